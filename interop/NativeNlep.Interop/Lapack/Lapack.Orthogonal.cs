@@ -1,0 +1,70 @@
+using static NativeNlep.Interop.Argument;
+
+namespace NativeNlep.Interop;
+
+// QR, the singular value decomposition, and Hermitian eigenvalues.
+public static unsafe partial class Lapack
+{
+    private static readonly Routine GeqrfRoutine = Bind("geqrf"), OrgqrRoutine = Bind("dorgqr", "zungqr"), GesddRoutine = Bind("gesdd"),
+        SyevdRoutine = Bind("dsyevd", "zheevd");
+
+    /// <summary>Overwrites A with R and the reflectors whose product is Q; <paramref name="tau"/> receives their factors.</summary>
+    public static void Geqrf<T>(MatrixSpan<T> a, Span<T> tau) where T : unmanaged, INumberBase<T>
+    {
+        Check.Length(tau, Math.Min(a.Rows, a.Columns));
+        Check.Finite<T>(a);
+        if (a.IsEmpty)
+            return;
+        fixed (T* pa = a, pt = tau)
+            GeqrfRoutine.Call<T>(a.Rows, a.Columns, pa, a.Stride, pt, Work<T>(), Info);
+    }
+
+    /// <summary>Overwrites the reflectors of <see cref="Geqrf"/>, one for each entry of <paramref name="tau"/>, with the first columns of Q.</summary>
+    public static void Orgqr<T>(MatrixSpan<T> a, ReadOnlySpan<T> tau) where T : unmanaged, INumberBase<T>
+    {
+        if (a.Columns > a.Rows || tau.Length > a.Columns)
+            throw new ArgumentException($"Q cannot be {a.Rows} x {a.Columns} with {tau.Length} reflectors.", nameof(a));
+        fixed (T* pa = a, pt = tau)
+            OrgqrRoutine.Call<T>(a.Rows, a.Columns, tau.Length, pa, a.Stride, pt, Work<T>(), Info);
+    }
+
+    /// <summary>The thin singular value decomposition A = U Σ Vᴴ, with k = min(rows, columns).</summary>
+    /// <param name="a">The matrix, which is destroyed.</param>
+    /// <param name="singularValues">Receives the k values, descending.</param>
+    /// <param name="u">Optional, together with <paramref name="vAdjoint"/>: receives U, rows × k.</param>
+    /// <param name="vAdjoint">Receives Vᴴ, k × columns.</param>
+    public static void Gesdd<T>(MatrixSpan<T> a, Span<double> singularValues, MatrixSpan<T> u = default, MatrixSpan<T> vAdjoint = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        int k = Math.Min(a.Rows, a.Columns);
+        bool vectors = !u.IsEmpty || !vAdjoint.IsEmpty;
+        Check.Length(singularValues, k);
+        if (vectors)
+        {
+            Check.Shape<T>(u, a.Rows, k);
+            Check.Shape<T>(vAdjoint, k, a.Columns);
+            Check.Apart<T>(u, a);
+            Check.Apart<T>(vAdjoint, a);
+        }
+        Check.Finite<T>(a);
+        if (a.IsEmpty)
+            return;
+        long realWork = vectors ? k * Math.Max(5L * k + 7, 2L * Math.Max(a.Rows, a.Columns) + 2L * k + 1) : 7L * k;
+        fixed (T* pa = a, pu = u, pv = vAdjoint)
+        fixed (double* ps = singularValues)
+        {
+            GesddRoutine.Iterate<T>(vectors ? 'S' : 'N', a.Rows, a.Columns, pa, a.Stride, ps, pu, u.Stride, pv, vAdjoint.Stride,
+                Work<T>(), IfComplex<T>(Scratch<double>(realWork)), Scratch<int>(8L * k), Info);
+        }
+    }
+
+    /// <summary>The eigenvalues of a Hermitian matrix, ascending. A is overwritten, with the eigenvectors if they are wanted.</summary>
+    public static void Syevd<T>(Triangle triangle, MatrixSpan<T> a, Span<double> eigenvalues, bool vectors = true) where T : unmanaged, INumberBase<T>
+    {
+        int n = FiniteTriangle<T>(triangle, a, nameof(a));
+        Check.Length(eigenvalues, n);
+        fixed (T* pa = a)
+        fixed (double* pw = eigenvalues)
+            SyevdRoutine.Iterate<T>(Letters.Vectors(vectors), triangle.Letter(), n, pa, a.Stride, pw, Work<T>(), IfComplex<T>(Work<double>()), Work<int>(), Info);
+    }
+}

@@ -1,0 +1,91 @@
+#!/usr/bin/env bash
+# Obtains native libraries from the distribution's packages, without root and whatever is installed.
+#   stage.sh FOLDER SET...     fills FOLDER/SET for each set of packages.txt
+set -euo pipefail
+export LC_ALL=C
+
+list="$(cd "$(dirname "$0")" && pwd)/packages.txt"
+mkdir -p "$1"
+root="$(cd "$1" && pwd)"
+shift
+
+if ! command -v apt-get >/dev/null || ! command -v dpkg-deb >/dev/null; then
+    echo "No apt here, so the system's libraries are used. docs/native-libraries.md says what to install."
+    exit 0
+fi
+
+work="$(mktemp -d)"
+trap 'rm -rf "$work"' EXIT
+mkdir -p "$work/lists/partial" "$work/cache/archives/partial"
+: >"$work/status"
+# With an empty status file apt resolves every dependency, installed or not.
+apt_options=(-o "Dir::State::Lists=$work/lists" -o "Dir::Cache=$work/cache" -o "Dir::State::status=$work/status"
+    -o Debug::NoLocking=1 -o "APT::Sandbox::User=$(id -un)" -o Acquire::Retries=3 -o Acquire::Languages=none)
+updated=false
+
+update_once() {
+    $updated && return
+    # One unreachable source is no reason to stop: a package that is really missing is reported below.
+    apt-get "${apt_options[@]}" -qq update 2>"$work/update.log" || true
+    updated=true
+}
+
+newest_match() {
+    local name
+    name="$(apt-cache "${apt_options[@]}" search --names-only "^$1\$" | cut -d' ' -f1 | { grep -E "^$1\$" || true; } | sort -V | tail -n 1)"
+    if [ -z "$name" ]; then
+        cat "$work/update.log" >&2
+        echo "stage.sh: no package matches $1. Check the network and apt's sources (Ubuntu needs 'universe')." >&2
+        exit 1
+    fi
+    echo "$name"
+}
+
+# .NET itself needs these, and a second copy of them must not enter the process.
+without_base_system() {
+    grep -Ev '^(libc6|libc-.*|libgcc.*|libstdc\+\+6|gcc-.*-base)$'
+}
+
+# Each library goes under the name that others ask for: that of its link, where it has one.
+copy_libraries() {
+    local file
+    while IFS= read -r -d '' file; do
+        [ -e "$file" ] || continue
+        cp -L "$file" "$2/"
+        readlink -f "$file" >>"$work/linked"
+    done < <(find "$1" -type l -name 'lib*.so*' -print0)
+    while IFS= read -r -d '' file; do
+        grep -qxF "$(readlink -f "$file")" "$work/linked" || cp "$file" "$2/"
+    done < <(find "$1" -type f -name 'lib*.so*' -print0)
+}
+
+stage() {
+    local set="$1" patterns stamp pattern names=() packages deb
+    patterns="$(awk -v set="$set" '$1 == set { print $2 }' "$list")"
+    stamp="$(cat "$0" "$list" /etc/os-release | cksum)"
+    [ "$(cat "$root/$set.stamp" 2>/dev/null)" = "$stamp" ] && [ -d "$root/$set" ] && return
+
+    update_once
+    while IFS= read -r pattern; do names+=("$(newest_match "$pattern")"); done <<<"$patterns"
+    packages="$(apt-get "${apt_options[@]}" --simulate --no-install-recommends install "${names[@]}" |
+        awk '$1 == "Inst" { print $2 }' | without_base_system)"
+    echo "Staging $set:" $packages
+
+    mkdir -p "$work/$set/files" "$work/$set/out/licenses"
+    : >"$work/linked"
+    (cd "$work/$set" && apt-get "${apt_options[@]}" -qq download $packages)
+    for deb in "$work/$set"/*.deb; do
+        dpkg-deb -x "$deb" "$work/$set/files"
+        dpkg-deb -W "$deb" >>"$work/$set/out/licenses/versions.txt"
+    done
+    copy_libraries "$work/$set/files" "$work/$set/out"
+    for deb in "$work/$set"/files/usr/share/doc/*/copyright; do
+        [ ! -e "$deb" ] || cp "$deb" "$work/$set/out/licenses/$(basename "$(dirname "$deb")").txt"
+    done
+
+    rm -rf "${root:?}/$set" "$root/$set.stamp"
+    mv "$work/$set/out" "$root/$set"
+    echo "$stamp" >"$root/$set.stamp"
+}
+
+for set in "$@"; do stage "$set"; done
