@@ -1,0 +1,47 @@
+using System.CommandLine;
+using NativeNlep.LinearAlgebra;
+using NativeNlep.TwoParameter;
+
+namespace NativeNlep.Cli;
+
+/// <summary><c>nlep twopar</c>.</summary>
+internal static class TwoParameterCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var data = new Option<string[]>("--data")
+        {
+            Description = "Matrix Market files named A1, B1, C1, A2, B2 and C2, or a folder of them.",
+            Required = true,
+            AllowMultipleArgumentsPerToken = true,
+            Arity = ArgumentArity.OneOrMore,
+        };
+        Option<int> count = Flags.Integer("--count", "How many eigenvalues to find.", least: 1);
+        Option<Complex> target = Flags.ComplexNumber("--target", "The point that mu is to be nearest. The default is 0.");
+        var all = new Option<bool>("--all") { Description = "Find all finite eigenvalues, by the dense method." };
+        Option<TwoParameterMethod> method = Flags.Choice<TwoParameterMethod>("--method", "The method.");
+        var command = new Command("twopar", "Solve A1 x = lambda B1 x + mu C1 x, A2 y = lambda B2 y + mu C2 y.") { data, count, target, all, method };
+        var shared = new SolverFlags(terminal);
+        shared.AddTo(command);
+
+        command.SetAction(parsed =>
+        {
+            if (parsed.GetValue(all) == parsed.Given(count).HasValue || (parsed.GetValue(all) && parsed.Given(target).HasValue))
+                throw new ArgumentException("Give either --count, with or without --target, or --all.");
+            TwoParameterOptions options = shared.Apply(parsed, new TwoParameterOptions { Method = parsed.GetValue(method) });
+            Matrix[] matrices = Array.ConvertAll(["A1", "B1", "C1", "A2", "B2", "C2"], new DataFiles(parsed.GetRequiredValue(data)).Read);
+            return shared.Run(parsed,
+                matrices.Any(matrix => matrix.IsComplex) ? Solver(Array.ConvertAll(matrices, matrix => matrix.ToComplex())) : Solver([.. matrices.Cast<Matrix<double>>()]),
+                new("lambda", pair => pair.Lambda) { IsComplex = true }, new("mu", pair => pair.Mu) { IsComplex = true }, new("residual", pair => pair.Residual, "0.0e+00"));
+
+            Func<SolveResult<TwoParameterEigenpair>> Solver<T>(Matrix<T>[] m) where T : unmanaged, INumberBase<T>
+            {
+                var problem = new TwoParameterProblem<T>(m[0], m[1], m[2], m[3], m[4], m[5]);
+                return parsed.Given(count) is int wanted
+                    ? () => problem.Solve(wanted, parsed.GetValue(target), options, terminal.Cancellation)
+                    : () => problem.SolveAll(options, terminal.Cancellation);
+            }
+        });
+        return command;
+    }
+}

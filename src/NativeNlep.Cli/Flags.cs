@@ -1,0 +1,67 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Text.Json;
+
+namespace NativeNlep.Cli;
+
+/// <summary>Options whose text is checked as it is parsed, with an error that names the option and what it takes.</summary>
+internal static class Flags
+{
+    public static Option<int> Integer(string name, string description, int least, bool required = false) =>
+        Parsed<int>(name, description, $"a whole number from {least} up", required, text => int.TryParse(text, CultureInfo.InvariantCulture, out int value) && value >= least ? value : null);
+
+    public static Option<double> Positive(string name, string description, bool required = false) =>
+        Parsed<double>(name, description, "a positive number", required, text => Real(text) is > 0 and double value ? value : null);
+
+    public static Option<Complex> ComplexNumber(string name, string description) =>
+        Parsed(name, description, "a number such as 3, -2.5i or 1e3+4j", required: false, ParseComplex);
+
+    public static Option<(int, int)> Pair(string name, string description) => Parsed<(int, int)>(name, description, "two whole numbers such as 54,25", required: false,
+        text => text.Split(',') is [string a, string b] && int.TryParse(a, CultureInfo.InvariantCulture, out int first) && int.TryParse(b, CultureInfo.InvariantCulture, out int second) ? (first, second) : null);
+
+    /// <summary>An option for the members of an enum, in kebab case. The first is the default.</summary>
+    public static Option<TEnum> Choice<TEnum>(string name, string description) where TEnum : struct, Enum
+    {
+        TEnum[] values = Enum.GetValues<TEnum>();
+        string[] names = Array.ConvertAll(values, Name);
+        Option<TEnum> option = Parsed<TEnum>(name, $"{description} The default is {names[0]}.", "one of " + string.Join(", ", names), required: false,
+            text => Array.IndexOf(names, text.ToLowerInvariant()) is >= 0 and int index ? values[index] : null);
+        option.HelpName = string.Join('|', names);
+        return option;
+    }
+
+    public static string Name<TEnum>(TEnum value) where TEnum : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
+
+    /// <summary>The value of an option, or null if it was not given.</summary>
+    public static T? Given<T>(this ParseResult parsed, Option<T> option) where T : struct => parsed.GetResult(option) is { Implicit: false } ? parsed.GetValue(option) : null;
+
+    internal static Complex? ParseComplex(string text)
+    {
+        text = text.Replace(" ", "", StringComparison.Ordinal);
+        if (text is not [.. string body, 'i' or 'j' or 'I' or 'J'])
+            return Real(text);
+
+        // The imaginary part starts at the last sign that is not an exponent's.
+        int split = body.Length - 1;
+        while (split > 0 && !(body[split] is '+' or '-' && body[split - 1] is not ('e' or 'E')))
+            split--;
+        string imaginary = body[Math.Max(split, 0)..];
+        return (split > 0 ? Real(body[..split]) : 0, Real(imaginary is "" or "+" or "-" ? imaginary + "1" : imaginary)) is (double re, double im) ? new Complex(re, im) : null;
+    }
+
+    private static double? Real(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
+
+    private static Option<T> Parsed<T>(string name, string description, string expected, bool required, Func<string, T?> parse) where T : struct => new(name)
+    {
+        Description = description,
+        Required = required,
+        Arity = ArgumentArity.ExactlyOne,
+        CustomParser = result =>
+        {
+            T? value = parse(result.Tokens[0].Value);
+            if (value is null)
+                result.AddError($"{name} is '{result.Tokens[0].Value}', but must be {expected}.");
+            return value ?? default;
+        },
+    };
+}

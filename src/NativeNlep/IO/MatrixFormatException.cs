@@ -1,0 +1,7 @@
+namespace NativeNlep.IO;
+
+/// <summary>A file does not hold a valid matrix. The message names the file, the place and the cause.</summary>
+public sealed class MatrixFormatException : FormatException
+{
+    internal MatrixFormatException(string message) : base(message) { }
+}

@@ -1,0 +1,16 @@
+namespace NativeNlep.Krylov;
+
+/// <summary>An eigenvalue with its eigenvector.</summary>
+public sealed class Eigenpair
+{
+    internal Eigenpair(Complex value, Complex[] vector, double residual) => (Value, Vector, Residual) = (value, vector, residual);
+
+    /// <summary>The eigenvalue.</summary>
+    public Complex Value { get; }
+
+    /// <summary>The eigenvector, of norm 1, with its largest entry real and positive.</summary>
+    public ReadOnlyMemory<Complex> Vector { get; }
+
+    /// <summary>The norm of the residual on the original matrices, relative to their norms: the backward error.</summary>
+    public double Residual { get; }
+}

@@ -1,0 +1,39 @@
+namespace NativeNlep.Krylov;
+
+/// <summary>The settings of a solver that runs a restarted Arnoldi method.</summary>
+public sealed record KrylovOptions : SolverOptions
+{
+    internal static readonly KrylovOptions Default = new();
+
+    /// <summary>The implementation. The default is <see cref="KrylovEngine.KrylovSchur"/>.</summary>
+    public KrylovEngine Engine { get; init; }
+
+    /// <summary>The most basis vectors, at least 6 more than the eigenvalues wanted; 0, the default, gives 1.6 times as many as those, and at least 24 more.</summary>
+    public int BasisSize { get; init => field = AtLeast(0, value, nameof(BasisSize)); }
+}
+
+/// <summary>An implementation of the restarted Arnoldi method.</summary>
+public enum KrylovEngine
+{
+    /// <summary>Our Krylov-Schur method: re-entrant, and free of allocations.</summary>
+    KrylovSchur,
+
+    /// <summary>
+    /// ARPACK, one run at a time in the process. Where it cannot run (inside another run, for nearly all eigenvalues, or after
+    /// it broke down) Krylov-Schur takes over, and the report names that method.
+    /// </summary>
+    Arpack,
+}
+
+/// <summary>The end of the spectrum that is wanted.</summary>
+public enum Spectrum
+{
+    /// <summary>The eigenvalues of largest modulus.</summary>
+    LargestMagnitude,
+
+    /// <summary>The rightmost eigenvalues.</summary>
+    LargestRealPart,
+
+    /// <summary>The leftmost eigenvalues.</summary>
+    SmallestRealPart,
+}

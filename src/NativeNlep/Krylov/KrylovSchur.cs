@@ -1,0 +1,95 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Krylov;
+
+/// <summary>
+/// The Krylov-Schur method (Stewart, "A Krylov-Schur algorithm for large eigenproblems"), a block of vectors at a time,
+/// with locking. An invariant subspace is no obstacle: Gram-Schmidt goes on with a random vector.
+/// </summary>
+internal static class KrylovSchur<T> where T : unmanaged, INumberBase<T>
+{
+    // A random start gets this many steps to show an eigenvalue before its best Ritz value is believed.
+    private const int LeastSteps = 8;
+
+    /// <summary>From a new random start, goes on until the best <paramref name="wanted"/> eigenvalues are locked, with those that already are.</summary>
+    public static StopReason Converge(KrylovDecomposition<T> krylov, ILinearOperator<T> op, in KrylovTask task, int wanted, ConvergenceMonitor monitor, ref SeededRandom random)
+    {
+        int size = krylov.Locked, block = krylov.Block;
+        int firstCheck = Math.Max(wanted, size + LeastSteps * block);
+        krylov.Projection[size.., ..].Clear();
+        krylov.Projection[.., size..].Clear();
+        GramSchmidt.Randomize(krylov.Basis[.., ..(size + block)], size, ref random);
+
+        for (int restarts = 0; ; firstCheck = wanted)
+        {
+            // A look at the Ritz values is due when the steps since the last one have cost a few times as much.
+            bool full = false;
+            for (double work = 0; !full && (size < firstCheck || work < 15 * Math.Pow(size - krylov.Locked, 3) + 1); work += (double)op.Order * size * block)
+            {
+                if (monitor.IsCancelled)
+                    return StopReason.Cancelled;
+                size = Expand(krylov, op, size, monitor, ref random);
+                full = size + block > krylov.Capacity;
+            }
+
+            int kept = Math.Min(wanted + (krylov.Capacity - wanted) * 3 / 10, size - block - 1);
+            krylov.RayleighRitz(size, full ? Math.Max(kept, wanted) : wanted, task);
+            using var scratch = Scratch.Open();
+            MatrixSpan<T> coupling = scratch.Matrix<T>(block, size);
+            Dense.Multiply(krylov.Projection[size..(size + block), ..size], krylov.Rotation, coupling);
+            int converged = CountConverged(krylov.RitzForm, coupling, task, wanted);
+            if (converged >= wanted)
+            {
+                krylov.Truncate(krylov.Locked = converged);
+                return StopReason.Converged;
+            }
+            if (!full)
+                continue;
+
+            Restart(krylov, SchurForm.Boundary(krylov.RitzForm, Math.Max(kept, converged)), converged, coupling, ref size);
+            if (monitor.EndIteration(++restarts, converged, task.Count) is { } reason)
+                return reason;
+        }
+    }
+
+    private static int Expand(KrylovDecomposition<T> krylov, ILinearOperator<T> op, int size, ConvergenceMonitor monitor, ref SeededRandom random)
+    {
+        int next = size + krylov.Block, end = next + krylov.Block;
+        op.ApplyBlock(krylov.Basis[.., size..next], krylov.Basis[.., next..end]);
+        monitor.CountApplications(krylov.Block);
+        Check.Finite<T>(krylov.Basis[.., next..end], "The operator's result");
+        GramSchmidt.Extend(krylov.Basis[.., ..end], next, krylov.Projection[..end, size..next], ref random);
+        return next;
+    }
+
+    /// <summary>How many leading Schur vectors have converged, up to those wanted and the rest of a pair.</summary>
+    private static int CountConverged(ReadOnlyMatrixSpan<T> s, ReadOnlyMatrixSpan<T> coupling, in KrylovTask task, int wanted)
+    {
+        // Locking a vector perturbs the operator for all later ones, so the smallest wanted value sets the limit for all.
+        double smallest = double.MaxValue;
+        for (int i = 0; i < task.Count; i++)
+            smallest = Math.Min(smallest, SchurForm.Eigenvalue(s, i).Magnitude);
+        double limit = Math.Max(task.Tolerance * smallest, Scalar.Epsilon * Dense.Largest(s));
+
+        int count = 0, asked = SchurForm.Boundary(s, task.Count);
+        for (int end; count < wanted; count = end)
+        {
+            // A value beyond those asked for is a probe's, and need only be told apart from the last of them.
+            double allowed = count < asked ? limit : Math.Max(limit, 1e-3 * task.Separation(SchurForm.Eigenvalue(s, asked - 1), SchurForm.Eigenvalue(s, count)));
+            end = SchurForm.Boundary(s, count + 1);
+            if (Dense.Largest(coupling[.., count..end]) > allowed)
+                break;
+        }
+        return count;
+    }
+
+    /// <summary>Shrinks to the kept Schur vectors and the next block, and locks the converged ones by dropping their coupling to it.</summary>
+    private static void Restart(KrylovDecomposition<T> krylov, int kept, int converged, ReadOnlyMatrixSpan<T> coupling, ref int size)
+    {
+        int block = krylov.Block;
+        krylov.Truncate(kept);
+        krylov.Basis[.., size..(size + block)].CopyTo(krylov.Basis[.., kept..(kept + block)]);
+        coupling[.., converged..kept].CopyTo(krylov.Projection[kept..(kept + block), converged..kept]);
+        (krylov.Locked, size) = (converged, kept);
+    }
+}

@@ -1,0 +1,82 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Krylov;
+
+/// <summary>The eigenvalue problem A x = λ B x, for matrices of any structure. B may be indefinite or singular: it is never inverted.</summary>
+/// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
+public sealed class MatrixPencil<T> where T : unmanaged, INumberBase<T>
+{
+    private readonly Matrix a, b;
+
+    /// <summary>Makes the pencil; without B, the standard problem A x = λ x.</summary>
+    public MatrixPencil(Matrix<T> a, Matrix<T>? b = null)
+    {
+        ArgumentNullException.ThrowIfNull(a);
+        (this.a, this.b) = (a, b ?? Matrix.Identity<T>(a.Rows));
+        Matrix.CommonOrder((this.a, "A"), (this.b, "B"));
+    }
+
+    /// <summary>The eigenvalues nearest a target, nearest first, by shift and invert. The target may itself be an eigenvalue.</summary>
+    /// <exception cref="SingularProblemException">Every number is an eigenvalue.</exception>
+    /// <exception cref="ConvergenceException">The solve stopped short.</exception>
+    public SolveResult<Eigenpair> Solve(int count, Complex target = default, KrylovOptions? options = null, CancellationToken cancellation = default)
+    {
+        if (!Complex.IsFinite(target))
+            throw new ArgumentException($"The target is {target}, but must be finite.", nameof(target));
+        a.RequireFinite("A");
+        b.RequireFinite("B");
+        var monitor = new ConvergenceMonitor();
+        monitor.Start("", options ??= KrylovOptions.Default, cancellation);
+        var task = KrylovTask.From(count, options);
+        return a.IsComplex || target.Imaginary != 0 ? Solve(target, task, monitor) : Solve(target.Real, task, monitor);
+    }
+
+    private SolveResult<Eigenpair> Solve<TWork>(TWork target, KrylovTask task, ConvergenceMonitor monitor) where TWork : unmanaged, INumberBase<TWork>
+    {
+        PartialSchurSolver<TWork>.RequireRoom(a.Rows, task);
+        using var workspace = new Workspace(nameof(MatrixPencil<>));
+        using var cores = Cores.Use(monitor.Options.Threads);
+        var solver = new PartialSchurSolver<TWork>(workspace);
+        var op = new Inverse<TWork>(a, b, new(workspace), monitor);
+        StopReason status = ShiftInvert.Find(solver, op, target, task, monitor, out TWork shift);
+        return PencilSolve.Finish(solver, op, task.Count, status, monitor, ShiftInvert.CountFinite, theta => Scalar.ToComplex(shift) + 1 / theta, op.Residual);
+    }
+
+    /// <summary>(A − σB)⁻¹ B.</summary>
+    private sealed class Inverse<TWork>(Matrix a, Matrix b, Factorization<TWork> factors, ConvergenceMonitor monitor) : IShiftInvertOperator<TWork>
+        where TWork : unmanaged, INumberBase<TWork>
+    {
+        private readonly double normA = a.Norm(), normB = b.Norm();
+
+        public int Order => a.Rows;
+
+        public double Resolution { get; private set; }
+
+        public string SingularMessage => "The pencil is singular: A - zB is singular for every z.";
+
+        public bool TryShift(TWork shift)
+        {
+            Resolution = 1e-14 * ((normA > 0 && normB > 0 ? normA / normB : 1) + Scalar.Abs(shift));
+            monitor.CountFactorizations(1);
+            return factors.Factor([a, b], [TWork.One, -shift]);
+        }
+
+        public void Apply(ReadOnlySpan<TWork> x, Span<TWork> y) => ApplyBlock(x, y);
+
+        public void ApplyBlock(ReadOnlyMatrixSpan<TWork> x, MatrixSpan<TWork> y)
+        {
+            b.Multiply(x, y);
+            factors.Solve(y);
+        }
+
+        public double Residual(Complex value, ReadOnlySpan<Complex> x)
+        {
+            using var scratch = Scratch.Open();
+            Span<Complex> r = scratch.Vector<Complex>(Order);
+            a.Multiply<Complex>(x, r);
+            b.Multiply(Op.None, -value, x, Complex.One, r);
+            double norm = Vectors.Norm<Complex>(r);
+            return norm == 0 ? 0 : norm / (normA + Math.Max(value.Magnitude, Resolution * 1e5) * normB);
+        }
+    }
+}

@@ -1,0 +1,94 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Krylov;
+
+/// <summary>Finds a partial Schur form of an operator with either engine. Every solver that needs a Krylov eigensolver owns one.</summary>
+internal sealed class PartialSchurSolver<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
+{
+    private SeededRandom random;
+    private KrylovTask task;
+
+    public KrylovDecomposition<T> Result { get; } = new(workspace);
+
+    /// <summary>The engine that found the result, which is not always the one asked for.</summary>
+    public KrylovEngine Engine { get; private set; }
+
+    /// <summary>Refuses a task that cannot fit in memory along with so many other entries.</summary>
+    public static void RequireRoom(long order, in KrylovTask task, double otherEntries = 0, string advice = "Ask for fewer eigenvalues at a time.")
+    {
+        (int size, int block) = task.Dimensions((int)Math.Min(order, int.MaxValue));
+        double basis = (double)order * (size + (long)block), total = basis + 3.0 * size * size + otherEntries;
+        if (!MemoryLimit.Fits<T>(basis, total))
+            throw MemoryLimit.Refusal<T>($"A Krylov basis of {size} vectors of length {order}", basis, total, advice);
+    }
+
+    /// <summary>Locks the best eigenvalues. A single start sees one copy of each, apart from what rounding and the block add.</summary>
+    public StopReason Find(ILinearOperator<T> op, in KrylovTask task, ConvergenceMonitor monitor)
+    {
+        (int size, int block) = task.Dimensions(op.Order);
+        (this.task, random, Engine) = (task, new(monitor.Options.Seed), task.Engine);
+        Result.Reset(op.Order, size, block);
+        StopReason status = Converge(op, task.Count, monitor, out bool rerouted);
+        Engine = rerouted ? KrylovEngine.KrylovSchur : Engine;
+        return status;
+    }
+
+    /// <summary>After <see cref="Find"/>, probes with new starts until one finds nothing better than what is locked.</summary>
+    public StopReason FindMissedCopies(ILinearOperator<T> op, ConvergenceMonitor monitor, out bool changed)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> before = scratch.Vector<Complex>(task.Count);
+        changed = false;
+
+        // No copy can be missing if one value is wanted, or if all are locked.
+        for (bool improved = task.Count > 1; improved && Result.Locked < op.Order; changed |= improved)
+        {
+            for (int i = 0; i < before.Length; i++)
+                before[i] = Result.Eigenvalue(i);
+            StopReason status = Converge(op, Result.Locked + 1, monitor, out _);
+            if (status != StopReason.Converged)
+            {
+                changed = true;
+                return status;
+            }
+            double noise = Math.Max(task.Tolerance * before[^1].Magnitude, 100 * Scalar.Epsilon * Dense.Largest<T>(Result.Form));
+            improved = false;
+            for (int i = 0; i < before.Length; i++)
+                improved |= task.Separation(before[i], Result.Eigenvalue(i)) > noise;
+        }
+        return StopReason.Converged;
+    }
+
+    /// <summary>Writes the best eigenvalues and, unless the view is empty, their unit eigenvectors.</summary>
+    public void Extract(Span<Complex> values, MatrixSpan<Complex> vectors)
+    {
+        for (int i = 0; i < values.Length; i++)
+            values[i] = Result.Eigenvalue(i);
+        if (vectors.IsEmpty)
+            return;
+        using var scratch = Scratch.Open();
+        ReadOnlyMatrixSpan<T> stored = Result.EigenvectorCoordinates();
+        MatrixSpan<Complex> coordinates = scratch.Matrix<Complex>(Result.Locked, values.Length);
+        for (int i = 0; i < values.Length; i++)
+            SchurForm.Eigenvector(Result.Form, stored, i, coordinates.Column(i));
+        Dense.Apply<T, Complex>(Op.None, 1, Result.Basis[.., ..Result.Locked], coordinates, 0, vectors);
+        for (int i = 0; i < values.Length; i++)
+            Vectors.Standardize(vectors.Column(i));
+    }
+
+    /// <summary>Leaves no more locked than were asked for, and the rest of a pair.</summary>
+    private StopReason Converge(ILinearOperator<T> op, int wanted, ConvergenceMonitor monitor, out bool rerouted)
+    {
+        StopReason status = Engine == KrylovEngine.Arpack ? ArpackDriver<T>.Converge(Result, op, task, wanted, monitor, ref random) : StopReason.Breakdown;
+        rerouted = status == StopReason.Breakdown;
+        if (rerouted)
+        {
+            Trim();
+            status = KrylovSchur<T>.Converge(Result, op, task, Math.Max(wanted, Math.Min(Result.Locked + 1, op.Order)), monitor, ref random);
+        }
+        Trim();
+        return status;
+    }
+
+    private void Trim() => Result.Locked = Math.Min(Result.Locked, SchurForm.Boundary<T>(Result.Form, task.Count));
+}

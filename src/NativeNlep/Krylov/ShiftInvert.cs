@@ -1,0 +1,78 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Krylov;
+
+/// <summary>An operator whose eigenvalues are θ = 1 / (μ − shift), for the eigenvalues μ of some problem.</summary>
+internal interface IShiftInvertOperator<T> : ILinearOperator<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The distance within which an eigenvalue cannot be told from the shift last tried.</summary>
+    double Resolution { get; }
+
+    /// <summary>What to tell a user whose problem is singular at every shift.</summary>
+    string SingularMessage { get; }
+
+    /// <summary>Factors for a shift. Returns false if that is an eigenvalue.</summary>
+    bool TryShift(T shift);
+}
+
+/// <summary>Finds the eigenvalues nearest a target. The shift moves off the target when an eigenvalue there would drown the others.</summary>
+internal static class ShiftInvert
+{
+    // Values of θ further apart than this lose too many digits; beyond the second ratio they are rounding error, or μ is infinite.
+    private const double WidestSpread = 1e6;
+    private const double Negligible = 1e-13;
+
+    private const int MostSolves = 4, MostFailedShifts = 4;
+
+    public static StopReason Find<T>(PartialSchurSolver<T> solver, IShiftInvertOperator<T> op, T target, KrylovTask task, ConvergenceMonitor monitor, out T shift)
+        where T : unmanaged, INumberBase<T>
+    {
+        double move = 0;
+        for (int solves = 1, followed = 0; ; solves++)
+        {
+            for (int failed = 0; !op.TryShift(shift = target + Scalar.From<T>(move)); failed++)
+                move = failed < MostFailedShifts ? Math.Max(317 * move, FirstMove(op)) : throw new SingularProblemException(op.SingularMessage);
+            StopReason status = solver.Find(op, task with { Offset = Scalar.ToComplex(target - shift) }, monitor);
+            if (status != StopReason.Converged)
+                return status;
+
+            (double nearest, double farthest, double radius) = Distances(solver.Result, move);
+
+            // An eigenvalue that is found at the shift wherever that goes is part of a continuum.
+            bool atShift = nearest < Math.Max(op.Resolution, 1e-4 * move);
+            if (atShift && move > 0 && ++followed == 2)
+                throw new SingularProblemException(op.SingularMessage);
+            double better = atShift ? Math.Max(3.17 * move, FirstMove(op))
+                : farthest > WidestSpread * nearest || (move > 0.05 * radius && radius > 1e-6 * move) ? Math.Max(1.17e-3 * radius, 100 * op.Resolution)
+                : move;
+            if (better == move || solves == MostSolves)
+                return status;
+            move = better;
+        }
+    }
+
+    /// <summary>How many of the locked eigenvalues belong to finite μ. They come first.</summary>
+    public static int CountFinite<T>(KrylovDecomposition<T> result) where T : unmanaged, INumberBase<T>
+    {
+        double floor = Negligible * Dense.Largest<T>(result.Form);
+        int count = 0;
+        while (count < result.Locked && result.Eigenvalue(count).Magnitude > floor)
+            count++;
+        return count;
+    }
+
+    private static double FirstMove<T>(IShiftInvertOperator<T> op) where T : unmanaged, INumberBase<T> => 1.37e5 * op.Resolution;
+
+    /// <summary>The least and greatest distance of a finite eigenvalue from the shift, and the greatest from the target.</summary>
+    private static (double Nearest, double Farthest, double Radius) Distances<T>(KrylovDecomposition<T> result, double move) where T : unmanaged, INumberBase<T>
+    {
+        (double nearest, double farthest, double radius) = (double.MaxValue, 0, 0);
+        for (int i = CountFinite(result) - 1; i >= 0; i--)
+        {
+            Complex fromShift = 1 / result.Eigenvalue(i);
+            (nearest, farthest) = (Math.Min(nearest, fromShift.Magnitude), Math.Max(farthest, fromShift.Magnitude));
+            radius = Math.Max(radius, (fromShift + move).Magnitude);
+        }
+        return (nearest, farthest, radius);
+    }
+}

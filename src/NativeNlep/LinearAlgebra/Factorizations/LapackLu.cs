@@ -1,0 +1,58 @@
+namespace NativeNlep.LinearAlgebra;
+
+/// <summary>LU factors of a dense matrix.</summary>
+internal sealed class DenseLu<T>(Workspace workspace) : IFactors<T> where T : unmanaged, INumberBase<T>
+{
+    private readonly NativeMatrix<T> factors = workspace.Matrix<T>();
+    private readonly NativeMatrix<int> pivots = workspace.Matrix<int>();
+
+    public bool Factor(Combination<T> matrix)
+    {
+        factors.Reshape(matrix.Order, matrix.Order).Clear();
+        var entries = EntryMap<T>.Dense(factors.View);
+        matrix.AddTo(entries);
+        return matrix.MendPivots(Lapack.Getrf(factors.View, pivots.Resize(matrix.Order)), entries);
+    }
+
+    public void Solve(Op op, MatrixSpan<T> b) => Lapack.Getrs(op, factors.View, pivots.Span, b);
+}
+
+/// <summary>LU factors of a band matrix.</summary>
+internal sealed class BandLu<T>(Workspace workspace) : IFactors<T> where T : unmanaged, INumberBase<T>
+{
+    private readonly NativeMatrix<T> factors = workspace.Matrix<T>();
+    private readonly NativeMatrix<int> pivots = workspace.Matrix<int>();
+    private int lower, upper;
+
+    public bool Factor(Combination<T> matrix)
+    {
+        (lower, upper) = (matrix.Lower, matrix.Upper);
+        factors.Reshape(2 * lower + upper + 1, matrix.Order);
+        factors.Span.Clear();
+        var entries = EntryMap<T>.BandByColumns(factors.View, lower + upper);
+        matrix.AddTo(entries);
+        return matrix.MendPivots(Lapack.Gbtrf(lower, upper, factors.View, pivots.Resize(matrix.Order)), entries);
+    }
+
+    public void Solve(Op op, MatrixSpan<T> b) => Lapack.Gbtrs(op, lower, upper, factors.View, pivots.Span, b);
+}
+
+/// <summary>LU factors of a tridiagonal or diagonal matrix.</summary>
+internal sealed class TridiagonalLu<T>(Workspace workspace) : IFactors<T> where T : unmanaged, INumberBase<T>
+{
+    private readonly NativeMatrix<T> factors = workspace.Matrix<T>();
+    private readonly NativeMatrix<int> pivots = workspace.Matrix<int>();
+
+    public bool Factor(Combination<T> matrix)
+    {
+        factors.Reshape(matrix.Order, 4).Clear();
+        var entries = EntryMap<T>.BandByDiagonals(factors.View, lower: 1);
+        matrix.AddTo(entries);
+
+        // LAPACK wants the subdiagonal from its first entry, which belongs to the second row.
+        factors.View.Column(0)[1..].CopyTo(factors.View.Column(0));
+        return matrix.MendPivots(Lapack.Gttrf(factors.View, pivots.Resize(matrix.Order)), entries);
+    }
+
+    public void Solve(Op op, MatrixSpan<T> b) => Lapack.Gttrs(op, factors.View, pivots.Span, b);
+}

@@ -1,0 +1,111 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace NativeNlep.LinearAlgebra;
+
+/// <summary>A square matrix stored by diagonals, from the lowest, with each entry at the index of its row. Diagonal and tridiagonal matrices are such.</summary>
+internal sealed class BandMatrix<T>(T[] diagonals, int order, int lower, int upper) : Matrix<T>(order, order) where T : unmanaged, INumberBase<T>
+{
+    public BandMatrix(int order, int lower, int upper) : this(new T[MemoryLimit.Entries<T>(order, lower + upper + 1)], order, lower, upper) { }
+
+    public override MatrixStructure Structure => Math.Max(lower, upper) switch
+    {
+        0 => MatrixStructure.Diagonal,
+        1 => MatrixStructure.Tridiagonal,
+        _ => MatrixStructure.Banded,
+    };
+
+    /// <summary>For filling a new matrix.</summary>
+    public EntryMap<T> Entries => EntryMap<T>.BandByDiagonals(new(diagonals, Rows, lower + upper + 1), lower);
+
+    internal override (int Lower, int Upper) Bandwidth => (lower, upper);
+
+    /// <summary>The entries (i, i + offset) that lie in the matrix.</summary>
+    public Span<T> Diagonal(int offset) => diagonals.AsSpan((offset + lower) * Rows + Math.Clamp(-offset, 0, Rows), Math.Max(Rows - Math.Abs(offset), 0));
+
+    public override Matrix<Complex> ToComplex() => this as Matrix<Complex> ?? new BandMatrix<Complex>(Widen(diagonals), Rows, lower, upper);
+
+    internal override double Norm()
+    {
+        double norm = 0;
+        for (int j = 0; j < Columns; j++)
+        {
+            double sum = 0;
+            for (int i = Math.Max(j - upper, 0); i <= Math.Min(j + lower, Rows - 1); i++)
+                sum += Scalar.Abs(diagonals[(j - i + lower) * Rows + i]);
+            norm = Math.Max(norm, sum);
+        }
+        return norm;
+    }
+
+    internal override void RequireFinite(string name)
+    {
+        int bad = Check.FirstNonFinite<T>(diagonals);
+        if (bad >= 0)
+            throw Check.NotFinite(name, diagonals[bad], bad % Rows, bad % Rows + bad / Rows - lower);
+    }
+
+    internal override SparseMatrix<T> ToSparse() => SparseMatrix<T>.Gather(this, lower, upper);
+
+    internal override Pattern Survey()
+    {
+        Pattern pattern = default;
+        for (int offset = -lower; offset <= upper; offset++)
+        {
+            foreach (T entry in Diagonal(offset))
+            {
+                if (!T.IsZero(entry))
+                    pattern.Add(0, offset);
+            }
+        }
+        return pattern;
+    }
+
+    private protected override T Entry(int row, int column) =>
+        row - column > lower || column - row > upper ? T.Zero : diagonals[(column - row + lower) * Rows + row];
+
+    private protected override void MultiplyChecked<TVector>(Op op, TVector alpha, ReadOnlyMatrixSpan<TVector> x, TVector beta, MatrixSpan<TVector> y)
+    {
+        Dense.Scale(beta, y);
+        for (int j = 0; j < x.Columns; j++)
+        {
+            for (int offset = -Math.Min(lower, Rows - 1); offset <= Math.Min(upper, Rows - 1); offset++)
+            {
+                int shift = op == Op.None ? offset : -offset;
+                AddProducts(alpha, Diagonal(offset), op == Op.Adjoint, x.Column(j)[Math.Max(shift, 0)..], y.Column(j)[Math.Max(-shift, 0)..]);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private protected override void AddToChecked<TEntry>(TEntry alpha, EntryMap<TEntry> target)
+    {
+        for (int offset = -lower; offset <= upper; offset++)
+        {
+            ReadOnlySpan<T> entries = Diagonal(offset);
+            for (int k = 0, i = Math.Max(-offset, 0); k < entries.Length; k++, i++)
+            {
+                if (!T.IsZero(entries[k]))
+                    target[i, i + offset] += Scalar.Times(entries[k], alpha);
+            }
+        }
+    }
+
+    /// <summary>y ← y + α d ∘ x, over the length of d.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void AddProducts<TVector>(TVector alpha, ReadOnlySpan<T> d, bool conjugate, ReadOnlySpan<TVector> x, Span<TVector> y)
+        where TVector : unmanaged, INumberBase<TVector>
+    {
+        int i = 0;
+        if (!Scalar.IsComplex<TVector>())
+        {
+            ReadOnlySpan<Vector<double>> ds = MemoryMarshal.Cast<T, Vector<double>>(d), xs = MemoryMarshal.Cast<TVector, Vector<double>>(x);
+            Span<Vector<double>> ys = MemoryMarshal.Cast<TVector, Vector<double>>(y);
+            for (int k = 0; k < ds.Length; k++)
+                ys[k] += Scalar.Real(alpha) * ds[k] * xs[k];
+            i = ds.Length * Vector<double>.Count;
+        }
+        for (; i < d.Length; i++)
+            y[i] += alpha * Scalar.Times(conjugate ? Scalar.Conjugate(d[i]) : d[i], x[i]);
+    }
+}

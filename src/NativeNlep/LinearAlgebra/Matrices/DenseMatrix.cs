@@ -1,0 +1,67 @@
+namespace NativeNlep.LinearAlgebra;
+
+/// <summary>A matrix with every entry stored, column after column.</summary>
+internal sealed class DenseMatrix<T>(ReadOnlyMemory<T> entries, int rows, int columns) : Matrix<T>(rows, columns) where T : unmanaged, INumberBase<T>
+{
+    public override MatrixStructure Structure => MatrixStructure.Dense;
+
+    public ReadOnlyMatrixSpan<T> View => new(entries.Span, Rows, Columns);
+
+    public override Matrix<Complex> ToComplex() => this as Matrix<Complex> ?? new DenseMatrix<Complex>(Widen(entries.Span), Rows, Columns);
+
+    internal override double Norm()
+    {
+        double norm = 0;
+        for (int j = 0; j < Columns; j++)
+        {
+            double sum = 0;
+            foreach (T entry in View.Column(j))
+                sum += Scalar.Abs(entry);
+            norm = Math.Max(norm, sum);
+        }
+        return norm;
+    }
+
+    internal override void RequireFinite(string name) => Check.Finite(View, name);
+
+    internal override SparseMatrix<T> ToSparse() => SparseMatrix<T>.Gather(this, Rows - 1, Columns - 1);
+
+    internal override Pattern Survey()
+    {
+        Pattern pattern = default;
+        for (int j = 0; j < Columns; j++)
+        {
+            ReadOnlySpan<T> column = View.Column(j);
+            for (int i = 0; i < column.Length; i++)
+            {
+                if (!T.IsZero(column[i]))
+                    pattern.Add(i, j);
+            }
+        }
+        return pattern;
+    }
+
+    private protected override T Entry(int row, int column) => View[row, column];
+
+    private protected override void MultiplyChecked<TVector>(Op op, TVector alpha, ReadOnlyMatrixSpan<TVector> x, TVector beta, MatrixSpan<TVector> y) =>
+        Dense.Apply(op, alpha, View, x, beta, y);
+
+    private protected override void AddToChecked<TEntry>(TEntry alpha, EntryMap<TEntry> target)
+    {
+        for (int j = 0; j < Columns; j++)
+        {
+            ReadOnlySpan<T> column = View.Column(j);
+            if (typeof(T) == typeof(TEntry) && target.TryGetColumn(j, Rows, out Span<TEntry> sum))
+            {
+                Vectors.Add(alpha, Dense.As<T, TEntry>(column).Column(0), sum);
+                continue;
+            }
+            // A banded target has no place for the zeros outside its band.
+            for (int i = 0; i < column.Length; i++)
+            {
+                if (!T.IsZero(column[i]))
+                    target[i, j] += Scalar.Times(column[i], alpha);
+            }
+        }
+    }
+}

@@ -1,0 +1,133 @@
+namespace NativeNlep.LinearAlgebra;
+
+/// <summary>How a matrix is stored, which decides how it is multiplied and factored.</summary>
+public enum MatrixStructure
+{
+    /// <summary>Every entry.</summary>
+    Dense,
+
+    /// <summary>The diagonal alone.</summary>
+    Diagonal,
+
+    /// <summary>The diagonal and its two neighbours.</summary>
+    Tridiagonal,
+
+    /// <summary>A few diagonals around the main one.</summary>
+    Banded,
+
+    /// <summary>The nonzero entries, by columns.</summary>
+    Sparse,
+}
+
+/// <summary>A real or complex matrix of any structure. Its static methods make one.</summary>
+public abstract partial class Matrix
+{
+    private protected Matrix(int rows, int columns) => (Rows, Columns) = (rows, columns);
+
+    /// <summary>The number of rows.</summary>
+    public int Rows { get; }
+
+    /// <summary>The number of columns.</summary>
+    public int Columns { get; }
+
+    /// <summary>How it is stored.</summary>
+    public abstract MatrixStructure Structure { get; }
+
+    /// <summary>Whether its entries are of type <see cref="Complex"/>.</summary>
+    public abstract bool IsComplex { get; }
+
+    /// <summary>The diagonals below and above the main one that the storage covers.</summary>
+    internal virtual (int Lower, int Upper) Bandwidth => (Rows - 1, Columns - 1);
+
+    /// <summary>y ← op(A) x, for one vector or many. A real matrix also takes complex vectors.</summary>
+    public void Multiply<TVector>(ReadOnlyMatrixSpan<TVector> x, MatrixSpan<TVector> y, Op op = Op.None) where TVector : unmanaged, INumberBase<TVector> =>
+        Multiply(op, TVector.One, x, TVector.Zero, y);
+
+    /// <summary>Writes every entry to a dense matrix of the same shape, which may be complex although this one is real.</summary>
+    public void CopyTo<TEntry>(MatrixSpan<TEntry> destination) where TEntry : unmanaged, INumberBase<TEntry>
+    {
+        Check.Shape<TEntry>(destination, Rows, Columns);
+        destination.Clear();
+        AddTo(TEntry.One, destination);
+    }
+
+    /// <summary>The same matrix with complex entries.</summary>
+    public abstract Matrix<Complex> ToComplex();
+
+    /// <summary>y ← α op(A) x + β y.</summary>
+    internal void Multiply<TVector>(Op op, TVector alpha, ReadOnlyMatrixSpan<TVector> x, TVector beta, MatrixSpan<TVector> y)
+        where TVector : unmanaged, INumberBase<TVector>
+    {
+        Check.Shape(x, op == Op.None ? Columns : Rows, y.Columns);
+        Check.Shape<TVector>(y, op == Op.None ? Rows : Columns, y.Columns);
+        Check.Apart(y, x);
+        RequireRoomIn<TVector>();
+        MultiplyChecked(op, alpha, x, beta, y);
+    }
+
+    /// <summary>target ← target + α A.</summary>
+    internal void AddTo<TEntry>(TEntry alpha, MatrixSpan<TEntry> target) where TEntry : unmanaged, INumberBase<TEntry> =>
+        AddTo(alpha, EntryMap<TEntry>.Dense(target));
+
+    internal void AddTo<TEntry>(TEntry alpha, EntryMap<TEntry> target) where TEntry : unmanaged, INumberBase<TEntry>
+    {
+        RequireRoomIn<TEntry>();
+        if (!TEntry.IsZero(alpha))
+            AddToChecked(alpha, target);
+    }
+
+    /// <summary>The 1-norm. It is not cached, since a caller may change the memory under a view.</summary>
+    internal abstract double Norm();
+
+    /// <summary>Throws for the first NaN or infinity, naming the matrix and the entry.</summary>
+    internal abstract void RequireFinite(string name);
+
+    /// <summary>The matrix in the storage that suits its entries: itself, or a copy.</summary>
+    internal abstract Matrix Compact();
+
+    private protected abstract void MultiplyChecked<TVector>(Op op, TVector alpha, ReadOnlyMatrixSpan<TVector> x, TVector beta, MatrixSpan<TVector> y)
+        where TVector : unmanaged, INumberBase<TVector>;
+
+    private protected abstract void AddToChecked<TEntry>(TEntry alpha, EntryMap<TEntry> target) where TEntry : unmanaged, INumberBase<TEntry>;
+
+    private void RequireRoomIn<TOther>()
+    {
+        if (IsComplex && !Scalar.IsComplex<TOther>())
+            throw new ArgumentException("The matrix is complex, so the other operands must be too.");
+    }
+}
+
+/// <summary>A matrix with entries of a known type.</summary>
+/// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
+public abstract class Matrix<T> : Matrix where T : unmanaged, INumberBase<T>
+{
+    private protected Matrix(int rows, int columns) : base(rows, columns) => _ = Scalar.IsComplex<T>();
+
+    /// <inheritdoc/>
+    public sealed override bool IsComplex => Scalar.IsComplex<T>();
+
+    /// <summary>The entry in a row and a column, both counted from 0.</summary>
+    public T this[int row, int column] => (uint)row < (uint)Rows && (uint)column < (uint)Columns
+        ? Entry(row, column)
+        : throw new ArgumentOutOfRangeException(nameof(row), $"Entry ({row}, {column}) is outside a {Rows} x {Columns} matrix.");
+
+    /// <summary>Copies an array, as <see cref="Matrix.FromArray"/> does.</summary>
+    public static implicit operator Matrix<T>(T[,] entries) => FromArray(entries);
+
+    /// <summary>The nonzero entries by columns: itself, or a copy.</summary>
+    internal abstract SparseMatrix<T> ToSparse();
+
+    internal sealed override Matrix<T> Compact() => StructureDetection.Compact(this);
+
+    /// <summary>The diagonals that hold nonzero entries, and the number of those entries.</summary>
+    internal abstract Pattern Survey();
+
+    private protected abstract T Entry(int row, int column);
+
+    private protected static Complex[] Widen(ReadOnlySpan<T> values)
+    {
+        var wide = new Complex[values.Length];
+        Vectors.Convert<T, Complex>(values, wide);
+        return wide;
+    }
+}

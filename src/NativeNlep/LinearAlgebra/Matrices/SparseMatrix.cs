@@ -1,0 +1,147 @@
+using System.Runtime.CompilerServices;
+
+namespace NativeNlep.LinearAlgebra;
+
+/// <summary>A matrix in compressed columns. The rows of a column ascend, and none comes twice.</summary>
+internal sealed class SparseMatrix<T>(int rows, int columns, int[] starts, int[] rowIndices, T[] values) : Matrix<T>(rows, columns)
+    where T : unmanaged, INumberBase<T>
+{
+    public override MatrixStructure Structure => MatrixStructure.Sparse;
+
+    public ReadOnlySpan<int> Starts => starts;
+
+    public ReadOnlySpan<int> RowIndices => rowIndices.AsSpan(0, starts[Columns]);
+
+    public ReadOnlySpan<T> Values => values.AsSpan(0, starts[Columns]);
+
+    /// <summary>Sorts triplets, whose indices are in range, and adds up those that share a place.</summary>
+    public static SparseMatrix<T> FromTriplets(int rows, int columns, ReadOnlySpan<int> rowOf, ReadOnlySpan<int> columnOf, ReadOnlySpan<T> valueOf)
+    {
+        int[] starts = new int[columns + 1], rowIndices = new int[valueOf.Length];
+        var values = new T[valueOf.Length];
+        foreach (int column in columnOf)
+            starts[column + 1]++;
+        for (int j = 0; j < columns; j++)
+            starts[j + 1] += starts[j];
+        int[] next = starts[..^1];
+        for (int k = 0; k < valueOf.Length; k++)
+        {
+            int place = next[columnOf[k]]++;
+            (rowIndices[place], values[place]) = (rowOf[k], valueOf[k]);
+        }
+
+        int count = 0;
+        for (int j = 0; j < columns; j++)
+        {
+            int first = starts[j];
+            rowIndices.AsSpan(first..next[j]).Sort(values.AsSpan(first..next[j]));
+            starts[j] = count;
+            for (int k = first; k < next[j]; k++)
+            {
+                if (count > starts[j] && rowIndices[count - 1] == rowIndices[k])
+                    values[count - 1] += values[k];
+                else
+                    (rowIndices[count], values[count++]) = (rowIndices[k], values[k]);
+            }
+        }
+        starts[columns] = count;
+        return new(rows, columns, starts, rowIndices, values);
+    }
+
+    /// <summary>The nonzero entries of a matrix that has none outside the given band.</summary>
+    public static SparseMatrix<T> Gather(Matrix<T> matrix, int lower, int upper)
+    {
+        int[] starts = new int[matrix.Columns + 1], rowIndices = new int[matrix.Survey().Nonzeros];
+        var values = new T[rowIndices.Length];
+        for (int j = 0, count = 0; j < matrix.Columns; starts[++j] = count)
+        {
+            for (int i = Math.Max(j - upper, 0); i <= Math.Min((long)j + lower, matrix.Rows - 1); i++)
+            {
+                if (!T.IsZero(matrix[i, j]))
+                    (rowIndices[count], values[count++]) = (i, matrix[i, j]);
+            }
+        }
+        return new(matrix.Rows, matrix.Columns, starts, rowIndices, values);
+    }
+
+    public override Matrix<Complex> ToComplex() => this as Matrix<Complex> ?? new SparseMatrix<Complex>(Rows, Columns, starts, rowIndices, Widen(Values));
+
+    internal override double Norm()
+    {
+        double norm = 0;
+        for (int j = 0; j < Columns; j++)
+        {
+            double sum = 0;
+            for (int k = starts[j]; k < starts[j + 1]; k++)
+                sum += Scalar.Abs(values[k]);
+            norm = Math.Max(norm, sum);
+        }
+        return norm;
+    }
+
+    internal override void RequireFinite(string name)
+    {
+        int bad = Check.FirstNonFinite(Values);
+        if (bad >= 0)
+            throw Check.NotFinite(name, values[bad], rowIndices[bad], Starts.LastIndexOfAnyInRange(0, bad));
+    }
+
+    internal override SparseMatrix<T> ToSparse() => this;
+
+    internal override Pattern Survey()
+    {
+        Pattern pattern = default;
+        for (int j = 0; j < Columns; j++)
+        {
+            for (int k = starts[j]; k < starts[j + 1]; k++)
+            {
+                if (!T.IsZero(values[k]))
+                    pattern.Add(rowIndices[k], j);
+            }
+        }
+        return pattern;
+    }
+
+    private protected override T Entry(int row, int column)
+    {
+        int k = Array.BinarySearch(rowIndices, starts[column], starts[column + 1] - starts[column], row);
+        return k >= 0 ? values[k] : T.Zero;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private protected override void MultiplyChecked<TVector>(Op op, TVector alpha, ReadOnlyMatrixSpan<TVector> x, TVector beta, MatrixSpan<TVector> y)
+    {
+        Dense.Scale(beta, y);
+        for (int c = 0; c < x.Columns; c++)
+        {
+            ReadOnlySpan<TVector> input = x.Column(c);
+            Span<TVector> output = y.Column(c);
+            for (int j = 0; j < Columns; j++)
+            {
+                if (op == Op.None)
+                {
+                    TVector weight = alpha * input[j];
+                    for (int k = starts[j]; k < starts[j + 1]; k++)
+                        output[rowIndices[k]] += Scalar.Times(values[k], weight);
+                    continue;
+                }
+                TVector sum = TVector.Zero;
+                for (int k = starts[j]; k < starts[j + 1]; k++)
+                    sum += Scalar.Times(op == Op.Adjoint ? Scalar.Conjugate(values[k]) : values[k], input[rowIndices[k]]);
+                output[j] += alpha * sum;
+            }
+        }
+    }
+
+    private protected override void AddToChecked<TEntry>(TEntry alpha, EntryMap<TEntry> target)
+    {
+        for (int j = 0; j < Columns; j++)
+        {
+            for (int k = starts[j]; k < starts[j + 1]; k++)
+            {
+                if (!T.IsZero(values[k]))
+                    target[rowIndices[k], j] += Scalar.Times(values[k], alpha);
+            }
+        }
+    }
+}

@@ -1,0 +1,77 @@
+using System.Runtime.InteropServices;
+
+namespace NativeNlep.LinearAlgebra;
+
+/// <summary>
+/// Uninitialised, aligned temporaries that last until the end of a <c>using</c>, like a stack without its size limit.
+/// Each thread has its own arena, so a loop body may open one. Take memory only from the innermost open scope.
+/// </summary>
+internal readonly unsafe ref struct Scratch
+{
+    private const int Alignment = Pages.Alignment;
+
+    // A thread keeps no more than this between solves.
+    private const long MostKept = 16 << 20;
+
+    [ThreadStatic] private static Arena? threadArena;
+
+    private readonly Arena arena;
+    private readonly long used;
+    private readonly void** overflow;
+
+    private Scratch(Arena arena)
+    {
+        this.arena = arena;
+        used = arena.Used;
+        overflow = arena.Overflow;
+    }
+
+    public static Scratch Open() => new(threadArena ??= new());
+
+    public Span<T> Vector<T>(int length) where T : unmanaged => new(Take((long)length * sizeof(T)), length);
+
+    public MatrixSpan<T> Matrix<T>(int rows, int columns) where T : unmanaged => new(Vector<T>(MemoryLimit.Entries<T>(rows, columns)), rows, columns);
+
+    public MatrixSpan<T> Copy<T>(ReadOnlyMatrixSpan<T> source) where T : unmanaged
+    {
+        MatrixSpan<T> copy = Matrix<T>(source.Rows, source.Columns);
+        source.CopyTo(copy);
+        return copy;
+    }
+
+    public void Dispose()
+    {
+        while (arena.Overflow != overflow)
+        {
+            void** block = arena.Overflow;
+            arena.Overflow = (void**)*block;
+            NativeMemory.AlignedFree(block);
+        }
+        arena.Used = used;
+    }
+
+    private void* Take(long bytes)
+    {
+        long start = arena.Used;
+        arena.Used += (bytes + Alignment - 1) & -Alignment;
+        if (arena.Used <= MostKept)
+            return arena.Memory + start;
+
+        // What doesn't fit gets a block of its own, chained to the others through its first bytes.
+        arena.Used = start;
+        var block = (void**)Pages.Allocate(bytes + Alignment);
+        *block = arena.Overflow;
+        arena.Overflow = block;
+        return (byte*)block + Alignment;
+    }
+
+    private sealed class Arena
+    {
+        // Pages that are never touched cost nothing.
+        public readonly byte* Memory = (byte*)Pages.Allocate(MostKept);
+        public long Used;
+        public void** Overflow;
+
+        ~Arena() => NativeMemory.AlignedFree(Memory);
+    }
+}

@@ -1,0 +1,61 @@
+namespace NativeNlep.LinearAlgebra;
+
+/// <summary>Owns the native memory of one solver and all its parts, and keeps two threads from using it at once.</summary>
+internal sealed class Workspace(string owner) : IDisposable
+{
+    private const int Idle = 0, Busy = 1, Disposed = 2, DisposeWhenIdle = 3;
+    private readonly List<IDisposable> parts = [];
+    private int state;
+
+    ~Workspace() => Free();
+
+    /// <summary>A matrix with no entries yet.</summary>
+    public NativeMatrix<T> Matrix<T>() where T : unmanaged => Own(new NativeMatrix<T>());
+
+    public TPart Own<TPart>(TPart part) where TPart : IDisposable
+    {
+        lock (parts)
+            parts.Add(part);
+        return part;
+    }
+
+    /// <summary>Marks a call of the solver. The memory stays valid until the call ends, whatever happens to the solver.</summary>
+    public Use Enter()
+    {
+        int before = Interlocked.CompareExchange(ref state, Busy, Idle);
+        return before switch
+        {
+            Idle => new(this),
+            Busy => throw new InvalidOperationException($"This {owner} is in use. Each thread, and each nested solve, needs its own."),
+            _ => throw new ObjectDisposedException(owner),
+        };
+    }
+
+    public void Dispose()
+    {
+        while (Interlocked.CompareExchange(ref state, DisposeWhenIdle, Busy) == Idle)
+        {
+            if (Interlocked.CompareExchange(ref state, Disposed, Idle) == Idle)
+                Free();
+        }
+        GC.SuppressFinalize(this);
+    }
+
+    private void Free()
+    {
+        foreach (IDisposable part in parts)
+            part.Dispose();
+        parts.Clear();
+    }
+
+    public readonly ref struct Use(Workspace workspace)
+    {
+        public void Dispose()
+        {
+            if (Interlocked.CompareExchange(ref workspace.state, Idle, Busy) != DisposeWhenIdle)
+                return;
+            workspace.state = Disposed;
+            workspace.Free();
+        }
+    }
+}

@@ -1,0 +1,55 @@
+namespace NativeNlep;
+
+/// <summary>Follows one solve: counts its work, reports its progress, and says when it must stop.</summary>
+internal sealed class ConvergenceMonitor
+{
+    private long applications, factorizations;
+
+    public SolverOptions Options { get; private set; } = null!;
+
+    public CancellationToken Cancellation { get; private set; }
+
+    public string Method { get; set; } = "";
+
+    public int Iterations { get; private set; }
+
+    public bool IsCancelled => Cancellation.IsCancellationRequested;
+
+    public void Start(string method, SolverOptions options, CancellationToken cancellation)
+    {
+        (Method, Options, Cancellation) = (method, options, cancellation);
+        (Iterations, applications, factorizations) = (0, 0, 0);
+    }
+
+    public void CountApplications(long count) => Interlocked.Add(ref applications, count);
+
+    public void CountFactorizations(long count) => Interlocked.Add(ref factorizations, count);
+
+    public void CountIterations(int count) => Iterations += count;
+
+    /// <summary>Adds the work of an inner solve.</summary>
+    public void Count(in SolveReport inner)
+    {
+        CountApplications(inner.OperatorApplications);
+        CountFactorizations(inner.Factorizations);
+    }
+
+    /// <summary>Ends the given iteration, counted from 1, of a loop that has not converged, and gives the reason to stop if there is one.</summary>
+    public StopReason? EndIteration(int iteration, int converged, int wanted)
+    {
+        Iterations++;
+        Options.Progress?.Report(new(Iterations, Math.Min(converged, wanted), wanted));
+        return IsCancelled ? StopReason.Cancelled : iteration >= Options.MaxIterations ? StopReason.IterationLimit : null;
+    }
+
+    public SolveReport Report(StopReason status, int found, bool complete = false) => new()
+    {
+        Method = Method,
+        Status = status,
+        Found = found,
+        Complete = complete,
+        Iterations = Iterations,
+        OperatorApplications = applications,
+        Factorizations = factorizations,
+    };
+}

@@ -1,0 +1,25 @@
+namespace NativeNlep;
+
+/// <summary>Random starts that repeat, from the SplitMix64 generator of Steele, Lea and Flood. Reseeding allocates nothing.</summary>
+internal struct SeededRandom(long seed)
+{
+    private ulong state = (ulong)seed;
+
+    /// <summary>Fills real and imaginary parts with numbers uniform in (−1, 1).</summary>
+    public void Fill<T>(MatrixSpan<T> matrix) where T : unmanaged
+    {
+        for (int j = 0; j < matrix.Columns; j++)
+        {
+            foreach (ref double part in Scalar.Parts(matrix.Column(j)))
+                part = Next();
+        }
+    }
+
+    public double Next()
+    {
+        ulong z = state += 0x9E3779B97F4A7C15;
+        z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
+        z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
+        return (long)(z ^ (z >> 31)) * (1.0 / long.MaxValue);
+    }
+}

@@ -1,0 +1,48 @@
+[module: System.Runtime.CompilerServices.SkipLocalsInit]
+
+namespace NativeNlep;
+
+/// <summary>The settings that every solver takes.</summary>
+public record SolverOptions
+{
+    /// <summary>The relative accuracy at which the iteration stops, judged on the shift-inverted problem. The default is 1e-10.</summary>
+    public double Tolerance
+    {
+        get;
+        init => field = value is > 0 and < 1 ? value : throw new ArgumentOutOfRangeException(nameof(Tolerance), $"The tolerance is {value}, but must lie between 0 and 1.");
+    } = 1e-10;
+
+    /// <summary>The most restarts, or outer iterations, to make. The default is 300.</summary>
+    public int MaxIterations { get; init => field = AtLeast(1, value, nameof(MaxIterations)); } = 300;
+
+    /// <summary>The most threads to use; 0, the default, stands for all cores. BLAS is kept to the calling thread meanwhile.</summary>
+    public int Threads { get; init => field = AtLeast(0, value, nameof(Threads)); }
+
+    /// <summary>The seed of the random starts. Runs with the same seed and threads repeat.</summary>
+    public int Seed { get; init; }
+
+    /// <summary>Whether to count the eigenvalues, which confirms the set and sends the solver back for any that it skipped.</summary>
+    public Confirmation Confirm { get; init; }
+
+    /// <summary>Told after each restart or outer iteration how far the solve is.</summary>
+    public IProgress<SolveProgress>? Progress { get; init; }
+
+    /// <summary>Whether a one-call solve that stops short returns what it found. By default it throws <see cref="ConvergenceException"/>.</summary>
+    public bool AllowPartial { get; init; }
+
+    private protected static int AtLeast(int least, int value, string name) =>
+        value >= least ? value : throw new ArgumentOutOfRangeException(name, $"{name} is {value}, but must be at least {least}.");
+}
+
+/// <summary>When a solver counts the eigenvalues to confirm that it has missed none.</summary>
+public enum Confirmation
+{
+    /// <summary>Where a count is cheap beside the solve.</summary>
+    Auto,
+
+    /// <summary>Wherever a count can be had.</summary>
+    Always,
+
+    /// <summary>Never.</summary>
+    Never,
+}

@@ -1,0 +1,75 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>
+/// Factors Â = A − σB − τC of both equations for a given τ, with a σ of its own choosing (Lemma 3.1 of Meerbergen and Plestenjak).
+/// σ stays as small as it can, since the eigenvalues 1 / (λ − σ) of Â⁻¹B crowd together as it grows.
+/// </summary>
+internal sealed class ShiftedEquations<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
+{
+    private const int ProbeWidth = 4, MostTries = 5;
+
+    // σ moves when it is this much closer to some λ than to the next.
+    private const double Isolated = 1e3;
+
+    private readonly Factorization<T>[] factors = [new(workspace), new(workspace)];
+    private readonly double[] moves = new double[2];
+    private EquationPair problem;
+
+    public T Sigma { get; private set; }
+
+    public T Tau { get; private set; }
+
+    /// <summary>Returns false if an equation is singular at τ whatever σ is.</summary>
+    public bool TryFactor(in EquationPair problem, T tau, ConvergenceMonitor monitor)
+    {
+        (this.problem, Tau, Sigma) = (problem, tau, T.Zero);
+        for (int tries = 1; ; tries++)
+        {
+            Cores.For(2, this, static (self, i) => self.moves[i] = self.Probe(self.problem[i], self.factors[i]));
+            monitor.CountFactorizations(2);
+            double move = Math.Max(Math.Abs(moves[0]), Math.Abs(moves[1]));
+            if (move == 0 || tries == MostTries)
+                return moves[0] >= 0 && moves[1] >= 0;
+            Sigma -= Scalar.From<T>(move * (1 + 0.1 * Math.Sqrt(tries)));
+        }
+    }
+
+    /// <summary>X ← op(Â)⁻¹ X.</summary>
+    public void Solve(int equation, MatrixSpan<T> x, Op op = Op.None) => factors[equation].Solve(x, op);
+
+    /// <summary>Factors, and estimates the distances to the nearest few λ. Returns how far σ should move, negated if Â is singular.</summary>
+    private double Probe(in Equation equation, Factorization<T> factors)
+    {
+        bool regular = equation.Factor(factors, Sigma, Tau);
+        double size = equation.Size(0, Scalar.ToComplex(Tau));
+        double farthest = (size > 0 ? size : Math.Max(equation.NormC, equation.NormB)) / equation.NormB;
+        if (!double.IsFinite(farthest))
+            return regular ? 0 : -double.Epsilon;
+
+        using var scratch = Scratch.Open();
+        int width = Math.Min(ProbeWidth, equation.Order);
+        MatrixSpan<T> x = scratch.Matrix<T>(equation.Order, width), y = scratch.Matrix<T>(equation.Order, width), r = scratch.Matrix<T>(width, width);
+        var random = new SeededRandom(equation.Order);
+        random.Fill(x);
+        for (int step = 0; step < 2; step++)
+        {
+            equation.B.Multiply(x, y);
+            factors.Solve(y);
+            if (!double.IsFinite(Dense.Largest<T>(y)))
+                return -1e-5 * farthest;
+            GramSchmidt.Extend(y, 0, r, ref random);
+            y.CopyTo(x);
+        }
+
+        double nearest = 1 / Scalar.Abs(r[0, 0]), sign = regular && nearest > 1e-15 * farthest ? 1 : -1;
+        for (int j = 1; j < width || (j == width && width == equation.Order); j++)
+        {
+            double distance = Math.Min(j < width ? 1 / Scalar.Abs(r[j, j]) : farthest, farthest);
+            if (distance > Isolated * nearest && distance > 1e-14 * farthest)
+                return sign * 0.37 * distance;
+        }
+        return sign < 0 || nearest < 1e-14 * farthest ? sign * 1e-5 * farthest : 0;
+    }
+}

@@ -1,0 +1,79 @@
+using NativeNlep.Krylov;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>
+/// The Sylvester-Arnoldi method for a hot loop: the solver owns its workspace, the caller owns the results,
+/// and with the Krylov-Schur engine a second solve allocates nothing.
+/// </summary>
+/// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
+public sealed class SylvesterArnoldi<T> : IDisposable where T : unmanaged, INumberBase<T>
+{
+    private readonly Workspace workspace = new(nameof(SylvesterArnoldi<>));
+    private readonly ConvergenceMonitor monitor = new();
+    private readonly EigenpairSet found;
+    private readonly KrylovOptions options;
+    private readonly KrylovTask task;
+    private readonly int order1, order2;
+    private SylvesterArnoldiMethod<double>? real;
+    private SylvesterArnoldiMethod<Complex>? complex;
+
+    /// <summary>Makes a solver for problems whose equations have these orders.</summary>
+    /// <exception cref="InsufficientMemoryException">The basis would not fit.</exception>
+    public SylvesterArnoldi(int order1, int order2, int count, KrylovOptions? options = null)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(order1);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(order2);
+        (this.order1, this.order2, this.options) = (order1, order2, options ?? KrylovOptions.Default);
+        task = KrylovTask.From(count, this.options);
+        SylvesterArnoldiMethod<T>.RequireRoom(order1, order2, task);
+        found = new(workspace);
+    }
+
+    /// <summary>Finds the eigenvalues whose μ is nearest the target, nearest first. The report says how many were written, and why if they are too few.</summary>
+    /// <param name="problem">The problem.</param>
+    /// <param name="lambda">Receives each λ.</param>
+    /// <param name="mu">Receives each μ.</param>
+    /// <param name="x">Optional, n₁ × count: receives the eigenvectors of the first equation.</param>
+    /// <param name="y">Optional, n₂ × count: receives those of the second.</param>
+    /// <param name="residuals">Optional: receives each <see cref="TwoParameterEigenpair.Residual"/>.</param>
+    /// <param name="target">The target for μ. A complex one takes a real problem into complex arithmetic.</param>
+    /// <param name="cancellation">Ends the solve with what has converged.</param>
+    /// <exception cref="SingularProblemException">The solutions form a continuum.</exception>
+    public SolveReport Solve(TwoParameterProblem<T> problem, Span<Complex> lambda, Span<Complex> mu, MatrixSpan<Complex> x = default, MatrixSpan<Complex> y = default,
+        Span<double> residuals = default, Complex target = default, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        if (problem.Order1 != order1 || problem.Order2 != order2)
+            throw new ArgumentException($"The problem has orders {problem.Order1} and {problem.Order2}, but the solver was made for {order1} and {order2}.", nameof(problem));
+        TwoParameterSolver.RequireFinite(target);
+        Check.Length(lambda, task.Count);
+        Check.Length(mu, task.Count);
+        Check.Length(residuals, residuals.IsEmpty ? 0 : task.Count);
+        Check.Optional<Complex>(x, order1, task.Count);
+        Check.Optional<Complex>(y, order2, task.Count);
+        using var use = workspace.Enter();
+        using var cores = Cores.Use(options.Threads);
+        monitor.Start("", options, cancellation);
+
+        EquationPair equations = problem.Equations(compact: false);
+        StopReason status = equations.IsComplex || target.Imaginary != 0
+            ? (complex ??= new(workspace)).Solve(equations, target, task, monitor, found)
+            : (real ??= new(workspace)).Solve(equations, target.Real, task, monitor, found);
+        for (int i = 0; i < found.Count; i++)
+        {
+            (lambda[i], mu[i]) = (found[i].Lambda, found[i].Mu);
+            if (!residuals.IsEmpty)
+                residuals[i] = found[i].Residual;
+            if (!x.IsEmpty)
+                found.X(i).CopyTo(x.Column(i));
+            if (!y.IsEmpty)
+                found.Y(i).CopyTo(y.Column(i));
+        }
+        return monitor.Report(status, found.Count);
+    }
+
+    /// <summary>Frees the workspace.</summary>
+    public void Dispose() => workspace.Dispose();
+}

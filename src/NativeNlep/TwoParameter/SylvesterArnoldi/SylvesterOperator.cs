@@ -1,0 +1,177 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using NativeNlep.Krylov;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>
+/// (Δ₂ − τΔ₀)⁻¹ Δ₀ in the coordinates of the reduced equations, acting on z = vec Z. With P = Z G₁ᵀ and Q = G₂ Z the
+/// result is Q + U, where T₂ U − U T₁ᵀ = T₂ (P − Q). That is equation (3.2) of Meerbergen and Plestenjak, with one product saved.
+/// </summary>
+internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOperator<T> where T : unmanaged, INumberBase<T>
+{
+    // Eigenvector coordinates lose about this factor in accuracy, which the polish wins back.
+    private const double WorstCondition = 1e5;
+
+    private readonly ShiftedEquations<T> shifted = new(workspace);
+    private readonly ReducedEquation<T>[] reduced = [new(workspace), new(workspace)];
+    private readonly bool[] reducible = new bool[2];
+
+    // In Schur coordinates −T₁ᵀ; in eigenvector coordinates the weights θ₂ / (θ₂ − θ₁) that give U from P − Q.
+    private readonly NativeMatrix<T> coefficients = workspace.Matrix<T>();
+
+    private EquationPair problem;
+    private ConvergenceMonitor monitor = null!;
+
+    // T₁ and T₂ are kept multiplied by this power of 2.
+    private double formScale;
+
+    public int Order => (int)problem.Order;
+
+    public bool IsDiagonal { get; private set; }
+
+    public double Resolution { get; private set; }
+
+    /// <summary>A distance from the shift at which the eigenvalues begin, as far as the equations alone tell.</summary>
+    public double Reach { get; private set; }
+
+    public string SingularMessage => EquationPair.SingularMessage;
+
+    private ReducedEquation<T> First => reduced[0];
+
+    private ReducedEquation<T> Second => reduced[1];
+
+    public void Bind(in EquationPair problem, ConvergenceMonitor monitor) => (this.problem, this.monitor) = (problem, monitor);
+
+    /// <summary>Throws if the problem is singular, which it is if several arbitrary numbers are all eigenvalues.</summary>
+    public void RequireRegular(in EquationPair problem, ConvergenceMonitor monitor)
+    {
+        Bind(problem, monitor);
+        foreach (double point in (ReadOnlySpan<double>)[0.0731, -0.417, 1.93e-4])
+        {
+            if (Reduce(Scalar.From<T>(point * problem.MuScale), closest: 1e-11))
+                return;
+        }
+        throw new SingularProblemException(SingularMessage);
+    }
+
+    public bool TryShift(T shift)
+    {
+        if (!Reduce(shift, closest: 1e-13))
+            return false;
+        int n1 = problem.First.Order, n2 = problem.Second.Order;
+        IsDiagonal = First.EigenvectorCondition * Second.EigenvectorCondition <= WorstCondition;
+        if (IsDiagonal)
+        {
+            Cores.For(2, reduced, static (reduced, i) => reduced[i].Diagonalize());
+            MatrixSpan<T> weights = coefficients.Reshape(n2, n1);
+            for (int j = 0; j < n1; j++)
+            {
+                T theta = First.Form[j, j];
+                for (int i = 0; i < n2; i++)
+                    weights[i, j] = Second.Form[i, i] / (Second.Form[i, i] - theta);
+            }
+        }
+        else
+        {
+            First.Reverse();
+            Dense.Copy(Op.Transpose, First.Form, coefficients.Reshape(n1, n1));
+            Vectors.Scale(-T.One, coefficients.Span);
+        }
+        double largest = Math.Max(Dense.Largest<T>(First.G), Dense.Largest<T>(Second.G));
+        Reach = largest > 0 ? 1 / largest : problem.MuScale;
+        Resolution = Math.Max(Resolution, 1e-10 * Reach);
+        return true;
+    }
+
+    public void Apply(ReadOnlySpan<T> x, Span<T> y)
+    {
+        using var scratch = Scratch.Open();
+        int n1 = problem.First.Order, n2 = problem.Second.Order;
+        var step = new Step { Owner = this, Z = new(x, n2, n1), W = new(y, n2, n1), U = scratch.Matrix<T>(n2, n1), Parts = Dense.Parts(0.5 * Order * (n1 + n2)) };
+        Cores.For(step.Parts, step, static (step, part) => step.Multiply(Cores.Part(step.Z.Columns, step.Parts, part)));
+        if (IsDiagonal)
+            return;
+        TriangularSylvester.Solve(Second.Form, coefficients.View, step.U);
+        Cores.For(step.Parts, step, static (step, part) => step.Finish(Cores.Part(step.Z.Columns, step.Parts, part)));
+    }
+
+    public void ApplyBlock(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y) =>
+        Cores.For(x.Columns, new Step { Owner = this, Z = x, W = y }, static (block, j) => block.Owner.Apply(block.Z.Column(j), block.W.Column(j)));
+
+    /// <summary>Takes the factors of an eigenvector back to the original coordinates, and returns its λ.</summary>
+    public Complex Restore(Complex theta, Span<Complex> x, Span<Complex> y)
+    {
+        // Fitted here, λ is spared the norm of A, which would magnify the errors in the vectors.
+        LambdaFit fit = default;
+        First.Restore(x, 1 / theta, ref fit);
+        Second.Restore(y, 1 / theta, ref fit);
+        return Scalar.ToComplex(shifted.Sigma) + formScale * fit.Value;
+    }
+
+    /// <summary>Reduces both equations. The shift is an eigenvalue if T₁ and T₂ share one of theirs, to within a relative distance.</summary>
+    private bool Reduce(T shift, double closest)
+    {
+        Resolution = 1e-14 * (problem.MuScale + Scalar.Abs(shift));
+        if (!shifted.TryFactor(problem, shift, monitor))
+            return false;
+        Cores.For(2, this, static (self, i) => self.reducible[i] = self.reduced[i].Reduce(self.problem[i], self.shifted, i));
+        if (!reducible[0] || !reducible[1])
+            return false;
+        double size1 = Dense.Largest<T>(First.Form), size2 = Dense.Largest<T>(Second.Form);
+        formScale = Dense.ScaleToUnit(Math.Max(size1, size2));
+        First.ScaleForm(formScale);
+        Second.ScaleForm(formScale);
+
+        using var scratch = Scratch.Open();
+        Span<Complex> negated = scratch.Copy<Complex>(First.Values).Column(0);
+        Vectors.Scale(-Complex.One, negated);
+        return TriangularSylvester.Gap(negated, Second.Values, closest, 4 * Scalar.Epsilon * formScale * Math.Min(size1, size2)) > 0;
+    }
+
+    private ref struct Step
+    {
+        public SylvesterOperator<T> Owner;
+        public ReadOnlyMatrixSpan<T> Z;
+        public MatrixSpan<T> W, U;
+        public int Parts;
+
+        /// <summary>Some columns of everything before the triangular solve: W ← Q and U ← T₂ (P − Q), or all of W if there is none.</summary>
+        public readonly void Multiply(Range columns)
+        {
+            MatrixSpan<T> p = U[.., columns], q = W[.., columns];
+            Blas.Gemm(Op.None, Op.Transpose, T.One, Z, Owner.First.G[columns, ..], T.Zero, p);
+            Blas.Gemm(Op.None, Op.None, T.One, Owner.Second.G, Z[.., columns], T.Zero, q);
+            if (Owner.IsDiagonal)
+            {
+                for (int j = 0; j < p.Columns; j++)
+                    Blend(Owner.coefficients.View[.., columns].Column(j), p.Column(j), q.Column(j));
+                return;
+            }
+            using var scratch = Scratch.Open();
+            MatrixSpan<T> difference = scratch.Copy<T>(p);
+            Dense.Add(-T.One, q, difference);
+            SchurForm.Multiply(Owner.Second.Form, difference, p);
+        }
+
+        public readonly void Finish(Range columns) => Dense.Add(T.One, U[.., columns], W[.., columns]);
+
+        /// <summary>q ← q + w ∘ (p − q).</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private static void Blend(ReadOnlySpan<T> w, ReadOnlySpan<T> p, Span<T> q)
+        {
+            int i = 0;
+            if (!Scalar.IsComplex<T>())
+            {
+                ReadOnlySpan<Vector<double>> ws = MemoryMarshal.Cast<T, Vector<double>>(w), ps = MemoryMarshal.Cast<T, Vector<double>>(p);
+                Span<Vector<double>> qs = MemoryMarshal.Cast<T, Vector<double>>(q);
+                for (int k = 0; k < ps.Length; k++)
+                    qs[k] += ws[k] * (ps[k] - qs[k]);
+                i = ps.Length * Vector<double>.Count;
+            }
+            for (; i < p.Length; i++)
+                q[i] += w[i] * (p[i] - q[i]);
+        }
+    }
+}

@@ -1,0 +1,29 @@
+namespace NativeNlep.TwoParameter;
+
+/// <summary>The settings of a two-parameter solve.</summary>
+public sealed record TwoParameterOptions : SolverOptions
+{
+    internal static readonly TwoParameterOptions Default = new();
+
+    /// <summary>The method. The default picks one from the problem.</summary>
+    public TwoParameterMethod Method { get; init; }
+
+    /// <inheritdoc cref="Krylov.KrylovOptions.BasisSize"/>
+    public int BasisSize { get; init => field = AtLeast(0, value, nameof(BasisSize)); }
+}
+
+/// <summary>A method for two-parameter problems.</summary>
+public enum TwoParameterMethod
+{
+    /// <summary>One of the others, picked from the size and structure of the problem and the number of eigenvalues.</summary>
+    Auto,
+
+    /// <summary>QZ on the operator determinants, which finds every eigenvalue.</summary>
+    Dense,
+
+    /// <summary>Krylov-Schur on the operator determinants, with a Sylvester equation in each step.</summary>
+    SylvesterArnoldi,
+
+    /// <summary>The same with ARPACK in place of Krylov-Schur.</summary>
+    Arpack,
+}

@@ -1,0 +1,82 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>
+/// The two-parameter eigenvalue problem A₁x = λB₁x + μC₁x, A₂y = λB₂y + μC₂y.
+/// With matrices of orders n₁ and n₂ it has up to n₁n₂ eigenvalues (λ, μ).
+/// </summary>
+/// <example>
+/// <code>
+/// var problem = new TwoParameterProblem&lt;double&gt;(a1, b1, c1, a2, b2, c2);
+/// foreach (var pair in problem.Solve(count: 20, target: 0))
+///     Console.WriteLine($"{pair.Lambda} {pair.Mu} {pair.Residual}");
+/// </code>
+/// </example>
+/// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
+public sealed class TwoParameterProblem<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>Makes the problem. The matrices are not copied.</summary>
+    /// <exception cref="ArgumentException">A matrix has the wrong size, or an entry that is not finite.</exception>
+    public TwoParameterProblem(Matrix<T> a1, Matrix<T> b1, Matrix<T> c1, Matrix<T> a2, Matrix<T> b2, Matrix<T> c2)
+    {
+        Order1 = Matrix.CommonOrder((a1, nameof(A1)), (b1, nameof(B1)), (c1, nameof(C1)));
+        Order2 = Matrix.CommonOrder((a2, nameof(A2)), (b2, nameof(B2)), (c2, nameof(C2)));
+        (A1, B1, C1, A2, B2, C2) = (a1, b1, c1, a2, b2, c2);
+        RequireFinite();
+    }
+
+    /// <summary>The constant term of the first equation.</summary>
+    public Matrix<T> A1 { get; }
+
+    /// <summary>The coefficient of λ in the first equation.</summary>
+    public Matrix<T> B1 { get; }
+
+    /// <summary>The coefficient of μ in the first equation.</summary>
+    public Matrix<T> C1 { get; }
+
+    /// <summary>The constant term of the second equation.</summary>
+    public Matrix<T> A2 { get; }
+
+    /// <summary>The coefficient of λ in the second equation.</summary>
+    public Matrix<T> B2 { get; }
+
+    /// <summary>The coefficient of μ in the second equation.</summary>
+    public Matrix<T> C2 { get; }
+
+    /// <summary>n₁, the order of the first equation.</summary>
+    public int Order1 { get; }
+
+    /// <summary>n₂, the order of the second equation.</summary>
+    public int Order2 { get; }
+
+    /// <summary>The eigenvalues whose μ is nearest a target, nearest first. A multiple one is repeated.</summary>
+    /// <exception cref="SingularProblemException">The solutions form a continuum.</exception>
+    /// <exception cref="ConvergenceException">The solve stopped short.</exception>
+    /// <exception cref="InsufficientMemoryException">The chosen method would not fit.</exception>
+    public SolveResult<TwoParameterEigenpair> Solve(int count, Complex target = default, TwoParameterOptions? options = null, CancellationToken cancellation = default) =>
+        TwoParameterSolver.Solve(Equations(compact: true), count, target, options ?? TwoParameterOptions.Default, cancellation);
+
+    /// <summary>All finite eigenvalues in ascending |μ|, by QZ on the operator determinants, which takes time of order (n₁n₂)³.</summary>
+    /// <inheritdoc cref="Solve" path="/exception"/>
+    public SolveResult<TwoParameterEigenpair> SolveAll(TwoParameterOptions? options = null, CancellationToken cancellation = default) =>
+        TwoParameterSolver.Solve(Equations(compact: true), count: null, 0, options ?? TwoParameterOptions.Default, cancellation);
+
+    /// <summary>The equations as they are now, since views may have changed; compacting them allocates.</summary>
+    internal EquationPair Equations(bool compact)
+    {
+        RequireFinite();
+        return compact
+            ? new(new(A1.Compact(), B1.Compact(), C1.Compact()), new(A2.Compact(), B2.Compact(), C2.Compact()))
+            : new(new(A1, B1, C1), new(A2, B2, C2));
+    }
+
+    private void RequireFinite()
+    {
+        foreach ((Matrix matrix, string name) in (ReadOnlySpan<(Matrix, string)>)
+            [(A1, nameof(A1)), (B1, nameof(B1)), (C1, nameof(C1)), (A2, nameof(A2)), (B2, nameof(B2)), (C2, nameof(C2))])
+        {
+            matrix.RequireFinite(name);
+        }
+    }
+}
