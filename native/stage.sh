@@ -41,9 +41,9 @@ newest_match() {
     echo "$name"
 }
 
-# .NET itself needs these, and a second copy of them must not enter the process.
+# .NET itself needs these, and a second copy of them must not enter the process. gcc-base stays, for the licence of libgfortran.
 without_base_system() {
-    grep -Ev '^(libc6|libc-.*|libgcc.*|libstdc\+\+6|gcc-.*-base)$'
+    grep -Ev '^(libc6|libc-.*|libgcc.*|libstdc\+\+6)$'
 }
 
 # Each library goes under the name that others ask for: that of its link, where it has one.

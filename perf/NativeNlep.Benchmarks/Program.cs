@@ -1,0 +1,15 @@
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Diagnosers;
+using BenchmarkDotNet.Reports;
+using BenchmarkDotNet.Running;
+
+// Without a filter BenchmarkDotNet would stop to ask for one.
+bool filtered = args.Any(argument => argument == "-f" || argument.StartsWith("--filter", StringComparison.Ordinal));
+IConfig config = DefaultConfig.Instance
+    .AddDiagnoser(MemoryDiagnoser.Default)
+    .WithBuildTimeout(TimeSpan.FromMinutes(10))
+    .WithArtifactsPath(Path.Combine("artifacts", "benchmarks"));
+
+Console.WriteLine($"// {NativeLibraries.ProviderVersion}, kernel {NativeLibraries.CpuKernel}");
+IEnumerable<Summary> summaries = BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(filtered ? args : [.. args, "--filter", "*"], config);
+return summaries.Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success)) ? 1 : 0;
