@@ -56,6 +56,7 @@ public static class NativeLibraries
         NativeComponent.Blas => Loaded.Blas,
         NativeComponent.Lapack => Loaded.Lapack,
         NativeComponent.Arpack => LoadOnProvider(LibraryDescription.Arpack),
+        NativeComponent.Mumps => MumpsLibrary.For<double>().File,
         _ => throw new ArgumentOutOfRangeException(nameof(component)),
     };
 
@@ -117,4 +118,7 @@ public enum NativeComponent
 
     /// <summary>ARPACK-NG.</summary>
     Arpack,
+
+    /// <summary>Sequential MUMPS, by its real library; the complex one lies beside that.</summary>
+    Mumps,
 }
