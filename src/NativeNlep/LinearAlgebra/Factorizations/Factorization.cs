@@ -6,68 +6,54 @@ namespace NativeNlep.LinearAlgebra;
 /// </summary>
 internal sealed class Factorization<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
 {
-    private DenseLu<T>? dense;
-    private BandLu<T>? band;
+    private DiagonalFactors<T>? diagonal;
     private TridiagonalLu<T>? tridiagonal;
+    private BandLu<T>? band;
+    private SparseFactors<T>? sparse;
+    private DenseLu<T>? dense;
     private IFactors<T> factors = null!;
+    private bool regular;
+
+    /// <summary>How many sparse patterns have been analysed.</summary>
+    public int Analyses => sparse?.Analyses ?? 0;
 
     /// <summary>Returns false if a pivot was exactly zero.</summary>
     public bool Factor(ReadOnlySpan<Matrix> terms, ReadOnlySpan<T> coefficients)
     {
-        (int lower, int upper) = (0, 0);
-        foreach (Matrix term in terms)
-            (lower, upper) = (Math.Max(lower, term.Bandwidth.Lower), Math.Max(upper, term.Bandwidth.Upper));
-
-        factors = Math.Max(lower, upper) <= 1 ? tridiagonal ??= new(workspace)
-            : 2L * lower + upper < terms[0].Rows ? band ??= new(workspace)
-            : dense ??= new(workspace);
-        return factors.Factor(new(terms, coefficients, lower, upper));
+        var matrix = new Combination<T>(terms, coefficients);
+        factors = matrix.Structure switch
+        {
+            MatrixStructure.Diagonal => diagonal ??= new(workspace),
+            MatrixStructure.Tridiagonal => tridiagonal ??= new(workspace),
+            MatrixStructure.Banded => band ??= new(workspace),
+            MatrixStructure.Sparse => sparse ??= new(workspace),
+            _ => dense ??= new(workspace),
+        };
+        return regular = factors.Factor(matrix);
     }
 
     /// <summary>B ← op(A)⁻¹ B.</summary>
     public void Solve(MatrixSpan<T> b, Op op = Op.None) => factors.Solve(op, b);
+
+    /// <summary>The principal logarithm of the determinant, with the real part −∞ if a pivot was zero.</summary>
+    public Complex LogDeterminant() => regular ? factors.LogDeterminant() : double.NegativeInfinity;
 }
 
 /// <summary>The factors of one structure.</summary>
 internal interface IFactors<T> where T : unmanaged, INumberBase<T>
 {
+    /// <summary>Returns false if a pivot was exactly zero.</summary>
     bool Factor(Combination<T> matrix);
 
     void Solve(Op op, MatrixSpan<T> b);
+
+    /// <summary>The principal logarithm of the determinant of a matrix that had no zero pivot.</summary>
+    Complex LogDeterminant();
 }
 
-/// <summary>Σ cᵢ Aᵢ, with the band that holds all the terms.</summary>
-internal readonly ref struct Combination<T>(ReadOnlySpan<Matrix> terms, ReadOnlySpan<T> coefficients, int lower, int upper) where T : unmanaged, INumberBase<T>
+/// <summary>The factors of a symmetric matrix, of which only the lower triangle is read.</summary>
+internal interface ISymmetricFactors<T> : IFactors<T> where T : unmanaged, INumberBase<T>
 {
-    public ReadOnlySpan<Matrix> Terms { get; } = terms;
-
-    public ReadOnlySpan<T> Coefficients { get; } = coefficients;
-
-    public int Lower => lower;
-
-    public int Upper => upper;
-
-    public int Order => Terms[0].Rows;
-
-    public void AddTo(EntryMap<T> target)
-    {
-        for (int i = 0; i < Terms.Length; i++)
-            Terms[i].AddTo(Coefficients[i], target);
-    }
-
-    /// <summary>Replaces zero pivots by the rounding error of the sum.</summary>
-    public bool MendPivots(FactorStatus status, EntryMap<T> factors)
-    {
-        if (status.Succeeded)
-            return true;
-        double size = 0;
-        for (int i = 0; i < Terms.Length; i++)
-            size += Scalar.Abs(Coefficients[i]) * Terms[i].Norm();
-        for (int i = status.FailedPivot; i < Order; i++)
-        {
-            if (T.IsZero(factors[i, i]))
-                factors[i, i] = Scalar.From<T>(Scalar.Epsilon * (size > 0 ? size : 1));
-        }
-        return false;
-    }
+    /// <summary>The number of negative eigenvalues of a real matrix, by Sylvester's law of inertia.</summary>
+    int CountNegative();
 }

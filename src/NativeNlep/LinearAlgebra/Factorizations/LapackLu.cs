@@ -15,6 +15,8 @@ internal sealed class DenseLu<T>(Workspace workspace) : IFactors<T> where T : un
     }
 
     public void Solve(Op op, MatrixSpan<T> b) => Lapack.Getrs(op, factors.View, pivots.Span, b);
+
+    public Complex LogDeterminant() => PivotProduct<T>.LogOfLu(EntryMap<T>.Dense(factors.View), pivots.Span);
 }
 
 /// <summary>LU factors of a band matrix.</summary>
@@ -35,6 +37,8 @@ internal sealed class BandLu<T>(Workspace workspace) : IFactors<T> where T : unm
     }
 
     public void Solve(Op op, MatrixSpan<T> b) => Lapack.Gbtrs(op, lower, upper, factors.View, pivots.Span, b);
+
+    public Complex LogDeterminant() => PivotProduct<T>.LogOfLu(EntryMap<T>.BandByColumns(factors.View, lower + upper), pivots.Span);
 }
 
 /// <summary>LU factors of a tridiagonal or diagonal matrix.</summary>
@@ -55,4 +59,6 @@ internal sealed class TridiagonalLu<T>(Workspace workspace) : IFactors<T> where 
     }
 
     public void Solve(Op op, MatrixSpan<T> b) => Lapack.Gttrs(op, factors.View, pivots.Span, b);
+
+    public Complex LogDeterminant() => PivotProduct<T>.LogOfLu(EntryMap<T>.BandByDiagonals(factors.View, lower: 1), pivots.Span);
 }

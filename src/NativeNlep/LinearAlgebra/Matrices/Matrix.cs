@@ -79,6 +79,12 @@ public abstract partial class Matrix
     /// <summary>The 1-norm. It is not cached, since a caller may change the memory under a view.</summary>
     internal abstract double Norm();
 
+    /// <summary>
+    /// Whether A = Aᵀ, without conjugation. Entries (i, j) and (j, i) may differ by the tolerance times the geometric mean of
+    /// the largest entries in columns i and j, so that the large entries of a graded matrix hide nothing among its small ones.
+    /// </summary>
+    internal abstract bool IsSymmetric(double relativeTolerance);
+
     /// <summary>Throws for the first NaN or infinity, naming the matrix and the entry.</summary>
     internal abstract void RequireFinite(string name);
 
@@ -90,7 +96,7 @@ public abstract partial class Matrix
 
     private protected abstract void AddToChecked<TEntry>(TEntry alpha, EntryMap<TEntry> target) where TEntry : unmanaged, INumberBase<TEntry>;
 
-    private void RequireRoomIn<TOther>()
+    internal void RequireRoomIn<TOther>()
     {
         if (IsComplex && !Scalar.IsComplex<TOther>())
             throw new ArgumentException("The matrix is complex, so the other operands must be too.");
@@ -121,6 +127,41 @@ public abstract class Matrix<T> : Matrix where T : unmanaged, INumberBase<T>
 
     /// <summary>The diagonals that hold nonzero entries, and the number of those entries.</summary>
     internal abstract Pattern Survey();
+
+    /// <summary>Lists the entries of a column by ascending row, and returns their number. Only sparse storage lists zeros: those that it holds.</summary>
+    internal virtual int ListColumn(int column, Span<int> rowOf, Span<T> valueOf)
+    {
+        (int lower, int upper) = Bandwidth;
+        int count = 0;
+        for (int i = Math.Max(column - upper, 0); i <= Math.Min((long)column + lower, Rows - 1); i++)
+        {
+            T entry = Entry(i, column);
+            if (!T.IsZero(entry))
+                (rowOf[count], valueOf[count++]) = (i, entry);
+        }
+        return count;
+    }
+
+    internal sealed override bool IsSymmetric(double relativeTolerance)
+    {
+        if (Rows != Columns)
+            return false;
+        using var scratch = Scratch.Open();
+        Span<int> rowOf = scratch.Vector<int>(Rows);
+        Span<T> valueOf = scratch.Vector<T>(Rows);
+        Span<double> rootOfLargest = scratch.Vector<double>(Rows);
+        for (int j = 0; j < Columns; j++)
+            rootOfLargest[j] = relativeTolerance > 0 ? Math.Sqrt(Vectors.Largest<T>(valueOf[..ListColumn(j, rowOf, valueOf)])) : 0;
+        for (int j = 0; j < Columns; j++)
+        {
+            for (int k = ListColumn(j, rowOf, valueOf) - 1; k >= 0; k--)
+            {
+                if (!(Scalar.Abs1(valueOf[k] - Entry(j, rowOf[k])) <= relativeTolerance * rootOfLargest[j] * rootOfLargest[rowOf[k]]))
+                    return false;
+            }
+        }
+        return true;
+    }
 
     private protected abstract T Entry(int row, int column);
 

@@ -102,6 +102,14 @@ internal sealed class SparseMatrix<T>(int rows, int columns, int[] starts, int[]
         return pattern;
     }
 
+    internal override int ListColumn(int column, Span<int> rowOf, Span<T> valueOf)
+    {
+        int first = starts[column], count = starts[column + 1] - first;
+        rowIndices.AsSpan(first, count).CopyTo(rowOf);
+        values.AsSpan(first, count).CopyTo(valueOf);
+        return count;
+    }
+
     private protected override T Entry(int row, int column)
     {
         int k = Array.BinarySearch(rowIndices, starts[column], starts[column + 1] - starts[column], row);
