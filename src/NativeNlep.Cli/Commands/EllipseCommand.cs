@@ -1,9 +1,43 @@
 using System.CommandLine;
+using NativeNlep.Separable;
+using NativeNlep.TwoParameter;
 
 namespace NativeNlep.Cli;
 
 /// <summary><c>nlep ellipse</c>.</summary>
 internal static class EllipseCommand
 {
-    public static Command Create(Terminal terminal) => new("ellipse", terminal.ToString());
+    public static Command Create(Terminal terminal)
+    {
+        Option<double> alpha = Flags.Positive("--alpha", "The semi-axis along x.", required: true), beta = Flags.Positive("--beta", "The semi-axis along y.", required: true);
+        Option<int> count = Flags.Integer("--count", "How many modes to find.", least: 1, required: true);
+        Option<Parity> parity = Flags.Choice<Parity>("--parity", "The symmetry about the major axis.");
+        Option<MembraneEdge> edge = Flags.Choice<MembraneEdge>("--edge", "The condition on the edge.");
+        Option<(int, int)> points = Flags.Pair("--points", "Use Chebyshev collocation on this many points, angular then radial, ends included.");
+        Option<TwoParameterMethod> method = Flags.Choice<TwoParameterMethod>("--method", "The method for the collocation matrices; naming one asks for collocation.");
+        var command = new Command("ellipse", "Find the lowest modes of an elliptic membrane.") { alpha, beta, count, parity, edge, points, method };
+        var shared = new SolverFlags(terminal);
+        shared.AddTo(command);
+
+        command.SetAction(parsed =>
+        {
+            EllipseOptions options = shared.Apply(parsed, new EllipseOptions
+            {
+                Parity = parsed.GetValue(parity),
+                Edge = parsed.GetValue(edge),
+                Points = parsed.Given(points),
+                Method = parsed.GetValue(method),
+            });
+            SolveResult<EllipticMode>? modes = null;
+            int status = shared.Run(parsed, () => modes = EllipticMembrane.Modes(parsed.GetValue(alpha), parsed.GetValue(beta), parsed.GetValue(count), options, terminal.Cancellation),
+                new("omega", mode => mode.Omega), new("parity", mode => Flags.Name(mode.Parity)), new("m", mode => mode.M), new("r", mode => mode.R),
+                new("q", mode => mode.Q), new("a", mode => mode.A));
+
+            double error = modes!.Select(mode => mode.Error).DefaultIfEmpty().Max();
+            if (options.Points is not null && error > Math.Max(options.Tolerance, 1e-9))
+                terminal.Error.WriteLine(FormattableString.Invariant($"nlep: on these points omega has a relative error of up to {error:0.0e+00}; give more, or leave out --points."));
+            return status;
+        });
+        return command;
+    }
 }

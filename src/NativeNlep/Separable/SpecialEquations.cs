@@ -37,14 +37,7 @@ public static class SpecialEquations
     {
         if (!(beta > 0 && alpha > beta && double.IsFinite(alpha)))
             throw new ArgumentException($"The semi-axes are {alpha} and {beta}, but must be positive, finite and descending.");
-        SeparatedEquation angular = Angular(kind) with { T = eta => 2 * Math.Cos(2 * eta) };
-        return new(angular, new(0, 0.5 * Math.Log((alpha + beta) / (alpha - beta)))
-        {
-            S = _ => 1,
-            T = xi => -2 * Math.Cosh(2 * xi),
-            Left = angular.Left,
-            Right = edge.Condition(),
-        });
+        return Mathieu(new Ellipse(alpha, beta, edge).EdgeCoordinate, kind, edge);
     }
 
     /// <summary>
@@ -68,6 +61,14 @@ public static class SpecialEquations
             Right = BoundaryCondition.Neumann,
         };
     }
+
+    internal static SeparableProblem Mathieu(double edgeCoordinate, MathieuClass kind, MembraneEdge edge) => new(Angular(kind) with { T = eta => 2 * Math.Cos(2 * eta) }, new(0, edgeCoordinate)
+    {
+        S = _ => 1,
+        T = xi => -2 * Math.Cosh(2 * xi),
+        Left = Angular(kind).Left,
+        Right = edge.Condition(),
+    });
 
     /// <summary>The unit disk in polar coordinates, where Mathieu's system has no limit: G″ + λG = 0 and Bessel's equation, with μ = ω².</summary>
     internal static SeparableProblem Disk(MathieuClass kind, MembraneEdge edge) => new(Angular(kind), new(0, 1)

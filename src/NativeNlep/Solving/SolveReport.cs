@@ -45,6 +45,9 @@ public enum StopReason
 
     /// <summary>The iteration could not go on.</summary>
     Breakdown,
+
+    /// <summary>A count shows that eigenvalues were skipped, and going back for them did not find them.</summary>
+    Incomplete,
 }
 
 /// <summary>How far a solve is.</summary>

@@ -64,6 +64,19 @@ internal readonly struct EquationPair(Equation first, Equation second)
         }
     }
 
+    /// <summary>The residual of one entry of a set.</summary>
+    public double Residual(EigenpairSet set, int index)
+    {
+        (Complex lambda, Complex mu) = (set[index].Lambda, set[index].Mu);
+        if (IsComplex || !Vectors.IsReal([lambda, mu]) || !Vectors.IsReal(set.X(index)) || !Vectors.IsReal(set.Y(index)))
+            return Residual<Complex>(lambda, mu, set.X(index), set.Y(index));
+        using var scratch = Scratch.Open();
+        Span<double> x = scratch.Vector<double>(First.Order), y = scratch.Vector<double>(Second.Order);
+        Vectors.Convert<Complex, double>(set.X(index), x);
+        Vectors.Convert<Complex, double>(set.Y(index), y);
+        return Residual<double>(lambda.Real, mu.Real, x, y);
+    }
+
     public double Residual<T>(T lambda, T mu, ReadOnlySpan<T> x, ReadOnlySpan<T> y) where T : unmanaged, INumberBase<T> =>
         Math.Max(First.Residual(lambda, mu, x), Second.Residual(lambda, mu, y));
 }

@@ -5,6 +5,11 @@ public sealed record TwoParameterOptions : SolverOptions
 {
     internal static readonly TwoParameterOptions Default = new();
 
+    /// <summary>The default settings.</summary>
+    public TwoParameterOptions() { }
+
+    internal TwoParameterOptions(SolverOptions common) : base(common) { }
+
     /// <summary>The method. The default picks one from the problem.</summary>
     public TwoParameterMethod Method { get; init; }
 
@@ -26,4 +31,10 @@ public enum TwoParameterMethod
 
     /// <summary>The same with ARPACK in place of Krylov-Schur.</summary>
     Arpack,
+
+    /// <summary>Many eigenvalues as many small shifted solves, on all cores.</summary>
+    Slicing,
+
+    /// <summary>Projection on two small subspaces that block Arnoldi expands, for large equations.</summary>
+    SubspaceProjection,
 }

@@ -54,13 +54,51 @@ public sealed class TwoParameterProblem<T> where T : unmanaged, INumberBase<T>
     /// <exception cref="SingularProblemException">The solutions form a continuum.</exception>
     /// <exception cref="ConvergenceException">The solve stopped short.</exception>
     /// <exception cref="InsufficientMemoryException">The chosen method would not fit.</exception>
-    public SolveResult<TwoParameterEigenpair> Solve(int count, Complex target = default, TwoParameterOptions? options = null, CancellationToken cancellation = default) =>
-        TwoParameterSolver.Solve(Equations(compact: true), count, target, options ?? TwoParameterOptions.Default, cancellation);
+    public SolveResult<TwoParameterEigenpair> Solve(int count, Complex target = default, TwoParameterOptions? options = null, CancellationToken cancellation = default)
+    {
+        using var solver = new TwoParameterSolver(Equations(compact: true), options, cancellation);
+        return solver.Nearest(count, target);
+    }
 
     /// <summary>All finite eigenvalues in ascending |μ|, by QZ on the operator determinants, which takes time of order (n₁n₂)³.</summary>
     /// <inheritdoc cref="Solve" path="/exception"/>
-    public SolveResult<TwoParameterEigenpair> SolveAll(TwoParameterOptions? options = null, CancellationToken cancellation = default) =>
-        TwoParameterSolver.Solve(Equations(compact: true), count: null, 0, options ?? TwoParameterOptions.Default, cancellation);
+    public SolveResult<TwoParameterEigenpair> SolveAll(TwoParameterOptions? options = null, CancellationToken cancellation = default)
+    {
+        using var solver = new TwoParameterSolver(Equations(compact: true), options, cancellation);
+        return solver.All();
+    }
+
+    /// <summary>
+    /// The one eigenvalue of a definite problem with the given indices, without finding any other. For discretised
+    /// Sturm-Liouville equations they are the numbers of zeros of the two eigenfunctions.
+    /// </summary>
+    /// <param name="index1">How many eigenvalues of A₁ − λB₁ − μC₁ have the sign opposite to that of the trace of A₁.</param>
+    /// <param name="index2">The same for the second equation.</param>
+    /// <param name="options">The settings; the method is ignored.</param>
+    /// <param name="cancellation">Ends the solve.</param>
+    /// <exception cref="NotSupportedException">The problem is not definite.</exception>
+    /// <exception cref="ConvergenceException">That eigenvalue is infinite, or could not be found.</exception>
+    public SolveResult<TwoParameterEigenpair> SolveByIndex(int index1, int index2, TwoParameterOptions? options = null, CancellationToken cancellation = default)
+    {
+        using var solver = new TwoParameterSolver(Equations(compact: true), options, cancellation);
+        return solver.ByIndex(index1, index2);
+    }
+
+    /// <summary>The number of μ in a closed disk, with multiplicity and without finding them; null where no count can be had.</summary>
+    /// <exception cref="SingularProblemException">The solutions form a continuum.</exception>
+    public long? CountInDisk(Complex centre, double radius, TwoParameterOptions? options = null, CancellationToken cancellation = default)
+    {
+        using var solver = new TwoParameterSolver(Equations(compact: true), options, cancellation);
+        return solver.Count(centre, radius, interval: false);
+    }
+
+    /// <summary>The number of μ in a closed interval, likewise. Unless the problem is definite, one counts as real within a millionth of the length.</summary>
+    /// <inheritdoc cref="CountInDisk" path="/exception"/>
+    public long? CountInInterval(double low, double high, TwoParameterOptions? options = null, CancellationToken cancellation = default)
+    {
+        using var solver = new TwoParameterSolver(Equations(compact: true), options, cancellation);
+        return solver.Count(low / 2 + high / 2, high / 2 - low / 2, interval: true);
+    }
 
     /// <summary>The equations as they are now, since views may have changed; compacting them allocates.</summary>
     internal EquationPair Equations(bool compact)

@@ -1,44 +1,28 @@
-using NativeNlep.Krylov;
 using NativeNlep.LinearAlgebra;
 
 namespace NativeNlep.TwoParameter;
 
-/// <summary>The one-call solve: picks the method and the arithmetic, and turns what was found into a result.</summary>
-internal static class TwoParameterSolver
+/// <summary>One call on a problem: picks the method, runs it, counts to confirm the result, and goes back for what was skipped.</summary>
+internal sealed class TwoParameterSolver : IDisposable
 {
-    /// <summary>Solves for the nearest eigenvalues, or for all where the count is null.</summary>
-    public static SolveResult<TwoParameterEigenpair> Solve(in EquationPair problem, int? count, Complex target, TwoParameterOptions options, CancellationToken cancellation)
+    private const int MostAttempts = 5;
+
+    private readonly Workspace workspace = new(nameof(TwoParameterProblem<>));
+    private readonly ConvergenceMonitor monitor = new();
+    private readonly EquationPair problem;
+    private readonly TwoParameterOptions options;
+    private readonly EigenpairSet found;
+    private readonly Lazy<DefiniteProblem?> definite;
+    private readonly Lazy<EigenvalueCounter> counter;
+
+    public TwoParameterSolver(EquationPair problem, TwoParameterOptions? options, CancellationToken cancellation)
     {
-        RequireFinite(target);
-        if (count < 1 || count > problem.Order)
-            throw new ArgumentException($"The count is {count}, but must lie between 1 and the {problem.Order} eigenvalues that the problem has.");
-        if (count is null && options.Method is not (TwoParameterMethod.Auto or TwoParameterMethod.Dense))
-            throw new ArgumentException("Only the dense method finds all eigenvalues; the others need a count.");
-
-        using var workspace = new Workspace(nameof(TwoParameterProblem<>));
-        using var cores = Cores.Use(options.Threads);
-        var monitor = new ConvergenceMonitor();
-        var found = new EigenpairSet(workspace);
-        monitor.Start("", options, cancellation);
-        TwoParameterMethod method = options.Method != TwoParameterMethod.Auto ? options.Method
-            : count is null ? TwoParameterMethod.Dense : TwoParameterMethod.SylvesterArnoldi;
-
-        StopReason status;
-        if (method == TwoParameterMethod.Dense)
-        {
-            status = problem.IsComplex
-                ? DenseMethod<Complex>.Solve(problem, count, target, workspace, monitor, found)
-                : DenseMethod<double>.Solve(problem, count, target, workspace, monitor, found);
-        }
-        else
-        {
-            var task = new KrylovTask(count!.Value, options.Tolerance, method == TwoParameterMethod.Arpack ? KrylovEngine.Arpack : KrylovEngine.KrylovSchur, options.BasisSize);
-            status = problem.IsComplex || target.Imaginary != 0
-                ? new SylvesterArnoldiMethod<Complex>(workspace).Solve(problem, target, task, monitor, found)
-                : new SylvesterArnoldiMethod<double>(workspace).Solve(problem, target.Real, task, monitor, found);
-        }
-        bool complete = method == TwoParameterMethod.Dense && status == StopReason.Converged;
-        return new SolveResult<TwoParameterEigenpair>(found.ToArray(), monitor.Report(status, found.Count, complete)).Checked(options);
+        (this.problem, this.options, found) = (problem, options ?? TwoParameterOptions.Default, new(workspace));
+        if (!Enum.IsDefined(this.options.Method))
+            throw new ArgumentException($"There is no method {this.options.Method}.");
+        monitor.Start("", this.options, cancellation);
+        definite = new(() => DefiniteProblem.Recognize(problem, workspace));
+        counter = new(() => new(problem, definite.Value, workspace, cancellation));
     }
 
     public static void RequireFinite(Complex target)
@@ -46,4 +30,98 @@ internal static class TwoParameterSolver
         if (!Complex.IsFinite(target))
             throw new ArgumentException($"The target is {target}, but must be finite.");
     }
+
+    public SolveResult<TwoParameterEigenpair> Nearest(int count, Complex target)
+    {
+        RequireFinite(target);
+        if (count < 1 || count > problem.Order)
+            throw new ArgumentException($"The count is {count}, but must lie between 1 and the {problem.Order} eigenvalues that the problem has.");
+        using var cores = Cores.Use(options.Threads);
+        var runner = new MethodRunner(workspace);
+        bool automatic = options.Method == TwoParameterMethod.Auto, complete = false;
+        TwoParameterMethod method = automatic ? MethodChoice.Pick(problem, definite.Value, count) : options.Method;
+
+        StopReason status = StopReason.Converged;
+        for (int attempt = 1, asked = count; attempt <= MostAttempts; attempt++)
+        {
+            status = method == TwoParameterMethod.Slicing
+                ? SlicingMethod.Solve(problem, MethodChoice.ForSlices(problem, definite.Value), counter.Value, target, asked, workspace, monitor, found)
+                : runner.Solve(method, problem, target, asked, monitor, found);
+            if (status == StopReason.TooFewEigenvalues && found.Count >= count)
+                status = StopReason.Converged;
+
+            long? missing = status != StopReason.Converged || options.Confirm == Confirmation.Never ? null : method == TwoParameterMethod.Dense ? 0 : Missing(method, target, count);
+            complete = missing == 0;
+            status = missing > 0 ? StopReason.Incomplete : missing < 0 ? StopReason.Inaccurate : status;
+            if (status is StopReason.Converged or StopReason.Cancelled or StopReason.TooFewEigenvalues)
+                break;
+
+            // A skipped eigenvalue, or one that ties with the last, turns up when more are asked for.
+            bool fallBack = automatic && method == TwoParameterMethod.SubspaceProjection && (missing is null || attempt > 1) && MethodChoice.FullVectorsFit(problem);
+            if (!fallBack && (missing is null || asked == problem.Order))
+                break;
+            method = fallBack ? TwoParameterMethod.SylvesterArnoldi : method;
+            asked = (int)Math.Min(Math.Max(asked, found.Count) + Math.Min(Math.Abs(missing ?? 0) + 1, 2L * asked + 64) * attempt, problem.Order);
+        }
+        found.KeepNearest(target, count);
+        return Result(status, complete);
+    }
+
+    public SolveResult<TwoParameterEigenpair> All()
+    {
+        if (options.Method is not (TwoParameterMethod.Auto or TwoParameterMethod.Dense))
+            throw new ArgumentException("Only the dense method finds all eigenvalues; the others need a count.");
+        using var cores = Cores.Use(options.Threads);
+        StopReason status = problem.IsComplex
+            ? DenseMethod<Complex>.Solve(problem, null, 0, workspace, monitor, found)
+            : DenseMethod<double>.Solve(problem, null, 0, workspace, monitor, found);
+        return Result(status, status == StopReason.Converged && options.Confirm != Confirmation.Never);
+    }
+
+    public SolveResult<TwoParameterEigenpair> ByIndex(int index1, int index2)
+    {
+        if ((uint)index1 >= (uint)problem.First.Order || (uint)index2 >= (uint)problem.Second.Order)
+            throw new ArgumentException($"The indices are ({index1}, {index2}), but must count from 0 and lie below the orders {problem.First.Order} and {problem.Second.Order}.");
+        using var cores = Cores.Use(options.Threads);
+        DefiniteProblem curves = definite.Value ?? throw new NotSupportedException(
+            "Only a definite problem has indices: real, with symmetric B and C, B1 and B2 definite, and B1 (x) C2 - C1 (x) B2 semidefinite.");
+        return Result(CurveCrossing.Solve(problem, curves, index1, index2, workspace, monitor, found), complete: false);
+    }
+
+    /// <summary>Counts in a closed disk, or in a closed interval given by its middle and half its length.</summary>
+    public long? Count(Complex centre, double radius, bool interval)
+    {
+        if (!Complex.IsFinite(centre) || !(radius >= 0 && double.IsFinite(radius)))
+            throw new ArgumentException(interval ? "The interval must be finite, with its lower end first." : "The disk must be finite, and its radius not negative.");
+        using var cores = Cores.Use(options.Threads);
+        if (definite.Value is null && Math.Max(problem.First.Order, problem.Second.Order) <= CountBudget.Generous.LargestOrder)
+            new SylvesterOperator<Complex>(workspace).RequireRegular(problem, monitor);
+
+        // The edge moves out by a little more than rounding, so that an eigenvalue on it is inside.
+        radius += (definite.Value is null ? 1e-8 : 1e-12) * (radius + centre.Magnitude) + (definite.Value is null ? 1e-10 : 4 * Scalar.Epsilon) * problem.MuScale;
+        long? count = interval ? counter.Value.InInterval(centre.Real - radius, centre.Real + radius, CountBudget.Generous) : counter.Value.InDisk(centre, radius, [], CountBudget.Generous);
+        monitor.Cancellation.ThrowIfCancellationRequested();
+        return count;
+    }
+
+    public void Dispose() => workspace.Dispose();
+
+    /// <summary>How many eigenvalues a disk that holds the nearest has, beyond those found in it. Null if they cannot be counted.</summary>
+    private long? Missing(TwoParameterMethod method, Complex target, int count)
+    {
+        // The edge goes through the first clear gap among any spare eigenvalues, or else just beyond the last.
+        Complex[] known = [.. Enumerable.Range(0, found.Count).Select(i => found[i].Mu)];
+        double radius = (known[count - 1] - target).Magnitude, margin = counter.Value.Margin(target, radius);
+        int inside = count;
+        while (inside < known.Length && (known[inside] - target).Magnitude < radius + 2 * margin)
+            radius = (known[inside++] - target).Magnitude;
+
+        // Methods that keep full vectors rarely skip, so their count must be cheap; the others are worth a dearer one.
+        bool fullVectors = method is TwoParameterMethod.SylvesterArnoldi or TwoParameterMethod.Arpack or TwoParameterMethod.Slicing;
+        CountBudget budget = options.Confirm == Confirmation.Always ? CountBudget.Generous : new(fullVectors ? 32 : 128, 2000 + 200L * count);
+        return counter.Value.InDisk(target, radius + margin, known, budget) - inside;
+    }
+
+    private SolveResult<TwoParameterEigenpair> Result(StopReason status, bool complete) =>
+        new SolveResult<TwoParameterEigenpair>(found.ToArray(), monitor.Report(status, found.Count, complete)).Checked(options);
 }

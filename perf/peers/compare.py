@@ -1,0 +1,132 @@
+"""Runs nlep beside the SciPy baseline on the same matrices, and prints the table of ratios.
+
+usage: compare.py PATH_TO_NLEP [--quick]
+Each side gets its best number of threads. --quick leaves out the cases of order 500 and more.
+"""
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from scipy.io import mmwrite
+
+import problems
+import scipy_twopar
+
+ARNOLDI = ["--method", "sylvester-arnoldi", "--confirm", "never"]
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+
+# The case, our count, our flags, our repeats, and the ratio to reach.
+RACES = [
+    ("mathieu-54x25", 60, ARNOLDI, 41, 3),
+    ("mathieu-93x45", 260, ARNOLDI, 7, 3),
+    ("random-200", 20, ARNOLDI, 7, 4),
+    ("mathieu-500", 10, ARNOLDI, 5, 6),
+    ("mathieu-54x25", 60, [], 41, 3),
+    ("mathieu-93x45", 260, [], 11, 6),
+    ("mathieu-500", 10, [], 15, 50),
+    ("mathieu-500", 100, [], 7, 10),
+]
+
+
+def time_baseline(name):
+    """In a process of its own, since BLAS reads its number of threads once."""
+    problem, count = scipy_twopar.CASES[name]()
+    seconds = []
+    while len(seconds) < 3 or (sum(seconds) < 1 and len(seconds) < 41):
+        start = time.perf_counter()
+        mu = scipy_twopar.nearest_mu(problem, count)
+        seconds.append(time.perf_counter() - start)
+    print(json.dumps({"seconds": np.median(seconds), "sizes": sorted(abs(mu))}))
+
+
+def baseline(name):
+    runs = []
+    for threads in sorted({1, CORES}):
+        environment = dict(os.environ, OPENBLAS_NUM_THREADS=str(threads))
+        runs.append(json.loads(subprocess.check_output([sys.executable, "-B", __file__, "--baseline", name], env=environment)))
+    return min(runs, key=lambda run: run["seconds"])
+
+
+def nlep(*arguments):
+    """The JSON result, with the peak memory of the process in MB."""
+    with tempfile.TemporaryFile() as output:
+        process = subprocess.Popen([sys.argv[1], *map(str, arguments), "--format", "json"], stdout=output)
+        peak = 0
+        while process.poll() is None:
+            peak = max(peak, high_water(process.pid))
+            time.sleep(0.02)
+        if process.returncode != 0:
+            sys.exit(f"nlep {' '.join(map(str, arguments))} ended with status {process.returncode}")
+        output.seek(0)
+        return dict(json.load(output), megabytes=peak)
+
+
+def high_water(pid):
+    try:
+        lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    except OSError:
+        return 0
+    return max((int(line.split()[1]) * 1024 / 1e6 for line in lines if line.startswith("VmHWM")), default=0)
+
+
+def write(problem, folder):
+    folder.mkdir(exist_ok=True)
+    for name, matrix in zip(["A1", "B1", "C1", "A2", "B2", "C2"], problem):
+        mmwrite(str(folder / f"{name}.mtx"), matrix, precision=17)
+    return folder
+
+
+def race(root, quick):
+    print("| Case | Values | Method | Complete | SciPy, s | nlep, s | Ratio | Target | Peak MB | Difference in mu |")
+    print("|---|---|---|---|---|---|---|---|---|---|")
+    peers = {}
+    for name, count, flags, repeats, target in RACES:
+        if quick and name == "mathieu-500":
+            continue
+        if name not in peers:
+            write(scipy_twopar.CASES[name]()[0], root / name)
+            peers[name] = baseline(name)
+        ours = nlep("twopar", "--data", root / name, "--count", count, "--repeat", repeats, *flags)
+        sizes = [abs(complex(*pair["mu"])) for pair in ours["eigenvalues"]]
+        difference = max(abs(mine / theirs - 1) for mine, theirs in zip(sizes, peers[name]["sizes"]))
+        if difference > 1e-8:
+            sys.exit(f"{name}: the two sides differ by {difference:.1e}")
+        peer = peers[name]["seconds"]
+        print(f"| `{name}` | {count} | `{ours['method']}`{'' if flags else ' by `auto`'} | {'yes' if ours['complete'] else 'not counted'} | {peer:.3g} | {ours['seconds']:.3g} "
+              f"| {peer / ours['seconds']:.1f} | {target} | {ours['megabytes']:.0f} | {difference:.0e} |", flush=True)
+
+
+def growth(root, quick):
+    print("\n| Growth | From | To | Ratio | Target |\n|---|---|---|---|---|")
+
+    def row(title, small, large, field, target):
+        print(f"| {title} | {small[field]:.3g} | {large[field]:.3g} | {large[field] / small[field]:.2f} | {target} |", flush=True)
+
+    if not quick:
+        lame = [nlep("twopar", "--data", write(problems.lame_differences(np.pi / 2, n), root / f"lame-{n}"), "--count", 3, "--repeat", 5)
+                for n in (40000, 400000)]
+        row("Lamé, n = 40,000 to 400,000: seconds", *lame, "seconds", "at most 13")
+        row("Lamé, n = 40,000 to 400,000: peak MB", *lame, "megabytes", "at most 13")
+
+    def ellipse(count, threads):
+        return nlep("ellipse", "--alpha", 2, "--beta", 1, "--parity", "even", "--count", count, "--threads", threads, "--repeat", 11)
+
+    few, many = ellipse(500, 2), ellipse(5000, 2)
+    row("ellipse, 500 to 5,000 modes: seconds", few, many, "seconds", "at most 40")
+    row("ellipse, 5,000 modes, two threads to one: seconds", many, ellipse(5000, 1), "seconds", "at least 1.7")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    if sys.argv[1] == "--baseline":
+        time_baseline(sys.argv[2])
+    else:
+        with tempfile.TemporaryDirectory() as folder:
+            race(Path(folder), "--quick" in sys.argv)
+            growth(Path(folder), "--quick" in sys.argv)

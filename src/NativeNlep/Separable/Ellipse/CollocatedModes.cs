@@ -1,0 +1,111 @@
+using NativeNlep.TwoParameter;
+
+namespace NativeNlep.Separable;
+
+/// <summary>
+/// The modes by Chebyshev collocation, as in example 7.1 of Meerbergen and Plestenjak: a two-parameter problem for each class, merged in order.
+/// The modes on refined Galerkin bases say how many each class holds, which points resolve them, and what the error is.
+/// </summary>
+internal static class CollocatedModes
+{
+    // Given points may be coarse on purpose. Past the first error a set is not called complete, and past the second it is not these modes at all.
+    private const double Rough = 1e-6, Wrong = 1e-2;
+
+    public static void RequireEnough(int angular, int radial, int classes, int count)
+    {
+        if (angular < 3 || radial < 3)
+            throw new ArgumentException($"The points are {angular} and {radial}, but each equation needs at least 3.");
+        if (count > (angular - 2L) * (radial - 2L) * classes)
+            throw new ArgumentException($"The count is {count}, but {angular} by {radial} points give only {(angular - 2L) * (radial - 2L) * classes} modes.");
+    }
+
+    public static SolveResult<EllipticMode> Find(Ellipse ellipse, MathieuClass[] classes, SolveResult<EllipticMode> refined, EllipseOptions options, CancellationToken cancellation)
+    {
+        if (options.Points is { } given)
+            return Find(ellipse, classes, refined, given, Wrong, options, cancellation);
+
+        double omega = Math.Sqrt(refined[^1].ScaledOmegaSquared), order = refined.Max(mode => mode.M), accuracy = Math.Max(options.Tolerance, 1e-11);
+        double angular = Math.PI / 4 * ellipse.AngularWavenumber(omega, order), radial = ellipse.IsCircle ? omega * 0.6 : ellipse.RadialDegree(omega, order, 0) + ellipse.EdgeCoordinate;
+        for (double refinement = 1; ; refinement *= 1.3)
+        {
+            int Points(double degree) => (int)(refinement * (degree + 4 * Math.Cbrt(degree) + 10));
+            SolveResult<EllipticMode> modes = Find(ellipse, classes, refined, (Points(angular), Points(radial)), accuracy, options, cancellation);
+            if (modes.Report.Status != StopReason.Inaccurate || refinement > 2)
+                return modes;
+        }
+    }
+
+    private static SolveResult<EllipticMode> Find(Ellipse ellipse, MathieuClass[] classes, SolveResult<EllipticMode> refined, (int Angular, int Radial) points,
+        double largestError, EllipseOptions options, CancellationToken cancellation)
+    {
+        // Bessel's equation is singular, so its count would be a dear one, and the refined modes show a hole anyway.
+        var settings = new TwoParameterOptions(options) { Method = options.Method, AllowPartial = true, Confirm = ellipse.IsCircle ? Confirmation.Never : options.Confirm };
+        Solve[] solves = Array.ConvertAll(classes, kind => new Solve(ellipse, kind, points, refined.Count(mode => mode.Class == kind) + 1));
+        List<(Solve Owner, TwoParameterEigenpair Pair)> merged;
+        bool more;
+        do
+        {
+            Cores.For(solves.Length, (solves, settings, cancellation), static (work, i) => work.solves[i].Run(work.settings, work.cancellation));
+            merged = [.. solves.SelectMany(solve => solve.Result.Select(pair => (solve, pair))).OrderBy(item => item.pair.Mu.Magnitude).Take(refined.Count)];
+            more = false;
+            foreach (Solve solve in solves)
+                more |= solve.AskForMore(merged.Count < refined.Count ? double.MaxValue : merged[^1].Pair.Mu.Magnitude);
+        }
+        while (more);
+
+        EllipticMode[] modes = [.. merged.Select((item, rank) => item.Owner.Mode(item.Pair, refined[rank].ScaledOmegaSquared))];
+        double error = modes.Select(mode => mode.Error).DefaultIfEmpty().Max();
+        SolveReport[] reports = Array.ConvertAll(solves, solve => solve.Result.Report);
+        StopReason status = reports.Select(report => report.Status).FirstOrDefault(reason => reason != StopReason.Converged, error <= largestError ? StopReason.Converged : StopReason.Inaccurate);
+        return new(modes, new()
+        {
+            Method = string.Join('+', reports.Select(report => report.Method).Distinct()),
+            Status = status,
+            Complete = status == StopReason.Converged && error <= Rough && options.Confirm != Confirmation.Never,
+            Iterations = reports.Sum(report => report.Iterations),
+            OperatorApplications = reports.Sum(report => report.OperatorApplications),
+            Factorizations = reports.Sum(report => report.Factorizations),
+        });
+    }
+
+    /// <summary>One class.</summary>
+    private sealed class Solve(Ellipse ellipse, MathieuClass kind, (int Angular, int Radial) points, int wanted)
+    {
+        private readonly DiscreteProblem problem =
+            (ellipse.IsCircle ? SpecialEquations.Disk(kind, ellipse.Edge) : SpecialEquations.Mathieu(ellipse.EdgeCoordinate, kind, ellipse.Edge)).Collocate(points.Angular, points.Radial);
+
+        private bool solved;
+
+        public SolveResult<TwoParameterEigenpair> Result { get; private set; } = null!;
+
+        private int Available => (int)Math.Min((long)problem.Matrices.Order1 * problem.Matrices.Order2, int.MaxValue);
+
+        // The eigenvalue is ω² for the disk, and q for an ellipse.
+        private double MuPerOmegaSquared => ellipse.IsCircle ? 1 : ellipse.FocusSquared / 4;
+
+        public void Run(TwoParameterOptions settings, CancellationToken cancellation)
+        {
+            // The target stays clear of the constant mode of a free edge.
+            if (!solved)
+                Result = problem.Matrices.Solve(wanted = Math.Min(wanted, Available), ellipse.Edge == MembraneEdge.Free ? -MuPerOmegaSquared : 0, settings, cancellation);
+            solved = true;
+        }
+
+        /// <summary>A class whose last value comes before the last of the merged list may have more to add to it.</summary>
+        public bool AskForMore(double last)
+        {
+            solved = Result.Report.Status != StopReason.Converged || wanted == Available || Result[^1].Mu.Magnitude >= last;
+            wanted += solved ? 0 : wanted / 4 + 2;
+            return !solved;
+        }
+
+        public EllipticMode Mode(TwoParameterEigenpair pair, double refinedOmegaSquared)
+        {
+            (Eigenfunction angular, Eigenfunction radial) = problem.Eigenfunctions(pair);
+            Complex omegaSquared = pair.Mu / MuPerOmegaSquared;
+            double error = (omegaSquared - refinedOmegaSquared).Magnitude / (2 * Math.Max(refinedOmegaSquared, 1));
+            bool constant = refinedOmegaSquared == 0 && error <= Rough;
+            return new(ellipse, kind, angular.Zeros, radial.Zeros, constant ? 0 : pair.Lambda.Real, constant ? 0 : omegaSquared.Magnitude, error);
+        }
+    }
+}

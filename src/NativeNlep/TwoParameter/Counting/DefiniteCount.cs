@@ -1,0 +1,90 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>
+/// Counts the eigenvalues of a definite problem. Below μ lie those whose two curves have crossed by then, so their
+/// number is that of the pairs (λ₁, λ₂) of the two pencils at μ that are in the order in which crossing leaves them.
+/// </summary>
+internal sealed class DefiniteCount(DefiniteProblem problem, Workspace workspace)
+{
+    private readonly Eigencurves?[] curves = new Eigencurves?[2];
+    private readonly SpectrumEdge?[] edges = new SpectrumEdge?[2];
+    private readonly bool[] succeeded = new bool[2];
+    private bool? edgesServe;
+    private double mu;
+
+    /// <summary>How many eigenvalues lie below μ, apart from a constant. Null if the checks fail, or it would take more counts of λ than allowed.</summary>
+    public long? Below(double mu, long mostEvaluations, CancellationToken cancellation)
+    {
+        this.mu = mu;
+        if (TryEdges())
+            return Interleaving.CountPairs(edges[1 - problem.Steeper]!, edges[problem.Steeper]!, long.MaxValue, cancellation);
+
+        Cores.For(2, this, static (self, i) => (self.curves[i] ??= self.NewCurves(i)).MoveTo(self.mu, countsOnly: true));
+        (Eigencurves flat, Eigencurves steep) = (curves[1 - problem.Steeper]!, curves[problem.Steeper]!);
+        return flat.IsSoundBeside(steep) && steep.IsSoundBeside(flat)
+            ? Interleaving.CountPairs(flat, steep, flat is DenseCurves && steep is DenseCurves ? long.MaxValue : mostEvaluations, cancellation)
+            : null;
+    }
+
+    private Eigencurves NewCurves(int index) => problem.Curves(index, workspace);
+
+    private SpectrumEdge? NewEdge(int index) => SpectrumEdge.TryCreate(problem[index], workspace);
+
+    /// <summary>Large dense equations are spared most of their eigenvalues if only the near ends of their spectra overlap.</summary>
+    private bool TryEdges()
+    {
+        if (edgesServe is null && problem.SpectraPart && SpectrumEdge.Suits(problem[0], problem[1]))
+            Cores.For(2, this, static (self, i) => self.edges[i] = self.NewEdge(i));
+        if (!(edgesServe ??= edges[0] is not null && edges[1] is not null))
+            return false;
+        Cores.For(2, this, static (self, i) => self.succeeded[i] = self.edges[i]!.TryFind(self.mu, self.edges[1 - i]!));
+        return succeeded[0] && succeeded[1];
+    }
+}
+
+/// <summary>Compares two spectra by bisection, which needs to go on only where both have eigenvalues.</summary>
+internal ref struct Interleaving
+{
+    private ISpectrum lower, upper;
+    private long evaluationsLeft;
+    private double unit;
+    private CancellationToken cancellation;
+
+    /// <summary>The number of pairs with the eigenvalue of <paramref name="lower"/> below that of <paramref name="upper"/>.</summary>
+    public static long? CountPairs(ISpectrum lower, ISpectrum upper, long mostEvaluations, CancellationToken cancellation)
+    {
+        double extent = Math.Max(lower.Extent, upper.Extent);
+        var self = new Interleaving { lower = lower, upper = upper, evaluationsLeft = mostEvaluations, unit = 1e-13 * extent, cancellation = cancellation };
+        Point low = new(double.NegativeInfinity, 0, 0), high = new(double.PositiveInfinity, lower.Order, upper.Order);
+        long pairs = self.Within(low, high);
+        return self.evaluationsLeft >= 0 ? pairs : null;
+    }
+
+    private long Within(Point low, Point high)
+    {
+        if (low.Lower >= high.Lower || low.Upper >= high.Upper || evaluationsLeft < 0)
+            return 0;
+
+        // The middle on a logarithmic scale, since the eigenvalues may span many decades.
+        double at = (double.IsFinite(low.At), double.IsFinite(high.At)) switch
+        {
+            (false, false) => 0.37 * unit,
+            (true, false) => 1e3 * Math.Max(low.At, unit),
+            (false, true) => 1e3 * Math.Min(high.At, -unit),
+            _ when low.At / high.At is > 0.25 and < 4 => low.At + (high.At - low.At) / 2,
+            _ => unit * Math.Sinh((Math.Asinh(low.At / unit) + Math.Asinh(high.At / unit)) / 2),
+        };
+        if (!(at > low.At && at < high.At) || Math.Abs(at) > 1e30 * unit || high.At - low.At < 1e-6 * unit)
+            return 0;
+        evaluationsLeft = cancellation.IsCancellationRequested ? -1 : evaluationsLeft - 1;
+
+        // Rounding must not make a count run backwards.
+        var middle = new Point(at, Math.Clamp(lower.Below(at), low.Lower, high.Lower), Math.Clamp(upper.Below(at), low.Upper, high.Upper));
+        return (long)(middle.Lower - low.Lower) * (high.Upper - middle.Upper) + Within(low, middle) + Within(middle, high);
+    }
+
+    /// <summary>A number, and how many eigenvalues of each spectrum lie below it.</summary>
+    private readonly record struct Point(double At, int Lower, int Upper);
+}

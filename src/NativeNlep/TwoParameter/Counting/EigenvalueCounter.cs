@@ -1,0 +1,59 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>What a count may cost. One that would cost more is not made.</summary>
+/// <param name="LargestOrder">The largest order of an equation for the argument principle, which takes a few hundred dense eigenvalue problems.</param>
+/// <param name="MostEvaluations">The most values of a determinant, or inertias, to compute.</param>
+internal readonly record struct CountBudget(int LargestOrder, long MostEvaluations)
+{
+    public static readonly CountBudget Generous = new(2000, 200_000);
+}
+
+/// <summary>Counts the μ in a region without finding them: by interleaving if the problem is definite, and by the argument principle if not.</summary>
+internal sealed class EigenvalueCounter(EquationPair problem, DefiniteProblem? definite, Workspace workspace, CancellationToken cancellation)
+{
+    private readonly DefiniteCount? interleaving = definite is null ? null : new(definite, workspace);
+
+    /// <summary>How far an eigenvalue must be from the edge of a region of this size for a count to be sure of its side.</summary>
+    public double Margin(Complex centre, double radius) => definite is null
+        ? 1e-5 * radius + 1e-9 * centre.Magnitude + 1e-10 * problem.MuScale
+        : 1e-8 * (radius + centre.Magnitude) + 64 * Scalar.Epsilon * problem.MuScale;
+
+    /// <summary>The number in a disk. Eigenvalues that are already known, inside or outside it, make the count cheaper and check it.</summary>
+    public long? InDisk(Complex centre, double radius, Complex[] known, in CountBudget budget)
+    {
+        int knownInside = known.Count(mu => (mu - centre).Magnitude < radius);
+        double height = Math.Abs(centre.Imaginary), half = radius > height ? Math.Sqrt(radius - height) * Math.Sqrt(radius + height) : 0;
+
+        // Fewer than are known, or a complex one, would show that a nonsymmetric problem is not definite after all.
+        if (Array.TrueForAll(known, mu => Math.Abs(mu.Imaginary) <= Margin(centre, radius)) && OnRealAxis(centre.Real - half, centre.Real + half, budget) is long count
+            && (count >= knownInside || definite!.IsSymmetric))
+        {
+            return count;
+        }
+        return knownInside + AroundCurve(centre, at => Complex.FromPolarCoordinates(radius, Math.PI * at), known, budget);
+    }
+
+    /// <summary>The number in an interval. For a problem that is not definite, it includes any within a millionth of its length of the real axis.</summary>
+    public long? InInterval(double low, double high, in CountBudget budget)
+    {
+        double half = (high - low) / 2, height = 2e-6 * half;
+        return OnRealAxis(low, high, budget) ?? AroundCurve(low + half, Rectangle, [], budget);
+
+        // The short sides get an eighth of the parameter each, so that the corners are nodes.
+        Complex Rectangle(double at) => at < 0.125 ? new(half, 8 * at * height)
+            : at > 0.875 ? new(-half, 8 * (1 - at) * height)
+            : new Complex(half * (0.5 - at) / 0.375, height);
+    }
+
+    /// <summary>For a definite problem, the number of μ below a point, apart from a constant.</summary>
+    public long? Below(double mu, in CountBudget budget) => interleaving?.Below(mu, budget.MostEvaluations, cancellation);
+
+    private long? OnRealAxis(double low, double high, in CountBudget budget) => Below(high, budget) is long upper && Below(low, budget) is long lower && upper >= lower ? upper - lower : null;
+
+    private long? AroundCurve(Complex centre, Func<double, Complex> upperHalf, Complex[] known, in CountBudget budget) =>
+        Math.Max(problem.First.Order, problem.Second.Order) <= budget.LargestOrder
+            ? ArgumentPrinciple.Count(problem, centre, upperHalf, known, budget.MostEvaluations, cancellation)
+            : null;
+}

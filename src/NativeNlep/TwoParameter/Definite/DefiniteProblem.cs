@@ -1,0 +1,147 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>One equation of a <see cref="DefiniteProblem"/>.</summary>
+/// <param name="Matrices">The equation, in symmetric form if it has one.</param>
+/// <param name="Sign">The sign of the definite B.</param>
+/// <param name="IsSymmetric">Whether A is symmetric, as B and C always are.</param>
+internal readonly record struct DefiniteEquation(Equation Matrices, int Sign, bool IsSymmetric)
+{
+    public int Order => Matrices.Order;
+
+    /// <summary>+1 if the λ of this equation run off to +∞ as it is refined, and −1 if to −∞, going by the trace of A.</summary>
+    public int Direction
+    {
+        get
+        {
+            var a = (Matrix<double>)Matrices.A;
+            double trace = 0;
+            for (int i = 0; i < Order; i++)
+                trace += a[i, i];
+            return trace < 0 ? -Sign : Sign;
+        }
+    }
+
+    public bool IsDense => Matrices.A.Structure == MatrixStructure.Dense || Matrices.B.Structure == MatrixStructure.Dense || Matrices.C.Structure == MatrixStructure.Dense;
+
+    public bool HasDiagonalWeights => Matrices.B.Structure == MatrixStructure.Diagonal && Matrices.C.Structure == MatrixStructure.Diagonal;
+
+    /// <summary>The least and greatest cᵢᵢ / bᵢᵢ, which are Rayleigh quotients of (C, B), and its extreme eigenvalues if both are diagonal.</summary>
+    public (double Least, double Greatest) DiagonalRatios()
+    {
+        (double least, double greatest) = (double.MaxValue, double.MinValue);
+        for (int i = 0; i < Order; i++)
+        {
+            double ratio = ((Matrix<double>)Matrices.C)[i, i] / ((Matrix<double>)Matrices.B)[i, i];
+            (least, greatest) = (Math.Min(least, ratio), Math.Max(greatest, ratio));
+        }
+        return (least, greatest);
+    }
+}
+
+/// <summary>
+/// A real problem with B₁ and B₂ definite and Δ₀ semidefinite (Volkmer, "Multiparameter Eigenvalue Problems and Expansion Theorems").
+/// The λ of each equation then lie on real curves over μ, all those of one equation steeper than all those of the other,
+/// so each pair of curves crosses once, at an eigenvalue. A nonsymmetric A, as from collocation, is checked wherever its curves are computed.
+/// </summary>
+internal sealed class DefiniteProblem(DefiniteEquation first, DefiniteEquation second, int steeper, double separatingSlope)
+{
+    // A nonsymmetric equation needs all eigenvalues of a dense matrix.
+    private const int LargestNonsymmetric = 3000;
+
+    public DefiniteEquation this[int index] => index == 0 ? first : second;
+
+    /// <summary>The equation whose λ grow faster with μ.</summary>
+    public int Steeper => steeper;
+
+    /// <summary>A slope dλ/dμ that lies between those of the two equations.</summary>
+    public double SeparatingSlope => separatingSlope;
+
+    /// <summary>Whether the count is that of a symmetric problem, and so needs no checks.</summary>
+    public bool IsSymmetric => first.IsSymmetric && second.IsSymmetric;
+
+    /// <summary>Whether the two spectra run off in opposite directions, so that only the low modes of either meet, as for differential equations.</summary>
+    public bool SpectraPart => first.Direction != second.Direction;
+
+    public static DefiniteProblem? Recognize(in EquationPair problem, Workspace workspace)
+    {
+        if (problem.IsComplex)
+            return null;
+        InertiaCounter[] inertia = [new(workspace), new(workspace)];
+        if (Recognize(problem.First, inertia[0]) is not { } first || Recognize(problem.Second, inertia[1]) is not { } second)
+            return null;
+
+        // The slopes of an equation are the Rayleigh quotients of (−C, B), and Δ₀ is semidefinite if the two ranges don't overlap.
+        (double least1, double greatest1) = first.DiagonalRatios();
+        (double least2, double greatest2) = second.DiagonalRatios();
+        bool firstSteeper = greatest1 <= least2;
+        if ((!firstSteeper && greatest2 > least1) || (least1 == greatest2 && least2 == greatest1))
+            return null;
+        (double low, double high) = firstSteeper ? (greatest1, least2) : (greatest2, least1);
+        for (int step = 0; step < 60; step++)
+        {
+            double middle = (low + high) / 2;
+            bool tooLow = HasRatioBeyond(firstSteeper ? first : second, middle, +1, inertia[firstSteeper ? 0 : 1]);
+            bool tooHigh = HasRatioBeyond(firstSteeper ? second : first, middle, -1, inertia[firstSteeper ? 1 : 0]);
+            if (tooLow == tooHigh)
+                return tooLow ? null : new(first, second, firstSteeper ? 0 : 1, -middle);
+            (low, high) = tooLow ? (middle, high) : (low, middle);
+        }
+        return null;
+    }
+
+    /// <summary>A new walker along the curves of one equation, for one thread.</summary>
+    public Eigencurves Curves(int index, Workspace workspace) => this[index].IsSymmetric && !this[index].IsDense
+        ? new InertiaCurves(this[index], workspace)
+        : new DenseCurves(this[index], index == Steeper ? +1 : -1, SeparatingSlope, workspace);
+
+    private static DefiniteEquation? Recognize(Equation equation, InertiaCounter inertia)
+    {
+        const double Asymmetry = 1e-14;
+        if (!equation.B.IsSymmetric(Asymmetry) || !equation.C.IsSymmetric(Asymmetry))
+            return null;
+        int n = equation.Order, sign = Math.Sign(((Matrix<double>)equation.B)[0, 0]);
+        if (sign == 0 || !IsPositiveDefinite(equation.B, sign, inertia))
+            return null;
+        var result = new DefiniteEquation(equation, sign, equation.A.IsSymmetric(Asymmetry));
+        if (!result.IsSymmetric && result.HasDiagonalWeights && Symmetrized(equation.A) is { } symmetric)
+            return new(new(symmetric, equation.B, equation.C), sign, IsSymmetric: true);
+        return result.IsSymmetric || n <= LargestNonsymmetric ? result : null;
+    }
+
+    private static bool IsPositiveDefinite(Matrix b, int sign, InertiaCounter inertia)
+    {
+        for (int i = 0; i < b.Rows; i++)
+        {
+            if (sign * ((Matrix<double>)b)[i, i] <= 0)
+                return false;
+        }
+        return b.Structure == MatrixStructure.Diagonal || inertia.CountNegative([b, Matrix.Identity<double>(b.Rows)], [sign, -8 * Scalar.Epsilon * b.Norm()]) == 0;
+    }
+
+    /// <summary>A diagonal similarity makes a tridiagonal matrix symmetric if no opposite entries differ in sign.</summary>
+    private static Matrix<double>? Symmetrized(Matrix matrix)
+    {
+        if (matrix.Structure != MatrixStructure.Tridiagonal)
+            return null;
+        var a = (Matrix<double>)matrix;
+        var symmetric = new BandMatrix<double>(a.Rows, 1, 1);
+        Span<double> diagonal = symmetric.Diagonal(0), outer = symmetric.Diagonal(1);
+        for (int i = 0; i < a.Rows; i++)
+            diagonal[i] = a[i, i];
+        for (int i = 0; i + 1 < a.Rows; i++)
+        {
+            (double below, double above) = (a[i + 1, i], a[i, i + 1]);
+            if (Math.Sign(below) * Math.Sign(above) < 0)
+                return null;
+            outer[i] = Math.Sqrt(Math.Abs(below)) * Math.Sqrt(Math.Abs(above));
+        }
+        outer.CopyTo(symmetric.Diagonal(-1));
+        return symmetric;
+    }
+
+    /// <summary>Whether (C, B) has an eigenvalue on one side of a number. Diagonal ones are already known not to.</summary>
+    private static bool HasRatioBeyond(in DefiniteEquation equation, double ratio, int side, InertiaCounter inertia) =>
+        !equation.HasDiagonalWeights && inertia.CountNegative([equation.Matrices.C, equation.Matrices.B], [-side * equation.Sign, side * equation.Sign * ratio]) > 0;
+}

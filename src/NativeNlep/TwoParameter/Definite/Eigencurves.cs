@@ -1,0 +1,122 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>The real eigenvalues λ of one pencil, known at least by how many lie below any number.</summary>
+internal interface ISpectrum
+{
+    int Order { get; }
+
+    /// <summary>A size that most of them stay within.</summary>
+    double Extent { get; }
+
+    int Below(double lambda);
+}
+
+/// <summary>The eigenvalues λ of one equation of a definite problem, as curves over μ. They are numbered from the lowest.</summary>
+internal abstract class Eigencurves(DefiniteEquation equation) : ISpectrum
+{
+    public int Order => equation.Order;
+
+    public double Extent => Math.Max(Equation.Matrices.Size(0, Mu) / Equation.Matrices.NormB, 1e-280);
+
+    protected DefiniteEquation Equation => equation;
+
+    protected double Mu { get; private set; }
+
+    /// <summary>Goes to a μ. Where only counts follow, that may be cheaper.</summary>
+    public void MoveTo(double mu, bool countsOnly)
+    {
+        Mu = mu;
+        Moved(countsOnly);
+    }
+
+    public abstract int Below(double lambda);
+
+    /// <summary>One curve's λ and dλ/dμ here. A good guess saves work. Returns NaN if it cannot be found.</summary>
+    public abstract (double Lambda, double Slope) Curve(int rank, double guess);
+
+    /// <summary>Whether every curve that could meet one of the other equation's here behaves as those of a symmetric equation do.</summary>
+    public virtual bool IsSoundBeside(ISpectrum other) => true;
+
+    protected virtual void Moved(bool countsOnly) { }
+}
+
+/// <summary>All curves at once, from the eigenvalues of L⁻¹(A − μC)L⁻ᵀ, where L Lᵀ = ±B.</summary>
+internal sealed class DenseCurves : Eigencurves
+{
+    private readonly NativeMatrix<double> a, c;
+    private readonly NativeMatrix<(double Lambda, double Slope, double Imaginary)> curves;
+    private readonly int side;
+    private readonly double separatingSlope;
+
+    /// <summary>Makes the curves of an equation whose slopes should lie on one side of a number.</summary>
+    public DenseCurves(DefiniteEquation equation, int side, double separatingSlope, Workspace workspace) : base(equation)
+    {
+        (this.side, this.separatingSlope) = (side, separatingSlope);
+        (a, c, curves) = (workspace.Matrix<double>(), workspace.Matrix<double>(), workspace.Matrix<(double, double, double)>());
+        using var scratch = Scratch.Open();
+        MatrixSpan<double> factor = scratch.Matrix<double>(Order, Order);
+        factor.Clear();
+        equation.Matrices.B.AddTo<double>(equation.Sign, factor);
+        Lapack.Potrf(Triangle.Lower, factor);
+        foreach ((Matrix source, NativeMatrix<double> reduced) in (ReadOnlySpan<(Matrix, NativeMatrix<double>)>)[(equation.Matrices.A, a), (equation.Matrices.C, c)])
+        {
+            source.CopyTo(reduced.Reshape(Order, Order));
+            Blas.Trsm<double>(Side.Left, Triangle.Lower, Op.None, equation.Sign, factor, reduced.View);
+            Blas.Trsm(Side.Right, Triangle.Lower, Op.Transpose, 1.0, factor, reduced.View);
+        }
+    }
+
+    public override int Below(double lambda) => ~curves.Span.BinarySearch((lambda, double.NegativeInfinity, 0.0));
+
+    public override (double Lambda, double Slope) Curve(int rank, double guess) =>
+        curves.Span[rank].Imaginary == 0 ? (curves.Span[rank].Lambda, curves.Span[rank].Slope) : (double.NaN, double.NaN);
+
+    public override bool IsSoundBeside(ISpectrum other)
+    {
+        double steepest = Dense.Largest<double>(c.View) + Math.Abs(separatingSlope);
+        foreach ((double lambda, double slope, double imaginary) in curves.Span)
+        {
+            if (Equation.IsSymmetric || (imaginary == 0 && side * (slope - separatingSlope) >= -1e-9 * steepest))
+                continue;
+
+            // A curve that misbehaves does no harm if it is further from the other spectrum than μ can have carried it.
+            double reach = Math.Abs(imaginary) + 4 * Math.Abs(Mu) * steepest;
+            if (other.Below(lambda + reach) > 0 && other.Below(lambda - reach) < other.Order)
+                return false;
+        }
+        return true;
+    }
+
+    protected override void Moved(bool countsOnly)
+    {
+        using var scratch = Scratch.Open();
+        MatrixSpan<double> matrix = scratch.Copy<double>(a.View), left = matrix, right = matrix, image = scratch.Matrix<double>(Order, Order);
+        Span<Complex> values = scratch.Vector<Complex>(Order);
+        Dense.Add(-Mu, c.View, matrix);
+        if (Equation.IsSymmetric)
+        {
+            Span<double> real = scratch.Vector<double>(Order);
+            Lapack.Syevd(Triangle.Lower, matrix, real, vectors: !countsOnly);
+            Vectors.Convert<double, Complex>(real, values);
+        }
+        else
+        {
+            left = scratch.Matrix<double>(Order, Order);
+            right = scratch.Matrix<double>(Order, Order);
+            Lapack.Geev(matrix, values, left, right);
+        }
+
+        bool slopes = !countsOnly || !Equation.IsSymmetric;
+        if (slopes)
+            Dense.Multiply(c.View, right, image);
+        curves.Resize(Order);
+        for (int i = 0; i < Order; i++)
+        {
+            double slope = slopes ? -Vectors.Dot<double>(left.Column(i), image.Column(i)) / Vectors.Dot<double>(left.Column(i), right.Column(i)) : 0;
+            curves.Span[i] = (values[i].Real, double.IsFinite(slope) ? slope : -side * double.MaxValue, values[i].Imaginary);
+        }
+        curves.Span.Sort();
+    }
+}

@@ -1,0 +1,36 @@
+using NativeNlep.Krylov;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>Runs one method for the eigenvalues nearest a target, in real arithmetic where it can, and keeps its workspace for the next run.</summary>
+internal sealed class MethodRunner(Workspace workspace)
+{
+    private readonly Methods<double> real = new(workspace);
+    private readonly Methods<Complex> complex = new(workspace);
+
+    public StopReason Solve(TwoParameterMethod method, in EquationPair problem, Complex target, int count, ConvergenceMonitor monitor, EigenpairSet found) => method switch
+    {
+        TwoParameterMethod.Dense or TwoParameterMethod.SylvesterArnoldi or TwoParameterMethod.Arpack when !MethodChoice.FullVectorsCanExist(problem) =>
+            throw MethodChoice.TooLargeForFullVectors(problem),
+        TwoParameterMethod.Dense when problem.IsComplex => DenseMethod<Complex>.Solve(problem, count, target, workspace, monitor, found),
+        TwoParameterMethod.Dense => DenseMethod<double>.Solve(problem, count, target, workspace, monitor, found),
+        _ when problem.IsComplex || target.Imaginary != 0 => complex.Solve(method, problem, target, count, monitor, found),
+        _ => real.Solve(method, problem, target.Real, count, monitor, found),
+    };
+
+    private sealed class Methods<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
+    {
+        private SylvesterArnoldiMethod<T>? arnoldi;
+        private SubspaceProjectionMethod<T>? projection;
+
+        public StopReason Solve(TwoParameterMethod method, in EquationPair problem, T target, int count, ConvergenceMonitor monitor, EigenpairSet found)
+        {
+            if (method == TwoParameterMethod.SubspaceProjection)
+                return (projection ??= new(workspace)).Solve(problem, target, count, monitor, found);
+            var task = new KrylovTask(count, monitor.Options.Tolerance, method == TwoParameterMethod.Arpack ? KrylovEngine.Arpack : KrylovEngine.KrylovSchur,
+                (monitor.Options as TwoParameterOptions)?.BasisSize ?? 0);
+            return (arnoldi ??= new(workspace)).Solve(problem, target, task, monitor, found);
+        }
+    }
+}

@@ -1,0 +1,107 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>A disk whose eigenvalues have all been found. Its edge runs through the middle of a gap, so each is clearly inside or outside.</summary>
+internal readonly record struct Disk(Complex Centre, double Radius)
+{
+    public bool Contains(Complex point, double margin = 0) => (point - Centre).Magnitude + margin < Radius;
+}
+
+/// <summary>One small solve: at least so many eigenvalues nearest a centre, and all within a radius.</summary>
+internal readonly record struct Slice(Complex Centre, int Count, double LeastRadius);
+
+/// <summary>Solves slices on all cores and joins them. An eigenvalue belongs to the first disk that holds it, so none is counted twice.</summary>
+internal sealed class SliceSolver(EquationPair problem, TwoParameterMethod method, Workspace workspace, ConvergenceMonitor monitor, EigenpairSet found)
+{
+    // Eigenvalues closer in distance than this share of it may change places from one solve to the next.
+    private const double NarrowestGap = 1e-6;
+
+    private readonly List<Disk> disks = [];
+    private readonly Stack<MethodRunner> idle = [];
+    private readonly List<Outcome> outcomes = [];
+
+    public IReadOnlyList<Disk> Disks => disks;
+
+    /// <summary>Whether the eigenvalues are their own conjugates, so that one solve serves two disks.</summary>
+    public bool Mirrors { get; init; }
+
+    /// <summary>Joins the slices in their order, whichever ends first, so that the result doesn't depend on the threads.</summary>
+    public StopReason Solve(IReadOnlyList<Slice> slices)
+    {
+        while (outcomes.Count < slices.Count)
+            outcomes.Add(new(new(workspace)));
+        Cores.For(slices.Count, (this, slices), static (state, i) => state.Item1.Solve(state.slices[i], state.Item1.outcomes[i]));
+
+        StopReason status = StopReason.Converged;
+        foreach (Outcome outcome in outcomes[..slices.Count])
+        {
+            status = status == StopReason.Converged ? outcome.Status : status;
+            Join(outcome, mirrored: false);
+            if (Mirrors && outcome.Disk.Centre.Imaginary != 0)
+                Join(outcome, mirrored: true);
+        }
+        return status;
+    }
+
+    private void Join(Outcome outcome, bool mirrored)
+    {
+        Disk disk = mirrored ? outcome.Disk with { Centre = Complex.Conjugate(outcome.Disk.Centre) } : outcome.Disk;
+        List<Disk> overlapping = disks.FindAll(other => other.Contains(disk.Centre, -disk.Radius));
+        for (int i = 0; i < outcome.Pairs.Count; i++)
+        {
+            Complex mu = mirrored ? Complex.Conjugate(outcome.Pairs[i].Mu) : outcome.Pairs[i].Mu;
+            if (!disk.Contains(mu) || overlapping.Exists(other => other.Contains(mu)))
+                continue;
+            int place = found.Add();
+            found.CopyFrom(outcome.Pairs, i, place);
+            if (mirrored)
+                found.Mirror(place, place);
+        }
+        disks.Add(disk);
+    }
+
+    private void Solve(Slice slice, Outcome outcome)
+    {
+        MethodRunner? runner;
+        lock (idle)
+            runner = idle.TryPop(out MethodRunner? spare) ? spare : new(workspace);
+        var inner = new ConvergenceMonitor();
+        for (long count = slice.Count + 1; ; count += count / 2 + 2)
+        {
+            count = Math.Min(count, problem.Order);
+            inner.Start("", monitor.Options with { Progress = null }, monitor.Cancellation);
+            outcome.Status = runner.Solve(method, problem, slice.Centre, (int)count, inner, outcome.Pairs);
+            monitor.Count(inner.Report(outcome.Status, 0));
+
+            bool everything = outcome.Status == StopReason.TooFewEigenvalues || (outcome.Status == StopReason.Converged && count == problem.Order);
+            outcome.Status = everything ? StopReason.Converged : outcome.Status;
+            outcome.Disk = new(slice.Centre, everything ? double.PositiveInfinity : outcome.Status == StopReason.Converged ? Radius(slice, outcome.Pairs) : 0);
+            if (outcome.Disk.Radius > 0 || outcome.Status != StopReason.Converged)
+                break;
+        }
+        lock (idle)
+            idle.Push(runner);
+    }
+
+    /// <summary>The middle of the last clear gap that lies far enough out, or 0.</summary>
+    private double Radius(Slice slice, EigenpairSet pairs)
+    {
+        for (int i = pairs.Count - 1; i > 0; i--)
+        {
+            double outer = (pairs[i].Mu - slice.Centre).Magnitude, inner = Math.Max((pairs[i - 1].Mu - slice.Centre).Magnitude, slice.LeastRadius);
+            if (outer - inner > NarrowestGap * outer + 1e-9 * slice.Centre.Magnitude + 1e-13 * problem.MuScale)
+                return (inner + outer) / 2;
+        }
+        return 0;
+    }
+
+    private sealed class Outcome(EigenpairSet pairs)
+    {
+        public EigenpairSet Pairs => pairs;
+
+        public StopReason Status { get; set; }
+
+        public Disk Disk { get; set; }
+    }
+}

@@ -1,0 +1,140 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>
+/// Spectrum slicing: many eigenvalues as many small shifted solves, since one solve costs the square of its count.
+/// A definite problem is cut into intervals by counting. Any other has the plane around the target covered by disks, nearest first.
+/// </summary>
+internal static class SlicingMethod
+{
+    public const string Name = "slicing";
+
+    // About where the fixed cost of a slice and its orthogonalisation balance.
+    private const int SliceSize = 40;
+
+    public static StopReason Solve(in EquationPair problem, TwoParameterMethod inner, EigenvalueCounter counter, Complex target, int count,
+        Workspace workspace, ConvergenceMonitor monitor, EigenpairSet found)
+    {
+        found.Reset(problem, 0);
+        List<Slice>? intervals = CutRealAxis(problem, counter, target.Real, count);
+        var solver = new SliceSolver(problem, inner, workspace, monitor, found) { Mirrors = !problem.IsComplex };
+        StopReason status = intervals is null ? CoverPlane(solver, target, count, monitor, found) : SolveIntervals(solver, intervals, count, monitor, found);
+        monitor.Method = Name;
+        found.KeepNearest(target, count);
+        return status == StopReason.Converged && found.Count < count ? StopReason.TooFewEigenvalues : status;
+    }
+
+    private static StopReason SolveIntervals(SliceSolver solver, List<Slice> intervals, int count, ConvergenceMonitor monitor, EigenpairSet found)
+    {
+        // In rounds, so that memory holds few unjoined slices, and progress can be told.
+        foreach (Slice[] round in intervals.Chunk(8 * Cores.Available))
+        {
+            StopReason status = solver.Solve(round);
+            if (status != StopReason.Converged)
+                return status;
+            monitor.EndIteration(0, found.Count, count);
+        }
+        return StopReason.Converged;
+    }
+
+    /// <summary>Intervals around the target that hold the count between them, each with few eigenvalues. Null if they cannot be counted.</summary>
+    private static List<Slice>? CutRealAxis(in EquationPair problem, EigenvalueCounter counter, double target, int count)
+    {
+        const int MostSteps = 60;
+        var below = new SortedList<double, long>();
+        bool Count(double mu) => below.ContainsKey(mu) || (counter.Below(mu, CountBudget.Generous) is long number && below.TryAdd(mu, number));
+
+        // The count grows about linearly with the radius, so a secant finds one that is just large enough.
+        (double small, long fewer, double large, long more) = (0, 0, double.PositiveInfinity, 0);
+        double radius = 1e-3 * problem.MuScale * count / problem.Order + 1e-6 * Math.Abs(target);
+        for (int step = 0; step < MostSteps && (more == 0 || (more > count + Math.Max(4, count / 32) && large - small > 1e-4 * large)); step++)
+        {
+            if (!Count(target + radius) || !Count(target - radius))
+                return null;
+            long inside = below[target + radius] - below[target - radius];
+            (small, fewer, large, more) = inside < count ? (radius, inside, large, more) : (small, fewer, radius, inside);
+            double goal = count + Math.Max(2, count / 64.0);
+            radius = more == 0 ? radius * Math.Clamp(goal / Math.Max(inside, 0.5), 1.05, 100) : small + (large - small) * Math.Clamp((goal - fewer) / (more - fewer), 0.02, 0.98);
+        }
+        if (more == 0)
+            return null;
+
+        var slices = new List<Slice>();
+        var pending = new Stack<(double Low, double High)>();
+        double[] points = [.. below.Keys.Where(mu => Math.Abs(mu - target) <= large * (1 + 1e-12))];
+
+        // The points counted so far trim the stretches that are empty.
+        pending.Push((points.Last(mu => below[mu] == below[points[0]]), points.First(mu => below[mu] == below[points[^1]])));
+        while (pending.TryPop(out (double Low, double High) interval))
+        {
+            long inside = below[interval.High] - below[interval.Low];
+            double half = (interval.High - interval.Low) / 2;
+            if (inside <= 3 * SliceSize / 2 || half < 1e-6 * large)
+            {
+                if (inside > 0)
+                    slices.Add(new(interval.Low + half, (int)inside, half));
+                continue;
+            }
+            long parts = (inside + SliceSize * Cores.Available - 1) / (SliceSize * Cores.Available) * Cores.Available;
+            for (double high = interval.High, low; parts > 0; high = low)
+            {
+                if (!Count(low = --parts == 0 ? interval.Low : high - (high - interval.Low) / (parts + 1)))
+                    return null;
+                pending.Push((low, high));
+            }
+        }
+        return slices;
+    }
+
+    /// <summary>Squares that no disk covers are quartered until they are small beside a disk, and then get a solve of their own.</summary>
+    private static StopReason CoverPlane(SliceSolver solver, Complex target, int count, ConvergenceMonitor monitor, EigenpairSet found)
+    {
+        StopReason status = solver.Solve([new(target, Math.Min(count, SliceSize), 0)]);
+        var squares = new PriorityQueue<Square, double>();
+        var round = new List<Slice>();
+        void Enqueue(Square square) => squares.Enqueue(square, square.Distance(target));
+        Enqueue(new(target, Math.ScaleB(solver.Disks[0].Radius, 60), Tried: false));
+
+        while (status == StopReason.Converged && double.IsFinite(solver.Disks.Max(disk => disk.Radius)))
+        {
+            double needed = found.Count < count ? double.MaxValue : Enumerable.Range(0, found.Count).Select(i => (found[i].Mu - target).Magnitude).Order().ElementAt(count - 1);
+            var postponed = new List<Square>();
+            round.Clear();
+            while (round.Count < Cores.Available && postponed.Count < 64 && squares.TryPeek(out Square square, out double distance) && distance <= needed)
+            {
+                squares.Dequeue();
+                Disk nearest = solver.Disks.MinBy(disk => (square.Centre - disk.Centre).Magnitude - disk.Radius);
+                if (nearest.Contains(square.Centre, square.HalfDiagonal))
+                    continue;
+                if (square.HalfDiagonal > nearest.Radius / (nearest.Contains(square.Centre) ? 16 : 4))
+                {
+                    foreach (Complex corner in (ReadOnlySpan<Complex>)[new(1, 1), new(-1, 1), new(1, -1), new(-1, -1)])
+                        Enqueue(new(square.Centre + square.HalfSide / 2 * corner, square.HalfSide / 2, square.Tried));
+                    continue;
+                }
+
+                // A disk that is centred further out overlaps less. If it then misses the square, the next one is centred there.
+                Complex outwards = square.Centre - nearest.Centre, centre = square.Centre + (square.Tried || outwards == 0 ? 0 : 0.6 * nearest.Radius * outwards / outwards.Magnitude);
+                bool pendingNearby = round.Exists(slice => Math.Min((slice.Centre - centre).Magnitude, solver.Mirrors ? (Complex.Conjugate(slice.Centre) - centre).Magnitude : double.MaxValue) < 1.3 * nearest.Radius);
+                postponed.Add(square with { Tried = square.Tried || !pendingNearby });
+                if (!pendingNearby)
+                    round.Add(new(centre, SliceSize, 0));
+            }
+            if (round.Count == 0)
+                break;
+            postponed.ForEach(Enqueue);
+            status = solver.Solve(round);
+            status = status == StopReason.Converged ? monitor.EndIteration(monitor.Iterations / (1 + count / SliceSize), found.Count, count) ?? status : status;
+        }
+        return status;
+    }
+
+    private readonly record struct Square(Complex Centre, double HalfSide, bool Tried)
+    {
+        public double HalfDiagonal => Math.Sqrt(2) * HalfSide;
+
+        public double Distance(Complex point) =>
+            double.Hypot(Math.Max(Math.Abs(point.Real - Centre.Real) - HalfSide, 0), Math.Max(Math.Abs(point.Imaginary - Centre.Imaginary) - HalfSide, 0));
+    }
+}

@@ -1,0 +1,193 @@
+using NativeNlep.Krylov;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>
+/// Subspace iteration with projection: Algorithm 3 of Meerbergen and Plestenjak. Each equation is projected on a subspace of its own,
+/// the small problem is solved, and the subspaces are restarted with its Ritz vectors and expanded by block Arnoldi.
+/// </summary>
+internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBase<T>
+{
+    public const string Name = "subspace-projection";
+
+    // Ritz pairs this accurate have found their eigenvalues, and can be followed by Newton's method.
+    private const double Settled = 1e-3;
+
+    // The spaces stop growing where the projected problem would no longer be small.
+    private const int LargestSpace = 500;
+
+    private readonly ShiftedEquations<T> shifted;
+    private readonly SearchSpace<T>[] spaces;
+    private readonly SylvesterArnoldiMethod<T> projectedSolver;
+    private readonly EigenpairFinisher finisher;
+    private readonly EigenpairSet ritz;
+    private readonly ConvergenceMonitor inner = new();
+    private readonly Complex[][] coordinates = new Complex[2][];
+
+    public SubspaceProjectionMethod(Workspace workspace)
+    {
+        shifted = new(workspace);
+        spaces = [new(workspace, shifted, 0), new(workspace, shifted, 1)];
+        (projectedSolver, finisher, ritz) = (new(workspace), new(workspace), new(workspace));
+    }
+
+    private bool IsWhole => spaces[0].IsWhole && spaces[1].IsWhole;
+
+    private EquationPair Projected => new(spaces[0].Projected, spaces[1].Projected);
+
+    public StopReason Solve(in EquationPair problem, T target, int count, ConvergenceMonitor monitor, EigenpairSet found)
+    {
+        monitor.Method = Name;
+        found.Reset(problem, 0);
+        if (!shifted.TryFactor(problem, target, monitor) && !shifted.TryFactor(problem, target + Scalar.From<T>(1.37e-5 * (problem.MuScale + Scalar.Abs(target))), monitor))
+            throw new SingularProblemException(EquationPair.SingularMessage);
+        spaces[0].Start(problem.First, monitor.Options.Seed);
+        spaces[1].Start(problem.Second, monitor.Options.Seed);
+
+        // The first spaces hold more products of basis vectors than there are Ritz pairs, however unlike the orders are.
+        int wanted = (int)Math.Min(count + 2 + count / 16, problem.Order);
+        int size = Math.Max(12 + (int)(4.5 * Math.Sqrt(wanted)), 2 * wanted / Math.Min(problem.First.Order, problem.Second.Order));
+        (double before, bool grow, bool follow, bool harmonic, int stalls) = (double.MaxValue, true, false, false, 0);
+        for (int iteration = 1; ; iteration++)
+        {
+            var step = (spaces, monitor, size, grow, projection: follow ? Projection.ShiftInverted : harmonic ? Projection.Harmonic : Projection.Ritz);
+            Cores.For(2, step, static (step, i) =>
+            {
+                SearchSpace<T> space = step.spaces[i];
+                space.Expand(step.grow ? step.size : 2, step.grow ? step.size : Math.Max(step.size, 2 * space.Size + 8), step.grow, step.monitor);
+                space.Project(step.projection);
+            });
+            StopReason projected = follow && TryFollow(target, monitor) ? StopReason.Converged : SolveProjected(target, wanted, monitor, mayBeSingular: !IsWhole && iteration < 4);
+
+            using var scratch = Scratch.Open();
+            Span<double> errors = MeasureErrors(scratch.Vector<double>(2 * ritz.Count));
+            double worst = ritz.Count >= count ? Vectors.Largest<double>(errors[..count]) : double.MaxValue;
+
+            // Rounding in a large A sets a floor under the residuals. Near the tolerance the polish would meet the same floor, and is spared.
+            bool stalled = !(worst < before / 4), accurate = worst <= monitor.Options.Tolerance * (stalled && follow ? 100 : 1);
+            if (IsWhole || accurate || (stalled && worst < Settled / 100))
+                return Finish(problem, target, count, errors, polish: !accurate, IsWhole ? projected : StopReason.Converged, monitor, found);
+            stalls += stalled ? 1 : 0;
+            StopReason? stop = monitor.EndIteration(iteration, CountBelow(errors, monitor.Options.Tolerance), count);
+            if (stop is not null || (stalled && size >= LargestSpace))
+                return Finish(problem, target, count, errors, polish: true, stop ?? StopReason.IterationLimit, monitor, found);
+
+            // Spaces that bring no progress are too small for these eigenvalues: they are kept whole, and grow.
+            (grow, follow, before) = (stalled || worst > 0.1, !stalled && worst < Settled, Math.Min(before, worst));
+            harmonic = !follow && stalls % 2 == 0 && IsInterior(Scalar.ToComplex(target));
+            if (grow)
+                size = Math.Min(Math.Max(size, Math.Max(spaces[0].Size, spaces[1].Size)) * 3 / 2, Math.Max(LargestSpace, size));
+            else
+                Cores.For(2, (this, worst), static (state, i) => state.Item1.coordinates[i] = state.Item1.spaces[i].Restart(state.Item1.ritz, 1e-4 * state.worst));
+            follow &= !grow;
+        }
+    }
+
+    /// <summary>Line 5, by the Sylvester-Arnoldi method.</summary>
+    private StopReason SolveProjected(T target, int wanted, ConvergenceMonitor monitor, bool mayBeSingular)
+    {
+        inner.Start("", new() { Tolerance = IsWhole ? monitor.Options.Tolerance : 1e-9, Seed = monitor.Options.Seed }, monitor.Cancellation);
+        try
+        {
+            return projectedSolver.Solve(Projected, target, new KrylovTask((int)Math.Min(wanted, Projected.Order), inner.Options.Tolerance), inner, ritz);
+        }
+        catch (SingularProblemException) when (mayBeSingular)
+        {
+            // A projection can be singular although the problem is not.
+            ritz.Reset(Projected, 0);
+            return StopReason.Breakdown;
+        }
+    }
+
+    /// <summary>Line 5, by Newton's method from the last Ritz pairs, at a fraction of the cost. Returns false if any of them goes astray.</summary>
+    private bool TryFollow(T target, ConvergenceMonitor monitor)
+    {
+        using var scratch = Scratch.Open();
+        int count = ritz.Count, kept1 = coordinates[0].Length / count, kept2 = coordinates[1].Length / count;
+        Span<(Complex Lambda, Complex Mu)> values = scratch.Vector<(Complex, Complex)>(count);
+        for (int k = 0; k < count; k++)
+            values[k] = (ritz[k].Lambda, ritz[k].Mu);
+        ritz.Reset(Projected, count);
+        for (int k = 0; k < count; k++)
+        {
+            (ritz[k].Lambda, ritz[k].Mu, ritz[k].RitzValue) = (values[k].Lambda, values[k].Mu, values[k].Mu);
+            ritz.X(k).Clear();
+            ritz.Y(k).Clear();
+            coordinates[0].AsSpan(k * kept1, kept1).CopyTo(ritz.X(k));
+            coordinates[1].AsSpan(k * kept2, kept2).CopyTo(ritz.Y(k));
+        }
+        inner.Start("", new() { Tolerance = 1e-12 }, monitor.Cancellation);
+        finisher.Polish(Projected, ritz, Scale(target), inner);
+        finisher.ResolveMultiples();
+        ritz.KeepNearest(Scalar.ToComplex(target), count);
+        return ritz.Count == count;
+    }
+
+    /// <summary>Line 6. The second half of the memory is used on the way.</summary>
+    private Span<double> MeasureErrors(Span<double> memory)
+    {
+        memory.Clear();
+        Cores.For(2, new Measurement { Owner = this, Errors = new(memory, ritz.Count, 2) }, static (work, i) => work.Owner.spaces[i].MeasureErrors(work.Owner.ritz, work.Errors.Column(i)));
+        for (int k = 0; k < ritz.Count; k++)
+            memory[k] = Math.Max(memory[k], memory[ritz.Count + k]);
+        return memory[..ritz.Count];
+    }
+
+    /// <summary>Line 8: lifts the Ritz pairs that have settled, and checks them on the original matrices.</summary>
+    private StopReason Finish(in EquationPair problem, T target, int count, ReadOnlySpan<double> errors, bool polish, StopReason status, ConvergenceMonitor monitor, EigenpairSet found)
+    {
+        found.Reset(problem, CountBelow(errors, IsWhole ? double.MaxValue : Settled / 100, most: count));
+        for (int k = 0, i = 0; i < found.Count; k++)
+        {
+            if (!IsWhole && !(errors[k] <= Settled / 100))
+                continue;
+            ref Candidate pair = ref found[i];
+            (pair.Lambda, pair.Mu, pair.RitzValue) = (ritz[k].Lambda, ritz[k].Mu, ritz[k].Mu);
+            spaces[0].Lift(ritz.X(k), found.X(i));
+            spaces[1].Lift(ritz.Y(k), found.Y(i));
+            Vectors.Standardize(found.X(i));
+            Vectors.Standardize(found.Y(i));
+            i++;
+        }
+        if (!polish)
+        {
+            Cores.For(found.Count, (problem, found), static (state, i) => state.found[i].Residual = state.problem.Residual(state.found, i));
+            for (int i = 0; i < found.Count; i++)
+                polish |= !(found[i].Accepted = found[i].Residual <= monitor.Options.Tolerance);
+        }
+        if (polish)
+        {
+            for (int i = 0; i < found.Count; i++)
+                found[i].Accepted = false;
+            finisher.Polish(problem, found, Scale(target) with { Resolution = 1e-13 * problem.MuScale }, monitor);
+        }
+        found.KeepNearest(Scalar.ToComplex(target), count);
+        return status == StopReason.Converged && found.Count < count ? StopReason.Inaccurate : status == StopReason.TooFewEigenvalues && found.Count == count ? StopReason.Converged : status;
+    }
+
+    private RitzScale Scale(T target) => new(Scalar.ToComplex(target), 1e-6 * (ritz.Count > 0 ? (ritz[ritz.Count - 1].Mu - Scalar.ToComplex(target)).Magnitude : 0), double.PositiveInfinity);
+
+    /// <summary>Whether the Ritz values surround the target, where plain projection brings spurious ones.</summary>
+    private bool IsInterior(Complex target)
+    {
+        Complex mean = 0;
+        for (int k = 0; k < ritz.Count; k++)
+            mean += ritz[k].Mu == target ? 0 : (ritz[k].Mu - target) / (ritz[k].Mu - target).Magnitude / ritz.Count;
+        return mean.Magnitude < 0.6;
+    }
+
+    private static int CountBelow(ReadOnlySpan<double> errors, double limit, int most = int.MaxValue)
+    {
+        int count = 0;
+        foreach (double error in errors)
+            count += error <= limit ? 1 : 0;
+        return Math.Min(count, most);
+    }
+
+    private ref struct Measurement
+    {
+        public SubspaceProjectionMethod<T> Owner;
+        public MatrixSpan<double> Errors;
+    }
+}
