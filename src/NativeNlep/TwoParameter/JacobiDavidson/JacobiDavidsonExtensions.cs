@@ -1,0 +1,44 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>The Jacobi-Davidson method with all its choices.</summary>
+public static class JacobiDavidsonExtensions
+{
+    /// <summary>
+    /// The eigenvalues that suit a target best, best first, by the Jacobi-Davidson method of Hochstenbach and Plestenjak.
+    /// The method can skip an eigenvalue, and this call does not count them, so the set is unconfirmed.
+    /// </summary>
+    /// <example>
+    /// <code>
+    /// var pairs = problem.SolveJacobiDavidson(count: 5, TwoParameterTarget.Nearest(lambda: 40, mu: 25));
+    /// </code>
+    /// </example>
+    /// <exception cref="ArgumentException">The count is out of range, or the options contradict each other or the target.</exception>
+    /// <exception cref="SingularProblemException">The solutions form a continuum.</exception>
+    /// <exception cref="ConvergenceException">The solve stopped short.</exception>
+    public static SolveResult<TwoParameterEigenpair> SolveJacobiDavidson<T>(this TwoParameterProblem<T> problem, int count, TwoParameterTarget target = default,
+        JacobiDavidsonOptions? options = null, CancellationToken cancellation = default) where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        options ??= JacobiDavidsonOptions.Default;
+        EquationPair equations = problem.Equations(compact: true);
+        if (count < 1 || count > equations.Order)
+            throw new ArgumentException($"The count is {count}, but must lie between 1 and the {equations.Order} eigenvalues that the problem has.");
+        if (options.MinDimension >= options.MaxDimension)
+            throw new ArgumentException($"MinDimension is {options.MinDimension}, but must be less than MaxDimension, which is {options.MaxDimension}.");
+        if (target.IsExterior && options.Extraction == JacobiDavidsonExtraction.Harmonic)
+            throw new ArgumentException("Harmonic extraction needs a point as its target; exterior eigenvalues take Ritz extraction.");
+        if (options.Confirm == Confirmation.Always)
+            throw new ArgumentException("This call does not count eigenvalues. To confirm a set, call Solve with Jacobi-Davidson as its method.");
+
+        using var workspace = new Workspace(nameof(TwoParameterProblem<>));
+        using var cores = Cores.Use(options.Threads);
+        var monitor = new ConvergenceMonitor();
+        var found = new EigenpairSet(workspace);
+        monitor.Start(JacobiDavidsonMethod.Name, options, cancellation);
+        StopReason status = JacobiDavidsonMethod.Solve(equations, target, count, options, workspace, monitor, found);
+        TwoParameterEigenpair[] best = [.. found.ToArray().OrderBy(pair => (target.Rank(pair.Lambda, pair.Mu), -pair.Mu.Imaginary, pair.Lambda.Real)).Take(count)];
+        return new SolveResult<TwoParameterEigenpair>(best, monitor.Report(status, best.Length)).Checked(options);
+    }
+}

@@ -1,0 +1,91 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>
+/// The two-parameter Jacobi-Davidson method: Hochstenbach and Plestenjak, "A Jacobi-Davidson type method for a right definite
+/// two-parameter eigenvalue problem". This file decides where the iteration starts, and when it has found enough.
+/// </summary>
+internal static class JacobiDavidsonMethod
+{
+    public const string Name = "jacobi-davidson";
+
+    /// <summary>Leaves in <paramref name="found"/> all that it finds, nearest in μ first: at least <paramref name="count"/> pairs, if it converged.</summary>
+    public static StopReason Solve(in EquationPair problem, Complex target, int count, Workspace workspace, ConvergenceMonitor monitor, EigenpairSet found)
+    {
+        var options = new JacobiDavidsonOptions { Tolerance = monitor.Options.Tolerance, MaxIterations = monitor.Options.MaxIterations, Seed = monitor.Options.Seed };
+        StopReason status = Solve(problem, TwoParameterTarget.NearestMu(target), count, options, workspace, monitor, found);
+        found.KeepNearest(target, found.Count);
+        return status;
+    }
+
+    /// <summary>The same for any target and options, with the pairs in the order of their arrival.</summary>
+    public static StopReason Solve(in EquationPair problem, in TwoParameterTarget target, int count, JacobiDavidsonOptions options, Workspace workspace,
+        ConvergenceMonitor monitor, EigenpairSet found)
+    {
+        monitor.Method = Name;
+        RequireRoom(problem, count, options);
+        var converged = new ConvergedPairs(problem, target, count, options, workspace, monitor, found);
+        var search = new JacobiDavidsonSearch(problem, count, options, converged, workspace, monitor);
+        if (options.Precondition || options.Polish)
+            RequireRegular(problem, workspace, monitor);
+
+        StopReason status = StopReason.Converged;
+        bool surveyed = options.Precondition && !target.IsExterior && !target.HasLambda;
+        if (surveyed)
+            status = new SurveyedSearch(problem, target, count, options, converged, search, workspace, monitor).Run();
+
+        // Where the search spaces can hold everything, a last look at the whole of them leaves nothing to chance.
+        bool small = options.HoldsWhole(problem);
+        if (!surveyed || (status == StopReason.Converged && (small || found.Count < count)) || (status == StopReason.Breakdown && small))
+        {
+            search.StartAtRandom(target, whole: small);
+            status = Continue(search, converged, target, count, small ? 1 : options.Lookahead, options.MaxIterations);
+        }
+        return status is StopReason.Converged or StopReason.TooFewEigenvalues && search.LeftOneOut(target) ? StopReason.Inaccurate : status;
+    }
+
+    /// <summary>Finds one eigenvalue after another, until so many in a row have come too late to be returned.</summary>
+    private static StopReason Continue(JacobiDavidsonSearch search, ConvergedPairs converged, in TwoParameterTarget target, int count, int lookahead, int limit)
+    {
+        EigenpairSet found = converged.Found;
+        for (int late = 0; found.Count < count || late < lookahead;)
+        {
+            double cutoff = converged.Cutoff(target);
+            switch (search.FindNext(limit))
+            {
+                case SearchOutcome.Found:
+                    late = converged.Cutoff(target) < cutoff || found.Count < count ? 0 : late + 1;
+                    break;
+                case SearchOutcome.Exhausted:
+                    return found.Count < count ? StopReason.TooFewEigenvalues : StopReason.Converged;
+                case SearchOutcome.Cancelled:
+                    return StopReason.Cancelled;
+                default:
+                    return StopReason.IterationLimit;
+            }
+        }
+        return StopReason.Converged;
+    }
+
+    /// <summary>The dense test for a singular problem, at orders where it costs little.</summary>
+    private static void RequireRegular(in EquationPair problem, Workspace workspace, ConvergenceMonitor monitor)
+    {
+        if (Math.Max(problem.First.Order, problem.Second.Order) > 150)
+            return;
+        if (problem.IsComplex)
+            new SylvesterOperator<Complex>(workspace).RequireRegular(problem, monitor);
+        else
+            new SylvesterOperator<double>(workspace).RequireRegular(problem, monitor);
+    }
+
+    private static void RequireRoom(in EquationPair problem, int count, JacobiDavidsonOptions options)
+    {
+        (int n1, int n2) = (problem.First.Order, problem.Second.Order);
+        double projected = Math.Pow(Math.Min(problem.Order, Math.Pow(options.MaxDimension, 2)), 2);
+        double vectors = 3.0 * count + 4.0 * Math.Min(options.MaxDimension, Math.Max(n1, n2)) + Math.Min(options.InnerSteps, (double)n1 + n2);
+        double largest = Math.Max(projected, 2.0 * count * Math.Max(n1, n2)), entries = 4 * projected + vectors * ((double)n1 + n2);
+        if (!MemoryLimit.Fits<Complex>(largest, entries))
+            throw MemoryLimit.Refusal<Complex>($"Jacobi-Davidson, for {count} eigenvalues,", largest, entries, "Ask for fewer at a time, or for smaller search spaces.");
+    }
+}

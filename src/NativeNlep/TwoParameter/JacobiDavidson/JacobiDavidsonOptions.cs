@@ -1,0 +1,60 @@
+namespace NativeNlep.TwoParameter;
+
+/// <summary>The settings of the two-parameter Jacobi-Davidson method. <see cref="SolverOptions.MaxIterations"/> holds for each eigenvalue.</summary>
+public sealed record JacobiDavidsonOptions : SolverOptions
+{
+    internal static readonly JacobiDavidsonOptions Default = new();
+
+    /// <summary>The correction equation.</summary>
+    public JacobiDavidsonCorrection Correction { get; init; }
+
+    /// <summary>How approximations are drawn from the search spaces.</summary>
+    public JacobiDavidsonExtraction Extraction { get; init; }
+
+    /// <summary>The steps of GMRES on each correction equation. The default, 0, stands for 60 at a target without a preconditioner, and otherwise 5.</summary>
+    public int InnerSteps { get; init => field = AtLeast(0, value, nameof(InnerSteps)); }
+
+    /// <summary>The dimension of each search space after a restart. The default is 4.</summary>
+    public int MinDimension { get; init => field = AtLeast(1, value, nameof(MinDimension)); } = 4;
+
+    /// <summary>The dimension at which a search space is restarted. An iteration takes time of the order of its sixth power. The default is 8.</summary>
+    public int MaxDimension { get; init => field = AtLeast(2, value, nameof(MaxDimension)); } = 8;
+
+    /// <summary>Whether A − λB − μC is factored at the target, to precondition the correction equation. An exterior search has no such point. The default is true.</summary>
+    public bool Precondition { get; init; } = true;
+
+    /// <summary>Whether each pair is finished by tensor Rayleigh quotient iteration, which also factors. The default is true.</summary>
+    public bool Polish { get; init; } = true;
+
+    /// <summary>Eigenvalues arrive out of order, so the search ends only when so many in a row are worse than those to be returned. The default is 4.</summary>
+    public int Lookahead { get; init => field = AtLeast(0, value, nameof(Lookahead)); } = 4;
+
+    /// <summary>If positive, the bound on √(‖r₁‖² + ‖r₂‖²) that replaces the test of convergence, for comparison with published tables.</summary>
+    internal double AbsoluteResidual { get; init; }
+
+    /// <summary>Whether a problem is no larger than a projected one may be, so that the search spaces can hold all of it.</summary>
+    internal bool HoldsWhole(in EquationPair problem) => problem.Order <= (long)MaxDimension * MaxDimension;
+}
+
+/// <summary>The correction equation of the two-parameter Jacobi-Davidson method.</summary>
+public enum JacobiDavidsonCorrection
+{
+    /// <summary>Orthogonal for an exterior search, and oblique at a target.</summary>
+    Auto,
+
+    /// <summary>One system for each equation, with orthogonal projections.</summary>
+    Orthogonal,
+
+    /// <summary>One system for both, with an oblique projection. Solved exactly, it is a step of Newton's method.</summary>
+    Oblique,
+}
+
+/// <summary>How the two-parameter Jacobi-Davidson method draws approximations from its search spaces.</summary>
+public enum JacobiDavidsonExtraction
+{
+    /// <summary>The residuals are orthogonal to the search spaces.</summary>
+    Ritz,
+
+    /// <summary>They are orthogonal to the images of the spaces under A − λB − μC at the target, which keeps spurious values away from it.</summary>
+    Harmonic,
+}

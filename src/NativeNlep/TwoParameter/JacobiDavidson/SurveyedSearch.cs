@@ -1,0 +1,120 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>
+/// Jacobi-Davidson for a target in μ alone. Eigenvalues that are neighbours in μ may be far apart in λ, where no one preconditioner
+/// reaches them all. So a survey of the eigencurves supplies targets in (λ, μ), and the iteration is started at each that is new.
+/// A survey is trusted only in a disk, and further ones are taken until their disks cover every μ as near as those to be returned.
+/// </summary>
+internal sealed class SurveyedSearch(EquationPair problem, TwoParameterTarget target, int count, JacobiDavidsonOptions options, ConvergedPairs converged,
+    JacobiDavidsonSearch search, Workspace workspace, ConvergenceMonitor monitor)
+{
+    // A search that takes more iterations has lost sight of its prediction.
+    private const int Patience = 15;
+
+    // The most predictions that one survey follows.
+    private const int Neighbours = 16;
+
+    // The shares of the distance to its second prediction within which a survey is always trusted, and always followed.
+    private const double Trusted = 0.45, Followed = 0.7;
+
+    // A prediction that agrees this well with a known pair needs no search.
+    private const double Explained = 0.9;
+
+    // Up to this order surveys are so cheap that the complex plane is covered without a sign that anything is there.
+    private const int CheapOrder = 40;
+
+    private readonly EigencurveSurvey survey = new(problem, workspace, monitor);
+    private readonly EigenpairSet found = converged.Found;
+    private bool looksReal = !problem.IsComplex && target.IsReal && Math.Max(problem.First.Order, problem.Second.Order) > CheapOrder;
+
+    public StopReason Run()
+    {
+        var cover = new DiskCover(target.Mu, symmetric: !problem.IsComplex);
+        Complex point = target.Mu;
+        for (long surveys = 0; surveys < 1000 + 100L * count; surveys++)
+        {
+            if (!survey.Take(point, Neighbours) || (surveys == 0 && !RequireRegular()))
+                return StopReason.Breakdown;
+            if (FollowPredictions(out double trusted) is StopReason stop)
+                return stop;
+            if (!survey.IsResolved)
+                return StopReason.IterationLimit;
+            cover.Add(point, Math.Max(trusted, converged.Scale.Radius(point, 1e-8)));
+            if (cover.NextGap(Math.Min(converged.Cutoff(target), converged.Scale.Horizon), looksReal) is not Complex gap)
+                return StopReason.Converged;
+            point = gap;
+        }
+        return StopReason.IterationLimit;
+    }
+
+    /// <summary>Throws for a singular problem: curves may touch at the target, but not at a second point as well.</summary>
+    private bool RequireRegular()
+    {
+        if (survey.SharedTangent is not double length)
+            return true;
+        if (survey.Take(target.Mu + 0.0731 * (length + target.Mu.Magnitude), Neighbours) && survey.SharedTangent is not null)
+            throw new SingularProblemException(EquationPair.SingularMessage);
+        return survey.Take(target.Mu, Neighbours);
+    }
+
+    /// <summary>
+    /// Searches at the nearest predictions, and at further ones for as long as they come true. The survey is trusted half that far,
+    /// and in any case part of the way to its second prediction, since curves bend on the scale of the gaps between eigenvalues.
+    /// </summary>
+    private StopReason? FollowPredictions(out double trusted)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> x = scratch.Vector<Complex>(problem.First.Order), y = scratch.Vector<Complex>(problem.Second.Order);
+        (double last, double spacing, double confirmed, bool unbroken) = (double.NegativeInfinity, double.PositiveInfinity, 0, true);
+        trusted = 0;
+        for (int rank = 0, distinct = 0; rank < survey.Count && !monitor.IsCancelled; rank++)
+        {
+            // The copies of a multiple μ count as one, or they would hide its neighbours.
+            TwoParameterTarget prediction = survey[rank];
+            double reach = (prediction.Mu - survey.Point).Magnitude;
+            distinct += reach - last > converged.Scale.Radius(prediction.Mu, 1e-6) ? 1 : 0;
+            (last, spacing) = (reach, distinct == 2 ? reach : spacing);
+            if (distinct > Neighbours || (!unbroken && reach > Followed * spacing) || converged.Scale.MayBeInfinite(prediction.Mu))
+                break;
+            looksReal &= prediction.IsReal;
+
+            // The error of a prediction grows with its reach.
+            double error = 0.5 * reach + converged.Scale.Radius(prediction.Mu, 1e-6);
+            if (target.Rank(prediction.Lambda, prediction.Mu) - error > converged.Cutoff(target))
+                continue;
+            survey.Vector(0, rank, x);
+            survey.Vector(1, rank, y);
+            if (Agreement(prediction.Mu, error, x, y) < Explained)
+            {
+                int before = found.Count;
+                search.Start(prediction, x, y);
+                if (search.FindNext(Math.Min(Patience, options.MaxIterations), predicted: true) == SearchOutcome.OutOfIterations && options.MaxIterations < Patience)
+                    return StopReason.IterationLimit;
+                looksReal &= found.Count == before || found[before].Mu.Imaginary == 0;
+            }
+            unbroken &= Agreement(prediction.Mu, 0.3 * error, x, y) > 0.95;
+            confirmed = unbroken ? reach : confirmed;
+        }
+        trusted = Math.Max(Trusted * spacing, 0.5 * confirmed);
+        return monitor.IsCancelled ? StopReason.Cancelled : null;
+    }
+
+    /// <summary>The squared cosine of the angle from x ⊗ y to the closest known eigenspace whose μ is within the error.</summary>
+    private double Agreement(Complex mu, double error, ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y)
+    {
+        double best = 0, squares = 0;
+        for (int i = 0; i < found.Count; i++)
+        {
+            if ((found[i].Mu - mu).Magnitude > error)
+                continue;
+
+            // The orthonormal vectors of one eigenspace follow each other.
+            bool sameSpace = i > 0 && found[i].Mu == found[i - 1].Mu && found[i].Lambda == found[i - 1].Lambda;
+            squares = (sameSpace ? squares : 0) + Math.Pow(converged.Selection.Alignment(i, x, y), 2);
+            best = Math.Max(best, squares);
+        }
+        return best;
+    }
+}

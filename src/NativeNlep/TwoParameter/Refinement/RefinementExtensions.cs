@@ -1,0 +1,74 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>Work on a single eigenpair of a two-parameter problem.</summary>
+public static class RefinementExtensions
+{
+    /// <summary>
+    /// Refines a guess by tensor Rayleigh quotient iteration, which converges quadratically. From a poor guess it may reach any eigenvalue.
+    /// The result holds one pair, or none if the iteration stopped short.
+    /// </summary>
+    /// <param name="problem">The problem.</param>
+    /// <param name="lambda">The guess of λ.</param>
+    /// <param name="mu">The guess of μ.</param>
+    /// <param name="x">Optional: a guess of the first equation's eigenvector, of any norm.</param>
+    /// <param name="y">Optional: the same for the second equation.</param>
+    /// <param name="options">The settings.</param>
+    /// <param name="cancellation">Stops the iteration.</param>
+    /// <exception cref="ArgumentException">The guess is not finite, or a vector is zero or has the wrong length.</exception>
+    /// <exception cref="ConvergenceException">The iteration stopped short.</exception>
+    public static SolveResult<TwoParameterEigenpair> Refine<T>(this TwoParameterProblem<T> problem, Complex lambda, Complex mu, ReadOnlySpan<Complex> x = default,
+        ReadOnlySpan<Complex> y = default, SolverOptions? options = null, CancellationToken cancellation = default) where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        if (!Complex.IsFinite(lambda) || !Complex.IsFinite(mu))
+            throw new ArgumentException($"The guess is lambda = {lambda}, mu = {mu}, but must be finite.");
+        options ??= TwoParameterOptions.Default;
+        EquationPair equations = problem.Equations(compact: true);
+
+        using var workspace = new Workspace(nameof(TwoParameterProblem<>));
+        using var cores = Cores.Use(options.Threads);
+        var set = new EigenpairSet(workspace);
+        set.Reset(equations, 1);
+        (set[0].Lambda, set[0].Mu) = (lambda, mu);
+        TakeGuess(x, set.X(0), nameof(x));
+        TakeGuess(y, set.Y(0), nameof(y));
+
+        var monitor = new ConvergenceMonitor();
+        monitor.Start(GuessRefinement.Name, options, cancellation);
+        StopReason status = GuessRefinement.Refine(equations, set, workspace, monitor);
+        set.Resize(status == StopReason.Converged ? 1 : 0);
+        return new SolveResult<TwoParameterEigenpair>(set.ToArray(), monitor.Report(status, set.Count)).Checked(options);
+    }
+
+    /// <summary>The left eigenvectors and condition numbers of an eigenpair, for one factorization of each equation.</summary>
+    /// <exception cref="ArgumentException">The pair is not one of this problem.</exception>
+    public static TwoParameterSensitivity Sensitivity<T>(this TwoParameterProblem<T> problem, TwoParameterEigenpair pair) where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        ArgumentNullException.ThrowIfNull(pair);
+        if (pair.X.Length != problem.Order1 || pair.Y.Length != problem.Order2)
+            throw new ArgumentException($"The eigenpair belongs to matrices of orders {pair.X.Length} and {pair.Y.Length}, not {problem.Order1} and {problem.Order2}.", nameof(pair));
+        EquationPair equations = problem.Equations(compact: true);
+
+        using var workspace = new Workspace(nameof(TwoParameterProblem<>));
+        using var cores = Cores.Use(0);
+        double residual = equations.Residual(pair.Lambda, pair.Mu, pair.X.Span, pair.Y.Span);
+        return residual <= 10 * pair.Residual + 1e-12
+            ? new(equations, pair, workspace)
+            : throw new ArgumentException($"The eigenpair belongs to another problem: its residual on this one is {residual:G3}.", nameof(pair));
+    }
+
+    private static void TakeGuess(ReadOnlySpan<Complex> guess, Span<Complex> vector, string name)
+    {
+        vector.Clear();
+        if (guess.IsEmpty)
+            return;
+        if (guess.Length != vector.Length)
+            throw new ArgumentException($"The vector {name} has {guess.Length} entries, but its equation has order {vector.Length}.", name);
+        if (!(Vectors.Largest(guess) is > 0 and < double.PositiveInfinity))
+            throw new ArgumentException($"The vector {name} must be finite and not zero.", name);
+        guess.CopyTo(vector);
+    }
+}
