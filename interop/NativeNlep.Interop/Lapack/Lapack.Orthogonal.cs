@@ -45,6 +45,7 @@ public static unsafe partial class Lapack
             Check.Shape<T>(vAdjoint, k, a.Columns);
             Check.Apart<T>(u, a);
             Check.Apart<T>(vAdjoint, a);
+            Check.Apart<T>(vAdjoint, u);
         }
         Check.Finite<T>(a);
         if (a.IsEmpty)

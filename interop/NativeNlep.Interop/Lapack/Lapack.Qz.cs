@@ -18,7 +18,7 @@ public static unsafe partial class Lapack
         where T : unmanaged, INumberBase<T>
     {
         const int BlockedFrom = 200;
-        int n = Pencil(a, b, alpha, beta);
+        int n = Pencil(a, b, alpha, beta, q, z);
         Routine routine = n >= BlockedFrom && Gges3Routine.Exists<T>() ? Gges3Routine : GgesRoutine;
 
         // The multishift QZ of LAPACK 3.11 can take shifts from entries of these that it has not set (its issue 793).
@@ -40,7 +40,7 @@ public static unsafe partial class Lapack
         MatrixSpan<T> q = default, MatrixSpan<T> z = default) where T : unmanaged, INumberBase<T>
     {
         Check.SchurForm<T>(s);
-        int n = Pencil(s, t, alpha, beta), moved;
+        int n = Pencil(s, t, alpha, beta, q, z), moved;
         using var logicals = Logicals(select, n);
         fixed (T* ps = s, pt = t, pbeta = beta, pq = q, pz = z)
         fixed (int* pselect = logicals.Span)
@@ -83,11 +83,16 @@ public static unsafe partial class Lapack
         }
     }
 
-    private static int Pencil<T>(MatrixSpan<T> a, MatrixSpan<T> b, Span<Complex> alpha, Span<T> beta) where T : unmanaged
+    private static int Pencil<T>(MatrixSpan<T> a, MatrixSpan<T> b, Span<Complex> alpha, Span<T> beta, MatrixSpan<T> q, MatrixSpan<T> z) where T : unmanaged
     {
         int n = Check.Square<T>(a);
         Check.Shape<T>(b, n, n);
         Check.Apart<T>(a, b);
+        Check.Apart<T>(q, a);
+        Check.Apart<T>(q, b);
+        Check.Apart<T>(z, a);
+        Check.Apart<T>(z, b);
+        Check.Apart<T>(z, q);
         Check.Length(alpha, n);
         Check.Length(beta, n);
         Check.Finite<T>(a);

@@ -39,6 +39,7 @@ public static unsafe partial class Lapack
         Check.Length(eigenvalues, n);
         Check.Apart<T>(left, a);
         Check.Apart<T>(right, a);
+        Check.Apart<T>(right, left);
         Check.Finite<T>(a);
         fixed (T* pa = a, pl = left, pr = right)
         fixed (Complex* pw = eigenvalues)
@@ -53,6 +54,7 @@ public static unsafe partial class Lapack
     public static bool Trexc<T>(MatrixSpan<T> t, MatrixSpan<T> q, int from, int to) where T : unmanaged, INumberBase<T>
     {
         int n = Check.SchurForm<T>(t);
+        Check.Apart<T>(q, t);
         if ((uint)from >= (uint)n || (uint)to >= (uint)n)
             throw new ArgumentOutOfRangeException(nameof(from), $"Positions {from} and {to} must lie in a matrix of order {n}.");
         fixed (T* pt = t, pq = q)
@@ -66,6 +68,7 @@ public static unsafe partial class Lapack
     {
         int n = Check.SchurForm<T>(t), moved;
         Check.Length(eigenvalues, n);
+        Check.Apart<T>(q, t);
         Check.Finite<T>(t);
         using var logicals = Logicals(select, n);
         fixed (T* pt = t, pq = q)

@@ -49,6 +49,12 @@ public static unsafe partial class Lapack
         Check.Shape(e, c.Columns, c.Columns);
         Check.Shape<T>(f, c.Rows, c.Columns);
         Check.Apart<T>(f, c);
+        Check.Apart(c, d);
+        Check.Apart(c, e);
+        Check.Apart(f, a);
+        Check.Apart(f, b);
+        Check.Apart(f, d);
+        Check.Apart(f, e);
         Check.Finite(d);
         Check.Finite(e);
         Check.Finite<T>(f);
