@@ -109,6 +109,13 @@ public unsafe ref struct ArpackIteration<T> where T : unmanaged, INumberBase<T>
             if (state[Status] is < 0 and not (-9 or -9999))
                 throw new LapackException(routine.Name<T>(), state[Status], "failed");
         }
+
+        // ARPACK asks to move a start into the operator's range, which would hide the eigenvalue 0. A standard problem has no need of that.
+        if (integers.Span[Request] == -1)
+        {
+            Input.CopyTo(Output);
+            return Next();
+        }
         return State == ArpackStatus.Running;
     }
 

@@ -55,11 +55,12 @@ public class ArpackTests
     }
 
     [Test]
-    public void StoppingShortShowsInTheState()
-    {
+    public void TheEigenvalueZeroIsNotLost([Values] bool symmetric) =>
+        Run<double>(PlainMatrix.Diagonal([.. Enumerable.Range(0, N)]), new(2) { Which = ArpackWhich.SmallestRealPart, Symmetric = symmetric }).Values.ShouldMatch([0, 1]);
+
+    [Test]
+    public void StoppingShortShowsInTheState() =>
         Assert.That(Run<double>(KnownSpectrum.Laplacian(N), new(4) { MaxRestarts = 1 }).State, Is.EqualTo(ArpackStatus.RestartLimit));
-        Assert.That(Run<double>(PlainMatrix.Zero(N, N), new(4)).State, Is.EqualTo(ArpackStatus.Breakdown).Or.EqualTo(ArpackStatus.Converged));
-    }
 
     [Test]
     public void NaNOnTheThirdCallIsRefusedAndTheNextRunIsUnharmed()

@@ -57,8 +57,8 @@ public class LibraryLoaderTests
     public void AnotherLibraryUnderTheNameIsRefused()
     {
         using var folder = new TemporaryFolder();
-        File.WriteAllBytes(folder["libarpack.so.2"], Zlib);
-        Assert.That(Failure(LibraryDescription.Arpack, folder.Path), Does.Contain("it has no dnaupd_"));
+        File.WriteAllBytes(folder["libspecimen.so.7"], Zlib);
+        Assert.That(Failure(Specimen with { Symbol = "dnaupd_" }, folder.Path), Does.Contain("it has no dnaupd_"));
     }
 
     [Test]
