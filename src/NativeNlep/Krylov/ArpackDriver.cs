@@ -45,6 +45,7 @@ internal static class ArpackDriver<T> where T : unmanaged, INumberBase<T>
         reach = 0;
         GramSchmidt.Randomize(krylov.Basis[.., ..(locked + 1)], locked, ref random);
         ArpackStatus state;
+        double unit = 0;
         try
         {
             using var run = new ArpackIteration<T>(settings, krylov.Basis.Column(locked), krylov.Basis[.., locked..krylov.Capacity], monitor.Cancellation);
@@ -52,6 +53,9 @@ internal static class ArpackDriver<T> where T : unmanaged, INumberBase<T>
             {
                 monitor.Cancellation.ThrowIfCancellationRequested();
                 ApplyDeflated(krylov, op, task, run.Input, run.Output);
+                if (unit == 0)
+                    unit = Unit(krylov, run.Output);
+                Vectors.Scale(unit, Scalar.Parts(run.Output));
                 monitor.CountApplications(1);
             }
             (state, found) = (run.State, run.Extract(values, schurVectors: true));
@@ -64,11 +68,23 @@ internal static class ArpackDriver<T> where T : unmanaged, INumberBase<T>
         if (state is ArpackStatus.Breakdown or ArpackStatus.NoShifts || (state == ArpackStatus.Converged && found < count))
             return StopReason.Breakdown;
 
+
+        // Exact shifts can stall on the copies of a multiple eigenvalue, which a probe is there to meet and a full basis must meet.
+        if (state == ArpackStatus.RestartLimit && (locked > 0 || krylov.Capacity == op.Order))
+            return StopReason.Breakdown;
         foreach (Complex value in values[..found])
-            reach = Math.Max(reach, 1 / value.Magnitude);
+            reach = Math.Max(reach, unit / value.Magnitude);
         if (!Append(krylov, op, task, found, monitor, ref random))
             return StopReason.Breakdown;
         return state == ArpackStatus.Converged ? StopReason.Converged : StopReason.IterationLimit;
+    }
+
+    /// <summary>From the image of a unit vector, a factor for the operator. ARPACK's test of convergence turns absolute for small eigenvalues.</summary>
+    private static double Unit(KrylovDecomposition<T> krylov, ReadOnlySpan<T> image)
+    {
+        double size = Vectors.Norm(image);
+        krylov.Amplification = Math.Max(krylov.Amplification, size);
+        return size is > 1e-4 and < 1e50 ? 1 : Dense.ScaleToUnit(size);
     }
 
     /// <summary>The operator on the complement of the locked vectors, which get an eigenvalue that is never wanted.</summary>

@@ -25,6 +25,9 @@ internal sealed class KrylovDecomposition<T>(Workspace workspace) where T : unma
 
     public int Locked { get; set; }
 
+    /// <summary>A lower bound on the norm of the operator, from what has been seen of it.</summary>
+    public double Amplification { get; set; }
+
     /// <summary>The Schur form of the converged part.</summary>
     public MatrixSpan<T> Form => Projection[..Locked, ..Locked];
 
@@ -43,7 +46,7 @@ internal sealed class KrylovDecomposition<T>(Workspace workspace) where T : unma
         projection.Reshape(capacity + block, capacity);
         ritzForm.Reshape(capacity, capacity);
         rotation.Reshape(capacity, capacity);
-        Locked = 0;
+        (Locked, Amplification) = (0, 0);
     }
 
     /// <summary>Brings the first columns of H to Schur form, with the best eigenvalues at its start in order. V and H stay as they are.</summary>
@@ -55,6 +58,7 @@ internal sealed class KrylovDecomposition<T>(Workspace workspace) where T : unma
         Lapack.Gees(s[Locked.., Locked..], scratch.Vector<Complex>(size), q[Locked.., Locked..]);
         Dense.Multiply(Projection[..Locked, Locked..size], q[Locked.., Locked..], s[..Locked, Locked..]);
         firstRotated = Locked;
+        Amplification = Math.Max(Amplification, Dense.Largest<T>(s));
 
         Span<double> ranks = scratch.Vector<double>(size);
         for (int i = 0; i < size; i++)

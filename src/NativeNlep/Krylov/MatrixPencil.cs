@@ -39,7 +39,38 @@ public sealed class MatrixPencil<T> where T : unmanaged, INumberBase<T>
         var solver = new PartialSchurSolver<TWork>(workspace);
         var op = new Inverse<TWork>(a, b, new(workspace), monitor);
         StopReason status = ShiftInvert.Find(solver, op, target, task, monitor, out TWork shift);
-        return PencilSolve.Finish(solver, op, task.Count, status, monitor, ShiftInvert.CountFinite, theta => Scalar.ToComplex(shift) + 1 / theta, op.Residual);
+        return PencilSolve.Finish(solver, op, task.Count, status, monitor, CountFinite, theta => Scalar.ToComplex(shift) + 1 / theta, op.Residual);
+
+        int CountFinite(KrylovDecomposition<TWork> result)
+        {
+            int count = ShiftInvert.CountFinite(result);
+            while (count > 0 && 1 / result.Eigenvalue(count - 1) is var far && far.Magnitude > op.Horizon && IsInfinite(Scalar.ToComplex(shift) + far, monitor))
+                count--;
+            return count;
+        }
+    }
+
+    /// <summary>
+    /// Rounding splits a defective infinite eigenvalue into large finite ones with small residuals.
+    /// They show in yᴴ B x, which for their left and right vectors is rounding error.
+    /// </summary>
+    private bool IsInfinite(Complex value, ConvergenceMonitor monitor)
+    {
+        using var workspace = new Workspace(nameof(MatrixPencil<>));
+        using var scratch = Scratch.Open();
+        var factors = new Factorization<Complex>(workspace);
+        factors.Factor([a, b], [1, -value]);
+        monitor.CountFactorizations(1);
+
+        MatrixSpan<Complex> vectors = scratch.Matrix<Complex>(a.Rows, 3);
+        new SeededRandom(a.Rows).Fill(vectors);
+        Span<Complex> x = vectors.Column(0), y = vectors.Column(1), image = vectors.Column(2);
+        factors.Solve(x);
+        factors.Solve(y, Op.Adjoint);
+        Vectors.Normalize(x);
+        Vectors.Normalize(y);
+        b.Multiply<Complex>(x, image);
+        return !(Vectors.Dot<Complex>(y, image).Magnitude > 100 * Scalar.Epsilon * b.Norm());
     }
 
     /// <summary>(A − σB)⁻¹ B.</summary>
@@ -52,13 +83,32 @@ public sealed class MatrixPencil<T> where T : unmanaged, INumberBase<T>
 
         public double Resolution { get; private set; }
 
+        public double Horizon => 1e17 * Resolution;
+
         public string SingularMessage => "The pencil is singular: A - zB is singular for every z.";
 
         public bool TryShift(TWork shift)
         {
             Resolution = 1e-14 * ((normA > 0 && normB > 0 ? normA / normB : 1) + Scalar.Abs(shift));
             monitor.CountFactorizations(1);
-            return factors.Factor([a, b], [TWork.One, -shift]);
+            return factors.Factor([a, b], [TWork.One, -shift]) && SolvesHaveDigits(shift);
+        }
+
+        /// <summary>
+        /// Rounding seldom leaves a singular matrix its zero pivot. But a step of iterative refinement then changes
+        /// a solution in its leading digits, which bad scaling alone does not bring about.
+        /// </summary>
+        private bool SolvesHaveDigits(TWork shift)
+        {
+            using var scratch = Scratch.Open();
+            MatrixSpan<TWork> correction = scratch.Matrix<TWork>(Order, 4);
+            new SeededRandom(Order).Fill(correction);
+            MatrixSpan<TWork> x = scratch.Copy<TWork>(correction);
+            factors.Solve(x);
+            a.Multiply(Op.None, -TWork.One, x, TWork.One, correction);
+            b.Multiply(Op.None, shift, x, TWork.One, correction);
+            factors.Solve(correction);
+            return Dense.Largest<TWork>(correction) < 1e-2 * Dense.Largest<TWork>(x);
         }
 
         public void Apply(ReadOnlySpan<TWork> x, Span<TWork> y) => ApplyBlock(x, y);

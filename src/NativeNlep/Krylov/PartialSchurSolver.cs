@@ -67,13 +67,40 @@ internal sealed class PartialSchurSolver<T>(Workspace workspace) where T : unman
         if (vectors.IsEmpty)
             return;
         using var scratch = Scratch.Open();
-        ReadOnlyMatrixSpan<T> stored = Result.EigenvectorCoordinates();
+        MatrixSpan<T> form = scratch.Copy<T>(Result.Form), stored = scratch.Matrix<T>(Result.Locked, Result.Locked);
+        SeparateCopies(form, gap: 16 * Scalar.Epsilon * Result.Amplification);
+        Lapack.Trevc(Side.Right, form, stored);
         MatrixSpan<Complex> coordinates = scratch.Matrix<Complex>(Result.Locked, values.Length);
         for (int i = 0; i < values.Length; i++)
-            SchurForm.Eigenvector(Result.Form, stored, i, coordinates.Column(i));
+            SchurForm.Eigenvector<T, Complex>(form, stored, i, coordinates.Column(i));
         Dense.Apply<T, Complex>(Op.None, 1, Result.Basis[.., ..Result.Locked], coordinates, 0, vectors);
         for (int i = 0; i < values.Length; i++)
             Vectors.Standardize(vectors.Column(i));
+    }
+
+    /// <summary>
+    /// Moves the copies of a multiple eigenvalue a few rounding errors apart. Back substitution divides their coupling,
+    /// which is rounding error too, by their distance, and would otherwise give them all one vector.
+    /// </summary>
+    private static void SeparateCopies(MatrixSpan<T> form, double gap)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> placed = scratch.Vector<Complex>(form.Rows);
+        for (int i = 0, end; i < form.Rows; i = end)
+        {
+            if (SchurForm.StartsPair<T>(form, i) && Scalar.Abs(form[i + 1, i]) + Scalar.Abs(form[i, i + 1]) < gap)
+                form[i + 1, i] = T.Zero;
+            end = SchurForm.Boundary<T>(form, i + 1);
+            Complex value = SchurForm.Eigenvalue<T>(form, i);
+            double move = 0;
+            for (int j = 0; j < i; j++)
+            {
+                if (Scalar.Abs1(value + move - placed[j]) < gap)
+                    (move, j) = (move + gap, -1);
+            }
+            for (int j = i; j < end; j++)
+                (placed[j], form[j, j]) = (value + move, form[j, j] + Scalar.From<T>(move));
+        }
     }
 
     /// <summary>Leaves no more locked than were asked for, and the rest of a pair.</summary>

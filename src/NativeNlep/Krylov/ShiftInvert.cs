@@ -8,6 +8,9 @@ internal interface IShiftInvertOperator<T> : ILinearOperator<T> where T : unmana
     /// <summary>The distance within which an eigenvalue cannot be told from the shift last tried.</summary>
     double Resolution { get; }
 
+    /// <summary>The distance beyond which a value may be an infinite one that rounding made finite. The shift does not move for those.</summary>
+    double Horizon => double.PositiveInfinity;
+
     /// <summary>What to tell a user whose problem is singular at every shift.</summary>
     string SingularMessage { get; }
 
@@ -22,12 +25,15 @@ internal static class ShiftInvert
     private const double WidestSpread = 1e6;
     private const double Negligible = 1e-13;
 
-    private const int MostSolves = 4, MostFailedShifts = 4;
+    // Near a defective eigenvalue the operator's norm is this many times its largest θ, and it is the norm that drowns the others.
+    private const double Nonnormal = 30;
+
+    private const int MostSolves = 7, MostFailedShifts = 4;
 
     public static StopReason Find<T>(PartialSchurSolver<T> solver, IShiftInvertOperator<T> op, T target, KrylovTask task, ConvergenceMonitor monitor, out T shift)
         where T : unmanaged, INumberBase<T>
     {
-        double move = 0;
+        double move = 0, leastMove = 0;
         for (int solves = 1, followed = 0; ; solves++)
         {
             for (int failed = 0; !op.TryShift(shift = target + Scalar.From<T>(move)); failed++)
@@ -36,7 +42,7 @@ internal static class ShiftInvert
             if (status != StopReason.Converged)
                 return status;
 
-            (double nearest, double farthest, double radius) = Distances(solver.Result, move);
+            (double nearest, double farthest, double radius) = Distances(solver.Result, move, op.Horizon);
 
             // An eigenvalue that is found at the shift wherever that goes is part of a continuum.
             bool atShift = nearest < Math.Max(op.Resolution, 1e-4 * move);
@@ -45,6 +51,9 @@ internal static class ShiftInvert
             double better = atShift ? Math.Max(3.17 * move, FirstMove(op))
                 : farthest > WidestSpread * nearest || (move > 0.05 * radius && radius > 1e-6 * move) ? Math.Max(1.17e-3 * radius, 100 * op.Resolution)
                 : move;
+            if (!atShift && Retreat(solver.Result, nearest, farthest) is > 0 and double retreat)
+                better = leastMove = Math.Max(move, nearest) * retreat;
+            better = Math.Max(better, leastMove);
             if (better == move || solves == MostSolves)
                 return status;
             move = better;
@@ -61,15 +70,28 @@ internal static class ShiftInvert
         return count;
     }
 
+    /// <summary>By what factor the shift should draw back from a defective eigenvalue; 0 if there is no need.</summary>
+    private static double Retreat<T>(KrylovDecomposition<T> result, double nearest, double farthest) where T : unmanaged, INumberBase<T>
+    {
+        double spread = CountFinite(result) < result.Locked ? 1 / Negligible : result.Amplification * farthest;
+        bool drowns = farthest > 0 && result.Amplification * nearest > Nonnormal && spread > WidestSpread;
+
+        // The norm falls as the square of the distance, or faster.
+        return drowns ? Math.Min(Math.Cbrt(100 * spread / WidestSpread), 50) : 0;
+    }
+
     private static double FirstMove<T>(IShiftInvertOperator<T> op) where T : unmanaged, INumberBase<T> => 1.37e5 * op.Resolution;
 
     /// <summary>The least and greatest distance of a finite eigenvalue from the shift, and the greatest from the target.</summary>
-    private static (double Nearest, double Farthest, double Radius) Distances<T>(KrylovDecomposition<T> result, double move) where T : unmanaged, INumberBase<T>
+    private static (double Nearest, double Farthest, double Radius) Distances<T>(KrylovDecomposition<T> result, double move, double horizon)
+        where T : unmanaged, INumberBase<T>
     {
         (double nearest, double farthest, double radius) = (double.MaxValue, 0, 0);
         for (int i = CountFinite(result) - 1; i >= 0; i--)
         {
             Complex fromShift = 1 / result.Eigenvalue(i);
+            if (fromShift.Magnitude > horizon)
+                continue;
             (nearest, farthest) = (Math.Min(nearest, fromShift.Magnitude), Math.Max(farthest, fromShift.Magnitude));
             radius = Math.Max(radius, (fromShift + move).Magnitude);
         }
