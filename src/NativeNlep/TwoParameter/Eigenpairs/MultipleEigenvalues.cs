@@ -14,7 +14,11 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
     // A defective eigenvalue splits by a root of the error, so its copies may lie this much further out.
     private const double Defective = 1e-3;
 
+    // Tensors with a larger cosine than this count as one.
+    private const double Parallel = 0.99;
+
     private readonly EigenpairSet matches = new(workspace);
+    private readonly Factorization<Complex> factors = new(workspace);
 
     public void Resolve(in EquationPair problem, EigenpairSet set, in RitzScale scale, Polisher polisher, ConvergenceMonitor monitor)
     {
@@ -46,7 +50,7 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
                 return false;
             for (int b = 0; b < a; b++)
             {
-                if (set.Alignment(members[a], set, members[b]) > 0.99)
+                if (set.Alignment(members[a], set, members[b]) > Parallel)
                     return false;
             }
         }
@@ -69,8 +73,8 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
         foreach (int member in members)
         {
             Complex ritzValue = set[member].RitzValue;
-            int free = Nearest(ritzValue, taken, wantTaken: false, scale.Radius(ritzValue, 10 * Together));
-            int best = free >= 0 ? free : Nearest(ritzValue, taken, wantTaken: taken.Contains(true), scale.Radius(ritzValue, Defective));
+            int free = Nearest(ritzValue, taken, wantTaken: false, scale.Radius(ritzValue, 10 * Together), scale.Resolution);
+            int best = free >= 0 ? free : Nearest(ritzValue, taken, wantTaken: taken.Contains(true), scale.Radius(ritzValue, Defective), scale.Resolution);
             if (best < 0)
                 continue;
             taken[best] = true;
@@ -79,14 +83,15 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
         }
     }
 
-    private int Nearest(Complex mu, ReadOnlySpan<bool> taken, bool wantTaken, double radius)
+    /// <summary>Of matches whose distances differ by rounding alone, the earlier one matched better.</summary>
+    private int Nearest(Complex mu, ReadOnlySpan<bool> taken, bool wantTaken, double radius, double rounding)
     {
         int best = -1;
         for (int i = 0; i < matches.Count; i++)
         {
             double distance = (matches[i].Mu - mu).Magnitude;
             if (matches[i].Accepted && taken[i] == wantTaken && distance <= radius)
-                (best, radius) = (i, distance);
+                (best, radius) = (i, distance - rounding);
         }
         return best;
     }
@@ -102,37 +107,82 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
         PencilEigenvectors.Compute(problem.Second, mu, second, y);
         monitor.CountFactorizations(2);
 
-        // An equation in which B vanishes on a vector holds there for every λ or for none, so such vectors are judged by their residual.
-        Span<(double Mismatch, int First, int Second)> pairs = scratch.Vector<(double, int, int)>(MemoryLimit.Entries<(double, int, int)>(n1, n2));
-        Span<double> free1 = Freedom(problem.First, mu, x, scratch.Vector<double>(n1)), free2 = Freedom(problem.Second, mu, y, scratch.Vector<double>(n2));
-        double typical = Math.Min(problem.First.Size(0, mu) / problem.First.NormB, problem.Second.Size(0, mu) / problem.Second.NormB);
-        for (int i = 0; i < n1; i++)
+        // A pencil that is singular at μ holds for every λ, and so matches each eigenvalue of the other, once for each null vector.
+        // Those vectors get the places after the pencil's eigenvalues.
+        Span<double> free1 = Freedom(problem.First, mu, scratch.Vector<double>(n1)), free2 = Freedom(problem.Second, mu, scratch.Vector<double>(n2));
+        int rows = n1 + Math.Min(n1, most), columns = n2 + Math.Min(n2, most);
+        Span<(double Mismatch, int First, int Second)> pairs = scratch.Vector<(double, int, int)>(MemoryLimit.Entries<(double, int, int)>(rows, columns));
+        double typical = double.MinNumber(problem.First.Size(0, mu) / problem.First.NormB, problem.Second.Size(0, mu) / problem.Second.NormB);
+        for (int i = 0; i < rows; i++)
         {
-            for (int j = 0; j < n2; j++)
+            for (int j = 0; j < columns; j++)
             {
-                double gap = Scalar.Abs1(first[i] - second[j]) / (Scalar.Abs1(first[i]) + Scalar.Abs1(second[j]) + (typical > 0 ? typical : 1));
-                pairs[i * n2 + j] = (double.MinNumber(gap, Math.Min(free1[i], free2[j])), i, j);
+                double mismatch = (i < n1, j < n2) switch
+                {
+                    (true, true) => Scalar.Abs1(first[i] - second[j]) / (Scalar.Abs1(first[i]) + Scalar.Abs1(second[j]) + (typical > 0 ? typical : 1)),
+                    (false, true) when Complex.IsFinite(second[j]) => free1[i - n1],
+                    (true, false) when Complex.IsFinite(first[i]) => free2[j - n2],
+                    _ => double.NaN,
+                };
+                pairs[i * columns + j] = (double.MinNumber(mismatch, double.PositiveInfinity), i, j);
             }
         }
         pairs.Sort();
 
         matches.Reset(problem, Math.Min(most, pairs.Length));
-        for (int k = 0; k < matches.Count; k++)
+        for (int k = 0; k < matches.Count && double.IsFinite(pairs[k].Mismatch); k++)
         {
-            (_, int i, int j) = pairs[k];
-            (matches[k].Lambda, matches[k].Mu) = (free1[i] < free2[j] ? second[j] : first[i], mu);
-            x.Column(i).CopyTo(matches.X(k));
-            y.Column(j).CopyTo(matches.Y(k));
+            (double mismatch, int i, int j) = pairs[k];
+            (matches[k].Lambda, matches[k].Mu) = (i < n1 ? first[i] : second[j], mu);
+            ChooseVector(problem.First, matches[k], x, i, matches.X(k));
+            ChooseVector(problem.Second, matches[k], y, j, matches.Y(k));
             polisher.Polish(problem, matches, k, scale, monitor);
+
+            // A poor match that the polish has led to an earlier one is no further copy of it.
+            for (int earlier = 0; earlier < k && mismatch > Defective; earlier++)
+                matches[k].Accepted &= !matches[earlier].Accepted || matches.Alignment(k, matches, earlier) <= Parallel;
         }
     }
 
-    /// <summary>For each vector, how far it is from solving its equation for every λ.</summary>
-    private static Span<double> Freedom(in Equation equation, Complex mu, ReadOnlyMatrixSpan<Complex> vectors, Span<double> distances)
+    /// <summary>An eigenvector of the pencil or, for a place after those, one of its null vectors, by block inverse iteration.</summary>
+    private void ChooseVector(in Equation equation, in Candidate at, ReadOnlyMatrixSpan<Complex> eigenvectors, int place, Span<Complex> vector)
     {
-        double far = equation.NormB > 0 ? equation.Size(0, mu) / equation.NormB : 0;
-        for (int i = 0; i < distances.Length; i++)
-            distances[i] = Math.Max(equation.Residual(Complex.Zero, mu, vectors.Column(i)), equation.Residual(far > 0 ? far : Complex.One, mu, vectors.Column(i)));
+        if (place < equation.Order)
+        {
+            eigenvectors.Column(place).CopyTo(vector);
+            return;
+        }
+
+        // A real start keeps the vectors of a real problem real.
+        using var scratch = Scratch.Open();
+        int width = place - equation.Order + 1;
+        MatrixSpan<Complex> block = scratch.Matrix<Complex>(equation.Order, width);
+        var random = new SeededRandom(equation.Order);
+        for (int j = 0; j < width; j++)
+        {
+            foreach (ref Complex entry in block.Column(j))
+                entry = random.Next();
+        }
+        equation.Factor(factors, at.Lambda, at.Mu);
+        factors.Solve(block);
+        GramSchmidt.Extend(block, 0, scratch.Matrix<Complex>(width, width), ref random);
+        block.Column(width - 1).CopyTo(vector);
+    }
+
+    /// <summary>How far the pencil is from having 1, 2, … null vectors for every λ: its relative singular values at an arbitrary one.</summary>
+    private static Span<double> Freedom(in Equation equation, Complex mu, Span<double> distances)
+    {
+        using var scratch = Scratch.Open();
+        double size = equation.Size(0, mu);
+        Complex lambda = equation.NormB > 0 ? new Complex(0.53, 0.71) * (size > 0 ? size / equation.NormB : 1) : 0;
+        MatrixSpan<Complex> matrix = scratch.Matrix<Complex>(equation.Order, equation.Order);
+        equation.A.CopyTo(matrix);
+        equation.B.AddTo(-lambda, matrix);
+        equation.C.AddTo(-mu, matrix);
+        Lapack.Gesdd(matrix, distances);
+        distances.Reverse();
+        foreach (ref double distance in distances)
+            distance = distance > 0 ? distance / equation.Size(lambda, mu) : 0;
         return distances;
     }
 }

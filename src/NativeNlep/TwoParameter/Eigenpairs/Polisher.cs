@@ -25,12 +25,23 @@ internal sealed class Polisher(Workspace workspace)
     {
         ref Candidate pair = ref set[index];
         Span<Complex> x = set.X(index), y = set.Y(index);
-        if (!problem.IsComplex && Vectors.IsReal([pair.Lambda, pair.Mu]) && Vectors.IsReal(x) && Vectors.IsReal(y))
+        if (IsOrigin(problem, pair.Mu, x, y, scale, monitor, out double residual))
+            (pair.Lambda, pair.Mu, pair.Residual, pair.Accepted, pair.LooksMultiple) = (0, 0, residual, true, true);
+        else if (!problem.IsComplex && Vectors.IsReal([pair.Lambda, pair.Mu]) && Vectors.IsReal(x) && Vectors.IsReal(y))
             Polish(real, problem, ref pair, x, y, scale, monitor);
         else
             Polish(complex, problem, ref pair, x, y, scale, monitor);
         Vectors.Standardize(x);
         Vectors.Standardize(y);
+    }
+
+    /// <summary>An equation with A = 0 holds at (0, 0) for any vector, but has a large relative residual however close to that.</summary>
+    private static bool IsOrigin(in EquationPair problem, Complex mu, ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y, in RitzScale scale,
+        ConvergenceMonitor monitor, out double residual)
+    {
+        bool possible = Math.Min(problem.First.NormA, problem.Second.NormA) == 0 && mu.Magnitude <= scale.Radius(mu, 1e-6);
+        residual = possible ? problem.Residual(Complex.Zero, Complex.Zero, x, y) : double.NaN;
+        return residual <= Math.Max(monitor.Options.Tolerance, 1e-13);
     }
 
     private static void Polish<T>(TensorRayleighIteration<T> iteration, in EquationPair problem, ref Candidate pair, Span<Complex> x, Span<Complex> y,

@@ -48,6 +48,17 @@ internal sealed class ReducedEquation<T>(Workspace workspace) where T : unmanage
         return true;
     }
 
+    /// <summary>Whether an eigenvalue of T is rounding error beside the size of T, so that B is singular.</summary>
+    public bool IsSingular(double size)
+    {
+        foreach (Complex value in Values)
+        {
+            if (Scalar.Abs1(value) <= 32 * Scalar.Epsilon * size)
+                return true;
+        }
+        return false;
+    }
+
     /// <summary>Goes on to eigenvector coordinates.</summary>
     public void Diagonalize()
     {

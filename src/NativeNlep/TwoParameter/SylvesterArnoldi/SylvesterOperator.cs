@@ -36,6 +36,8 @@ internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOp
     /// <summary>A distance from the shift at which the eigenvalues begin, as far as the equations alone tell.</summary>
     public double Reach { get; private set; }
 
+    public double Horizon { get; private set; }
+
     public string SingularMessage => EquationPair.SingularMessage;
 
     private ReducedEquation<T> First => reduced[0];
@@ -82,6 +84,7 @@ internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOp
         double largest = Math.Max(Dense.Largest<T>(First.G), Dense.Largest<T>(Second.G));
         Reach = largest > 0 ? 1 / largest : problem.MuScale;
         Resolution = Math.Max(Resolution, 1e-10 * Reach);
+        Horizon = Math.Max(1e3 * (problem.MuScale + Scalar.Abs(shift)), 1e4 * Reach);
         return true;
     }
 
@@ -120,6 +123,8 @@ internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOp
         if (!reducible[0] || !reducible[1])
             return false;
         double size1 = Dense.Largest<T>(First.Form), size2 = Dense.Largest<T>(Second.Form);
+        if (First.IsSingular(size1) && Second.IsSingular(size2))
+            return false;
         formScale = Dense.ScaleToUnit(Math.Max(size1, size2));
         First.ScaleForm(formScale);
         Second.ScaleForm(formScale);

@@ -1,0 +1,140 @@
+using NativeNlep.TwoParameter;
+using static NativeNlep.Tests.TriangularCores;
+
+namespace NativeNlep.Tests.TwoParameter;
+
+/// <summary>The methods that work on whole tensors, on degenerate and badly scaled problems with known eigenvalues.</summary>
+[TestFixture(typeof(double), TwoParameterMethod.SylvesterArnoldi)]
+[TestFixture(typeof(double), TwoParameterMethod.Arpack)]
+[TestFixture(typeof(double), TwoParameterMethod.Dense)]
+[TestFixture(typeof(Complex), TwoParameterMethod.SylvesterArnoldi)]
+[TestFixture(typeof(Complex), TwoParameterMethod.Arpack)]
+[TestFixture(typeof(Complex), TwoParameterMethod.Dense)]
+public class HardProblemTests<T>(TwoParameterMethod method) where T : unmanaged, INumberBase<T>
+{
+    private static readonly TriangularCores Base = Random<T>(8, 6);
+    private readonly TwoParameterOptions options = new() { Method = method, Confirm = Confirmation.Never };
+
+    private static Dictionary<string, TriangularCores> Degenerate => new()
+    {
+        ["A1 singular"] = Base.With(A1, 0, 0, 0),
+        ["A1 and A2 singular"] = Base.With(A1, 0, 0, 0).With(A2, 1, 1, 0),
+        ["A1 zero"] = Base.Times(0, A1),
+        ["A1 and A2 zero"] = Base.Times(0, A1, A2),
+        ["A1 zero and A2 singular"] = Base.Times(0, A1).With(A2, 0, 0, 0),
+        ["B1 singular"] = Base.With(B1, 0, 0, 0),
+        ["B1 singular, with null vectors that vary"] = Base.With(B1, 7, 7, 0).With(A1, 0, 7, 1).With(B1, 3, 7, 1),
+        ["B2 singular twice over"] = Base.With(B2, 0, 0, 0).Repeating(A2, 2),
+        ["B1 zero"] = Base.Times(0, B1),
+        ["B2 zero"] = Base.Times(0, B2),
+        ["B1 and C2 zero"] = Base.Times(0, B1, C2),
+        ["C1 singular"] = Base.With(C1, 0, 0, 0),
+        ["C1 zero"] = Base.Times(0, C1),
+        ["C1 and C2 singular"] = Base.With(C1, 0, 0, 0).With(C2, 1, 1, 0),
+        ["B1 and C1 singular together"] = Base.With(B1, 2, 2, 0).With(C1, 2, 2, 0),
+        ["two parallel lines"] = Base.With(B1, 0, 0, 1).With(C1, 0, 0, -2).With(B2, 0, 0, 1).With(C2, 0, 0, -2),
+        ["a line at infinity in a Jordan block"] = Base.With(B1, 0, 0, 0).With(C1, 0, 0, 0).Repeating(A1, 2).With(B1, 0, 1, 1).With(C1, 0, 1, 1),
+        ["a line twice"] = Base.Repeating(A1, 2),
+        ["lines repeated in both"] = Base.Repeating(A1, 3).Repeating(A2, 2),
+    };
+
+    private static IEnumerable<string> DegenerateNames => Degenerate.Keys;
+
+    private void ShouldFind(TriangularCores cores, bool disguised, Complex target, int count, double tolerance = 1e-10)
+    {
+        TwoParameterProblem<T> problem = cores.Problem<T>(disguised);
+        SolveResult<TwoParameterEigenpair> found = problem.Solve(count, target, options);
+        Expect.Nearest(found, cores.Exact, target, count, tolerance);
+        found.ShouldSolve(problem, options.Tolerance);
+    }
+
+    [Test]
+    public void ADegenerateProblemIsSolved([ValueSource(nameof(DegenerateNames))] string name, [Values] bool disguised)
+    {
+        TriangularCores cores = Degenerate[name];
+        foreach (Complex target in (Complex[])[0, cores.Exact[0].Mu, cores.Exact[^1].Mu])
+        {
+            foreach (int count in (int[])[1, 9, cores.Exact.Length])
+                ShouldFind(cores, disguised, target, count);
+        }
+    }
+
+    [Test]
+    public void TheTargetMayBeAtAnEigenvalue([Values] bool disguised, [Values(0, 1e-15, 1e-12, 1e-9, 1e-6)] double distance)
+    {
+        ShouldFind(Base, disguised, Base.Exact[7].Mu + distance, 1);
+        ShouldFind(Base, disguised, Base.Exact[7].Mu + distance, 8);
+    }
+
+    [Test]
+    public void OneMuWithSeveralLambdaGivesEachOfThem([Values(3, 7)] int n, [Values(0, 0.5, 0.2)] double target)
+    {
+        PlainMatrix a = PlainMatrix.Diagonal([.. Enumerable.Range(1, n)]), identity = PlainMatrix.Identity(n);
+        foreach (int count in (int[])[1, 2, n, n + 2, n * n])
+            ShouldFind(new([a, identity, identity, a, identity, -1 * identity]), disguised: true, target, count);
+    }
+
+    [Test(Description = "Rounding moves an eigenvalue in a Jordan block of order k by its kth root.")]
+    public void ADefectiveEigenvalueIsRepeated([Values] bool disguised, [Values(2, 3)] int order, [Values] bool atTarget)
+    {
+        TriangularCores cores = Base.Repeating(A1, order).With(A1, 0, 1, 1).With(A1, 1, 2, order - 2);
+        foreach (int count in (int[])[1, order, 14, 48])
+            ShouldFind(cores, disguised, cores.Exact[0].Mu + (atTarget ? 0 : 0.05), count, Math.Pow(1e-12, 1.0 / order));
+    }
+
+    [Test]
+    public void InfiniteEigenvaluesAreLeftOutAndTheStatusSaysSo(
+        [Values("C1 and C2 singular", "B1 and C1 singular together", "two parallel lines", "a line at infinity in a Jordan block")] string name, [Values] bool disguised)
+    {
+        TriangularCores cores = Degenerate[name];
+        SolveResult<TwoParameterEigenpair> found = cores.Problem<T>(disguised).Solve(48, 0, options with { AllowPartial = true });
+        Assert.That(found.Report.Status, Is.EqualTo(StopReason.TooFewEigenvalues));
+        Expect.Nearest(found, cores.Exact, 0, cores.Exact.Length, 1e-10);
+        Assert.That(() => cores.Problem<T>(disguised).Solve(48, 0, options), Throws.TypeOf<ConvergenceException>());
+    }
+
+    [Test]
+    public void WithoutMuThereIsNoEigenvalue([Values] bool disguised)
+    {
+        SolveResult<TwoParameterEigenpair> found = Base.Times(0, C1, C2).Problem<T>(disguised).Solve(3, 0, options with { AllowPartial = true });
+        Assert.That((found.Report.Status, found.Count), Is.EqualTo((StopReason.TooFewEigenvalues, 0)));
+    }
+
+    [Test]
+    public void ScalingChangesNothingButTheUnits([Values("first", "both", "opposite", "lambda", "mu", "constant")] string what, [Values(1e100, 1e-100, 1e8)] double factor,
+        [Values("none", "A1 and A2 singular", "B1 zero", "a line twice")] string name)
+    {
+        TriangularCores cores = Degenerate.GetValueOrDefault(name, Base);
+        (TriangularCores scaled, double lambdaUnit, double muUnit) = what switch
+        {
+            "first" => (cores.Times(factor, A1, B1, C1), 1, 1),
+            "both" => (cores.Times(factor, A1, B1, C1, A2, B2, C2), 1, 1),
+            "opposite" => (cores.Times(factor, A1, B1, C1).Times(1 / factor, A2, B2, C2), 1, 1),
+            "lambda" => (cores.Times(1 / factor, B1, B2), factor, 1),
+            "mu" => (cores.Times(1 / factor, C1, C2), 1, factor),
+            _ => (cores.Times(factor, A1, A2), factor, factor),
+        };
+        Expect.Nearest(scaled.Problem<T>().Solve(9, 0, options).Select(pair => new TwoParameterEigenpair(pair.Lambda / lambdaUnit, pair.Mu / muUnit, [], [], 0)),
+            cores.Exact, 0, 9, 1e-10);
+    }
+
+    [Test(Description = "Then λ = ∞ solves both equations for every μ.")]
+    public void TwoSingularBAreRefused([Values] bool disguised) =>
+        Assert.That(() => Base.With(B1, 0, 0, 0).With(B2, 0, 0, 0).Problem<T>(disguised).Solve(4, 0, options),
+            Throws.TypeOf<SingularProblemException>().With.Message.Contains("B1 and B2"));
+
+    [Test]
+    public void ACurveOfSolutionsIsRefused([Values("the same", "equivalent", "one line in common", "zero")] string second, [Values(0, 0.3)] double target)
+    {
+        TwoParameterProblem<T> p = Problems.Random<T>(6, 6, seed: 1);
+        Matrix<T> Equivalent(Matrix<T> m) => (3 * PlainMatrix.WellConditioned<T>(6, 1) * m.Plain() * PlainMatrix.WellConditioned<T>(6, 2)).ToArray<T>();
+        TwoParameterProblem<T> problem = second switch
+        {
+            "the same" => new(p.A1, p.B1, p.C1, p.A1, p.B1, p.C1),
+            "equivalent" => new(p.A1, p.B1, p.C1, Equivalent(p.A1), Equivalent(p.B1), Equivalent(p.C1)),
+            "zero" => Base.Times(0, A2, B2, C2).Problem<T>(),
+            _ => Enumerable.Range(0, 3).Aggregate(Base, (cores, k) => cores.With(A2 + k, 0, 0, Base.Matrices[k][0, 0])).Problem<T>(),
+        };
+        Assert.That(() => problem.Solve(4, target, options), Throws.TypeOf<SingularProblemException>().With.Message.Contains("singular"));
+    }
+}

@@ -1,0 +1,53 @@
+using NativeNlep.Krylov;
+using NativeNlep.TwoParameter;
+
+namespace NativeNlep.Tests.TwoParameter;
+
+[TestFixture(typeof(double), KrylovEngine.KrylovSchur)]
+[TestFixture(typeof(double), KrylovEngine.Arpack)]
+[TestFixture(typeof(Complex), KrylovEngine.KrylovSchur)]
+[TestFixture(typeof(Complex), KrylovEngine.Arpack)]
+public class OperatorDeterminantPencilTests<T>(KrylovEngine engine) where T : unmanaged, INumberBase<T>
+{
+    private readonly KrylovOptions options = new() { Engine = engine };
+
+    private static (OperatorDeterminant<T> Implicit, PlainMatrix Formed) Determinant(int n1, int n2, int seed, double factor = 1)
+    {
+        Matrix<T>[] m = [.. new[] { n1, n1, n2, n2 }.Select((n, k) => Matrix.FromArray((factor * PlainMatrix.Random<T>(n, n, 100 * seed + k * k)).ToArray<T>()))];
+        return (new(m[0], m[1], m[2], m[3]), Oracle.Determinant(m[0], m[1], m[2], m[3]));
+    }
+
+    [TestCase(1, 1, 1)]
+    [TestCase(3, 2, 6)]
+    [TestCase(7, 10, 5)]
+    public void BothEndsAgreeWithQz(int n1, int n2, int count)
+    {
+        var (a, b) = (Determinant(n1, n2, 1), Determinant(n1, n2, 2));
+        var pencil = new OperatorDeterminantPencil<T>(a.Implicit, b.Implicit);
+        Complex[] exact = Oracle.Qz(a.Formed, b.Formed).Values;
+        SolveResult<Eigenpair> smallest = pencil.Smallest(count, options), largest = pencil.Largest(count, options);
+        smallest.Select(pair => pair.Value).ShouldBeBest(exact, mu => mu.Magnitude, count);
+        largest.Select(pair => pair.Value).ShouldBeBest(exact, mu => -mu.Magnitude, count);
+        foreach (Eigenpair pair in smallest.Concat(largest))
+            Assert.That(((a.Formed - pair.Value * b.Formed) * pair.Vector.Plain()).Norm, Is.LessThan(1e-9 * (a.Formed.Norm + pair.Value.Magnitude * b.Formed.Norm)));
+    }
+
+    [Test]
+    public void ScalingADeterminantScalesTheEigenvalues([Values(1e50, 1e-50)] double factor)
+    {
+        var (a, b) = (Determinant(7, 6, 1), Determinant(7, 6, 2));
+        new OperatorDeterminantPencil<T>(Determinant(7, 6, 1, factor).Implicit, b.Implicit).Smallest(4, options).Select(pair => pair.Value / (factor * factor))
+            .ShouldBeBest(Oracle.Qz(a.Formed, b.Formed).Values, mu => mu.Magnitude, 4);
+    }
+
+    [Test]
+    public void BadInputIsNamed()
+    {
+        Matrix<T> identity = Matrix.Identity<T>(3);
+        OperatorDeterminant<T> zero = new(identity, identity, identity, identity), regular = Determinant(3, 3, 1).Implicit;
+        Assert.That(() => new OperatorDeterminantPencil<T>(zero, regular).Smallest(2, options), Throws.TypeOf<SingularProblemException>().With.Message.Contains("A is singular"));
+        Assert.That(() => new OperatorDeterminantPencil<T>(regular, zero).Largest(2, options), Throws.TypeOf<SingularProblemException>().With.Message.Contains("B is singular"));
+        Assert.That(() => new OperatorDeterminantPencil<T>(regular, Determinant(3, 4, 1).Implicit), Throws.ArgumentException.With.Message.Contains("(3, 4)"));
+        Assert.That(() => new OperatorDeterminant<T>(identity, Matrix.Identity<T>(2), identity, identity), Throws.ArgumentException.With.Message.Contains("M12"));
+    }
+}
