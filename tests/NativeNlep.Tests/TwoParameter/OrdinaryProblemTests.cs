@@ -57,7 +57,7 @@ public class OrdinaryProblemTests<T>(TwoParameterMethod method) where T : unmana
         TwoParameterProblem<T> problem = Problems.Random<T>(8, 7, seed: 1);
         SolveResult<TwoParameterEigenpair> found = problem.Solve(5, 0, options);
         Assert.That(found.Report.Method, Is.EqualTo(method switch { TwoParameterMethod.Dense => "dense", TwoParameterMethod.Arpack => "arpack", _ => "sylvester-arnoldi" }));
-        Assert.That((found.Report.Status, found.Report.Found, found.Report.Complete), Is.EqualTo((StopReason.Converged, 5, method == TwoParameterMethod.Dense)));
+        Assert.That((found.Report.Status, found.Report.Found, found.Report.Complete), Is.EqualTo((StopReason.Converged, 5, false)));
         Assert.That(problem.Solve(5, 0, options).Select(pair => pair.Mu), Is.EqualTo(found.Select(pair => pair.Mu)));
     }
 
