@@ -1,0 +1,145 @@
+using NativeNlep.Separable;
+using NativeNlep.TwoParameter;
+
+namespace NativeNlep.Tests.TwoParameter;
+
+public class SubspaceIterationTests
+{
+    private static readonly TwoParameterOptions FullVectors = new() { Method = TwoParameterMethod.SylvesterArnoldi, Confirm = Confirmation.Never };
+
+    [TestCase(1, 1, 1)]
+    [TestCase(1, 5, 5)]
+    [TestCase(4, 1, 2)]
+    [TestCase(3, 4, 12)]
+    [TestCase(14, 9, 11)]
+    [TestCase(9, 8, 60)]
+    public void RandomProblemsAgreeWithQz(int n1, int n2, int count)
+    {
+        AgreesWithQz(Problems.Random<double>(n1, n2, seed: 1), count);
+        AgreesWithQz(Problems.Random<Complex>(n1, n2, seed: 2), count);
+    }
+
+    [Test]
+    public void MathieuAgreesWithQz()
+    {
+        TwoParameterProblem<double> problem = Problems.Mathieu(70, 8);
+        var all = LowRankRuns.Values(problem.SolveAll());
+        foreach (double target in (double[])[-300, 0, 100, 800, all[9].Mu.Real])
+            Expect.Nearest(Nearest(problem, 4, target), all, target, 4, 1e-9);
+    }
+
+    [Test]
+    public void ComplexFactorsSurviveTheTruncation()
+    {
+        TwoParameterProblem<double> problem = Problems.Mathieu(120, 110);
+        var target = new Complex(150, 20);
+        Expect.Nearest(Nearest(problem, 6, target), LowRankRuns.Values(problem.Solve(8, target, FullVectors)), target, 6, 1e-9);
+    }
+
+    [Test]
+    public void SpacesGrowWhereNothingIsOfLowRank([Values(1, 7)] int count)
+    {
+        TwoParameterProblem<double> problem = Problems.Random<double>(120, 110, seed: 3);
+        Expect.Nearest(Nearest(problem, count, 0), LowRankRuns.Values(problem.Solve(count + 2, 0, FullVectors)), 0, count, 1e-9);
+    }
+
+    [Test]
+    public void NearestMuIsFoundAlthoughItsLambdaIsFarOut([Values(500, 3000)] double target)
+    {
+        TwoParameterProblem<double> problem = SpecialEquations.Lame(1).Differences(200, 150).Matrices;
+        Expect.Nearest(Nearest(problem, 1, target), LowRankRuns.Values(problem.Solve(3, target, FullVectors)), target, 1, 1e-9);
+    }
+
+    [Test]
+    public void OneMuWithSeveralLambdaGivesEachOfThem([Values(3, 14)] int n, [Values(1, 5, 9)] int count, [Values(0, 0.2)] double target) =>
+        Expect.Nearest(Nearest(Problems.SharedMu(n), count, target), LowRankRuns.SharedMuValues(n), target, count, 1e-11);
+
+    [Test]
+    public void MultipleEigenvaluesAreRepeatedAsOftenAsTheyOccur([Range(1, 5)] int seed)
+    {
+        var (problem, all) = LowRankRuns.Repeated(seed, infinite: false);
+        Expect.Nearest(Nearest(problem, all.Length, 0.3), all, 0.3, all.Length, 1e-9);
+    }
+
+    [Test]
+    public void InfiniteEigenvaluesAreLeftOut()
+    {
+        var (problem, finite) = LowRankRuns.Repeated(seed: 1, infinite: true);
+        var (status, pairs, _) = Run(problem, finite.Length + 1, 0);
+        Assert.That(status, Is.EqualTo(StopReason.TooFewEigenvalues));
+        Expect.Nearest(pairs, finite, 0, finite.Length, 1e-9);
+    }
+
+    [Test]
+    public void LameByDifferences() =>
+        Assert.That(Nearest(SpecialEquations.Lame(Math.PI / 2).Differences(40000, 40000).Matrices, 3, 0).Select(pair => pair.Mu.Real),
+            Is.EqualTo([0.384546686318, 3.461450704073, 6.199440334412]).Within(1e-6));
+
+    [Test]
+    public void LameByCollocation() =>
+        Assert.That(Nearest(SpecialEquations.Lame(Math.PI / 2).Collocate(60, 60).Matrices, 3, 0).Select(pair => pair.Mu.Real),
+            Is.EqualTo([0.384546686318, 3.461450704073, 6.199440334412]).Within(1e-9));
+
+    /// <summary>The values are from expansions in Fourier and Legendre bases. Rounding in matrices of norm 1e10 sets the tolerance.</summary>
+    [Test]
+    public void TenLowestOfMathieuAtOrder500() =>
+        Assert.That(Nearest(Problems.Mathieu(502, 502), 10, 0).Select(pair => pair.Mu.Real), Is.EqualTo(
+        [
+            2.67504495219663, 7.5213012153412, 15.6351496784056, 18.6642987411572, 27.1347654196227,
+            28.0227835637325, 40.148042470889, 42.0133218056972, 49.5009924242002, 55.2524104622396,
+        ]).Within(1e-7));
+
+    [Test]
+    public void ScalingAnEquationChangesNothing([Values(1e-100, 1e100)] double factor)
+    {
+        var random = new Random(4);
+        double[][] entries = [.. Enumerable.Range(0, 6).Select(_ => Problems.RandomArray<double>(6, 6, random).Cast<double>().ToArray())];
+        TwoParameterProblem<double> Scaled(double by)
+        {
+            Matrix<double>[] m = [.. entries.Select(matrix => Matrix.View(matrix.Select(entry => by * entry).ToArray(), 6, 6))];
+            return new(m[0], m[1], m[2], m[3], m[4], m[5]);
+        }
+        Expect.Nearest(Nearest(Scaled(factor), 9, 0), Scaled(1), 0, 9);
+    }
+
+    [Test]
+    public void SingularProblemIsRefused([Values(4, 2000)] int n)
+    {
+        TwoParameterProblem<double> p = n < 10 ? Problems.Random<double>(n, n, seed: 1) : SpecialEquations.Lame(1).Differences(n, n).Matrices;
+        Assert.That(() => Run(new TwoParameterProblem<double>(p.A1, p.B1, p.C1, p.A1, p.B1, p.C1), 3, 0), Throws.TypeOf<SingularProblemException>());
+    }
+
+    [Test]
+    public void DefectiveEigenvalueStopsItShort()
+    {
+        Matrix<double> one = Matrix.Identity<double>(1), identity = Matrix.Identity<double>(2);
+        var problem = new TwoParameterProblem<double>(new double[,] { { 3, 1 }, { 0, 3 } }, identity, identity, one, one, Matrix.Diagonal(-1.0));
+        Assert.That(Run(problem, 2, 0).Status, Is.EqualTo(StopReason.Inaccurate));
+    }
+
+    [Test]
+    public void SaysWhyItStopped()
+    {
+        TwoParameterProblem<double> problem = Problems.Mathieu(60, 40);
+        Assert.That(Run(problem, 40, 0, new() { MaxIterations = 1 }).Status, Is.EqualTo(StopReason.IterationLimit));
+        Assert.That(Run(problem, 40, 0, cancellation: new(canceled: true)).Status, Is.EqualTo(StopReason.Cancelled));
+    }
+
+    private static void AgreesWithQz<T>(TwoParameterProblem<T> problem, int count) where T : unmanaged, INumberBase<T>
+    {
+        var all = LowRankRuns.Values(problem.SolveAll());
+        foreach (Complex target in (Complex[])[0, 0.7, new(0.3, -0.4), 50, all[all.Length / 2].Mu])
+            Expect.Nearest(Nearest(problem, count, target), all, target, count, 1e-9);
+    }
+
+    private static TwoParameterEigenpair[] Nearest<T>(TwoParameterProblem<T> problem, int count, Complex target) where T : unmanaged, INumberBase<T>
+    {
+        var (status, pairs, name) = Run(problem, count, target);
+        Assert.That((status, name), Is.EqualTo((StopReason.Converged, "subspace-iteration")));
+        return pairs[..count];
+    }
+
+    private static (StopReason Status, TwoParameterEigenpair[] Pairs, string Name) Run<T>(TwoParameterProblem<T> problem, int count, Complex target,
+        SolverOptions? options = null, CancellationToken cancellation = default) where T : unmanaged, INumberBase<T> =>
+        LowRankRuns.Run(problem, (equations, workspace, monitor, found) => SubspaceIterationMethod.Solve(equations, target, count, workspace, monitor, found), options, cancellation);
+}
