@@ -30,6 +30,9 @@ internal sealed class EigenvalueBranch(Workspace workspace, BalancedPencil probl
     /// <summary>How far λ may move when the entries of the matrices are rounded.</summary>
     public double Sensitivity { get; private set; }
 
+    /// <summary>How far λ may move under any perturbation of that norm. Near a multiple zero this is as large as λ.</summary>
+    public double Uncertainty { get; private set; }
+
     /// <summary>Forgets the vector. The next linearisation finds one by inverse iteration.</summary>
     public void Restart() => started = false;
 
@@ -63,6 +66,7 @@ internal sealed class EigenvalueBranch(Workspace workspace, BalancedPencil probl
         Complex mass = Vectors.Dot<Complex>(y, mx);
         (Offset, Slope, SlopeScale) = (residual / mass, Vectors.Dot<Complex>(y, bx) / mass, slopeTerms / mass.Magnitude);
         (Floor, Sensitivity) = (Scalar.Epsilon * terms / mass.Magnitude, Scalar.Epsilon * bound / mass.Magnitude);
+        Uncertainty = Scalar.Epsilon * problem.Pencil.LambdaScale(mu.Magnitude) * problem.Pencil.NormM / mass.Magnitude;
         return Complex.IsFinite(Offset) && Complex.IsFinite(Slope);
     }
 

@@ -41,7 +41,10 @@ internal sealed class HopfPolisher(Workspace workspace, BalancedPencil problem, 
             (mu, omega) = (mu + step, omega + turn);
             bool muSettled = onAxis || (Math.Abs(step) <= Math.Max(tolerance * Math.Abs(mu), branch.Floor / Math.Abs(slope)) && branch.Floor <= LeastAccuracy * Math.Abs(slope * mu));
             if (muSettled && Math.Abs(turn) <= Math.Max(tolerance * omega, branch.Floor) && branch.Floor < LeastAccuracy * omega)
-                return (mu, omega);
+            {
+                Collapsed = omega <= 100 * branch.Uncertainty && omega <= 1e-4 * problem.Pencil.LambdaScale(mu);
+                return omega > 100 * branch.Uncertainty ? (mu, omega) : null;
+            }
             if (omega < 0)
             {
                 omega = -omega;

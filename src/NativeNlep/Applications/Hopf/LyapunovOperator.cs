@@ -36,6 +36,24 @@ internal sealed class LyapunovOperator(Workspace workspace, ConvergenceMonitor m
         return generalized.Factor(k, m, m, k, Op.Transpose);
     }
 
+    /// <summary>The Frobenius norm, from the image of one random vector.</summary>
+    public double EstimateNorm()
+    {
+        using var scratch = Scratch.Open();
+        Span<double> x = scratch.Vector<double>(Order), y = scratch.Vector<double>(Order);
+        new SeededRandom(monitor.Options.Seed).Fill<double>(x);
+        monitor.CountApplications(1);
+        try
+        {
+            Apply(x, y);
+            return Math.Sqrt(3) * Vectors.Norm<double>(y);
+        }
+        catch (OverflowException)
+        {
+            return double.PositiveInfinity;
+        }
+    }
+
     public void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
         using var scratch = Scratch.Open();

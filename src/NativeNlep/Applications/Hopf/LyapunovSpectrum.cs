@@ -16,11 +16,11 @@ internal readonly record struct LyapunovSolution(Complex Mu, double Blur, bool M
 /// </summary>
 internal sealed class LyapunovSpectrum(Workspace workspace, ConvergenceMonitor monitor, int mostSolutions)
 {
-    private const int FirstCount = 4, MostFailedShifts = 8;
+    private const int FirstCount = 4;
     private const double KrylovTolerance = 1e-10;
 
-    // Relative to the operator's norm, a value above the first bound has about nine digits, and one below the second is rounding error.
-    private const double Accurate = 1e-7, Negligible = 1e-13;
+    // Relative to the operator's norm, values above these bounds are accurate, good enough to polish, and more than rounding error.
+    private const double Accurate = 1e-5, Tolerable = 1e-10, Negligible = 1e-13;
 
     // Rounding turns a Jordan block at infinity into values below the first share of that norm, with μ beyond the second multiple of ‖A‖ / ‖B‖.
     private const double Jordan = 1e-2, Horizon = 1e4;
@@ -28,7 +28,7 @@ internal sealed class LyapunovSpectrum(Workspace workspace, ConvergenceMonitor m
     private readonly LyapunovOperator op = new(workspace, monitor);
     private readonly PartialSchurSolver<double> krylov = new(workspace);
     private readonly List<LyapunovSolution> ring = [];
-    private bool exhaustive;
+    private bool exhaustive, doubtful;
     private int count, rings;
 
     /// <summary>The solutions that the last <see cref="Widen"/> added, in ascending |μ|. Those on its inner edge may have been given before.</summary>
@@ -41,7 +41,7 @@ internal sealed class LyapunovSpectrum(Workspace workspace, ConvergenceMonitor m
     public StopReason? End { get; private set; }
 
     /// <summary>Whether the rings are sure to hold every solution.</summary>
-    public bool IsComplete => exhaustive && op.Damping == 0;
+    public bool IsComplete => exhaustive && !doubtful && op.Damping == 0;
 
     /// <summary>Nonzero where the problem is singular, and the solutions are those of λᵢ + λⱼ = twice this.</summary>
     public double Damping => op.Damping;
@@ -58,7 +58,7 @@ internal sealed class LyapunovSpectrum(Workspace workspace, ConvergenceMonitor m
 
     public void Start(HopfPencil pencil, bool exhaustive)
     {
-        (op.Pencil, op.Damping, this.exhaustive) = (pencil, 0, exhaustive);
+        (op.Pencil, op.Damping, this.exhaustive, doubtful) = (pencil, 0, exhaustive, false);
         (count, rings, Radius, End) = (Math.Min(FirstCount, MostCount), 0, 0, null);
     }
 
@@ -73,44 +73,72 @@ internal sealed class LyapunovSpectrum(Workspace workspace, ConvergenceMonitor m
         if (++rings == 1)
             op.Damping = NeededDamping();
 
-        // A solution at or near the shift drowns those far away, so each ring has its shift well inside the last, yet away from 0.
-        double shift = 7.3e-4 * Radius;
-        for (int failed = 0; !op.TryShift(shift); failed++)
+        if (ChooseShift() is not (double shift, double norm, double outer))
         {
-            shift = failed < MostFailedShifts ? Math.Max(31.7 * shift, 1.37e3 * op.Pencil.Resolution)
-                : throw new SingularProblemException("The Lyapunov equation is singular to working precision at every shift that was tried.");
+            // Far out, μB alone may be singular to working precision.
+            End = Radius > 100 * op.Pencil.MuScale ? StopReason.TooFewEigenvalues : StopReason.Breakdown;
+            return;
         }
+        outer = outer > Horizon * op.Pencil.MuScale ? double.PositiveInfinity : outer;
         if (exhaustive)
-            WidenByQr(shift);
+            WidenByQr(shift, norm, outer);
         else
-            WidenByKrylov(shift);
+            WidenByKrylov(shift, norm, outer);
         StopReason? limit = monitor.EndIteration(rings, 0, 1);
         End ??= double.IsFinite(Radius) ? limit : StopReason.TooFewEigenvalues;
         ring.Sort(static (first, second) => first.Mu.Magnitude.CompareTo(second.Mu.Magnitude));
     }
 
-    /// <summary>Zero, unless two λ add up to zero at several unrelated μ, and so at all: a conserved quantity does that.</summary>
+    /// <summary>
+    /// Factors for a shift from which the next ring can be seen, and says how far that reaches. A solution at or near the shift, above all
+    /// a defective one, gives the step a norm that drowns the others, so the shift starts well inside the last ring and moves out as it must.
+    /// </summary>
+    private (double Shift, double Norm, double Outer)? ChooseShift()
+    {
+        double least = 1.37e3 * op.Pencil.Resolution, accurate = op.Damping > 0 ? Tolerable : Accurate;
+        (double Shift, double Norm, double Outer) best = (0, double.PositiveInfinity, 1);
+        for (double shift = 7.3e-3 * Radius; shift < 10 * (Radius + op.Pencil.MuScale) && !monitor.IsCancelled; shift = Math.Max(7.7 * shift, least))
+        {
+            double norm = op.TryShift(shift) ? op.EstimateNorm() : double.PositiveInfinity, needed = 2 * (Radius + shift) + least;
+            if (accurate * norm * needed <= 1)
+                return (shift, norm, 1 / (accurate * norm));
+            best = norm * needed < best.Norm * best.Outer ? (shift, norm, needed) : best;
+        }
+        doubtful = true;
+        return Tolerable * best.Norm * best.Outer <= 1 && op.TryShift(best.Shift) ? best : null;
+    }
+
+    /// <summary>Zero, unless an eigenvalue is zero at several unrelated μ, and so at all: a conserved quantity does that.</summary>
     private double NeededDamping()
     {
         using var scratch = Scratch.Open();
         HopfPencil pencil = op.Pencil;
         Span<Complex> lambda = scratch.Vector<Complex>(pencil.Order);
+        int paired = 0;
         double damping = 0;
-        foreach (double factor in (ReadOnlySpan<double>)[-0.6180339, 0.0271828, 0])
+        foreach (double factor in (ReadOnlySpan<double>)[-0.6180339, 0.2718281, 0])
         {
-            double mu = factor * pencil.MuScale, noise = Scalar.Epsilon * pencil.LambdaScale(mu == 0 ? pencil.MuScale : mu);
+            double mu = factor * pencil.MuScale, scale = pencil.LambdaScale(pencil.MuScale), noise = Scalar.Epsilon * scale;
             pencil.Eigenvalues(mu, lambda);
-            (Complex first, Complex second) = HopfPencil.NearestMirrored(lambda);
-            if (!((first + second).Magnitude <= 100 * noise))
+            if (!HasMirrored(lambda, 100 * noise) && factor != 0)
                 return 0;
 
             // This balances the change in the solutions against the rounding errors of the nearly singular equation.
             damping = Math.Sqrt(noise * Math.Max(pencil.SlowScale(mu, lambda), 1e6 * noise));
+            foreach (ref Complex value in lambda)
+                value = value.Magnitude <= 1e-6 * scale ? double.PositiveInfinity : value;
+            paired += factor != 0 && HasMirrored(lambda, 100 * noise) ? 1 : 0;
         }
-        return damping;
+
+        // A lasting pair ±λ can meet at zero and run along the axis, where no μ is the first.
+        return paired < 2 ? damping
+            : throw new SingularProblemException("Two nonzero eigenvalues add up to zero at every mu, as in an undamped system, so Hopf points are not isolated.");
     }
 
-    private void WidenByKrylov(double shift)
+    private static bool HasMirrored(ReadOnlySpan<Complex> lambda, double tolerance) =>
+        HopfPencil.NearestMirrored(lambda) is var (first, second) && (first + second).Magnitude <= tolerance;
+
+    private void WidenByKrylov(double shift, double norm, double outer)
     {
         var task = new KrylovTask(count, KrylovTolerance) { Offset = -shift };
         PartialSchurSolver<double>.RequireRoom(op.Order, task, advice: "Lower MaxSolutions, or use the low-rank method.");
@@ -120,7 +148,7 @@ internal sealed class LyapunovSpectrum(Workspace workspace, ConvergenceMonitor m
         if (locked == 0)
             return;
 
-        double norm = Dense.Largest<double>(krylov.Result.Form), outer = OuterEdge(shift, norm), farthest = 0;
+        double farthest = 0;
         for (int i = 0; i < locked; i++)
         {
             Complex theta = krylov.Result.Eigenvalue(i);
@@ -138,7 +166,7 @@ internal sealed class LyapunovSpectrum(Workspace workspace, ConvergenceMonitor m
         count = Math.Min(4 * count, MostCount);
     }
 
-    private void WidenByQr(double shift)
+    private void WidenByQr(double shift, double norm, double outer)
     {
         using var scratch = Scratch.Open();
         int order = op.Order;
@@ -152,7 +180,6 @@ internal sealed class LyapunovSpectrum(Workspace workspace, ConvergenceMonitor m
         }
         if (monitor.IsCancelled)
             return;
-        double norm = Dense.Largest<double>(step), outer = OuterEdge(shift, norm);
         Lapack.Geev(step, theta, left, right);
         for (int i = 0; i < order; i++)
         {
@@ -161,13 +188,6 @@ internal sealed class LyapunovSpectrum(Workspace workspace, ConvergenceMonitor m
                 Offer(Solution(shift, theta[i], mayBeInfinite: size < Jordan * norm && size * Overlap(left, right, theta, i) < 100 * Scalar.Epsilon * norm), outer);
         }
         Radius = outer;
-    }
-
-    /// <summary>How far out the solutions are accurate. The last ring takes all that are left.</summary>
-    private double OuterEdge(double shift, double norm)
-    {
-        double edge = Math.Max(1 / (Accurate * norm), 2 * (Radius + shift) + op.Pencil.Resolution);
-        return edge > Horizon * op.Pencil.MuScale ? double.PositiveInfinity : edge;
     }
 
     private void Offer(in LyapunovSolution solution, double outer)

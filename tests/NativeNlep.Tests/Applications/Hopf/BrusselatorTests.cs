@@ -76,6 +76,37 @@ public class BrusselatorTests
         HopfExpect.Point(problem, new() { Method = method }, equivalent.Threshold(), equivalent.Frequency());
     }
 
+    // On a square, mode (1, 1) has twice the wave number. All of u comes before v here, so the matrices have no narrow band.
+    [Test]
+    public void ASquareGivesSparseMatrices()
+    {
+        var line = new Brusselator(23);
+        int side = line.Points, nodes = side * side;
+        (Entries a, Entries b) = line.Entries();
+        Entries reaction = (line with { D1 = 0, D2 = 0 }).Entries().A;
+        Entries Spread(Entries entries, int along, int across) => [.. entries.SelectMany(entry => Enumerable.Range(0, side).Select(k =>
+            (entry.Row % 2 * nodes + entry.Row / 2 * along + k * across, entry.Column % 2 * nodes + entry.Column / 2 * along + k * across, entry.Value)))];
+        Entries square = [.. Spread(a, 1, side), .. Spread([.. a, .. reaction.Select(entry => entry with { Value = -entry.Value })], side, 1)];
+        var problem = new HopfProblem(square.ToMatrix(2 * nodes), Spread(b, 1, side).ToMatrix(2 * nodes));
+        Assert.That(problem.A.Structure, Is.EqualTo(MatrixStructure.Sparse));
+        Brusselator equivalent = line with { D1 = 2 * line.D1, D2 = 2 * line.D2 };
+        HopfExpect.Point(problem, new(), equivalent.Threshold(), equivalent.Frequency());
+    }
+
+    // A third species that the others feed, and that diffuses between closed ends, keeps an eigenvalue at zero.
+    [TestCase(15, HopfMethod.Dense)]
+    [TestCase(1_000, HopfMethod.LowRank)]
+    public void AConservedQuantityIsNoObstacle(int points, HopfMethod method)
+    {
+        var model = new Brusselator(points);
+        (Entries a, Entries b) = model.Entries();
+        double weight = points * points;
+        for (int k = 0, i = model.Order; k + 1 < points; k++, i++)
+            a.Block(i, new[,] { { -weight, weight }, { weight, -weight } });
+        a.Add((model.Order, 0, 1));
+        HopfExpect.Point(new(a.ToMatrix(3 * points), b.ToMatrix(3 * points)), new() { Method = method }, model.Threshold(), model.Frequency());
+    }
+
     // With μ scaling the diffusion, B is as stiff as A.
     [Test]
     public void TheParameterMayBeTheDiffusion()

@@ -78,7 +78,7 @@ public class HopfProblemTests
     public void TheLyapunovEquationMayBeSingularAtEveryMu([Values] Route route)
     {
         Assert.That(Check(route, 2, 9, Oscillator(-2, 1, 9), Real(0, 0)).Report.Complete, Is.False);
-        Assert.That(Check(route, -2, 9, Oscillator(-2, -1, 9), Real(3, 1), Real(-3, -1)).Report.Complete, Is.False);
+        Assert.Throws<SingularProblemException>(() => Build(route, (new double[,] { { 0, 1 }, { 1, 0 } }, new double[,] { { 0, 0 }, { -1, 0 } })).Solve(Options(route)));
     }
 
     [Test]
@@ -88,6 +88,23 @@ public class HopfProblemTests
         (double[,], double[,]) fold = (new double[,] { { 0, 1 }, { -1, -1 } }, new double[,] { { 0, 0 }, { 1, 1 } });
         HopfResult result = Check(route, 3, 20, fold, Oscillator(-3, 1, 20));
         Assert.That(result.PassedOver.Select(solution => (solution.Mu - 1).Magnitude), Is.Not.Empty.And.All.LessThan(1e-4));
+    }
+
+    // Each A has a defective zero eigenvalue, near which the inverse iteration has a huge norm and pairs of tiny frequency abound.
+    // The answers are roots of the determinant of the bialternate product, found in rational arithmetic.
+    [TestCase("0 0 0 0 0 -1 0 0 -1 3 0 3 0 -3 0 0", "0 1 0 -1 0 0 0 -2 0 -1 0 0 -1 0 0 0", -1.732050807568876)]
+    [TestCase("0 -1 0 1 0 -1 0 0 -2 1 0 3 0 3 0 -3", "-1 0 0 0 0 1 0 -1 0 0 0 0 0 0 0 0", 4.0)]
+    [TestCase("-2 0 0 0 0 -3 0 0 0 0 0 -2 0 0 0 -3 -1 0 0 0 0 0 1 -2 0", "0 1 0 0 2 2 -1 0 2 1 0 0 0 0 0 0 0 0 0 1 1 0 1 0 -1", 2.053283948598705)]
+    public void ADefectiveZeroNeitherHidesNorFakesAPoint(string a, string b, double mu)
+    {
+        static Matrix<double> Parse(string rows)
+        {
+            int[] entries = [.. rows.Split(' ').Select(entry => int.Parse(entry, System.Globalization.CultureInfo.InvariantCulture))];
+            int n = (int)Math.Sqrt(entries.Length);
+            Entries matrix = [.. entries.Select((entry, k) => (k / n, k % n, (double)entry))];
+            return matrix.ToMatrix(n);
+        }
+        Assert.That(new HopfProblem(Parse(a), Parse(b)).Solve().Point!.Mu, Is.EqualTo(mu).Within(1e-10));
     }
 
     [Test]
@@ -102,7 +119,9 @@ public class HopfProblemTests
     public void SaysThatThereIsNoHopfPoint([Values(Route.Exhaustive, Route.Krylov)] Route route)
     {
         // Real eigenvalues; a pair that moves along the axis at a distance; a pair that does not move.
-        foreach (HopfProblem problem in new[] { Build(route, Real(-1, 1), Real(-3, 2), Real(2, 5)), Build(route, (Oscillator(-1, 0, 2).A, Oscillator(0, 0, 1).A)), Build(route, Oscillator(-1, 0, 2)) })
+        HopfProblem[] problems =
+            [Build(route, Real(-1, 1), Real(-3, 2), Real(2, 5)), Build(route, (Oscillator(-1, 0, 2).A, Oscillator(0, 0, 1).A)), Build(route, Oscillator(-1, 0, 2))];
+        foreach (HopfProblem problem in problems)
         {
             HopfResult result = problem.Solve(Options(route));
             Assert.That((result.Point, result.Report.Status, result.Report.Found), Is.EqualTo(((HopfPoint?)null, StopReason.TooFewEigenvalues, 0)));
