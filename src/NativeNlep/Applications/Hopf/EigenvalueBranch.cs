@@ -54,7 +54,8 @@ internal sealed class EigenvalueBranch(Workspace workspace, BalancedPencil probl
             return false;
         MatrixSpan<Complex> images = products.Reshape(n, 3);
         Span<Complex> ax = images.Column(0), bx = images.Column(1), mx = images.Column(2);
-        double bound = Multiply(problem.A, Vector, ax, y) + mu.Magnitude * Multiply(problem.B, Vector, bx, y) + lambda.Magnitude * Multiply(problem.M, Vector, mx, y);
+        double bound = Multiply(problem.A, Vector, ax, y) + mu.Magnitude * Multiply(problem.B, Vector, bx, y)
+            + lambda.Magnitude * Multiply(problem.M, Vector, mx, y);
 
         (Complex residual, double terms, double slopeTerms) = (0, 0, 0);
         for (int i = 0; i < n; i++)

@@ -39,7 +39,8 @@ internal sealed class HopfPolisher(Workspace workspace, BalancedPencil problem, 
             if (!branch.Advance(step))
                 break;
             (mu, omega) = (mu + step, omega + turn);
-            bool muSettled = onAxis || (Math.Abs(step) <= Math.Max(tolerance * Math.Abs(mu), branch.Floor / Math.Abs(slope)) && branch.Floor <= LeastAccuracy * Math.Abs(slope * mu));
+            bool muSettled = onAxis
+                || (Math.Abs(step) <= Math.Max(tolerance * Math.Abs(mu), branch.Floor / Math.Abs(slope)) && branch.Floor <= LeastAccuracy * Math.Abs(slope * mu));
             if (muSettled && Math.Abs(turn) <= Math.Max(tolerance * omega, branch.Floor) && branch.Floor < LeastAccuracy * omega)
             {
                 Collapsed = omega <= 100 * branch.Uncertainty && omega <= 1e-4 * problem.Pencil.LambdaScale(mu);

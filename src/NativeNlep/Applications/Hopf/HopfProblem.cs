@@ -43,7 +43,7 @@ public sealed class HopfProblem
     /// Finds the Hopf point of smallest |μ| by Lyapunov inverse iteration. Where there is none, the result has no point
     /// and the status <see cref="StopReason.TooFewEigenvalues"/>.
     /// </summary>
-    /// <exception cref="SingularProblemException">M is singular.</exception>
+    /// <exception cref="SingularProblemException">M is singular, or two nonzero eigenvalues add up to zero at every μ.</exception>
     /// <exception cref="ConvergenceException">The search stopped short.</exception>
     /// <exception cref="InsufficientMemoryException">The chosen method would not fit.</exception>
     public HopfResult Solve(HopfOptions? options = null, CancellationToken cancellation = default)

@@ -54,6 +54,6 @@ public enum PassedSolutionKind
     /// <summary>μ is not real.</summary>
     ComplexMu,
 
-    /// <summary>It looks like a Hopf point, but could not be confirmed on the original matrices. The status is then not <see cref="StopReason.Converged"/>.</summary>
+    /// <summary>It looks like a Hopf point, but could not be confirmed on the original matrices. The search has then stopped short.</summary>
     Unresolved,
 }

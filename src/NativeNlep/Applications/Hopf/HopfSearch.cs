@@ -74,7 +74,8 @@ internal sealed class HopfSearch(Workspace workspace, BalancedPencil problem, Co
         Passed.RemoveAll(solution => solution.Mu.Magnitude > Bound * (solution.Kind == PassedSolutionKind.Unresolved ? 1 - 1e-6 : 1 + Tie));
         IsComplete = spectrum.IsComplete;
         return Passed.Exists(static solution => solution.Kind == PassedSolutionKind.Unresolved) ? StopReason.Inaccurate
-            : Reached() ? StopReason.Converged : spectrum.End!.Value;
+            : Reached() ? StopReason.Converged
+            : Best is not null && spectrum.End == StopReason.TooFewEigenvalues ? StopReason.Breakdown : spectrum.End!.Value;
     }
 
     private bool Reached() => Best is not null && Radius >= (1 - (spectrum.Damping > 0 ? Margin : 1e-6)) * Bound - pencil.Resolution;

@@ -49,8 +49,11 @@ internal static class HopfSolver
         bool complete = answered && ((exact && search.IsComplete) || search.Best is { Mu: 0 });
         PassedSolution[] passed = [.. search.Passed.OrderBy(solution => solution.Mu.Magnitude)
             .Select(solution => solution with { Mu = new(problem.OriginalMu(solution.Mu.Real), problem.OriginalMu(solution.Mu.Imaginary)) })];
-        double radius = Math.Min(problem.OriginalMu(search.Radius), Math.Abs(point?.Mu ?? double.PositiveInfinity));
-        var result = new HopfResult(point, passed, status == StopReason.Converged ? Math.Abs(point!.Mu) : radius, monitor.Report(status, point is null ? 0 : 1, complete));
+        double reached = status == StopReason.Converged ? double.PositiveInfinity
+            : passed.Where(solution => solution.Kind == PassedSolutionKind.Unresolved).Select(solution => solution.Mu.Magnitude)
+                .Append(problem.OriginalMu(search.Radius)).Min();
+        double radius = Math.Min(reached, Math.Abs(point?.Mu ?? double.PositiveInfinity));
+        var result = new HopfResult(point, passed, radius, monitor.Report(status, point is null ? 0 : 1, complete));
         return answered || status == StopReason.Cancelled || options.AllowPartial ? result : throw new ConvergenceException(result);
     }
 
@@ -83,7 +86,7 @@ internal static class HopfSolver
             regular = Vectors.Norm<double>(x) * pencil.NormM * Scalar.Epsilon < 0.1;
         }
         if (!regular)
-            throw new SingularProblemException("M is singular to working precision, and Lyapunov inverse iteration needs a regular one. Eliminate the constraints first.");
+            throw new SingularProblemException("M is singular to working precision, but must be regular. Eliminate the constraints first.");
     }
 
     /// <summary>Whether all three matrices are symmetric and Gershgorin's disks show M to be positive definite, so that every λ is real.</summary>

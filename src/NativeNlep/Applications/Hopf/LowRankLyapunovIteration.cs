@@ -46,7 +46,10 @@ internal sealed class LowRankLyapunovIteration
         {
             bool solved = Step(shift);
             if (monitor.IsCancelled)
+            {
+                search.Passed.Clear();
                 return StopReason.Cancelled;
+            }
             HopfPencil projected = space.ToPencil();
             StopReason status = search.Run(projected, exhaustive: space.Size <= ExhaustiveUpTo && monitor.Options.Confirm != Confirmation.Never);
             if (IsExact || search.Best is { Mu: 0 })

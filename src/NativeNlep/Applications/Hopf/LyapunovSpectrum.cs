@@ -50,7 +50,8 @@ internal sealed class LyapunovSpectrum(Workspace workspace, ConvergenceMonitor m
 
     public static void RequireRoom(int order, bool exhaustive)
     {
-        double length = order * (order + 1.0) / 2, largest = length * (exhaustive ? length : new KrylovTask(FirstCount, KrylovTolerance).Dimensions(int.MaxValue).Size);
+        double length = order * (order + 1.0) / 2;
+        double largest = length * (exhaustive ? length : new KrylovTask(FirstCount, KrylovTolerance).Dimensions(int.MaxValue).Size);
         double entries = (exhaustive ? 3 : 1) * largest + 16.0 * order * order;
         if (!MemoryLimit.Fits<double>(largest, entries))
             throw MemoryLimit.Refusal<double>($"Dense Lyapunov inverse iteration of order {order}", largest, entries, "Use the low-rank method.");

@@ -61,5 +61,6 @@ internal sealed class Entries : List<(int Row, int Column, double Value)>
     }
 
     public Matrix<double> ToMatrix(int order, Func<int, int, double>? weight = null) => Matrix.FromTriplets<double>(order, order,
-        [.. this.Select(entry => entry.Row)], [.. this.Select(entry => entry.Column)], [.. this.Select(entry => entry.Value * (weight?.Invoke(entry.Row, entry.Column) ?? 1))]);
+        [.. this.Select(entry => entry.Row)], [.. this.Select(entry => entry.Column)],
+        [.. this.Select(entry => entry.Value * (weight?.Invoke(entry.Row, entry.Column) ?? 1))]);
 }

@@ -68,7 +68,8 @@ public class BrusselatorTests
         Entries m = [.. Enumerable.Range(0, model.Order).Select(i => (i, i, 1.0))];
         Entries Weighted(Entries local) => [.. local.SelectMany(entry => new[] { (-2, 1), (0, 4), (2, 1) }
             .Where(side => (uint)(entry.Column + side.Item1) < model.Order).Select(side => (entry.Row, entry.Column + side.Item1, side.Item2 * entry.Value)))];
-        a = [.. a.Select(entry => entry with { Value = 6 * entry.Value }), .. reaction.Select(entry => entry with { Value = -6 * entry.Value }), .. Weighted(reaction)];
+        a = [.. a.Select(entry => entry with { Value = 6 * entry.Value }),
+            .. reaction.Select(entry => entry with { Value = -6 * entry.Value }), .. Weighted(reaction)];
 
         double mass = (2 + Math.Cos(Math.PI / (points + 1))) / 3;
         Brusselator equivalent = model with { D1 = model.D1 / mass, D2 = model.D2 / mass };
@@ -115,7 +116,8 @@ public class BrusselatorTests
         (Entries reaction, _) = (model with { D1 = 0, D2 = 0 }).Entries();
         Entries a = model.Entries().A, b = [.. a, .. reaction.Select(entry => entry with { Value = -entry.Value })];
         double factor = 0.25 / ((model.D1 + model.D2) * model.Wave(1));
-        HopfExpect.Point(new(a.ToMatrix(model.Order), b.ToMatrix(model.Order)), LowRank, factor - 1, (model with { D1 = factor * model.D1, D2 = factor * model.D2 }).Frequency());
+        Brusselator critical = model with { D1 = factor * model.D1, D2 = factor * model.D2 };
+        HopfExpect.Point(new(a.ToMatrix(model.Order), b.ToMatrix(model.Order)), LowRank, factor - 1, critical.Frequency());
     }
 
     // An oscillator that is far from 0, and far from the axis until μ moves it fast, behind hundreds of slower modes.

@@ -29,7 +29,10 @@ internal static class HopfExpect
         Assert.That(result.PassedOver, Has.Count.EqualTo(expected.Length), listed);
         Assert.That(result.PassedOver.Select(solution => solution.Mu.Magnitude), Is.Ordered);
         foreach ((PassedSolutionKind kind, Complex mu) in expected)
-            Assert.That(result.PassedOver.Any(solution => solution.Kind == kind && (solution.Mu - mu).Magnitude <= 1e-7 * (1 + mu.Magnitude)), $"{kind} at {mu} among {listed}");
+        {
+            bool found = result.PassedOver.Any(solution => solution.Kind == kind && (solution.Mu - mu).Magnitude <= 1e-7 * (1 + mu.Magnitude));
+            Assert.That(found, $"{kind} at {mu} among {listed}");
+        }
     }
 
     /// <summary>The Hopf point of smallest |μ|, or a NaN frequency if there is none, and the distinct solutions that are nearer.</summary>

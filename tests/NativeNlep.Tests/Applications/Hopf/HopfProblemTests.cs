@@ -78,7 +78,8 @@ public class HopfProblemTests
     public void TheLyapunovEquationMayBeSingularAtEveryMu([Values] Route route)
     {
         Assert.That(Check(route, 2, 9, Oscillator(-2, 1, 9), Real(0, 0)).Report.Complete, Is.False);
-        Assert.Throws<SingularProblemException>(() => Build(route, (new double[,] { { 0, 1 }, { 1, 0 } }, new double[,] { { 0, 0 }, { -1, 0 } })).Solve(Options(route)));
+        Assert.Throws<SingularProblemException>(
+            () => Build(route, (new double[,] { { 0, 1 }, { 1, 0 } }, new double[,] { { 0, 0 }, { -1, 0 } })).Solve(Options(route)));
     }
 
     [Test]
@@ -111,7 +112,8 @@ public class HopfProblemTests
     public void APairThatOnlyTouchesTheAxisCounts([Values] Route route)
     {
         // λ = −1 ± 5i ± √(1 − (μ − 1)²), whose real part is at most 0.
-        double[,] a = { { -1, 5, 0, 0 }, { -5, -1, 0, 0 }, { 2, 0, -1, 5 }, { 0, 2, -5, -1 } }, b = { { 0, 0, 1, 0 }, { 0, 0, 0, 1 }, { -1, 0, 0, 0 }, { 0, -1, 0, 0 } };
+        double[,] a = { { -1, 5, 0, 0 }, { -5, -1, 0, 0 }, { 2, 0, -1, 5 }, { 0, 2, -5, -1 } };
+        double[,] b = { { 0, 0, 1, 0 }, { 0, 0, 0, 1 }, { -1, 0, 0, 0 }, { 0, -1, 0, 0 } };
         HopfExpect.Point(Build(route, (a, b)), Options(route), 1, 5, tolerance: 1e-6);
     }
 
@@ -151,7 +153,8 @@ public class HopfProblemTests
 
     [Test]
     public void ASymmetricProblemWithAnIndefiniteMassMayHaveAHopfPoint() =>
-        HopfExpect.Point(new(new double[,] { { 1, 2 }, { 2, 0 } }, new double[,] { { 0, 0 }, { 0, 1 } }, new double[,] { { 1, 0 }, { 0, -1 } }), new(), 1, Math.Sqrt(3));
+        HopfExpect.Point(new(new double[,] { { 1, 2 }, { 2, 0 } }, new double[,] { { 0, 0 }, { 0, 1 } }, new double[,] { { 1, 0 }, { 0, -1 } }),
+            new(), 1, Math.Sqrt(3));
 
     [Test]
     public void BadInputIsNamed()
@@ -162,7 +165,8 @@ public class HopfProblemTests
         Assert.That(() => new HopfProblem(new double[2, 3], two), Throws.ArgumentException.With.Message.StartWith("A is 2 x 3"));
         Assert.That(() => new HopfProblem(two, null!), Throws.ArgumentNullException);
         Assert.That(() => new HopfProblem(two, two, Matrix.Diagonal(1, double.NaN)), Throws.ArgumentException.With.Message.Match(@"\bM\b"));
-        Assert.That(() => new HopfProblem(two, two, Matrix.Diagonal(1.0, 0)).Solve(), Throws.TypeOf<SingularProblemException>().With.Message.StartWith("M is singular"));
+        Assert.That(() => new HopfProblem(two, two, Matrix.Diagonal(1.0, 0)).Solve(),
+            Throws.TypeOf<SingularProblemException>().With.Message.StartWith("M is singular"));
         Assert.That(() => new HopfOptions { MaxSolutions = 0 }, Throws.TypeOf<ArgumentOutOfRangeException>());
 
         double[] entries = [1, 0, 0, 1];
