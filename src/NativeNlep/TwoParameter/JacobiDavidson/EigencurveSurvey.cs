@@ -8,8 +8,11 @@ namespace NativeNlep.TwoParameter;
 /// </summary>
 internal sealed class EigencurveSurvey(EquationPair problem, Workspace workspace, ConvergenceMonitor monitor)
 {
-    // An equation up to the first order is taken whole at once, and one up to the second if Krylov spaces do not suffice.
-    private const int SmallOrder = 128, LargestWhole = 1500, FirstDimension = 24, LargestDimension = 400;
+    /// <summary>An equation up to this order is taken whole, so that no curve is left out.</summary>
+    public const int SmallOrder = 128;
+
+    // A larger one gets Krylov spaces that grow, and up to the first of these orders is taken whole if they do not suffice.
+    private const int LargestWhole = 1500, FirstDimension = 24, LargestDimension = 400;
 
     private readonly NativeMatrix<double> distances = workspace.Matrix<double>();
     private readonly NativeMatrix<int> order = workspace.Matrix<int>();
@@ -42,6 +45,26 @@ internal sealed class EigencurveSurvey(EquationPair problem, Workspace workspace
             double weight = (p.B.Magnitude + q.B.Magnitude) / (p.C.Magnitude + q.C.Magnitude);
             return new(sigma + (q.C - p.C) / determinant, Point + (p.B - q.B) / determinant, weight);
         }
+    }
+
+    /// <summary>How far in μ the first two tangents of one equation cross. Near there, its curves turn back or swap their vectors.</summary>
+    public double NearestBend()
+    {
+        double nearest = double.PositiveInfinity;
+        foreach (IEigencurveTangents equation in curves)
+        {
+            ReadOnlySpan<Tangent> tangents = equation.Tangents;
+            for (int i = 0; i < tangents.Length; i++)
+            {
+                for (int j = 0; j < i && tangents[i].IsAccurate; j++)
+                {
+                    (Tangent p, Tangent q) = (tangents[i], tangents[j]);
+                    if (q.IsAccurate && Scalar.Abs1(p.B - q.B) > 1e-8 * Scalar.Abs1(p.B))
+                        nearest = double.MinNumber(nearest, ((p.B - q.B) / (p.B * q.C - p.C * q.B)).Magnitude);
+                }
+            }
+        }
+        return nearest;
     }
 
     public void Vector(int equation, int rank, Span<Complex> vector) => curves[equation].Vector(Curve(equation, rank), vector);

@@ -213,7 +213,7 @@ internal sealed class JacobiDavidsonIteration<T> where T : unmanaged, INumberBas
         if (chosen >= 0)
         {
             bool oblique = options.Correction == JacobiDavidsonCorrection.Oblique || (options.Correction == JacobiDavidsonCorrection.Auto && !target.IsExterior);
-            int steps = Factor() || target.IsExterior ? 5 : 60;
+            int steps = Factor() ? 10 : target.IsExterior ? 5 : 60;
             correction.Solve(oblique, options.InnerSteps > 0 ? options.InnerSteps : steps, directions);
         }
 

@@ -10,6 +10,9 @@ internal static class JacobiDavidsonMethod
 {
     public const string Name = "jacobi-davidson";
 
+    // A preconditioned search that needs more iterations for one pair is being misled by spurious Ritz values.
+    private const int Stalled = 40;
+
     /// <summary>Leaves in <paramref name="found"/> all that it finds, nearest in μ first: at least <paramref name="count"/> pairs, if it converged.</summary>
     public static StopReason Solve(in EquationPair problem, Complex target, int count, Workspace workspace, ConvergenceMonitor monitor, EigenpairSet found)
     {
@@ -30,29 +33,41 @@ internal static class JacobiDavidsonMethod
         if (options.Precondition || options.Polish)
             RequireRegular(problem, workspace, monitor);
 
-        StopReason status = StopReason.Converged;
-        bool surveyed = options.Precondition && !target.IsExterior && !target.HasLambda;
-        if (surveyed)
-            status = new SurveyedSearch(problem, target, count, options, converged, search, workspace, monitor).Run();
-
-        // Where the search spaces can hold everything, a last look at the whole of them leaves nothing to chance.
-        bool small = options.HoldsWhole(problem);
-        if (!surveyed || (status == StopReason.Converged && (small || found.Count < count)) || (status == StopReason.Breakdown && small))
+        bool whole = options.HoldsWhole(problem), maySurvey = options.Precondition && !target.IsExterior;
+        bool small = Math.Max(problem.First.Order, problem.Second.Order) <= EigencurveSurvey.SmallOrder;
+        StopReason status;
+        if (maySurvey && !target.HasLambda)
         {
-            search.StartAtRandom(target, whole: small);
-            status = Continue(search, converged, target, count, small ? 1 : options.Lookahead, options.MaxIterations);
+            // Where the search spaces can hold everything, a last look at the whole of them leaves nothing to chance.
+            status = new SurveyedSearch(problem, target, count, options, converged, search, workspace, monitor).Run();
+            if (status == StopReason.Converged ? whole || found.Count < count : status == StopReason.Breakdown && whole)
+                status = Search(search, converged, target, count, whole, options);
+        }
+        else if (maySurvey && small && !whole)
+        {
+            // Surveys are cheap at this size, so they take over from an iteration that stalls, and check one that does not.
+            status = Search(search, converged, target, count, whole, options with { MaxIterations = Math.Min(options.MaxIterations, Stalled) });
+            if (status != StopReason.Cancelled)
+                status = new SurveyedSearch(problem, target, count, options, converged, search, workspace, monitor).Run();
+            if (status == StopReason.Converged && found.Count < count)
+                status = Search(search, converged, target, count, whole, options);
+        }
+        else
+        {
+            status = Search(search, converged, target, count, whole, options);
         }
         return status is StopReason.Converged or StopReason.TooFewEigenvalues && search.LeftOneOut(target) ? StopReason.Inaccurate : status;
     }
 
-    /// <summary>Finds one eigenvalue after another, until so many in a row have come too late to be returned.</summary>
-    private static StopReason Continue(JacobiDavidsonSearch search, ConvergedPairs converged, in TwoParameterTarget target, int count, int lookahead, int limit)
+    /// <summary>From a random start, finds one eigenvalue after another, until so many in a row have come too late to be returned.</summary>
+    private static StopReason Search(JacobiDavidsonSearch search, ConvergedPairs converged, in TwoParameterTarget target, int count, bool whole, JacobiDavidsonOptions options)
     {
         EigenpairSet found = converged.Found;
-        for (int late = 0; found.Count < count || late < lookahead;)
+        search.StartAtRandom(target, whole);
+        for (int late = 0; found.Count < count || late < (whole ? 1 : options.Lookahead);)
         {
             double cutoff = converged.Cutoff(target);
-            switch (search.FindNext(limit))
+            switch (search.FindNext(options.MaxIterations))
             {
                 case SearchOutcome.Found:
                     late = converged.Cutoff(target) < cutoff || found.Count < count ? 0 : late + 1;

@@ -11,7 +11,7 @@ public sealed record JacobiDavidsonOptions : SolverOptions
     /// <summary>How approximations are drawn from the search spaces.</summary>
     public JacobiDavidsonExtraction Extraction { get; init; }
 
-    /// <summary>The steps of GMRES on each correction equation. The default, 0, stands for 60 at a target without a preconditioner, and otherwise 5.</summary>
+    /// <summary>The steps of GMRES on each correction equation. The default, 0, stands for 5 in an exterior search, and at a target for 10 with a preconditioner and 60 without.</summary>
     public int InnerSteps { get; init => field = AtLeast(0, value, nameof(InnerSteps)); }
 
     /// <summary>The dimension of each search space after a restart. The default is 4.</summary>

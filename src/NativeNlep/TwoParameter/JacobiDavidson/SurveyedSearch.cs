@@ -6,6 +6,7 @@ namespace NativeNlep.TwoParameter;
 /// Jacobi-Davidson for a target in μ alone. Eigenvalues that are neighbours in μ may be far apart in λ, where no one preconditioner
 /// reaches them all. So a survey of the eigencurves supplies targets in (λ, μ), and the iteration is started at each that is new.
 /// A survey is trusted only in a disk, and further ones are taken until their disks cover every μ as near as those to be returned.
+/// With a target in (λ, μ), the same search goes back for what the plain iteration has skipped.
 /// </summary>
 internal sealed class SurveyedSearch(EquationPair problem, TwoParameterTarget target, int count, JacobiDavidsonOptions options, ConvergedPairs converged,
     JacobiDavidsonSearch search, Workspace workspace, ConvergenceMonitor monitor)
@@ -27,26 +28,52 @@ internal sealed class SurveyedSearch(EquationPair problem, TwoParameterTarget ta
 
     private readonly EigencurveSurvey survey = new(problem, workspace, monitor);
     private readonly EigenpairSet found = converged.Found;
+
+    // The pairs found that some survey has predicted well, or that have had a survey of their own.
+    private readonly HashSet<int> foreseen = [];
     private bool looksReal = !problem.IsComplex && target.IsReal && Math.Max(problem.First.Order, problem.Second.Order) > CheapOrder;
 
     public StopReason Run()
     {
         var cover = new DiskCover(target.Mu, symmetric: !problem.IsComplex);
         Complex point = target.Mu;
+        bool surprised = false;
         for (long surveys = 0; surveys < 1000 + 100L * count; surveys++)
         {
             if (!survey.Take(point, Neighbours) || (surveys == 0 && !RequireRegular()))
                 return StopReason.Breakdown;
-            if (FollowPredictions(out double trusted) is StopReason stop)
+            if (FollowPredictions(surprised ? Neighbours / 2 : 0, out double trusted) is StopReason stop)
                 return stop;
             if (!survey.IsResolved)
                 return StopReason.IterationLimit;
             cover.Add(point, Math.Max(trusted, converged.Scale.Radius(point, 1e-8)));
-            if (cover.NextGap(Math.Min(converged.Cutoff(target), converged.Scale.Horizon), looksReal) is not Complex gap)
+            Complex? gap = cover.NextGap(Math.Min(converged.Cutoff(target), converged.Scale.Horizon), looksReal);
+            if ((gap ?? NextSurprise()) is not Complex next)
                 return StopReason.Converged;
-            point = gap;
+            (point, surprised) = (next, gap is null);
         }
         return StopReason.IterationLimit;
+    }
+
+    /// <summary>A wanted eigenvalue that no survey foresaw shows that curves bend sharply there, and may hide others.</summary>
+    private Complex? NextSurprise()
+    {
+        double cutoff = converged.Cutoff(target);
+        for (int i = 0; i < found.Count; i++)
+        {
+            if (foreseen.Contains(i) || target.Rank(found[i].Lambda, found[i].Mu) > cutoff)
+                continue;
+            Complex mu = found[i].Mu;
+            for (int j = 0; j < found.Count; j++)
+            {
+                if (found[j].Mu == mu || (!problem.IsComplex && found[j].Mu == Complex.Conjugate(mu)))
+                    foreseen.Add(j);
+            }
+
+            // Exactly at an eigenvalue, an equation in which B is singular may be singular for every λ.
+            return mu + converged.Scale.Radius(mu, 1e-5);
+        }
+        return null;
     }
 
     /// <summary>Throws for a singular problem: curves may touch at the target, but not at a second point as well.</summary>
@@ -61,50 +88,59 @@ internal sealed class SurveyedSearch(EquationPair problem, TwoParameterTarget ta
 
     /// <summary>
     /// Searches at the nearest predictions, and at further ones for as long as they come true. The survey is trusted half that far,
-    /// and in any case part of the way to its second prediction, since curves bend on the scale of the gaps between eigenvalues.
+    /// and in any case part of the way to its second prediction, or less where curves bend before that.
     /// </summary>
-    private StopReason? FollowPredictions(out double trusted)
+    private StopReason? FollowPredictions(int fewest, out double trusted)
     {
         using var scratch = Scratch.Open();
         Span<Complex> x = scratch.Vector<Complex>(problem.First.Order), y = scratch.Vector<Complex>(problem.Second.Order);
         (double last, double spacing, double confirmed, bool unbroken) = (double.NegativeInfinity, double.PositiveInfinity, 0, true);
+        double cutoff = converged.Cutoff(target);
         trusted = 0;
         for (int rank = 0, distinct = 0; rank < survey.Count && !monitor.IsCancelled; rank++)
         {
-            // The copies of a multiple μ count as one, or they would hide its neighbours.
             TwoParameterTarget prediction = survey[rank];
             double reach = (prediction.Mu - survey.Point).Magnitude;
-            distinct += reach - last > converged.Scale.Radius(prediction.Mu, 1e-6) ? 1 : 0;
-            (last, spacing) = (reach, distinct == 2 ? reach : spacing);
-            if (distinct > Neighbours || (!unbroken && reach > Followed * spacing) || converged.Scale.MayBeInfinite(prediction.Mu))
-                break;
-            looksReal &= prediction.IsReal;
 
             // The error of a prediction grows with its reach.
             double error = 0.5 * reach + converged.Scale.Radius(prediction.Mu, 1e-6);
-            if (target.Rank(prediction.Lambda, prediction.Mu) - error > converged.Cutoff(target))
+            double lambdaError = target.HasLambda ? error / prediction.LambdaWeight : 0;
+            if (target.HasLambda && (prediction.Lambda - target.Lambda).Magnitude - lambdaError > cutoff)
+                continue;
+
+            // The copies of a multiple μ count as one, or they would hide its neighbours.
+            distinct += reach - last > converged.Scale.Radius(prediction.Mu, 1e-6) ? 1 : 0;
+            (last, spacing) = (reach, distinct == 2 ? reach : spacing);
+            if (distinct > Neighbours || (distinct > fewest && !unbroken && reach > Followed * spacing) || converged.Scale.MayBeInfinite(prediction.Mu))
+                break;
+            looksReal &= prediction.IsReal;
+            if (target.Rank(prediction.Lambda, prediction.Mu) - error - lambdaError > cutoff)
                 continue;
             survey.Vector(0, rank, x);
             survey.Vector(1, rank, y);
-            if (Agreement(prediction.Mu, error, x, y) < Explained)
+            if (Agreement(prediction.Mu, error, x, y, out _) < Explained)
             {
                 int before = found.Count;
                 search.Start(prediction, x, y);
                 if (search.FindNext(Math.Min(Patience, options.MaxIterations), predicted: true) == SearchOutcome.OutOfIterations && options.MaxIterations < Patience)
                     return StopReason.IterationLimit;
+                cutoff = converged.Cutoff(target);
                 looksReal &= found.Count == before || found[before].Mu.Imaginary == 0;
             }
-            unbroken &= Agreement(prediction.Mu, 0.3 * error, x, y) > 0.95;
+            bool cameTrue = Agreement(prediction.Mu, 0.3 * error, x, y, out int match) > 0.95;
+            if (cameTrue)
+                foreseen.Add(match);
+            unbroken &= cameTrue;
             confirmed = unbroken ? reach : confirmed;
         }
-        trusted = Math.Max(Trusted * spacing, 0.5 * confirmed);
+        trusted = Math.Max(Trusted * Math.Clamp(survey.NearestBend(), 0.4 * spacing, spacing), 0.5 * confirmed);
         return monitor.IsCancelled ? StopReason.Cancelled : null;
     }
 
     /// <summary>The squared cosine of the angle from x ⊗ y to the closest known eigenspace whose μ is within the error.</summary>
-    private double Agreement(Complex mu, double error, ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y)
+    private double Agreement(Complex mu, double error, ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y, out int match)
     {
-        double best = 0, squares = 0;
+        (double best, double squares, match) = (0, 0, -1);
         for (int i = 0; i < found.Count; i++)
         {
             if ((found[i].Mu - mu).Magnitude > error)
@@ -113,7 +149,8 @@ internal sealed class SurveyedSearch(EquationPair problem, TwoParameterTarget ta
             // The orthonormal vectors of one eigenspace follow each other.
             bool sameSpace = i > 0 && found[i].Mu == found[i - 1].Mu && found[i].Lambda == found[i - 1].Lambda;
             squares = (sameSpace ? squares : 0) + Math.Pow(converged.Selection.Alignment(i, x, y), 2);
-            best = Math.Max(best, squares);
+            if (squares > best)
+                (best, match) = (squares, i);
         }
         return best;
     }

@@ -1,4 +1,3 @@
-using NativeNlep.LinearAlgebra;
 using NativeNlep.TwoParameter;
 
 namespace NativeNlep.Tests.TwoParameter;
