@@ -33,7 +33,7 @@ internal static class Tool
         {
             return Fail(terminal, error, BadInput);
         }
-        catch (LapackException error)
+        catch (Exception error) when (error is LapackException or MumpsException)
         {
             return Fail(terminal, error, StoppedShort);
         }
