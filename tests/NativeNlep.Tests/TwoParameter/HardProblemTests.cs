@@ -67,6 +67,37 @@ public class HardProblemTests<T>(TwoParameterMethod method) where T : unmanaged,
     }
 
     [Test]
+    public void CloseEigenvaluesStayApart([Values(1e-13, 1e-10, 1e-8, 1e-6, 1e-4)] double gap, [Values] bool sameLambda)
+    {
+        TriangularCores cores = sameLambda ? Base.Repeating(A1, 2) : Base.With(B1, 0, 0, 0).With(B1, 1, 1, gap).With(C1, 1, 1, Base.Matrices[C1][0, 0]);
+        cores = cores.With(A1, 1, 1, Base.Matrices[A1][0, 0] + gap);
+        foreach (int count in (int[])[1, 2, 15])
+            ShouldFind(cores, disguised: true, cores.Exact[0].Mu + 0.01, count, 1e-9);
+    }
+
+    [Test]
+    public void ARowMayHaveItsOwnScale([Values(1e-12, 1e12)] double factor)
+    {
+        TwoParameterProblem<T> p = Base.Problem<T>();
+        Matrix<T> Scaled(Matrix<T> m) => new PlainMatrix(m.Rows, m.Rows, (i, j) => (i == 2 ? factor : 1) * Scalar.ToComplex(m[i, j])).ToArray<T>();
+        Expect.Nearest(new TwoParameterProblem<T>(Scaled(p.A1), Scaled(p.B1), Scaled(p.C1), Scaled(p.A2), Scaled(p.B2), Scaled(p.C2)).Solve(9, 0, options), Base.Exact, 0, 9, 1e-10);
+    }
+
+    [Test]
+    public void TheEigenvaluesMayLieFarFromTheTarget([Values(1e4, 0)] double lambda, [Values(1e4, 0)] double mu) =>
+        ShouldFind(new([.. Base.Matrices.Select((m, k) => k % 3 == 0 ? m + lambda * Base.Matrices[k + 1] + mu * Base.Matrices[k + 2] : m)]), disguised: true, 0, 5, 1e-9);
+
+    [Test]
+    public void AMultipleConjugatePairIsRepeated([Values(0, 1)] double height, [Values(1, 3, 8, 13)] int count)
+    {
+        // With B₁ = 0 the first equation fixes μ = j ± i, and the second gives each of those four λ.
+        PlainMatrix[] second = Random<T>(1, 4).Matrices[A2..];
+        TriangularCores With(PlainMatrix a) => new([a, PlainMatrix.Zero(10, 10), PlainMatrix.Identity(10), .. second]);
+        Expect.Nearest(With(KnownSpectrum.Rotations(5)).Problem<T>().Solve(count, new(2, height), options),
+            With(PlainMatrix.Diagonal(KnownSpectrum.RotationValues(5))).Exact, new(2, height), count, 1e-10);
+    }
+
+    [Test]
     public void OneMuWithSeveralLambdaGivesEachOfThem([Values(3, 7)] int n, [Values(0, 0.5, 0.2)] double target)
     {
         PlainMatrix a = PlainMatrix.Diagonal([.. Enumerable.Range(1, n)]), identity = PlainMatrix.Identity(n);
@@ -122,6 +153,15 @@ public class HardProblemTests<T>(TwoParameterMethod method) where T : unmanaged,
     public void TwoSingularBAreRefused([Values] bool disguised) =>
         Assert.That(() => Base.With(B1, 0, 0, 0).With(B2, 0, 0, 0).Problem<T>(disguised).Solve(4, 0, options),
             Throws.TypeOf<SingularProblemException>().With.Message.Contains("B1 and B2"));
+
+    [Test]
+    public void ALargerEquationGivenTwiceIsRefused([Range(1, 3)] int seed, [Values(1, 1e100)] double factor)
+    {
+        TwoParameterProblem<T> p = Problems.Random<T>(20, 20, seed);
+        Matrix<T> Equivalent(Matrix<T> m) => (factor * PlainMatrix.Random<T>(20, 20, 50) * m.Plain().Transpose * PlainMatrix.Random<T>(20, 20, 70)).ToArray<T>();
+        Assert.That(() => new TwoParameterProblem<T>(p.A1, p.B1, p.C1, Equivalent(p.A1), Equivalent(p.B1), Equivalent(p.C1)).Solve(4, 0, options),
+            Throws.TypeOf<SingularProblemException>());
+    }
 
     [Test]
     public void ACurveOfSolutionsIsRefused([Values("the same", "equivalent", "one line in common", "zero")] string second, [Values(0, 0.3)] double target)

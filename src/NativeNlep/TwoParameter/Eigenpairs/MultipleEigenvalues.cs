@@ -58,18 +58,25 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
     }
 
     /// <summary>Gives each member the nearest match that is still free. A defective eigenvalue has too few, and is repeated.</summary>
-    private void Replace(in EquationPair problem, EigenpairSet set, ReadOnlySpan<int> members, in RitzScale scale, Polisher polisher, ConvergenceMonitor monitor)
+    private void Replace(in EquationPair problem, EigenpairSet set, Span<int> cluster, in RitzScale scale, Polisher polisher, ConvergenceMonitor monitor)
     {
+        int simple = MoveSimpleFirst(set, cluster);
+        ReadOnlySpan<int> members = cluster[simple..];
         Complex centre = 0;
         foreach (int member in members)
             centre += set[member].RitzValue / members.Length;
         if (!problem.IsComplex && Math.Abs(centre.Imaginary) <= scale.Radius(centre, Together))
             centre = centre.Real;
-        FindMatches(problem, centre, members.Length + 2, scale, polisher, monitor);
+        FindMatches(problem, centre, cluster.Length + 2, scale, polisher, monitor);
 
         using var scratch = Scratch.Open();
         Span<bool> taken = scratch.Vector<bool>(matches.Count);
         taken.Clear();
+        foreach (int kept in cluster[..simple])
+        {
+            for (int k = 0; k < matches.Count; k++)
+                taken[k] |= matches[k].Accepted && matches.Alignment(k, set, kept) > Parallel;
+        }
         foreach (int member in members)
         {
             Complex ritzValue = set[member].RitzValue;
@@ -81,6 +88,21 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
             set.CopyFrom(matches, best, member);
             set[member].RitzValue = ritzValue;
         }
+    }
+
+    /// <summary>A simple eigenvalue that merely lies close to a multiple one stays as it is. Returns how many there are.</summary>
+    private static int MoveSimpleFirst(EigenpairSet set, Span<int> cluster)
+    {
+        int count = 0;
+        for (int a = 0; a < cluster.Length; a++)
+        {
+            bool simple = set[cluster[a]] is { Accepted: true, LooksMultiple: false };
+            for (int b = 0; b < cluster.Length && simple; b++)
+                simple = b == a || set.Alignment(cluster[a], set, cluster[b]) <= Parallel;
+            if (simple)
+                (cluster[count], cluster[a], count) = (cluster[a], cluster[count], count + 1);
+        }
+        return count;
     }
 
     /// <summary>Of matches whose distances differ by rounding alone, the earlier one matched better.</summary>
