@@ -23,10 +23,13 @@ internal sealed record LibraryDescription(string Title, string[] Stems, string[]
     public static readonly LibraryDescription Arpack = new("ARPACK", ["arpack"], ["2"], "dnaupd_",
         "libarpack2 (Debian, Ubuntu), arpack (Fedora, Homebrew, conda) or arpack-ng (vcpkg)");
 
-    /// <summary>MUMPS for one arithmetic, 'd' or 'z'. Debian and Ubuntu put the release in the name, before the extension.</summary>
+    /// <summary>
+    /// MUMPS for one arithmetic, 'd' or 'z'. Debian and Ubuntu put the release in the name, before the extension.
+    /// Their unsupported releases are tried too, so that a user hears why one is refused and not that it is missing.
+    /// </summary>
     public static LibraryDescription Mumps(char arithmetic) => new("MUMPS",
-        [.. MumpsLayout.Releases.Select(release => $"{arithmetic}mumps_seq-{release}"), $"{arithmetic}mumps_seq", $"{arithmetic}mumps"], [], $"{arithmetic}mumps_c",
-        "libmumps-seq-dev (Debian, Ubuntu), MUMPS (Fedora) or mumps-seq (conda)");
+        [.. MumpsLayout.Releases.Union(["5.6", "5.3"]).Select(release => $"{arithmetic}mumps_seq-{release}"), $"{arithmetic}mumps_seq", $"{arithmetic}mumps"],
+        [], $"{arithmetic}mumps_c", "libmumps-seq-dev (Debian, Ubuntu), MUMPS (Fedora) or mumps-seq (conda)");
 
     /// <summary>The file names of this platform, with and without a version: runtime packages hold only the versioned one.</summary>
     public IEnumerable<string> FileNames()

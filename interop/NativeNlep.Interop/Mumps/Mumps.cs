@@ -42,6 +42,11 @@ public sealed unsafe class Mumps<T> : IDisposable where T : unmanaged, INumberBa
         Icntl(24) = 1; // Detect null pivots.
         Icntl(33) = 1; // Compute the determinant.
         (Cntl(1), Cntl(3), Cntl(5)) = (settings.PivotThreshold, settings.NullPivotThreshold, Scalar.Epsilon);
+
+        // KEEP(1) is the size below which the analysis merges fronts. With its default of 5, the overhead of each front outweighs the arithmetic of a solve.
+        // It is no public control, so other releases keep their own: 5.7 would merge an arrowhead matrix into one dense front.
+        if (Version.StartsWith("5.5.", StringComparison.Ordinal))
+            Field<int>(MumpsLayout.Keep, 1) = 16;
     }
 
     /// <summary>Frees an instance that was never disposed.</summary>
@@ -115,6 +120,8 @@ public sealed unsafe class Mumps<T> : IDisposable where T : unmanaged, INumberBa
         {
             Require(factored, nameof(Factor));
             Check.Shape<T>(b, order, b.Columns);
+            if (Infog(28) == order)
+                throw new InvalidOperationException("The matrix is zero, so nothing can stand in for its null pivots.");
             if (b.IsEmpty)
                 return;
 

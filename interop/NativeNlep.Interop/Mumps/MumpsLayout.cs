@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace NativeNlep.Interop;
 
 /// <summary>
@@ -10,11 +12,12 @@ internal sealed record MumpsLayout(string[] Names, int Rhs, int Nrhs, int Infog,
     public const int Room = 1 << 16;
 
     // These come before the first field that moves.
-    public const int Sym = 0, Par = 4, Job = 8, CommFortran = 12, Icntl = 16, Cntl = 2256, N = 5416, Nnz = 5432, Irn = 5440, Jcn = 5448, A = 5456;
+    public const int Sym = 0, Par = 4, Job = 8, CommFortran = 12, Icntl = 16, Keep = 256, Cntl = 2256, N = 5416, Nnz = 5432, Irn = 5440, Jcn = 5448, A = 5456;
 
     private static readonly MumpsLayout[] Known =
     [
-        new(["5.8"], Rhs: 5640, Nrhs: 5736, Infog: 6120, PivnulList: 7088, VersionNumber: 7144),
+        new(["5.9"], Rhs: 5640, Nrhs: 5736, Infog: 6120, PivnulList: 7080, VersionNumber: 7136),
+        new(["5.8", "5.7"], Rhs: 5640, Nrhs: 5736, Infog: 6120, PivnulList: 7088, VersionNumber: 7144),
         new(["5.5", "5.4"], Rhs: 5600, Nrhs: 5672, Infog: 6048, PivnulList: 7016, VersionNumber: 7072),
     ];
 
@@ -33,7 +36,7 @@ internal sealed record MumpsLayout(string[] Names, int Rhs, int Nrhs, int Infog,
         const int VersionLength = 30;
         foreach (MumpsLayout layout in Known)
         {
-            version = System.Text.Encoding.ASCII.GetString(structure.Slice(layout.VersionNumber, VersionLength)).Split('\0')[0].Trim();
+            version = Encoding.ASCII.GetString(structure.Slice(layout.VersionNumber, VersionLength)).Split('\0')[0].Trim();
             foreach (string name in layout.Names)
             {
                 if (version.StartsWith(name + ".", StringComparison.Ordinal))

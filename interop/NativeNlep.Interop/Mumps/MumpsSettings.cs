@@ -31,7 +31,7 @@ public sealed record MumpsSettings
 }
 
 /// <summary>The outcome of a factorization by MUMPS.</summary>
-/// <param name="NullPivots">The number of null pivots (INFOG(28)). Each was replaced by the rounding error of the matrix, so solves stay finite.</param>
+/// <param name="NullPivots">The number of null pivots (INFOG(28)). Each became ε times the norm of the equilibrated matrix, so solves stay finite.</param>
 /// <param name="NegativePivots">The number of negative eigenvalues of a real symmetric matrix (INFOG(12)); null for any other.</param>
 /// <param name="LogDeterminant">The principal logarithm of the determinant, with the real part −∞ if a pivot was null.</param>
 /// <param name="WorkspaceRetries">How often the factorization started again with more workspace.</param>
