@@ -14,7 +14,7 @@ internal sealed class InertiaCounter(Workspace workspace)
         var matrix = new Combination<double>(terms, coefficients);
         if (matrix.Structure is MatrixStructure.Diagonal or MatrixStructure.Tridiagonal)
             return SturmCount(matrix);
-        ISymmetricFactors<double> factors = matrix.Structure == MatrixStructure.Dense ? dense ??= new(workspace) : sparse ??= new(workspace, knownSymmetric: true);
+        ISymmetricFactors<double> factors = matrix.Structure == MatrixStructure.Dense ? dense ??= new(workspace) : sparse ??= new(workspace, ldlt: true);
         factors.Factor(matrix);
         return factors.CountNegative();
     }

@@ -40,25 +40,3 @@ internal sealed class BandLu<T>(Workspace workspace) : IFactors<T> where T : unm
 
     public Complex LogDeterminant() => PivotProduct<T>.LogOfLu(EntryMap<T>.BandByColumns(factors.View, lower + upper), pivots.Span);
 }
-
-/// <summary>LU factors of a tridiagonal or diagonal matrix.</summary>
-internal sealed class TridiagonalLu<T>(Workspace workspace) : IFactors<T> where T : unmanaged, INumberBase<T>
-{
-    private readonly NativeMatrix<T> factors = workspace.Matrix<T>();
-    private readonly NativeMatrix<int> pivots = workspace.Matrix<int>();
-
-    public bool Factor(Combination<T> matrix)
-    {
-        factors.Reshape(matrix.Order, 4).Clear();
-        var entries = EntryMap<T>.BandByDiagonals(factors.View, lower: 1);
-        matrix.AddTo(entries);
-
-        // LAPACK wants the subdiagonal from its first entry, which belongs to the second row.
-        factors.View.Column(0)[1..].CopyTo(factors.View.Column(0));
-        return matrix.MendPivots(Lapack.Gttrf(factors.View, pivots.Resize(matrix.Order)), entries);
-    }
-
-    public void Solve(Op op, MatrixSpan<T> b) => Lapack.Gttrs(op, factors.View, pivots.Span, b);
-
-    public Complex LogDeterminant() => PivotProduct<T>.LogOfLu(EntryMap<T>.BandByDiagonals(factors.View, lower: 1), pivots.Span);
-}

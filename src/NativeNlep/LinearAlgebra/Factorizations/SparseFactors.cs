@@ -1,9 +1,9 @@
 namespace NativeNlep.LinearAlgebra;
 
-/// <summary>Sparse factors from MUMPS: LDLᵀ if all terms are symmetric, and LU otherwise. The analyses of the last few patterns are kept.</summary>
+/// <summary>Sparse LU or LDLᵀ factors from MUMPS. The analyses of the last few patterns are kept.</summary>
 /// <param name="workspace">Owns the memory.</param>
-/// <param name="knownSymmetric">Whether to read the lower triangle alone, without a look at the other.</param>
-internal sealed class SparseFactors<T>(Workspace workspace, bool knownSymmetric = false) : ISymmetricFactors<T> where T : unmanaged, INumberBase<T>
+/// <param name="ldlt">True for LDLᵀ from the lower triangles, false for LU, and null for LDLᵀ if all terms are symmetric.</param>
+internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymmetricFactors<T> where T : unmanaged, INumberBase<T>
 {
     // Enough for the two equations of a problem, each with and without one of its terms. Each analysis holds on to its last factors.
     private const int MostPatterns = 4;
@@ -13,6 +13,8 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool knownSymmetric 
     // The most recently used comes first.
     private readonly List<Analysis> analyses = new(MostPatterns);
     private MumpsStatus status;
+    private int order;
+    private double scale;
 
     /// <summary>How many patterns have been analysed.</summary>
     public int Analyses { get; private set; }
@@ -20,7 +22,7 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool knownSymmetric 
     /// <summary>Assembles the matrix, and analyses its pattern unless that is known.</summary>
     public void Analyze(Combination<T> matrix)
     {
-        bool symmetric = knownSymmetric || matrix.IsSymmetric();
+        bool symmetric = ldlt ?? matrix.IsSymmetric();
         sum.Assemble(matrix, lowerTriangle: symmetric);
         int index = 0;
         while (index < analyses.Count && !analyses[index].Fits(sum, symmetric))
@@ -41,18 +43,26 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool knownSymmetric 
     {
         Analyze(matrix);
 
-        // MUMPS sizes the stand-in for a null pivot by the norm of the matrix, which the zero matrix leaves to us.
-        bool zero = Vectors.Largest<T>(sum.Values) == 0;
-        T tiny = zero ? matrix.TinyPivot() : T.Zero;
-        for (int k = 0; zero && k < sum.Values.Length; k++)
+        // The zero matrix gives MUMPS no norm by which to size the stand-ins for its pivots.
+        double largest = Vectors.Largest<T>(sum.Values);
+        T tiny = largest == 0 ? matrix.TinyPivot() : T.Zero;
+        for (int k = 0; largest == 0 && k < sum.Values.Length; k++)
             sum.Values[k] = sum.Rows[k] == sum.Columns[k] ? tiny : T.Zero;
+
+        // It leaves a row of zeros unscaled and gives it the pivot ε, which is tiny only beside entries of size 1.
+        (order, scale) = (matrix.Order, Dense.ScaleToUnit(largest));
+        Vectors.Scale(scale, Scalar.Parts(sum.Values));
         status = analyses[0].Solver.Factor(sum.Values);
-        return !zero && status.NullPivots == 0;
+        return largest > 0 && status.NullPivots == 0;
     }
 
-    public void Solve(Op op, MatrixSpan<T> b) => analyses[0].Solver.Solve(op, b);
+    public void Solve(Op op, MatrixSpan<T> b)
+    {
+        analyses[0].Solver.Solve(op, b);
+        Dense.Scale(Scalar.From<T>(scale), b);
+    }
 
-    public Complex LogDeterminant() => status.LogDeterminant;
+    public Complex LogDeterminant() => status.LogDeterminant - order * Math.Log(scale);
 
     public int CountNegative() => status.NegativePivots ?? throw new InvalidOperationException("Only a real symmetric matrix has an inertia.");
 

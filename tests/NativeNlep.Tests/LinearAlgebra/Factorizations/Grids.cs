@@ -66,4 +66,21 @@ internal static class Grids
         }
         return Store(Matrix.FromArray(entries), structure);
     }
+
+    public static T[] RandomEntries<T>(int count, int seed) where T : unmanaged => [.. Problems.RandomArray<T>(count, 1, new Random(seed)).Cast<T>()];
+
+    /// <summary>The largest entry of b − op(Σ cᵢ Aᵢ) x, relative to the sizes of the terms and of x.</summary>
+    public static double BackwardError<T>(ReadOnlySpan<Matrix> terms, ReadOnlySpan<T> coefficients, Op op, ReadOnlyMatrixSpan<T> x, ReadOnlyMatrixSpan<T> b)
+        where T : unmanaged, INumberBase<T>
+    {
+        MatrixSpan<T> residual = new(new T[b.Rows * b.Columns], b.Rows, b.Columns);
+        b.CopyTo(residual);
+        double size = 0;
+        for (int i = 0; i < terms.Length; i++)
+        {
+            terms[i].Multiply(op, op == Op.Adjoint ? -Scalar.Conjugate(coefficients[i]) : -coefficients[i], x, T.One, residual);
+            size += Scalar.Abs(coefficients[i]) * terms[i].Norm();
+        }
+        return Dense.Largest<T>(residual) / (size * Dense.Largest(x));
+    }
 }
