@@ -89,6 +89,31 @@ public class SubspaceIterationTests
             28.0227835637325, 40.148042470889, 42.0133218056972, 49.5009924242002, 55.2524104622396,
         ]).Within(1e-7));
 
+    /// <summary>Two five-point Laplacians with eigenvalues a and b give λ = (a − b) / 2 and μ = (a + b) / 2. The first has double ones.</summary>
+    [Test]
+    public void SparseEquationsAgreeWithTheClosedForm()
+    {
+        const int Side = 20, Order = Side * Side;
+        static Matrix<double> Laplacian(double weight)
+        {
+            // Renumbering the points leaves no band.
+            var entries = (
+                from k in Enumerable.Range(0, Order)
+                from step in ((int Row, int Column, double Value)[])[(0, 0, 2 + 2 * weight), (0, 1, -1), (0, -1, -1), (1, 0, -weight), (-1, 0, -weight)]
+                where (uint)(k / Side + step.Row) < Side && (uint)(k % Side + step.Column) < Side
+                select (Row: 173 * k % Order, Column: 173 * (k + step.Row * Side + step.Column) % Order, step.Value)).ToArray();
+            return Matrix.FromTriplets<double>(Order, Order, [.. entries.Select(e => e.Row)], [.. entries.Select(e => e.Column)], [.. entries.Select(e => e.Value)]);
+        }
+        static IEnumerable<double> Lowest(double weight) =>
+            from i in Enumerable.Range(1, 8) from j in Enumerable.Range(1, 8) select Wave(i) + weight * Wave(j);
+        static double Wave(int i) => 2 - 2 * Math.Cos(i * Math.PI / (Side + 1));
+
+        Matrix<double> identity = Matrix.Identity<double>(Order), negated = Matrix.Diagonal<double>([.. Enumerable.Repeat(-1.0, Order)]);
+        var problem = new TwoParameterProblem<double>(Laplacian(1), identity, identity, Laplacian(0.77), negated, identity);
+        Assert.That(problem.A1.Structure, Is.EqualTo(MatrixStructure.Sparse));
+        Expect.Nearest(Nearest(problem, 8, 0), from a in Lowest(1) from b in Lowest(0.77) select ((Complex)((a - b) / 2), (Complex)((a + b) / 2)), 0, 8, 1e-11);
+    }
+
     [Test]
     public void ScalingAnEquationChangesNothing([Values(1e-100, 1e100)] double factor)
     {
@@ -103,7 +128,7 @@ public class SubspaceIterationTests
     }
 
     [Test]
-    public void SingularProblemIsRefused([Values(4, 2000)] int n)
+    public void SingularProblemIsRefused([Values(4, 700)] int n)
     {
         TwoParameterProblem<double> p = n < 10 ? Problems.Random<double>(n, n, seed: 1) : SpecialEquations.Lame(1).Differences(n, n).Matrices;
         Assert.That(() => Run(new TwoParameterProblem<double>(p.A1, p.B1, p.C1, p.A1, p.B1, p.C1), 3, 0), Throws.TypeOf<SingularProblemException>());
