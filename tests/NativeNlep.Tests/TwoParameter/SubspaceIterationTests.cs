@@ -166,5 +166,6 @@ public class SubspaceIterationTests
 
     private static (StopReason Status, TwoParameterEigenpair[] Pairs, string Name) Run<T>(TwoParameterProblem<T> problem, int count, Complex target,
         SolverOptions? options = null, CancellationToken cancellation = default) where T : unmanaged, INumberBase<T> =>
-        LowRankRuns.Run(problem, (equations, workspace, monitor, found) => SubspaceIterationMethod.Solve(equations, target, count, workspace, monitor, found), options, cancellation);
+        LowRankRuns.Run(problem, (equations, workspace, monitor, found) => SubspaceIterationMethod.Solve(equations, target, count, workspace, monitor, found),
+            options, cancellation);
 }

@@ -34,7 +34,8 @@ internal sealed class HotellingDeflation<T>(Workspace workspace) where T : unman
     {
         using var scratch = Scratch.Open();
         MatrixSpan<Complex> first = scratch.Matrix<Complex>(problem.First.Order, 2), second = scratch.Matrix<Complex>(problem.Second.Order, 2);
-        Cores.For(2, new LeftSides { Owner = this, Problem = problem, Set = set, Index = index, Pair = pair, First = first, Second = second }, static (sides, i) => sides.Compute(i));
+        var sides = new LeftSides { Owner = this, Problem = problem, Set = set, Index = index, Pair = pair, First = first, Second = second };
+        Cores.For(2, sides, static (sides, i) => sides.Compute(i));
         monitor.CountFactorizations(2);
 
         Span<Complex> x = set.X(index), y = set.Y(index), b1 = first.Column(0), c1 = first.Column(1), b2 = second.Column(0), c2 = second.Column(1);
