@@ -29,6 +29,8 @@ public static class JacobiDavidsonExtensions
             throw new ArgumentException($"MinDimension is {options.MinDimension}, but must be less than MaxDimension, which is {options.MaxDimension}.");
         if (target.IsExterior && options.Extraction == JacobiDavidsonExtraction.Harmonic)
             throw new ArgumentException("Harmonic extraction needs a point as its target; exterior eigenvalues take Ritz extraction.");
+        if (!Enum.IsDefined(options.Correction) || !Enum.IsDefined(options.Extraction))
+            throw new ArgumentException($"The correction is {options.Correction} and the extraction {options.Extraction}, but each must be a named value.");
         if (options.Confirm == Confirmation.Always)
             throw new ArgumentException("This call does not count eigenvalues. To confirm a set, call Solve with Jacobi-Davidson as its method.");
 

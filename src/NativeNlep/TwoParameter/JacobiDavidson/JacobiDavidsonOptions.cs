@@ -11,7 +11,10 @@ public sealed record JacobiDavidsonOptions : SolverOptions
     /// <summary>How approximations are drawn from the search spaces.</summary>
     public JacobiDavidsonExtraction Extraction { get; init; }
 
-    /// <summary>The steps of GMRES on each correction equation. The default, 0, stands for 5 in an exterior search, and at a target for 10 with a preconditioner and 60 without.</summary>
+    /// <summary>
+    /// The steps of GMRES on each correction equation.
+    /// The default, 0, stands for 5 in an exterior search, and at a target for 10 with a preconditioner and 60 without.
+    /// </summary>
     public int InnerSteps { get; init => field = AtLeast(0, value, nameof(InnerSteps)); }
 
     /// <summary>The dimension of each search space after a restart. The default is 4.</summary>
@@ -20,7 +23,7 @@ public sealed record JacobiDavidsonOptions : SolverOptions
     /// <summary>The dimension at which a search space is restarted. An iteration takes time of the order of its sixth power. The default is 8.</summary>
     public int MaxDimension { get; init => field = AtLeast(2, value, nameof(MaxDimension)); } = 8;
 
-    /// <summary>Whether A − λB − μC is factored at the target, to precondition the correction equation. An exterior search has no such point. The default is true.</summary>
+    /// <summary>Whether A − λB − μC is factored at the target, as a preconditioner. An exterior search has no such point. The default is true.</summary>
     public bool Precondition { get; init; } = true;
 
     /// <summary>Whether each pair is finished by tensor Rayleigh quotient iteration, which also factors. The default is true.</summary>

@@ -49,7 +49,7 @@ public static class RefinementExtensions
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(pair);
         if (pair.X.Length != problem.Order1 || pair.Y.Length != problem.Order2)
-            throw new ArgumentException($"The eigenpair belongs to matrices of orders {pair.X.Length} and {pair.Y.Length}, not {problem.Order1} and {problem.Order2}.", nameof(pair));
+            throw new ArgumentException($"The eigenpair is for orders {pair.X.Length} and {pair.Y.Length}, not {problem.Order1} and {problem.Order2}.", nameof(pair));
         EquationPair equations = problem.Equations(compact: true);
 
         using var workspace = new Workspace(nameof(TwoParameterProblem<>));
