@@ -80,20 +80,22 @@ internal sealed unsafe class BandLdl
         nint stride = factors.Rows;
         fixed (double* lower = factors.Span, inverse = inversePivots.Span, px = x)
         {
-            // The nearest entry comes last in each sum, so that the rest need not wait for it.
+            // Each step waits for the one before, so that one's result stays in a register and comes last in the sum.
+            double last = 0, coupling = 0;
             for (int j = 0; j < order; j++)
             {
                 double sum = px[j];
-                for (int back = Math.Min(width, j); back > 0; back--)
-                    sum -= lower[(j - back) * stride + back] * px[j - back];
-                px[j] = sum * inverse[j];
+                for (int back = Math.Min(width, j); back > 1; back--)
+                    sum = double.MultiplyAddEstimate(-lower[(j - back) * stride + back], px[j - back], sum);
+                px[j] = last = double.MultiplyAddEstimate(-coupling * inverse[j], last, sum * inverse[j]);
+                coupling = lower[j * stride + 1];
             }
-            for (int j = order - 1; j >= 0; j--)
+            for (int j = order - 2; j >= 0; j--)
             {
                 double sum = 0;
-                for (int i = Math.Min(width, order - 1 - j); i > 0; i--)
-                    sum += lower[j * stride + i] * px[j + i];
-                px[j] -= sum * inverse[j];
+                for (int i = Math.Min(width, order - 1 - j); i > 1; i--)
+                    sum = double.MultiplyAddEstimate(lower[j * stride + i], px[j + i], sum);
+                px[j] = last = double.MultiplyAddEstimate(-lower[j * stride + 1] * inverse[j], last, px[j] - sum * inverse[j]);
             }
         }
     }

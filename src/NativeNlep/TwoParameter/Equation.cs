@@ -12,6 +12,9 @@ internal readonly struct Equation(Matrix a, Matrix b, Matrix c)
 
     public bool IsComplex => A.IsComplex;
 
+    /// <summary>Whether a factorization takes time linear in the order.</summary>
+    public bool IsBanded => Banded(A) && Banded(B) && Banded(C);
+
     /// <summary>Factors A − λB − μC. Returns false if that is exactly singular.</summary>
     public bool Factor<T>(Factorization<T> factors, T lambda, T mu) where T : unmanaged, INumberBase<T> => factors.Factor([A, B, C], [T.One, -lambda, -mu]);
 
@@ -35,6 +38,8 @@ internal readonly struct Equation(Matrix a, Matrix b, Matrix c)
         double norm = Vectors.Norm<T>(residual);
         return norm == 0 ? 0 : norm / Size(Scalar.ToComplex(lambda), Scalar.ToComplex(mu));
     }
+
+    private static bool Banded(Matrix matrix) => matrix.Structure is not (MatrixStructure.Dense or MatrixStructure.Sparse);
 }
 
 /// <summary>The two equations of a problem, as the methods see it.</summary>

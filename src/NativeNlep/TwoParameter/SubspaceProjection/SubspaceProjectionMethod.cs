@@ -65,8 +65,9 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
             double worst = ritz.Count >= count ? Vectors.Largest<double>(errors[..count]) : double.MaxValue;
 
             // Rounding in a large A sets a floor under the residuals. Near the tolerance the polish would meet the same floor, and is spared.
+            // On banded equations it is cheaper than another iteration.
             bool stalled = !(worst < before / 4), accurate = worst <= monitor.Options.Tolerance * (stalled && follow ? 100 : 1);
-            if (IsWhole || accurate || (stalled && worst < Settled / 100))
+            if (IsWhole || accurate || ((stalled || (problem.First.IsBanded && problem.Second.IsBanded)) && worst < Settled))
                 return Finish(problem, target, count, errors, polish: !accurate, IsWhole ? projected : StopReason.Converged, monitor, found);
             stalls += stalled ? 1 : 0;
             StopReason? stop = monitor.EndIteration(iteration, CountBelow(errors, monitor.Options.Tolerance), count);
@@ -137,10 +138,10 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
     /// <summary>Line 8: lifts the Ritz pairs that have settled, and checks them on the original matrices.</summary>
     private StopReason Finish(in EquationPair problem, T target, int count, ReadOnlySpan<double> errors, bool polish, StopReason status, ConvergenceMonitor monitor, EigenpairSet found)
     {
-        found.Reset(problem, CountBelow(errors, IsWhole ? double.MaxValue : Settled / 100, most: count));
+        found.Reset(problem, CountBelow(errors, IsWhole ? double.MaxValue : Settled, most: count));
         for (int k = 0, i = 0; i < found.Count; k++)
         {
-            if (!IsWhole && !(errors[k] <= Settled / 100))
+            if (!IsWhole && !(errors[k] <= Settled))
                 continue;
             ref Candidate pair = ref found[i];
             (pair.Lambda, pair.Mu, pair.RitzValue) = (ritz[k].Lambda, ritz[k].Mu, ritz[k].Mu);
@@ -160,10 +161,24 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
         {
             for (int i = 0; i < found.Count; i++)
                 found[i].Accepted = false;
-            finisher.Polish(problem, found, Scale(target) with { Resolution = 1e-13 * problem.MuScale }, monitor);
+            finisher.Polish(problem, found, Scale(target), monitor);
+            RejectRepeats(found);
         }
         found.KeepNearest(Scalar.ToComplex(target), count);
         return status == StopReason.Converged && found.Count < count ? StopReason.Inaccurate : status == StopReason.TooFewEigenvalues && found.Count == count ? StopReason.Converged : status;
+    }
+
+    /// <summary>Two Ritz pairs may be polished into one eigenpair, which is a repeat unless they were as close before.</summary>
+    private static void RejectRepeats(EigenpairSet found)
+    {
+        for (int i = 1; i < found.Count; i++)
+        {
+            for (int j = Math.Max(i - 8, 0); j < i; j++)
+            {
+                bool merged = (found[i].Mu - found[j].Mu).Magnitude < 1e-3 * (found[i].RitzValue - found[j].RitzValue).Magnitude;
+                found[i].Accepted &= !(merged && found[j].Accepted && found.Alignment(i, found, j) > 0.99);
+            }
+        }
     }
 
     private RitzScale Scale(T target) => new(Scalar.ToComplex(target), 1e-6 * (ritz.Count > 0 ? (ritz[ritz.Count - 1].Mu - Scalar.ToComplex(target)).Magnitude : 0), double.PositiveInfinity);
