@@ -20,7 +20,8 @@ internal static class TwoParameterCommand
         Option<Complex> target = Flags.ComplexNumber("--target", "The point that mu is to be nearest. The default is 0.");
         var all = new Option<bool>("--all") { Description = "Find all finite eigenvalues, by the dense method." };
         Option<TwoParameterMethod> method = Flags.Choice<TwoParameterMethod>("--method", "The method.");
-        var command = new Command("twopar", "Solve A1 x = lambda B1 x + mu C1 x, A2 y = lambda B2 y + mu C2 y.") { data, count, target, all, method };
+        Option<int> basisSize = Flags.Integer("--basis-size", "The most full vectors that sylvester-arnoldi keeps; it may be below the count.", least: 1);
+        var command = new Command("twopar", "Solve A1 x = lambda B1 x + mu C1 x, A2 y = lambda B2 y + mu C2 y.") { data, count, target, all, method, basisSize };
         var shared = new SolverFlags(terminal);
         shared.AddTo(command);
 
@@ -28,7 +29,7 @@ internal static class TwoParameterCommand
         {
             if (parsed.GetValue(all) == parsed.Given(count).HasValue || (parsed.GetValue(all) && parsed.Given(target).HasValue))
                 throw new ArgumentException("Give either --count, with or without --target, or --all.");
-            TwoParameterOptions options = shared.Apply(parsed, new TwoParameterOptions { Method = parsed.GetValue(method) });
+            TwoParameterOptions options = shared.Apply(parsed, new TwoParameterOptions { Method = parsed.GetValue(method), BasisSize = parsed.GetValue(basisSize) });
             Matrix[] matrices = Array.ConvertAll(["A1", "B1", "C1", "A2", "B2", "C2"], new DataFiles(parsed.GetRequiredValue(data)).Read);
             return shared.Run(parsed,
                 matrices.Any(matrix => matrix.IsComplex) ? Solver(Array.ConvertAll(matrices, matrix => matrix.ToComplex())) : Solver([.. matrices.Cast<Matrix<double>>()]),

@@ -6,6 +6,8 @@ namespace NativeNlep.TwoParameter;
 /// <summary>Runs one method for the eigenvalues nearest a target, in real arithmetic where it can, and keeps its workspace for the next run.</summary>
 internal sealed class MethodRunner(Workspace workspace)
 {
+    private const int LeastLockingBasis = 12;
+
     private readonly Methods<double> real = new(workspace);
     private readonly Methods<Complex> complex = new(workspace);
 
@@ -15,6 +17,8 @@ internal sealed class MethodRunner(Workspace workspace)
             throw MethodChoice.TooLargeForFullVectors(problem),
         TwoParameterMethod.Dense when problem.IsComplex => DenseMethod<Complex>.Solve(problem, count, target, workspace, monitor, found),
         TwoParameterMethod.Dense => DenseMethod<double>.Solve(problem, count, target, workspace, monitor, found),
+        TwoParameterMethod.SubspaceIteration => SubspaceIterationMethod.Solve(problem, target, count, workspace, monitor, found),
+        TwoParameterMethod.JacobiDavidson => JacobiDavidsonMethod.Solve(problem, target, count, workspace, monitor, found),
         _ when problem.IsComplex || target.Imaginary != 0 => complex.Solve(method, problem, target, count, monitor, found),
         _ => real.Solve(method, problem, target.Real, count, monitor, found),
     };
@@ -22,6 +26,7 @@ internal sealed class MethodRunner(Workspace workspace)
     private sealed class Methods<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
     {
         private SylvesterArnoldiMethod<T>? arnoldi;
+        private LowRankLockingMethod<T>? locking;
         private SubspaceProjectionMethod<T>? projection;
 
         public StopReason Solve(TwoParameterMethod method, in EquationPair problem, T target, int count, ConvergenceMonitor monitor, EigenpairSet found)
@@ -30,7 +35,9 @@ internal sealed class MethodRunner(Workspace workspace)
                 return (projection ??= new(workspace)).Solve(problem, target, count, monitor, found);
             var task = new KrylovTask(count, monitor.Options.Tolerance, method == TwoParameterMethod.Arpack ? KrylovEngine.Arpack : KrylovEngine.KrylovSchur,
                 (monitor.Options as TwoParameterOptions)?.BasisSize ?? 0);
-            return (arnoldi ??= new(workspace)).Solve(problem, target, task, monitor, found);
+            return task.BasisSize >= LeastLockingBasis && task.BasisSize < Math.Min(count + Math.Max(count / 4L, KrylovTask.LeastSpare), problem.Order)
+                ? (locking ??= new(workspace)).Solve(problem, target, task, monitor, found)
+                : (arnoldi ??= new(workspace)).Solve(problem, target, task, monitor, found);
         }
     }
 }

@@ -13,7 +13,10 @@ public sealed record TwoParameterOptions : SolverOptions
     /// <summary>The method. The default picks one from the problem.</summary>
     public TwoParameterMethod Method { get; init; }
 
-    /// <inheritdoc cref="Krylov.KrylovOptions.BasisSize"/>
+    /// <summary>
+    /// The most full vectors that Sylvester-Arnoldi keeps; 0, the default, gives 1.6 times the count, and at least 24 more.
+    /// A basis that is too small for the count, from 12 up, makes it lock converged vectors as their rank-one factors.
+    /// </summary>
     public int BasisSize { get; init => field = AtLeast(0, value, nameof(BasisSize)); }
 }
 
@@ -35,6 +38,12 @@ public enum TwoParameterMethod
     /// <summary>Many eigenvalues as many small shifted solves, on all cores.</summary>
     Slicing,
 
+    /// <summary>Subspace iteration on low-rank vectors with Hotelling's deflation, for large equations.</summary>
+    SubspaceIteration,
+
     /// <summary>Projection on two small subspaces that block Arnoldi expands, for large equations.</summary>
     SubspaceProjection,
+
+    /// <summary>The Jacobi-Davidson method, which finds one eigenvalue after another.</summary>
+    JacobiDavidson,
 }

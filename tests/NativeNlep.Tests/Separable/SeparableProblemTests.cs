@@ -17,7 +17,7 @@ public class SeparableProblemTests
     }
 
     [Test]
-    public void LameByDifferences([Values(TwoParameterMethod.Auto, TwoParameterMethod.SubspaceProjection)] TwoParameterMethod method)
+    public void LameByDifferences([Values(TwoParameterMethod.Auto, TwoParameterMethod.SubspaceIteration, TwoParameterMethod.SubspaceProjection)] TwoParameterMethod method)
     {
         SolveResult<TwoParameterEigenpair> pairs = SpecialEquations.Lame(Math.PI / 2).Differences(40000, 40000).Matrices.Solve(3, 0, new() { Method = method });
         Assert.That(pairs.Select(pair => pair.Mu.Real), Is.EqualTo(LameValues).Within(1e-6));

@@ -76,6 +76,15 @@ public class AtScaleTests
         Expect.Nearest(problem.Solve(200, new(0.2, imaginary), new() { Method = TwoParameterMethod.Slicing }), problem, new(0.2, imaginary), 200);
     }
 
+    [Test]
+    public void ABasisSmallerThanTheCountStillGivesACompleteSet()
+    {
+        var cores = new DefiniteCores(16, 12, seed: 5, banded: false);
+        SolveResult<TwoParameterEigenpair> pairs = cores.Problem.Solve(50, 0, new() { Method = TwoParameterMethod.SylvesterArnoldi, BasisSize = 24 });
+        Expect.Nearest(pairs, cores.Eigenvalues, 0, 50, 1e-11);
+        Assert.That(pairs.Report.Complete);
+    }
+
     [TestCase(10, 55.25241046224)]
     [TestCase(100, 589.21274756)]
     public void LargeMathieuMatricesGoToTheLowRankMethod(int count, double last)
