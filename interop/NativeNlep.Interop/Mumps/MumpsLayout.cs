@@ -18,7 +18,9 @@ internal sealed record MumpsLayout(string[] Names, int Rhs, int Nrhs, int Infog,
     [
         new(["5.9"], Rhs: 5640, Nrhs: 5736, Infog: 6120, PivnulList: 7080, VersionNumber: 7136),
         new(["5.8", "5.7"], Rhs: 5640, Nrhs: 5736, Infog: 6120, PivnulList: 7088, VersionNumber: 7144),
-        new(["5.5", "5.4"], Rhs: 5600, Nrhs: 5672, Infog: 6048, PivnulList: 7016, VersionNumber: 7072),
+
+        // 5.6 is taken on the evidence of its version string, which follows every field that we use.
+        new(["5.6", "5.5", "5.4"], Rhs: 5600, Nrhs: 5672, Infog: 6048, PivnulList: 7016, VersionNumber: 7072),
     ];
 
     /// <summary>The releases whose layout is known, newest first.</summary>

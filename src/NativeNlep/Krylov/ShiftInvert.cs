@@ -45,7 +45,9 @@ internal static class ShiftInvert
             (double nearest, double farthest, double radius) = Distances(solver.Result, move, op.Horizon);
 
             // An eigenvalue that is found at the shift wherever that goes is part of a continuum.
-            bool atShift = nearest < Math.Max(op.Resolution, 1e-4 * move);
+            // One that is a little further off still counts as there if it makes others look infinite.
+            bool drowned = CountFinite(solver.Result) < solver.Result.Locked;
+            bool atShift = nearest < Math.Max(op.Resolution * (drowned ? 1e4 : 1), 1e-4 * move);
             if (atShift && move > 0 && ++followed == 2)
                 throw new SingularProblemException(op.SingularMessage);
             double better = atShift ? Math.Max(3.17 * move, FirstMove(op))

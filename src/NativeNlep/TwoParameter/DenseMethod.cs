@@ -94,7 +94,7 @@ internal static class DenseMethod<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>Δ ← P₁⊗Q₂ − Q₁⊗P₂. Returns the size of its larger term.</summary>
-    private static double Determinant(ReadOnlyMatrixSpan<T> p1, ReadOnlyMatrixSpan<T> q1, ReadOnlyMatrixSpan<T> p2, ReadOnlyMatrixSpan<T> q2, MatrixSpan<T> delta)
+    public static double Determinant(ReadOnlyMatrixSpan<T> p1, ReadOnlyMatrixSpan<T> q1, ReadOnlyMatrixSpan<T> p2, ReadOnlyMatrixSpan<T> q2, MatrixSpan<T> delta)
     {
         int n2 = p2.Rows;
         delta.Clear();

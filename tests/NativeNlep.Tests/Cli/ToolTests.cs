@@ -23,14 +23,14 @@ public class ToolTests
     [TearDown]
     public void DeleteProblem() => folder.Dispose();
 
-    private static (int Status, string Output, string Error) Run(params string[] arguments)
+    internal static (int Status, string Output, string Error) Run(params string[] arguments)
     {
         using StringWriter output = new(), error = new();
         int status = Tool.Run(arguments, new(output, error, ShowsProgress: false, CancellationToken.None));
         return (status, output.ToString(), error.ToString());
     }
 
-    private static void ShouldBeRefused((int Status, string Output, string Error) run, string cause)
+    internal static void ShouldBeRefused((int Status, string Output, string Error) run, string cause)
     {
         Assert.That((run.Status, run.Output), Is.EqualTo((2, "")));
         Assert.That(run.Error, Does.Match(@"\Anlep: .*\r?\n\z").And.Contain(cause));

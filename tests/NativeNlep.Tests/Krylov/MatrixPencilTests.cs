@@ -31,7 +31,7 @@ public class MatrixPencilTests<T>(KrylovEngine engine) where T : unmanaged, INum
             Enumerable.Range(0, n).Select(i => (Complex)((i + 1) * (1 - 2 * (i % 2)))), 5, 0);
 
     [Test]
-    public void TheTargetMayBeAnEigenvalue([Values(10, 60)] int n, [Values(0, 3, 3 + 1e-15, 3 + 1e-10, 3 + 1e-6)] double target, [Values] bool disguised)
+    public void TheTargetMayBeAnEigenvalue([Values(10, 60)] int n, [Values(0, 3, 3 + 1e-15, 3 + 2e-13, 3 + 8e-13, 3 + 1e-10, 3 + 1e-6)] double target, [Values] bool disguised)
     {
         foreach (int count in (int[])[1, 4, n])
             ShouldFind(Pencil(Diagonal(n, i => i), PlainMatrix.Identity(n), disguised), [.. Enumerable.Range(0, n)], count, target);

@@ -95,13 +95,13 @@ internal sealed class ArgumentPrinciple
         using var scratch = Scratch.Open();
         Span<Complex> first = scratch.Vector<Complex>(problem.First.Order), second = scratch.Vector<Complex>(problem.Second.Order);
         Complex log = second.Length * Reduce(problem.First, mu, first) + first.Length * Reduce(problem.Second, mu, second);
-        var product = new LogOfProduct();
+        var product = new PivotProduct<Complex>();
         foreach (Complex theta1 in first)
         {
             foreach (Complex theta2 in second)
                 product.Multiply(theta1 - theta2);
         }
-        log += product.Value;
+        log += product.Log;
         foreach (Complex zero in knownZeros)
             log -= Complex.Log(mu - zero);
         return log;
@@ -127,31 +127,13 @@ internal sealed class ArgumentPrinciple
 
         // The constant factor keeps the logarithm small, and with it the rounding in its differences.
         double unit = Dense.ScaleToUnit(equation.Size(sigma, centre));
-        var determinant = new LogOfProduct();
+        var determinant = new PivotProduct<Complex>();
         for (int i = 0; i < n; i++)
             determinant.Multiply((pivots[i] == i + 1 ? unit : -unit) * shifted[i, i]);
-        return determinant.Value;
+        return determinant.Log;
     }
 
     private static Complex Principal(Complex log) => new(log.Real, Math.IEEERemainder(log.Imaginary, 2 * Math.PI));
 
     private readonly record struct Node(double At, double Step, Complex Mu, Complex Log, Complex Slope);
-
-    /// <summary>A product that cannot overflow, at one logarithm for all its factors.</summary>
-    private struct LogOfProduct()
-    {
-        private Complex mantissa = 1;
-        private long exponent;
-
-        public readonly Complex Value => Complex.Log(mantissa) + exponent * Math.Log(2);
-
-        public void Multiply(Complex factor)
-        {
-            mantissa *= factor;
-            if (Scalar.Abs1(mantissa) is > 1e-100 and < 1e100)
-                return;
-            double unit = Dense.ScaleToUnit(Scalar.Abs1(mantissa));
-            (mantissa, exponent) = (mantissa * unit, exponent - Math.ILogB(unit));
-        }
-    }
 }

@@ -61,14 +61,7 @@ internal sealed class RitzPairs<T>(Workspace workspace) where T : unmanaged, INu
     /// <summary>Δ ← P₁⊗Q₂ − Q₁⊗P₂ for two of the terms A, B and C, scaled so that the larger product has a size near 1.</summary>
     private static void Determinant(ReadOnlyMatrixSpan<T> first, ReadOnlyMatrixSpan<T> second, int p, int q, MatrixSpan<T> delta)
     {
-        ReadOnlyMatrixSpan<T> p1 = Term(first, p), q1 = Term(first, q), p2 = Term(second, p), q2 = Term(second, q);
-        int k = second.Rows;
-        for (int column = 0; column < delta.Columns; column++)
-        {
-            for (int row = 0; row < delta.Rows; row++)
-                delta[row, column] = p1[row / k, column / k] * q2[row % k, column % k] - q1[row / k, column / k] * p2[row % k, column % k];
-        }
-        double size = Math.Max(Dense.Largest(p1) * Dense.Largest(q2), Dense.Largest(q1) * Dense.Largest(p2));
+        double size = DenseMethod<T>.Determinant(Term(first, p), Term(first, q), Term(second, p), Term(second, q), delta);
         Dense.Scale(Scalar.From<T>(Dense.ScaleToUnit(size)), delta);
     }
 

@@ -10,12 +10,6 @@ namespace NativeNlep.TwoParameter;
 /// </summary>
 internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T>
 {
-    // Looser Ritz vectors would not tell a multiple μ from a simple one, or keep neighbours apart in the polish.
-    private const double LoosestTolerance = 1e-9;
-
-    // A Ritz vector that is further than this from rank one mixes several tensors.
-    private const double Mixed = 1e-6;
-
     // Values within this share of their distance from the shift may be copies of one μ.
     private const double Together = 1e-6;
 
@@ -56,7 +50,7 @@ internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T
     {
         int most = task.BasisSize > 0 ? Math.Max((task.BasisSize - KrylovTask.LeastSpare) / 2, 1) : missing;
         int rounds = (missing + most - 1) / most;
-        return task with { Count = (missing + rounds - 1) / rounds, Tolerance = Math.Min(task.Tolerance, LoosestTolerance) };
+        return task with { Count = (missing + rounds - 1) / rounds, Tolerance = Math.Min(task.Tolerance, RitzTensors<T>.LoosestTolerance) };
     }
 
     private StopReason Rounds(in EquationPair problem, T target, KrylovTask task, ConvergenceMonitor monitor, EigenpairSet found)
@@ -67,8 +61,7 @@ internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T
         if (shiftInUse != target && Scalar.Abs(shiftInUse - target) < 0.1 * SafeMove * op.Reach && !monitor.IsCancelled)
             status = ShiftInvert.Find(krylov, op, target + Scalar.From<T>(SafeMove * op.Reach), RoundTask(task, task.Count), monitor, out shiftInUse);
         Complex shift = Scalar.ToComplex(shiftInUse), centre = Scalar.ToComplex(target);
-        double nearest = ShiftInvert.CountFinite(krylov.Result) > 0 ? 1 / krylov.Result.Eigenvalue(0).Magnitude : 0;
-        var scale = new RitzScale(shift, op.Resolution, 1e4 * Math.Max(nearest, op.Reach));
+        RitzScale scale = RitzTensors<T>.Scale(krylov.Result, op, shift);
         task = task with { Offset = centre - shift };
         locked.Reset(problem);
 
@@ -77,7 +70,7 @@ internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T
             // A small basis can pass over a value, and a round finds one copy of a multiple one. So the last round is one with nothing nearer to show.
             double radius = DistinctEigenpairs.Radius(found, centre, task.Count);
             Extract(problem, scale, monitor);
-            if (status == StopReason.Converged && found.Count >= task.Count && !AnyWithin(centre, radius - scale.Radius(centre + radius, LoosestTolerance)))
+            if (status == StopReason.Converged && found.Count >= task.Count && !AnyWithin(centre, radius - scale.Radius(centre + radius, RitzTensors<T>.LoosestTolerance)))
                 return StopReason.Converged;
 
             finisher.Polish(problem, batch, scale, monitor);
@@ -114,9 +107,7 @@ internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T
         while (count > 0 && schur.Eigenvalue(count - 1).Magnitude * scale.Horizon < 1e-9)
             count--;
         batch.Reset(problem, count);
-        if (count == 0)
-            return;
-        Cores.For(count, new Extraction { Owner = this, Coordinates = schur.EigenvectorCoordinates(), Shift = scale.Shift }, static (extraction, i) => extraction.Run(i));
+        RitzTensors<T>.Extract(schur, op, locked, scale.Shift, batch);
         monitor.CountApplications(count);
     }
 
@@ -146,31 +137,5 @@ internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T
                 locked.Lock(1 / (found[first].Mu - scale.Shift), found.X(first), found.Y(first), pair: added == 2);
         }
         return found.Count > before;
-    }
-
-    private ref struct Extraction
-    {
-        public LowRankLockingMethod<T> Owner;
-        public ReadOnlyMatrixSpan<T> Coordinates;
-        public Complex Shift;
-
-        public readonly void Run(int i)
-        {
-            KrylovDecomposition<T> schur = Owner.krylov.Result;
-            ref Candidate pair = ref Owner.batch[i];
-            pair.MirrorsPrevious = SchurForm.StartsPair<T>(schur.Form, i - 1);
-            if (pair.MirrorsPrevious)
-                return;
-
-            using var scratch = Scratch.Open();
-            int end = SchurForm.Boundary<T>(schur.Form, i + 1);
-            Complex theta = schur.Eigenvalue(i);
-            MatrixSpan<T> vector = scratch.Matrix<T>(schur.Basis.Rows, end - i);
-            Dense.Multiply(schur.Basis[.., ..end], Coordinates[..end, i..end], vector);
-            Owner.locked.Recover(theta, vector);
-            pair.RitzValue = pair.Mu = Shift + 1 / theta;
-            pair.LooksMultiple = RankOne.Split<T>(schur.Form[i..end, i..end], vector, 0, Owner.batch.X(i), Owner.batch.Y(i)) > Mixed;
-            pair.Lambda = Owner.op.Restore(theta, Owner.batch.X(i), Owner.batch.Y(i));
-        }
     }
 }

@@ -1,0 +1,60 @@
+using NativeNlep.Krylov;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>Turns the Schur vectors of a <see cref="SylvesterOperator{T}"/> into candidates: μ, the two factors of its eigenvector, and λ.</summary>
+internal ref struct RitzTensors<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>Looser Ritz vectors would not tell a multiple μ from a simple one, or keep neighbours apart in the polish.</summary>
+    public const double LoosestTolerance = 1e-9;
+
+    // A Ritz vector that is further than this from rank one mixes several tensors.
+    private const double Mixed = 1e-6;
+
+    // Ritz vectors are formed a few at a time: enough for gemm, but no second copy of a large basis.
+    private const int BatchEntries = 1 << 19, WidestBatch = 32;
+
+    private KrylovDecomposition<T> schur;
+    private SylvesterOperator<T> op;
+    private LockedOperator<T>? locked;
+    private ReadOnlyMatrixSpan<T> coordinates;
+    private EigenpairSet found;
+    private Complex shift;
+    private int width;
+
+    /// <summary>The lengths against which the polish judges the candidates of a solve.</summary>
+    public static RitzScale Scale(KrylovDecomposition<T> schur, SylvesterOperator<T> op, Complex shift)
+    {
+        double nearest = ShiftInvert.CountFinite(schur) > 0 ? 1 / schur.Eigenvalue(0).Magnitude : 0;
+        return new(shift, op.Resolution, 1e4 * Math.Max(nearest, op.Reach));
+    }
+
+    /// <summary>Fills every place of the set. The Schur vectors may be those of the operator with some tensors <paramref name="locked"/>.</summary>
+    public static void Extract(KrylovDecomposition<T> schur, SylvesterOperator<T> op, LockedOperator<T>? locked, Complex shift, EigenpairSet found)
+    {
+        int width = Math.Clamp(Math.Min(BatchEntries / op.Order, found.Count / Cores.Available + 1), 2, WidestBatch);
+        var tensors = new RitzTensors<T> { schur = schur, op = op, locked = locked, coordinates = schur.EigenvectorCoordinates(), found = found, shift = shift, width = width };
+        Cores.For((found.Count + width - 1) / width, tensors, static (tensors, batch) => tensors.Split(batch));
+    }
+
+    private readonly void Split(int batch)
+    {
+        using var scratch = Scratch.Open();
+        int first = SchurForm.Boundary<T>(schur.Form, batch * width), end = SchurForm.Boundary<T>(schur.Form, Math.Min((batch + 1) * width, found.Count));
+        MatrixSpan<T> vectors = scratch.Matrix<T>(schur.Basis.Rows, end - first);
+        Dense.Multiply(schur.Basis[.., ..end], coordinates[..end, first..end], vectors);
+        for (int i = first; i < end; i++)
+        {
+            ref Candidate pair = ref found[i];
+            pair.MirrorsPrevious = SchurForm.StartsPair<T>(schur.Form, i - 1);
+            if (pair.MirrorsPrevious)
+                continue;
+            Complex theta = schur.Eigenvalue(i);
+            locked?.Recover(theta, vectors[.., (i - first)..(SchurForm.Boundary<T>(schur.Form, i + 1) - first)]);
+            pair.RitzValue = pair.Mu = shift + 1 / theta;
+            pair.LooksMultiple = RankOne.Split<T>(schur.Form[first..end, first..end], vectors, i - first, found.X(i), found.Y(i)) > Mixed;
+            pair.Lambda = op.Restore(theta, found.X(i), found.Y(i));
+        }
+    }
+}
