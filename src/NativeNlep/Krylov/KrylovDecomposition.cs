@@ -55,7 +55,7 @@ internal sealed class KrylovDecomposition<T>(Workspace workspace) where T : unma
         using var scratch = Scratch.Open();
         MatrixSpan<T> s = ritzForm.Assign(Projection[..size, ..size]), q = rotation.Reshape(size, size);
         Dense.SetIdentity(q);
-        Lapack.Gees(s[Locked.., Locked..], scratch.Vector<Complex>(size), q[Locked.., Locked..]);
+        SchurForm.Decompose(s[Locked.., Locked..], scratch.Vector<Complex>(size), q[Locked.., Locked..]);
         Dense.Multiply(Projection[..Locked, Locked..size], q[Locked.., Locked..], s[..Locked, Locked..]);
         firstRotated = Locked;
         Amplification = Math.Max(Amplification, Dense.Largest<T>(s));

@@ -2,9 +2,24 @@ using System.Runtime.CompilerServices;
 
 namespace NativeNlep.LinearAlgebra;
 
-/// <summary>Reads a Schur form: complex and triangular, or real with a 2 × 2 block for each conjugate pair.</summary>
+/// <summary>Computes and reads a Schur form: complex and triangular, or real with a 2 × 2 block for each conjugate pair.</summary>
 internal static class SchurForm
 {
+    /// <summary>As <see cref="Lapack.Gees"/>, which it calls outside the orders at which our own real iteration is faster.</summary>
+    public static void Decompose<T>(MatrixSpan<T> a, Span<Complex> eigenvalues, MatrixSpan<T> q) where T : unmanaged, INumberBase<T>
+    {
+        const int OwnFrom = 16, OwnTo = 320;
+        if (Scalar.IsComplex<T>() || a.Rows is < OwnFrom or > OwnTo || !FrancisQr.TryDecompose(AsReal(a), AsReal(q)))
+        {
+            Lapack.Gees(a, eigenvalues, q);
+            return;
+        }
+        for (int i = 0; i < a.Rows; i++)
+            eigenvalues[i] = Eigenvalue<T>(a, i);
+
+        static MatrixSpan<double> AsReal(MatrixSpan<T> m) => new(ref Unsafe.As<T, double>(ref m.GetPinnableReference()), m.Rows, m.Columns, m.Stride);
+    }
+
     /// <summary>Whether a 2 × 2 block starts at this position.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool StartsPair<T>(ReadOnlyMatrixSpan<T> t, int index) where T : unmanaged, INumberBase<T> =>

@@ -11,7 +11,7 @@ internal sealed class MethodRunner(Workspace workspace)
     private readonly Methods<double> real = new(workspace);
     private readonly Methods<Complex> complex = new(workspace);
 
-    public StopReason Solve(TwoParameterMethod method, in EquationPair problem, Complex target, int count, ConvergenceMonitor monitor, EigenpairSet found) => method switch
+    public StopReason Solve(TwoParameterMethod method, in EquationPair problem, Complex target, int count, int attempt, ConvergenceMonitor monitor, EigenpairSet found) => method switch
     {
         TwoParameterMethod.Dense or TwoParameterMethod.SylvesterArnoldi or TwoParameterMethod.Arpack when !MethodChoice.FullVectorsCanExist(problem) =>
             throw MethodChoice.TooLargeForFullVectors(problem),
@@ -19,8 +19,8 @@ internal sealed class MethodRunner(Workspace workspace)
         TwoParameterMethod.Dense => DenseMethod<double>.Solve(problem, count, target, workspace, monitor, found),
         TwoParameterMethod.SubspaceIteration => SubspaceIterationMethod.Solve(problem, target, count, workspace, monitor, found),
         TwoParameterMethod.JacobiDavidson => JacobiDavidsonMethod.Solve(problem, target, count, workspace, monitor, found),
-        _ when problem.IsComplex || target.Imaginary != 0 => complex.Solve(method, problem, target, count, monitor, found),
-        _ => real.Solve(method, problem, target.Real, count, monitor, found),
+        _ when problem.IsComplex || target.Imaginary != 0 => complex.Solve(method, problem, target, count, attempt, monitor, found),
+        _ => real.Solve(method, problem, target.Real, count, attempt, monitor, found),
     };
 
     private sealed class Methods<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
@@ -29,10 +29,10 @@ internal sealed class MethodRunner(Workspace workspace)
         private LowRankLockingMethod<T>? locking;
         private SubspaceProjectionMethod<T>? projection;
 
-        public StopReason Solve(TwoParameterMethod method, in EquationPair problem, T target, int count, ConvergenceMonitor monitor, EigenpairSet found)
+        public StopReason Solve(TwoParameterMethod method, in EquationPair problem, T target, int count, int attempt, ConvergenceMonitor monitor, EigenpairSet found)
         {
             if (method == TwoParameterMethod.SubspaceProjection)
-                return (projection ??= new(workspace)).Solve(problem, target, count, monitor, found);
+                return (projection ??= new(workspace)).Solve(problem, target, count, attempt, monitor, found);
             var task = new KrylovTask(count, monitor.Options.Tolerance, method == TwoParameterMethod.Arpack ? KrylovEngine.Arpack : KrylovEngine.KrylovSchur,
                 (monitor.Options as TwoParameterOptions)?.BasisSize ?? 0);
             return task.BasisSize >= LeastLockingBasis && task.BasisSize < Math.Min(count + Math.Max(count / 4L, KrylovTask.LeastSpare), problem.Order)

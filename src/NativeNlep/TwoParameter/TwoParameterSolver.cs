@@ -46,7 +46,7 @@ internal sealed class TwoParameterSolver : IDisposable
         {
             status = method == TwoParameterMethod.Slicing
                 ? SlicingMethod.Solve(problem, MethodChoice.ForSlices(problem, definite.Value), counter.Value, target, asked, workspace, monitor, found)
-                : runner.Solve(method, problem, target, asked, monitor, found);
+                : runner.Solve(method, problem, target, asked, attempt, monitor, found);
             if (status == StopReason.TooFewEigenvalues && found.Count >= count)
                 status = StopReason.Converged;
 
@@ -117,8 +117,10 @@ internal sealed class TwoParameterSolver : IDisposable
             radius = (known[inside++] - target).Magnitude;
 
         // Methods that keep full vectors rarely skip, so their count must be cheap; the others are worth a dearer one.
+        // Slices of the real axis were planned on trust that the problem is definite, which is checked here at any price.
+        bool onTrust = method == TwoParameterMethod.Slicing && definite.Value is not null;
         bool fullVectors = method is TwoParameterMethod.SylvesterArnoldi or TwoParameterMethod.Arpack or TwoParameterMethod.Slicing;
-        CountBudget budget = options.Confirm == Confirmation.Always ? CountBudget.Generous : new(fullVectors ? 32 : 128, 2000 + 200L * count);
+        CountBudget budget = options.Confirm == Confirmation.Always || onTrust ? CountBudget.Generous : new(fullVectors ? 64 : 320, 2000 + 200L * count);
         return counter.Value.InDisk(target, radius + margin, known, budget) - inside;
     }
 

@@ -79,7 +79,7 @@ public class CountingTests
     [Test]
     public void ASetThatWasNotCountedIsNotCalledComplete()
     {
-        TwoParameterProblem<double> problem = Problems.Random<double>(40, 12, seed: 1);
+        TwoParameterProblem<double> problem = Problems.Random<double>(70, 12, seed: 1);
         Assert.That(Enum.GetValues<Confirmation>().Select(confirm => problem.Solve(4, 0, new() { Confirm = confirm }).Report.Complete), Is.EqualTo(new[] { false, true, false }));
     }
 

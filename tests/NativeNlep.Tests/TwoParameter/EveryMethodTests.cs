@@ -102,6 +102,20 @@ public class AtScaleTests
     }
 
     [Test]
+    public void TheCountSendsProjectionBackForWhatItSkipped()
+    {
+        // Both spectra run the same way, so every mode of one equation meets one of the other, and the nearest μ is (3600.0004 − 3600) / 2.
+        Matrix<double> a1 = Matrix.Diagonal<double>([.. Enumerable.Range(1, 400).Select(i => i == 60 ? 3600.0004 : i * i + 0.2 * i)]);
+        Matrix<double> a2 = Matrix.Diagonal<double>([.. Enumerable.Range(1, 400).Select(i => (double)i * i)]), identity = Matrix.Identity<double>(400);
+        var problem = new TwoParameterProblem<double>(a1, identity, identity, a2, identity, Matrix.Diagonal<double>([.. Enumerable.Repeat(-1.0, 400)]));
+        var options = new TwoParameterOptions { Method = TwoParameterMethod.SubspaceProjection };
+
+        SolveResult<TwoParameterEigenpair> unconfirmed = problem.Solve(1, 0, options with { Confirm = Confirmation.Never }), confirmed = problem.Solve(1, 0, options);
+        Assert.That((unconfirmed[0].Mu.Real > 0.05, unconfirmed.Report.Complete, confirmed.Report.Complete), Is.EqualTo((true, false, true)));
+        Assert.That(confirmed[0].Mu.Real, Is.EqualTo((3600.0004 - 3600) / 2).Within(1e-12));
+    }
+
+    [Test]
     public void ProjectionGrowsItsSpacesWhereNothingIsOfLowRank()
     {
         TwoParameterProblem<double> problem = Problems.Random<double>(70, 50, seed: 8);

@@ -76,7 +76,7 @@ internal sealed class BartelsStewart<T>(Workspace workspace) where T : unmanaged
         public void Decompose(double scale)
         {
             Vectors.Scale(scale, Scalar.Parts(Form.Span));
-            Lapack.Gees(Form.View, Values.Resize(Form.Rows), Basis.Reshape(Form.Rows, Form.Rows));
+            SchurForm.Decompose(Form.View, Values.Resize(Form.Rows), Basis.Reshape(Form.Rows, Form.Rows));
         }
     }
 }

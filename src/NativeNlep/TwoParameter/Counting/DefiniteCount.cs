@@ -15,7 +15,7 @@ internal sealed class DefiniteCount(DefiniteProblem problem, Workspace workspace
     private double mu;
 
     /// <summary>How many eigenvalues lie below μ, apart from a constant. Null if the checks fail, or it would take more counts of λ than allowed.</summary>
-    public long? Below(double mu, long mostEvaluations, CancellationToken cancellation)
+    public long? Below(double mu, bool check, long mostEvaluations, CancellationToken cancellation)
     {
         this.mu = mu;
         if (TryEdges())
@@ -23,7 +23,7 @@ internal sealed class DefiniteCount(DefiniteProblem problem, Workspace workspace
 
         Cores.For(2, this, static (self, i) => (self.curves[i] ??= self.NewCurves(i)).MoveTo(self.mu, countsOnly: true));
         (Eigencurves flat, Eigencurves steep) = (curves[1 - problem.Steeper]!, curves[problem.Steeper]!);
-        return flat.IsSoundBeside(steep) && steep.IsSoundBeside(flat)
+        return !check || (flat.IsSoundBeside(steep) && steep.IsSoundBeside(flat))
             ? Interleaving.CountPairs(flat, steep, flat is DenseCurves && steep is DenseCurves ? long.MaxValue : mostEvaluations, cancellation)
             : null;
     }

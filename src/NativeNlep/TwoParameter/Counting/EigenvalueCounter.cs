@@ -47,8 +47,10 @@ internal sealed class EigenvalueCounter(EquationPair problem, DefiniteProblem? d
             : new Complex(half * (0.5 - at) / 0.375, height);
     }
 
-    /// <summary>For a definite problem, the number of μ below a point, apart from a constant.</summary>
-    public long? Below(double mu, in CountBudget budget) => interleaving?.Below(mu, budget.MostEvaluations, cancellation);
+    /// <summary>For a definite problem, the number of μ below a point, apart from a constant. A nonsymmetric one goes unchecked, so this serves only to plan.</summary>
+    public long? EstimateBelow(double mu) => interleaving?.Below(mu, check: false, CountBudget.Generous.MostEvaluations, cancellation);
+
+    private long? Below(double mu, in CountBudget budget) => interleaving?.Below(mu, check: true, budget.MostEvaluations, cancellation);
 
     private long? OnRealAxis(double low, double high, in CountBudget budget) => Below(high, budget) is long upper && Below(low, budget) is long lower && upper >= lower ? upper - lower : null;
 

@@ -82,7 +82,7 @@ internal sealed class DenseCurves : Eigencurves
                 continue;
 
             // A curve that misbehaves does no harm if it is further from the other spectrum than μ can have carried it.
-            double reach = Math.Abs(imaginary) + 4 * Math.Abs(Mu) * steepest;
+            double reach = Math.Abs(imaginary) + 1.5 * Math.Abs(Mu) * steepest;
             if (other.Below(lambda + reach) > 0 && other.Below(lambda - reach) < other.Order)
                 return false;
         }
@@ -104,8 +104,10 @@ internal sealed class DenseCurves : Eigencurves
         else
         {
             left = scratch.Matrix<double>(Order, Order);
-            right = scratch.Matrix<double>(Order, Order);
-            Lapack.Geev(matrix, values, left, right);
+            SchurForm.Decompose(matrix, values, left);
+            right = scratch.Copy<double>(left);
+            Lapack.Trevc(Side.Left, matrix, left, backTransform: true);
+            Lapack.Trevc(Side.Right, matrix, right, backTransform: true);
         }
 
         bool slopes = !countsOnly || !Equation.IsSymmetric;

@@ -17,6 +17,8 @@ internal sealed class SliceSolver(EquationPair problem, TwoParameterMethod metho
     // Eigenvalues closer in distance than this share of it may change places from one solve to the next.
     private const double NarrowestGap = 1e-6;
 
+    private const int MostAttempts = 3;
+
     private readonly List<Disk> disks = [];
     private readonly Stack<MethodRunner> idle = [];
     private readonly List<Outcome> outcomes = [];
@@ -67,17 +69,20 @@ internal sealed class SliceSolver(EquationPair problem, TwoParameterMethod metho
         lock (idle)
             runner = idle.TryPop(out MethodRunner? spare) ? spare : new(workspace);
         var inner = new ConvergenceMonitor();
-        for (long count = slice.Count + 1; ; count += count / 2 + 2)
+        for (long count = slice.Count + 1, attempt = 1; ; count += count / 2 + 2)
         {
             count = Math.Min(count, problem.Order);
             inner.Start("", monitor.Options with { Progress = null }, monitor.Cancellation);
-            outcome.Status = runner.Solve(method, problem, slice.Centre, (int)count, inner, outcome.Pairs);
+            outcome.Status = runner.Solve(method, problem, slice.Centre, (int)count, (int)attempt, inner, outcome.Pairs);
             monitor.Count(inner.Report(outcome.Status, 0));
 
             bool everything = outcome.Status == StopReason.TooFewEigenvalues || (outcome.Status == StopReason.Converged && count == problem.Order);
             outcome.Status = everything ? StopReason.Converged : outcome.Status;
             outcome.Disk = new(slice.Centre, everything ? double.PositiveInfinity : outcome.Status == StopReason.Converged ? Radius(slice, outcome.Pairs) : 0);
-            if (outcome.Disk.Radius > 0 || outcome.Status != StopReason.Converged)
+
+            // An interval's count is known, so a skipped eigenvalue shows at once.
+            bool skipped = slice.LeastRadius > 0 && !everything && DistinctEigenpairs.Radius(outcome.Pairs, slice.Centre, slice.Count) > slice.LeastRadius * (1 + NarrowestGap);
+            if (outcome.Status != StopReason.Converged || (outcome.Disk.Radius > 0 && !(skipped && ++attempt <= MostAttempts)))
                 break;
         }
         lock (idle)

@@ -43,7 +43,7 @@ internal static class SlicingMethod
     {
         const int MostSteps = 60;
         var below = new SortedList<double, long>();
-        bool Count(double mu) => below.ContainsKey(mu) || (counter.Below(mu, CountBudget.Generous) is long number && below.TryAdd(mu, number));
+        bool Count(double mu) => below.ContainsKey(mu) || (counter.EstimateBelow(mu) is long number && below.TryAdd(mu, number));
 
         // The count grows about linearly with the radius, so a secant finds one that is just large enough.
         (double small, long fewer, double large, long more) = (0, 0, double.PositiveInfinity, 0);
@@ -98,7 +98,7 @@ internal static class SlicingMethod
 
         while (status == StopReason.Converged && double.IsFinite(solver.Disks.Max(disk => disk.Radius)))
         {
-            double needed = found.Count < count ? double.MaxValue : Enumerable.Range(0, found.Count).Select(i => (found[i].Mu - target).Magnitude).Order().ElementAt(count - 1);
+            double needed = DistinctEigenpairs.Radius(found, target, count);
             var postponed = new List<Square>();
             round.Clear();
             while (round.Count < Cores.Available && postponed.Count < 64 && squares.TryPeek(out Square square, out double distance) && distance <= needed)

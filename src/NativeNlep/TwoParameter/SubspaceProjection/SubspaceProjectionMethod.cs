@@ -36,25 +36,26 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
 
     private EquationPair Projected => new(spaces[0].Projected, spaces[1].Projected);
 
-    public StopReason Solve(in EquationPair problem, T target, int count, ConvergenceMonitor monitor, EigenpairSet found)
+    /// <summary>A later attempt starts from larger spaces, since a skipped eigenvalue is usually one of high order.</summary>
+    public StopReason Solve(in EquationPair problem, T target, int count, int attempt, ConvergenceMonitor monitor, EigenpairSet found)
     {
         monitor.Method = Name;
         found.Reset(problem, 0);
         if (!shifted.TryFactor(problem, target, monitor) && !shifted.TryFactor(problem, target + Scalar.From<T>(1.37e-5 * (problem.MuScale + Scalar.Abs(target))), monitor))
             throw new SingularProblemException(EquationPair.SingularMessage);
-        spaces[0].Start(problem.First, monitor.Options.Seed);
-        spaces[1].Start(problem.Second, monitor.Options.Seed);
 
         // The first spaces hold more products of basis vectors than there are Ritz pairs, however unlike the orders are.
         int wanted = (int)Math.Min(count + 2 + count / 16, problem.Order);
-        int size = Math.Max(12 + (int)(4.5 * Math.Sqrt(wanted)), 2 * wanted / Math.Min(problem.First.Order, problem.Second.Order));
+        int size = Math.Max(Math.Min((12 + (int)(4.5 * Math.Sqrt(wanted))) << (attempt - 1), LargestSpace), 2 * wanted / Math.Min(problem.First.Order, problem.Second.Order));
         (double before, bool grow, bool follow, bool harmonic, int stalls) = (double.MaxValue, true, false, false, 0);
         for (int iteration = 1; ; iteration++)
         {
-            var step = (spaces, monitor, size, grow, projection: follow ? Projection.ShiftInverted : harmonic ? Projection.Harmonic : Projection.Ritz);
+            var step = (problem, spaces, monitor, size, grow, projection: follow ? Projection.ShiftInverted : harmonic ? Projection.Harmonic : Projection.Ritz);
             Cores.For(2, step, static (step, i) =>
             {
                 SearchSpace<T> space = step.spaces[i];
+                if (step.grow)
+                    space.Start(step.problem[i], step.monitor.Options.Seed);
                 space.Expand(step.grow ? step.size : 2, step.grow ? step.size : Math.Max(step.size, 2 * space.Size + 8), step.grow, step.monitor);
                 space.Project(step.projection);
             });
@@ -74,7 +75,8 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
             if (stop is not null || (stalled && size >= LargestSpace))
                 return Finish(problem, target, count, errors, polish: true, stop ?? StopReason.IterationLimit, monitor, found);
 
-            // Spaces that bring no progress are too small for these eigenvalues: they are kept whole, and grow.
+            // Spaces that bring no progress are too small for these eigenvalues: larger ones are built afresh, since one deep Krylov
+            // sequence reaches higher modes than a shallow one from many vectors.
             (grow, follow, before) = (stalled || worst > 0.1, !stalled && worst < Settled, Math.Min(before, worst));
             harmonic = !follow && stalls % 2 == 0 && IsInterior(Scalar.ToComplex(target));
             if (grow)

@@ -33,7 +33,7 @@ internal sealed class ReducedEquation<T>(Workspace workspace) where T : unmanage
         if (!double.IsFinite(Dense.Largest<T>(Form) + Dense.Largest<T>(G)))
             return false;
 
-        Lapack.Gees(Form, values.Resize(n), basis.Reshape(n, n));
+        SchurForm.Decompose(Form, values.Resize(n), basis.Reshape(n, n));
         Dense.Multiply(G, basis.View, eigenvectors.Reshape(n, n));
         Dense.Multiply(Op.Adjoint, Op.None, basis.View, eigenvectors.View, G);
 

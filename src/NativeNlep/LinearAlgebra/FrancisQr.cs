@@ -1,0 +1,145 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace NativeNlep.LinearAlgebra;
+
+/// <summary>
+/// The real Schur form by Francis's double-shift QR iteration (Golub and Van Loan, "Matrix Computations", section 7.5), with vector
+/// instructions for the columns. At the orders of a Krylov basis LAPACK's is scalar code, and the largest part of a small solve.
+/// </summary>
+internal static unsafe class FrancisQr
+{
+    /// <summary>Overwrites A with T, where A = Q T Qᵀ. Returns false, with both as they were, if the iteration stalls.</summary>
+    public static bool TryDecompose(MatrixSpan<double> a, MatrixSpan<double> q)
+    {
+        // Padded copies let the loops run in whole, aligned registers; the scaling keeps squares in range.
+        using var scratch = Scratch.Open();
+        int n = a.Rows, stride = (n + 7 & ~7) | 8;
+        MatrixSpan<double> both = scratch.Matrix<double>(stride, 2 * n), h = both[..n, ..n], z = both[..n, n..];
+        double unit = Dense.ScaleToUnit(Dense.Largest<double>(a));
+        both.Clear();
+        Dense.Add(unit, a, h);
+        Lapack.Hessenberg(h, z);
+        if (!(Vector512.IsHardwareAccelerated ? Iterate<Lanes512>(h, z) : Vector256.IsHardwareAccelerated ? Iterate<Lanes256>(h, z) : Iterate<Lanes128>(h, z)))
+            return false;
+        Dense.Scale(1 / unit, h);
+        h.CopyTo(a);
+        z.CopyTo(q);
+        return true;
+    }
+
+    private static bool Iterate<TLanes>(MatrixSpan<double> h, MatrixSpan<double> z) where TLanes : unmanaged, ILanes<TLanes>
+    {
+        const int MostSweeps = 60;
+        for (int last = h.Rows - 1, sweeps = 0; last > 0;)
+        {
+            int first = last;
+            while (first > 0 && !IsNegligible(h, first))
+                first--;
+            if (first > 0)
+                h[first, first - 1] = 0;
+            if (first >= last - 1)
+            {
+                if (first < last)
+                    Standardize(h, z, first);
+                (last, sweeps) = (first - 1, 0);
+                continue;
+            }
+            if (++sweeps > MostSweeps)
+                return false;
+
+            // The shifts are the eigenvalues of the trailing block, or now and then made-up ones that break a cycle.
+            (double p, double r, double product) = (h[last - 1, last - 1], h[last, last], h[last - 1, last] * h[last, last - 1]);
+            if (sweeps % 10 == 0)
+            {
+                double size = Math.Abs(h[last, last - 1]) + Math.Abs(h[last - 1, last - 2]);
+                (p, r, product) = (r + 0.8 * size, r + 0.8 * size, -0.4 * size * size);
+            }
+            Sweep<TLanes>(h, z, first, last, p, r, product);
+        }
+        return true;
+    }
+
+    /// <summary>Small beside its neighbours on the diagonal and, as Ahues and Tisseur ask for graded matrices, in its effect on the eigenvalue below it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsNegligible(MatrixSpan<double> h, int row)
+    {
+        const double Tiny = 1e-70;
+        double below = Math.Abs(h[row, row - 1]), upper = h[row - 1, row - 1], lower = h[row, row];
+        return below <= Tiny || (below <= Scalar.Epsilon * (Math.Abs(upper) + Math.Abs(lower))
+            && below * Math.Abs(h[row - 1, row]) <= Scalar.Epsilon * Math.Abs(lower) * Math.Max(Math.Abs(upper - lower), Scalar.Epsilon * Math.Abs(lower)));
+    }
+
+    /// <summary>Chases one bulge down the active block, for the shifts that solve (p − s)(r − s) = product.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Sweep<TLanes>(MatrixSpan<double> matrix, MatrixSpan<double> vectors, int first, int last, double p, double r, double product)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        // Differences come first, so that shifts close to the leading entry don't cancel.
+        (double head, double under) = (matrix[first, first], matrix[first + 1, first]);
+        double x = (head - p) * (head - r) - product + matrix[first, first + 1] * under;
+        double y = under * (head - p + (matrix[first + 1, first + 1] - r)), w = under * matrix[first + 2, first + 1];
+        nint stride = matrix.Stride, n = matrix.Rows;
+        fixed (double* h = matrix, z = vectors)
+        {
+            for (nint k = first; k < last; k++)
+            {
+                bool three = k + 1 < last;
+                double* bulge = h + (k - 1) * stride + k;
+                if (k > first)
+                    (x, y, w) = (bulge[0], bulge[1], three ? bulge[2] : 0);
+                double norm = Math.CopySign(Math.Sqrt(x * x + y * y + w * w), x);
+                if (Math.Abs(norm) < 1e-140)
+                    norm = Math.CopySign(double.Hypot(x, double.Hypot(y, w)), x);
+                if (norm == 0)
+                    continue;
+
+                // The reflector is I − τ v vᵀ with v = (1, v1, v2). The last one has two rows, and its third is a dummy.
+                double tau = (x + norm) / norm, v1 = y / (x + norm), v2 = w / (x + norm), tau1 = tau * v1, tau2 = tau * v2;
+                nint third = three ? 2 : 1;
+                if (k > first)
+                    (bulge[0], bulge[1], bulge[third]) = (-norm, 0, 0);
+                for (double* column = bulge + stride, end = h + n * stride; column < end; column += stride)
+                {
+                    double c0 = column[0], c1 = column[1], c2 = column[third];
+                    double sum = -double.MultiplyAddEstimate(v2, c2, double.MultiplyAddEstimate(v1, c1, c0));
+                    column[third] = double.MultiplyAddEstimate(sum, tau2, c2);
+                    column[1] = double.MultiplyAddEstimate(sum, tau1, c1);
+                    column[0] = double.MultiplyAddEstimate(sum, tau, c0);
+                }
+                ReflectColumns<TLanes>(z + k * stride, stride, third * stride, n, tau, v1, v2);
+                ReflectColumns<TLanes>(h + k * stride, stride, third * stride, Math.Min(k + 3, last) + 1, tau, v1, v2);
+            }
+        }
+    }
+
+    /// <summary>The rows that fill the last register are zeros, and stay so.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void ReflectColumns<TLanes>(double* columns, nint second, nint third, nint rows, double tau, double v1, double v2) where TLanes : unmanaged, ILanes<TLanes>
+    {
+        TLanes u1 = TLanes.Broadcast(v1), u2 = TLanes.Broadcast(v2), t0 = TLanes.Broadcast(-tau), t1 = TLanes.Broadcast(-tau * v1), t2 = TLanes.Broadcast(-tau * v2);
+        for (double* at = columns, end = columns + rows; at < end; at += TLanes.Count)
+        {
+            TLanes c0 = TLanes.Load(at), c1 = TLanes.Load(at + second), c2 = TLanes.Load(at + third), sum = c0.AddProduct(u1, c1).AddProduct(u2, c2);
+            c2.AddProduct(t2, sum).Store(at + third);
+            c1.AddProduct(t1, sum).Store(at + second);
+            c0.AddProduct(t0, sum).Store(at);
+        }
+    }
+
+    /// <summary>Rotates a converged 2 × 2 block into a triangle, or into the standard form of a conjugate pair.</summary>
+    private static void Standardize(MatrixSpan<double> h, MatrixSpan<double> z, int first)
+    {
+        (double cos, double sin) = Lapack.Lanv2(h[first..(first + 2), first..(first + 2)]);
+        for (int i = 0; i < h.Rows; i++)
+        {
+            Rotate(ref z[i, first], ref z[i, first + 1]);
+            if (i < first)
+                Rotate(ref h[i, first], ref h[i, first + 1]);
+            else if (i > first + 1)
+                Rotate(ref h[first, i], ref h[first + 1, i]);
+        }
+
+        void Rotate(ref double x, ref double y) => (x, y) = (cos * x + sin * y, cos * y - sin * x);
+    }
+}
