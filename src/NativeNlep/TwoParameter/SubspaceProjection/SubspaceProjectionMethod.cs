@@ -47,6 +47,9 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
         // The first spaces hold more products of basis vectors than there are Ritz pairs, however unlike the orders are.
         int wanted = (int)Math.Min(count + 2 + count / 16, problem.Order);
         int size = Math.Max(Math.Min((12 + (int)(4.5 * Math.Sqrt(wanted))) << (attempt - 1), LargestSpace), 2 * wanted / Math.Min(problem.First.Order, problem.Second.Order));
+
+        // On banded or small equations a polish is cheaper than another iteration.
+        bool cheapPolish = (problem.First.IsBanded || problem.First.Order <= 128) && (problem.Second.IsBanded || problem.Second.Order <= 128);
         (double before, bool grow, bool follow, bool harmonic, int stalls) = (double.MaxValue, true, false, false, 0);
         for (int iteration = 1; ; iteration++)
         {
@@ -66,10 +69,13 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
             double worst = ritz.Count >= count ? Vectors.Largest<double>(errors[..count]) : double.MaxValue;
 
             // Rounding in a large A sets a floor under the residuals. Near the tolerance the polish would meet the same floor, and is spared.
-            // On banded equations it is cheaper than another iteration.
             bool stalled = !(worst < before / 4), accurate = worst <= monitor.Options.Tolerance * (stalled && follow ? 100 : 1);
-            if (IsWhole || accurate || ((stalled || (problem.First.IsBanded && problem.Second.IsBanded)) && worst < Settled))
-                return Finish(problem, target, count, errors, polish: !accurate, IsWhole ? projected : StopReason.Converged, monitor, found);
+            if (IsWhole || accurate || ((stalled || cheapPolish) && worst < Settled))
+            {
+                StopReason status = Finish(problem, target, count, errors, polish: !accurate || cheapPolish, IsWhole ? projected : StopReason.Converged, monitor, found);
+                if (status == StopReason.Converged || IsWhole || accurate)
+                    return status;
+            }
             stalls += stalled ? 1 : 0;
             StopReason? stop = monitor.EndIteration(iteration, CountBelow(errors, monitor.Options.Tolerance), count);
             if (stop is not null || (stalled && size >= LargestSpace))
