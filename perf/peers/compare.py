@@ -105,13 +105,17 @@ def growth(root, quick):
     print("\n| Growth | From | To | Ratio | Target |\n|---|---|---|---|---|")
 
     def row(title, small, large, field, target):
-        print(f"| {title} | {small[field]:.3g} | {large[field]:.3g} | {large[field] / small[field]:.2f} | {target} |", flush=True)
+        print(f"| {title} | {small[field]:.4g} | {large[field]:.4g} | {large[field] / small[field]:.2f} | {target} |", flush=True)
 
     if not quick:
         lame = [nlep("twopar", "--data", write(problems.lame_differences(np.pi / 2, n), root / f"lame-{n}"), "--count", 3, "--repeat", 5)
                 for n in (40000, 400000)]
         row("Lamé, n = 40,000 to 400,000: seconds", *lame, "seconds", "at most 13")
         row("Lamé, n = 40,000 to 400,000: peak MB", *lame, "megabytes", "at most 13")
+
+        folder = write(problems.mathieu(2, 1, "pi-even", 202, 102), root / "mathieu-200x100")
+        sliced = [nlep("twopar", "--data", folder, "--count", count, "--method", "slicing", "--repeat", 3) for count in (250, 1000)]
+        row("slicing, orders 200 and 100, 250 to 1,000 values: seconds", *sliced, "seconds", "near 4")
 
     def ellipse(count, threads):
         return nlep("ellipse", "--alpha", 2, "--beta", 1, "--parity", "even", "--count", count, "--threads", threads, "--repeat", 11)
