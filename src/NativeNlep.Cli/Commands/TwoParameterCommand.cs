@@ -11,7 +11,7 @@ internal static class TwoParameterCommand
     {
         var data = new Option<string[]>("--data")
         {
-            Description = "Matrix Market files named A1, B1, C1, A2, B2 and C2, or a folder of them.",
+            Description = "Matrix Market or MAT files that hold A1, B1, C1, A2, B2 and C2, or a folder of them.",
             Required = true,
             AllowMultipleArgumentsPerToken = true,
             Arity = ArgumentArity.OneOrMore,

@@ -6,8 +6,6 @@ namespace NativeNlep.IO;
 /// <summary>Reads the Matrix Market format (Boisvert, Pozo and Remington, "The Matrix Market Exchange Formats: Initial Design").</summary>
 public static class MatrixMarket
 {
-    private const int LargestOrder = 100_000_000;
-
     private enum Symmetry
     {
         General,
@@ -136,7 +134,7 @@ public static class MatrixMarket
     private static int Size(ref TextScanner text, string what)
     {
         long size = text.Integer(what);
-        return size is >= 0 and <= LargestOrder ? (int)size : throw text.Error($"{what} is {size}, outside 0 to {LargestOrder}");
+        return size is >= 0 and <= MatrixLimits.LargestOrder ? (int)size : throw text.Error($"{what} is {size}, outside 0 to {MatrixLimits.LargestOrder}");
     }
 
     private static int OneOf(ref TextScanner text, string what, params string[] choices)

@@ -19,7 +19,7 @@ public class EllipseTests
         (3, 1, 4.201188941210528), (4, 1, 5.317553126083994), (1, 2, 5.331442773525033),
     ];
 
-    private static readonly Row[] Reference = [.. File.ReadLines(Path.Combine(TestContext.CurrentContext.TestDirectory, "Data", "ellipse.csv")).Skip(1).Select(Row.Parse)];
+    private static readonly Row[] Reference = [.. File.ReadLines(DataPaths.Own("ellipse.csv")).Skip(1).Select(Row.Parse)];
 
     [TestCase(2, 100, 54, 25)]
     [TestCase(2, 300, 80, 36)]

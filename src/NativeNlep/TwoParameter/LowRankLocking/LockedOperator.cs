@@ -24,7 +24,7 @@ internal sealed class LockedOperator<T>(Workspace workspace, SylvesterOperator<T
     /// <summary>Starts with nothing locked, once the operator has its shift.</summary>
     public void Reset(in EquationPair problem)
     {
-        coordinates.Bind(op, problem.First.Order, problem.Second.Order);
+        coordinates.Bind(op);
         locked.Reset(problem.First.Order, problem.Second.Order);
         thetas.Resize(0);
         cholesky.Reshape(0, 0);

@@ -8,19 +8,17 @@ internal sealed class ReducedCoordinates(Workspace workspace)
     private readonly NativeMatrix<Complex>[] bases = [workspace.Matrix<Complex>(), workspace.Matrix<Complex>()];
     private readonly NativeMatrix<int>[] pivots = [workspace.Matrix<int>(), workspace.Matrix<int>()];
 
-    /// <summary>Reads the two bases off as the images of the unit vectors, and factors them. Their columns have norm 1, so restoring does not rescale them.</summary>
-    public void Bind<T>(SylvesterOperator<T> op, int order1, int order2) where T : unmanaged, INumberBase<T>
+    /// <summary>Factors the two bases, which are not orthonormal in eigenvector coordinates.</summary>
+    public void Bind<T>(SylvesterOperator<T> op) where T : unmanaged, INumberBase<T>
     {
-        using var scratch = Scratch.Open();
-        MatrixSpan<Complex> first = bases[0].Reshape(order1, order1), second = bases[1].Reshape(order2, order2);
-        Span<Complex> unused = scratch.Vector<Complex>(Math.Min(order1, order2));
-        unused.Clear();
-        Dense.SetIdentity(first);
-        Dense.SetIdentity(second);
-        for (int j = 0; j < Math.Max(order1, order2); j++)
-            op.Restore(1, j < order1 ? first.Column(j) : unused, j < order2 ? second.Column(j) : unused);
-        Lapack.Getrf(first, pivots[0].Resize(order1));
-        Lapack.Getrf(second, pivots[1].Resize(order2));
+        for (int i = 0; i < 2; i++)
+        {
+            int order = op.Basis(i).Rows;
+            MatrixSpan<Complex> basis = bases[i].Reshape(order, order);
+            for (int j = 0; j < order; j++)
+                Vectors.Convert(op.Basis(i).Column(j), basis.Column(j));
+            Lapack.Getrf(basis, pivots[i].Resize(order));
+        }
     }
 
     /// <summary>Overwrites x and y with their coordinates, scaled to norm 1.</summary>

@@ -16,6 +16,9 @@ internal sealed class ReducedEquation<T>(Workspace workspace) where T : unmanage
 
     public MatrixSpan<T> G => g.View;
 
+    /// <summary>The matrix that takes these coordinates to the original ones.</summary>
+    public ReadOnlyMatrixSpan<T> Basis => basis.View;
+
     /// <summary>The eigenvalues of T, in the order of its diagonal.</summary>
     public Span<Complex> Values => values.Span;
 

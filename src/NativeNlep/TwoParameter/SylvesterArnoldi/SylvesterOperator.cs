@@ -44,6 +44,8 @@ internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOp
 
     private ReducedEquation<T> Second => reduced[1];
 
+    public ReadOnlyMatrixSpan<T> Basis(int equation) => reduced[equation].Basis;
+
     public void Bind(in EquationPair problem, ConvergenceMonitor monitor) => (this.problem, this.monitor) = (problem, monitor);
 
     /// <summary>Throws if the problem is singular, which it is if several arbitrary numbers are all eigenvalues.</summary>
