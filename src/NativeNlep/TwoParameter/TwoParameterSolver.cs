@@ -50,7 +50,7 @@ internal sealed class TwoParameterSolver : IDisposable
             if (status == StopReason.TooFewEigenvalues && found.Count >= count)
                 status = StopReason.Converged;
 
-            long? missing = status != StopReason.Converged || options.Confirm == Confirmation.Never ? null : method == TwoParameterMethod.Dense ? 0 : Missing(method, target, count);
+            long? missing = status != StopReason.Converged || options.Confirm == Confirmation.Never ? null : method == TwoParameterMethod.Dense ? 0 : Missing(method, target, count, wide: attempt % 2 == 0);
             complete = missing == 0;
             status = missing > 0 ? StopReason.Incomplete : missing < 0 ? StopReason.Inaccurate : status;
             if (status is StopReason.Converged or StopReason.Cancelled or StopReason.TooFewEigenvalues)
@@ -107,21 +107,33 @@ internal sealed class TwoParameterSolver : IDisposable
     public void Dispose() => workspace.Dispose();
 
     /// <summary>How many eigenvalues a disk that holds the nearest has, beyond those found in it. Null if they cannot be counted.</summary>
-    private long? Missing(TwoParameterMethod method, Complex target, int count)
+    private long? Missing(TwoParameterMethod method, Complex target, int count, bool wide)
     {
-        // The edge goes through the first clear gap among any spare eigenvalues, or else just beyond the last.
-        Complex[] known = [.. Enumerable.Range(0, found.Count).Select(i => found[i].Mu)];
-        double radius = (known[count - 1] - target).Magnitude, margin = counter.Value.Margin(target, radius);
-        int inside = count;
-        while (inside < known.Length && (known[inside] - target).Magnitude < radius + 2 * margin)
-            radius = (known[inside++] - target).Magnitude;
-
         // Methods that keep full vectors rarely skip, so their count must be cheap; the others are worth a dearer one.
         // Slices of the real axis were planned on trust that the problem is definite, which is checked here at any price.
         bool onTrust = method == TwoParameterMethod.Slicing && definite.Value is not null;
         bool fullVectors = method is TwoParameterMethod.SylvesterArnoldi or TwoParameterMethod.Arpack or TwoParameterMethod.Slicing;
         CountBudget budget = options.Confirm == Confirmation.Always || onTrust ? CountBudget.Generous : new(fullVectors ? 64 : 320, 2000 + 200L * count);
-        return counter.Value.InDisk(target, radius + margin, known, budget) - inside;
+
+        // Near a defective eigenvalue the determinant is all rounding error, and the edge must keep further away.
+        Complex[] known = [.. Enumerable.Range(0, found.Count).Select(i => found[i].Mu)];
+        double margin = counter.Value.Margin(target, (known[count - 1] - target).Magnitude);
+        return CountBeyond(margin) ?? (definite.Value is null ? CountBeyond(500 * margin) : null);
+
+        long? CountBeyond(double margin)
+        {
+            // The edge lies just beyond the last value and any that tie with it.
+            (double radius, int inside) = ((known[count - 1] - target).Magnitude, count);
+            while (inside < known.Length && (known[inside] - target).Magnitude < radius + 2 * margin)
+                radius = (known[inside++] - target).Magnitude;
+
+            // An ill-conditioned eigenvalue may be further off than the margin, so a second opinion takes the middle of the next gap.
+            if (inside == problem.Order)
+                margin += radius;
+            else if (wide && inside < known.Length)
+                margin = ((known[inside] - target).Magnitude - radius) / 2;
+            return counter.Value.InDisk(target, radius + margin, known, budget) - inside;
+        }
     }
 
     private SolveResult<TwoParameterEigenpair> Result(StopReason status, bool complete) =>

@@ -77,6 +77,24 @@ public class CountingTests
     }
 
     [Test]
+    public void ADefectiveEigenvalueInTheLastPlaceIsConfirmed([Values(2, 3, 4)] int block, [Range(1, 3)] int seed)
+    {
+        // λ = 1 and μ = 2, … from A₂ = S J S⁻¹, with a Jordan block at 2. Rounding splits that by far more than the count's margin.
+        const int N = 10;
+        double[,] s = Problems.RandomArray<double>(N, N, new(seed)), a = new double[N, N];
+        for (int k = 0; k < N * N; k++)
+        {
+            (int i, int j) = Math.DivRem(k, N);
+            a[i, j] = s[i, j] * (j < block ? 2 : 2 + j) + (j > 0 && j < block ? s[i, j - 1] : 0);
+        }
+        Matrix<double> one = Matrix.Identity<double>(1);
+        var problem = new TwoParameterProblem<double>(one, one, Matrix.Diagonal(0.0), a, Matrix.Diagonal<double>(new double[N]), s);
+        SolveResult<TwoParameterEigenpair> pairs = problem.Solve(block - 1, 0, new() { Method = TwoParameterMethod.SylvesterArnoldi });
+        Assert.That(pairs.Select(pair => (pair.Mu - 2).Magnitude), Is.All.LessThan(10 * Math.Pow(1e-15, 1.0 / block)));
+        Assert.That(pairs.Report.Complete);
+    }
+
+    [Test]
     public void ASetThatWasNotCountedIsNotCalledComplete()
     {
         TwoParameterProblem<double> problem = Problems.Random<double>(70, 12, seed: 1);
