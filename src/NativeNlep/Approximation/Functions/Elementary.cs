@@ -1,0 +1,144 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Approximation;
+
+/// <summary>A function of the value of another.</summary>
+internal abstract class Unary(ScalarFunction argument) : ScalarFunction
+{
+    protected ScalarFunction Argument { get; } = argument ?? throw new ArgumentNullException(nameof(argument));
+
+    public sealed override Complex Evaluate(Complex z) => Apply(Argument.Evaluate(z));
+
+    internal sealed override void Expand(Complex z, Span<Complex> series)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> inner = scratch.Vector<Complex>(series.Length);
+        Argument.Expand(z, inner);
+        Compose(inner, series);
+        series[0] = Apply(inner[0]);
+    }
+
+    internal sealed override void AtTriangle(ReadOnlyMatrixSpan<Complex> t, MatrixSpan<Complex> result)
+    {
+        Argument.AtTriangle(t, result);
+        if (double.IsFinite(Dense.Largest<Complex>(result)))
+            ApplyToTriangle(result);
+    }
+
+    protected abstract Complex Apply(Complex value);
+
+    protected abstract void Compose(ReadOnlySpan<Complex> inner, Span<Complex> series);
+
+    protected abstract void ApplyToTriangle(MatrixSpan<Complex> t);
+
+    /// <summary>Adds the points at which a rational argument is zero, and with <paramref name="cut"/> those at which it is negative.</summary>
+    protected bool AddZeros(List<Complex> points, double scale, bool cut)
+    {
+        const int Decades = 8, PerDecade = 200;
+        if (Argument.AsRational() is not { } form)
+            return false;
+        points.AddRange(form.Solve(0));
+        double unit = form.Size(scale);
+        for (int k = -Decades * PerDecade; cut && k <= Decades * PerDecade; k++)
+            points.AddRange(form.Solve(-unit * Math.Pow(10, (double)k / PerDecade)));
+        return Argument.AddSingularities(points, scale);
+    }
+}
+
+/// <summary>rising · exp(rate · g) + falling · exp(−rate · g): the exponential, and the sines and cosines.</summary>
+internal sealed class Exponentials(ScalarFunction argument, Func<Complex, Complex> direct, Complex rate, Complex rising, Complex falling) : Unary(argument)
+{
+    internal override bool AddSingularities(List<Complex> points, double scale) => Argument.AddSingularities(points, scale);
+
+    protected override Complex Apply(Complex value) => direct(value);
+
+    protected override void Compose(ReadOnlySpan<Complex> inner, Span<Complex> series)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> term = scratch.Vector<Complex>(series.Length);
+        series.Clear();
+        for (int sign = 1; sign >= (falling == 0 ? 1 : -1); sign -= 2)
+        {
+            PowerSeries.Exp(sign * rate, inner, term);
+            Vectors.Add(sign > 0 ? rising : falling, term, series);
+        }
+    }
+
+    protected override void ApplyToTriangle(MatrixSpan<Complex> t)
+    {
+        using var scratch = Scratch.Open();
+        MatrixSpan<Complex> other = scratch.Copy<Complex>(t);
+        TriangularFunctions.Exp(rate, t);
+        Dense.Scale(rising, t);
+        if (falling == 0)
+            return;
+        TriangularFunctions.Exp(-rate, other);
+        Dense.Add(falling, other, t);
+    }
+}
+
+internal sealed class Logarithm(ScalarFunction argument) : Unary(argument)
+{
+    /// <summary>Adding zero turns −0 into +0, which puts the negative axis on the upper side of the cut.</summary>
+    public static Complex Principal(Complex value) => Complex.Log(value + Complex.Zero);
+
+    internal override bool AddSingularities(List<Complex> points, double scale) => AddZeros(points, scale, cut: true);
+
+    protected override Complex Apply(Complex value) => Principal(value);
+
+    protected override void Compose(ReadOnlySpan<Complex> inner, Span<Complex> series) => PowerSeries.Log(inner, series);
+
+    protected override void ApplyToTriangle(MatrixSpan<Complex> t) => TriangularFunctions.Log(t);
+}
+
+internal sealed class Power(ScalarFunction argument, Complex exponent) : Unary(argument)
+{
+    // Integer powers up to this one are multiplied out.
+    private const int LargestInteger = 1000;
+
+    private readonly int? integer = !Complex.IsFinite(exponent) ? throw new ArgumentException($"An exponent is {exponent}, but must be finite.")
+        : Complex.IsInteger(exponent) && Math.Abs(exponent.Real) <= LargestInteger ? (int)exponent.Real : null;
+
+    internal override RationalForm? AsRational() => integer is int power ? Argument.AsRational()?.Power(power) : null;
+
+    internal override bool AddSingularities(List<Complex> points, double scale) =>
+        integer >= 0 ? Argument.AddSingularities(points, scale) : AddZeros(points, scale, cut: integer is null);
+
+    protected override Complex Apply(Complex value)
+    {
+        if (integer is not int power)
+            return exponent == 0.5 ? Complex.Sqrt(value) : value == 0 && exponent.Real > 0 ? 0 : Complex.Exp(exponent * Logarithm.Principal(value));
+        Complex product = 1;
+        for (int k = Math.Abs(power); k > 0; k >>= 1, value *= value)
+            product = k % 2 == 1 ? product * value : product;
+        return power < 0 ? 1 / product : product;
+    }
+
+    protected override void Compose(ReadOnlySpan<Complex> inner, Span<Complex> series)
+    {
+        // The recurrence divides by the value, which a polynomial may not have.
+        series.Clear();
+        series[0] = integer >= 0 ? 1 : Apply(inner[0]);
+        for (int k = 0; k < integer; k++)
+            PowerSeries.Multiply(series, inner);
+        if (integer is null or < 0)
+            PowerSeries.ContinuePower(exponent, inner, series);
+    }
+
+    protected override void ApplyToTriangle(MatrixSpan<Complex> t)
+    {
+        if (integer is int power)
+        {
+            TriangularFunctions.Power(power, t);
+        }
+        else if (exponent == 0.5)
+        {
+            TriangularFunctions.Sqrt(t);
+        }
+        else
+        {
+            TriangularFunctions.Log(t);
+            TriangularFunctions.Exp(exponent, t);
+        }
+    }
+}
