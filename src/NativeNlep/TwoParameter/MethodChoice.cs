@@ -19,7 +19,7 @@ internal static class MethodChoice
         TwoParameterMethod single = ForOneSolve(problem, definite, count);
 
         // Slices of an interval abut, but disks in the plane overlap, and take complex arithmetic.
-        int slicingFrom = definite is null ? 600 : single == TwoParameterMethod.SubspaceProjection ? 400 : 120;
+        int slicingFrom = definite is null ? 1500 : single == TwoParameterMethod.SubspaceProjection ? 400 : 120;
         return count >= slicingFrom ? TwoParameterMethod.Slicing : single;
     }
 
@@ -33,7 +33,8 @@ internal static class MethodChoice
     public static TwoParameterMethod ForSlices(in EquationPair problem, DefiniteProblem? definite) => ForOneSolve(problem, definite, count: 500);
 
     /// <summary>Whether a method with full vectors is practical.</summary>
-    public static bool FullVectorsFit(in EquationPair problem) => Math.Max(problem.First.Order, problem.Second.Order) <= LargestFullOrder && FullVectorsCanExist(problem);
+    public static bool FullVectorsFit(in EquationPair problem, int count = 1) => Math.Max(problem.First.Order, problem.Second.Order) <= LargestFullOrder
+        && FullVectorsCanExist(problem) && MemoryLimit.Fits<Complex>((2.0 * count + 64) * problem.Order, (2.0 * count + 64) * problem.Order);
 
     public static bool FullVectorsCanExist(in EquationPair problem) => MemoryLimit.Fits<double>(FewestVectors * problem.Order, LeastEntries(problem));
 

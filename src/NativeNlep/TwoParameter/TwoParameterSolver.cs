@@ -9,15 +9,17 @@ internal sealed class TwoParameterSolver : IDisposable
 
     private readonly Workspace workspace = new(nameof(TwoParameterProblem<>));
     private readonly ConvergenceMonitor monitor = new();
-    private readonly EquationPair problem;
+    private readonly EquationPair original, problem;
+    private readonly BalancedEquation first, second;
     private readonly TwoParameterOptions options;
     private readonly EigenpairSet found;
     private readonly Lazy<DefiniteProblem?> definite;
     private readonly Lazy<EigenvalueCounter> counter;
 
-    public TwoParameterSolver(EquationPair problem, TwoParameterOptions? options, CancellationToken cancellation)
+    public TwoParameterSolver(EquationPair original, TwoParameterOptions? options, CancellationToken cancellation)
     {
-        (this.problem, this.options, found) = (problem, options ?? TwoParameterOptions.Default, new(workspace));
+        (first, second) = (BalancedEquation.Of(original.First), BalancedEquation.Of(original.Second));
+        (this.original, problem, this.options, found) = (original, new(first.Matrices, second.Matrices), options ?? TwoParameterOptions.Default, new(workspace));
         if (!Enum.IsDefined(this.options.Method))
             throw new ArgumentException($"There is no method {this.options.Method}.");
         monitor.Start("", this.options, cancellation);
@@ -50,15 +52,15 @@ internal sealed class TwoParameterSolver : IDisposable
             if (status == StopReason.TooFewEigenvalues && found.Count >= count)
                 status = StopReason.Converged;
 
-            long? missing = status != StopReason.Converged || options.Confirm == Confirmation.Never ? null : method == TwoParameterMethod.Dense ? 0 : Missing(method, target, count, wide: attempt % 2 == 0);
+            long? missing = status != StopReason.Converged || options.Confirm == Confirmation.Never ? null : Missing(method, target, count, wide: attempt % 2 == 0);
             complete = missing == 0;
             status = missing > 0 ? StopReason.Incomplete : missing < 0 ? StopReason.Inaccurate : status;
             if (status is StopReason.Converged or StopReason.Cancelled or StopReason.TooFewEigenvalues)
                 break;
 
             // A skipped eigenvalue, or one that ties with the last, turns up when more are asked for.
-            bool fallBack = automatic && method == TwoParameterMethod.SubspaceProjection && (missing is null || attempt > 1) && MethodChoice.FullVectorsFit(problem);
-            if (!fallBack && (missing is null || asked == problem.Order))
+            bool fallBack = automatic && method is TwoParameterMethod.SubspaceProjection or TwoParameterMethod.Slicing && (missing is null || attempt > 1) && MethodChoice.FullVectorsFit(problem, asked);
+            if (!fallBack && (missing is null || asked == problem.Order || method == TwoParameterMethod.Dense))
                 break;
             method = fallBack ? TwoParameterMethod.SylvesterArnoldi : method;
             asked = (int)Math.Min(Math.Max(asked, found.Count) + Math.Min(Math.Abs(missing ?? 0) + 1, 2L * asked + 64) * attempt, problem.Order);
@@ -115,8 +117,14 @@ internal sealed class TwoParameterSolver : IDisposable
         bool fullVectors = method is TwoParameterMethod.SylvesterArnoldi or TwoParameterMethod.Arpack or TwoParameterMethod.Slicing;
         CountBudget budget = options.Confirm == Confirmation.Always || onTrust ? CountBudget.Generous : new(fullVectors ? 64 : 320, 2000 + 200L * count);
 
-        // Near a defective eigenvalue the determinant is all rounding error, and the edge must keep further away.
+        // A value that is listed too often would hide a missing one from the count of them all.
         Complex[] known = [.. Enumerable.Range(0, found.Count).Select(i => found[i].Mu)];
+        if (Surplus(known, target, count, budget) is > 0 and long surplus)
+            return -surplus;
+        if (method == TwoParameterMethod.Dense)
+            return 0;
+
+        // Near a defective eigenvalue the determinant is all rounding error, and the edge must keep further away.
         double margin = counter.Value.Margin(target, (known[count - 1] - target).Magnitude);
         return CountBeyond(margin) ?? (definite.Value is null ? CountBeyond(500 * margin) : null);
 
@@ -136,6 +144,33 @@ internal sealed class TwoParameterSolver : IDisposable
         }
     }
 
-    private SolveResult<TwoParameterEigenpair> Result(StopReason status, bool complete) =>
-        new SolveResult<TwoParameterEigenpair>(found.ToArray(), monitor.Report(status, found.Count, complete)).Checked(options);
+    /// <summary>An eigenvalue that is repeated with the same vectors claims to be defective. Returns by how many copies a count around it falls short.</summary>
+    private long Surplus(Complex[] known, Complex target, int count, in CountBudget budget)
+    {
+        double reach = (known[count - 1] - target).Magnitude;
+        for (int i = 1, checkedUpTo = 0; i < count; i++)
+        {
+            double radius = counter.Value.Margin(known[i], reach) * (definite.Value is null ? 500 : 1);
+            for (int j = i - 1; j >= checkedUpTo && (known[i] - target).Magnitude - (known[j] - target).Magnitude < radius; j--)
+            {
+                if ((known[i] - known[j]).Magnitude >= radius || found.Alignment(i, found, j) <= 0.99)
+                    continue;
+                if (known.Count(mu => (mu - known[i]).Magnitude < radius) - counter.Value.InDisk(known[i], radius, [], budget) is > 0 and long surplus)
+                    return surplus;
+                checkedUpTo = i + 1;
+            }
+        }
+        return 0;
+    }
+
+    private SolveResult<TwoParameterEigenpair> Result(StopReason status, bool complete)
+    {
+        for (int i = 0; i < found.Count && (first.IsScaled || second.IsScaled); i++)
+        {
+            first.Restore(found.X(i));
+            second.Restore(found.Y(i));
+            found[i].Residual = original.Residual(found, i);
+        }
+        return new SolveResult<TwoParameterEigenpair>(found.ToArray(), monitor.Report(status, found.Count, complete)).Checked(options);
+    }
 }

@@ -77,6 +77,22 @@ public class AtScaleTests
     }
 
     [Test]
+    public void SlicesReachTheEndOfASpectrumThatSpansDecades()
+    {
+        TwoParameterProblem<double> problem = SpecialEquations.Mathieu(4, 1, MathieuClass.PiOdd).Collocate(27, 19).Matrices;
+        Expect.Nearest(problem.Solve(425, 0, new() { Method = TwoParameterMethod.Slicing }), problem, 0, 425, 1e-7);
+    }
+
+    [Test]
+    public void DisksCoverAPlaneThatIsEmptyOffTheAxis()
+    {
+        var cores = new DefiniteCores(24, 20, seed: 6, banded: false);
+        TwoParameterProblem<double> p = cores.Problem;
+        var typedComplex = new TwoParameterProblem<Complex>(p.A1.ToComplex(), p.B1.ToComplex(), p.C1.ToComplex(), p.A2.ToComplex(), p.B2.ToComplex(), p.C2.ToComplex());
+        Expect.Nearest(typedComplex.Solve(120, new(0, 0.2), new() { Method = TwoParameterMethod.Slicing }), cores.Eigenvalues, new(0, 0.2), 120, 1e-10);
+    }
+
+    [Test]
     public void ABasisSmallerThanTheCountStillGivesACompleteSet()
     {
         var cores = new DefiniteCores(16, 12, seed: 5, banded: false);

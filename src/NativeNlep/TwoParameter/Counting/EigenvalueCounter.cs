@@ -32,8 +32,12 @@ internal sealed class EigenvalueCounter(EquationPair problem, DefiniteProblem? d
         {
             return count;
         }
-        return knownInside + AroundCurve(centre, at => Complex.FromPolarCoordinates(radius, Math.PI * at), known, budget);
+        return knownInside + InDiskByArgument(centre, radius, known, budget);
     }
+
+    /// <summary>The number in a disk beyond those known, by the argument principle. Several threads may call this at once.</summary>
+    public long? InDiskByArgument(Complex centre, double radius, Complex[] known, in CountBudget budget) =>
+        AroundCurve(centre, at => Complex.FromPolarCoordinates(radius, Math.PI * at), known, budget);
 
     /// <summary>The number in an interval. For a problem that is not definite, it includes any within a millionth of its length of the real axis.</summary>
     public long? InInterval(double low, double high, in CountBudget budget)

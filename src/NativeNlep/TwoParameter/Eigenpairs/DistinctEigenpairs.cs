@@ -71,7 +71,6 @@ internal static class DistinctEigenpairs
         return true;
     }
 
-    /// <summary>The Gram matrix of tensors is the entrywise product of those of their factors, and its last Cholesky pivot is what the last tensor adds.</summary>
     private static bool KeepLastIfNew(EigenpairSet set, in RitzScale scale)
     {
         using var scratch = Scratch.Open();
@@ -84,13 +83,7 @@ internal static class DistinctEigenpairs
                 near[count++] = i;
         }
 
-        MatrixSpan<Complex> gram = scratch.Matrix<Complex>(count, count);
-        for (int j = 0; j < count; j++)
-        {
-            for (int i = 0; i <= j; i++)
-                gram[i, j] = Vectors.Dot<Complex>(set.X(near[i]), set.X(near[j])) * Vectors.Dot<Complex>(set.Y(near[i]), set.Y(near[j]));
-        }
-        bool isNew = Lapack.Potrf(Triangle.Upper, gram).Succeeded && gram[count - 1, count - 1].Real > Independent;
+        bool isNew = set.Independence(near[..count]) > Independent;
         if (!isNew)
             set.Resize(last);
         return isNew;

@@ -78,6 +78,27 @@ internal sealed class EigenpairSet(Workspace workspace)
     public double Alignment(int index, EigenpairSet other, int otherIndex) =>
         Vectors.Dot<Complex>(X(index), other.X(otherIndex)).Magnitude * Vectors.Dot<Complex>(Y(index), other.Y(otherIndex)).Magnitude;
 
+    /// <summary>
+    /// The share of the last of these tensors, or the least of all, that lies outside the span of those before it: a Cholesky pivot of their Gram matrix,
+    /// which is the entrywise product of those of their factors.
+    /// </summary>
+    public double Independence(ReadOnlySpan<int> indices, bool all = false)
+    {
+        using var scratch = Scratch.Open();
+        MatrixSpan<Complex> gram = scratch.Matrix<Complex>(indices.Length, indices.Length);
+        for (int j = 0; j < indices.Length; j++)
+        {
+            for (int i = 0; i <= j; i++)
+                gram[i, j] = Vectors.Dot<Complex>(X(indices[i]), X(indices[j])) * Vectors.Dot<Complex>(Y(indices[i]), Y(indices[j]));
+        }
+        if (!Lapack.Potrf(Triangle.Upper, gram).Succeeded)
+            return 0;
+        double least = 1;
+        for (int i = all ? 0 : indices.Length - 1; i < indices.Length; i++)
+            least = Math.Min(least, gram[i, i].Real);
+        return least;
+    }
+
     /// <summary>Keeps at most so many accepted entries, nearest the target first; of a conjugate pair, the upper one first.</summary>
     public void KeepNearest(Complex target, int most)
     {

@@ -17,6 +17,9 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
     // Tensors with a larger cosine than this count as one.
     private const double Parallel = 0.99;
 
+    // A tensor with less than this share outside the span of others is no further eigenvector.
+    private const double Independent = 0.1;
+
     private readonly EigenpairSet matches = new(workspace);
     private readonly Factorization<Complex> factors = new(workspace);
 
@@ -42,19 +45,15 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
         }
     }
 
+    /// <summary>Independent tensors share a μ out rightly among its λ. Ones that merely differ may give one λ more copies than it has.</summary>
     private static bool AreDistinct(EigenpairSet set, ReadOnlySpan<int> members)
     {
-        for (int a = 0; a < members.Length; a++)
+        foreach (int member in members)
         {
-            if (!set[members[a]].Accepted)
+            if (!set[member].Accepted)
                 return false;
-            for (int b = 0; b < a; b++)
-            {
-                if (set.Alignment(members[a], set, members[b]) > Parallel)
-                    return false;
-            }
         }
-        return true;
+        return members.Length == 1 || set.Independence(members, all: true) > Independent;
     }
 
     /// <summary>Gives each member the nearest match that is still free. A defective eigenvalue has too few, and is repeated.</summary>
@@ -152,7 +151,8 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
         pairs.Sort();
 
         matches.Reset(problem, Math.Min(most, pairs.Length));
-        for (int k = 0; k < matches.Count && double.IsFinite(pairs[k].Mismatch); k++)
+        Span<int> span = scratch.Vector<int>(matches.Count);
+        for (int k = 0, spanned = 0; k < matches.Count && double.IsFinite(pairs[k].Mismatch); k++)
         {
             (double mismatch, int i, int j) = pairs[k];
             (matches[k].Lambda, matches[k].Mu) = (i < n1 ? first[i] : second[j], mu);
@@ -160,9 +160,12 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
             ChooseVector(problem.Second, matches[k], y, j, matches.Y(k));
             polisher.Polish(problem, matches, k, scale, monitor);
 
-            // A poor match that the polish has led to an earlier one is no further copy of it.
-            for (int earlier = 0; earlier < k && mismatch > Defective; earlier++)
-                matches[k].Accepted &= !matches[earlier].Accepted || matches.Alignment(k, matches, earlier) <= Parallel;
+            // A poor match that the polish has led into the span of earlier ones is no further copy of them.
+            span[spanned] = k;
+            if (matches[k].Accepted && matches.Independence(span[..(spanned + 1)]) > (mismatch > Defective ? Independent : 1e-6))
+                spanned++;
+            else
+                matches[k].Accepted &= mismatch <= Defective;
         }
     }
 

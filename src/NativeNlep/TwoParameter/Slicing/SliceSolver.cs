@@ -12,12 +12,12 @@ internal readonly record struct Disk(Complex Centre, double Radius)
 internal readonly record struct Slice(Complex Centre, int Count, double LeastRadius);
 
 /// <summary>Solves slices on all cores and joins them. An eigenvalue belongs to the first disk that holds it, so none is counted twice.</summary>
-internal sealed class SliceSolver(EquationPair problem, TwoParameterMethod method, Workspace workspace, ConvergenceMonitor monitor, EigenpairSet found)
+internal sealed class SliceSolver(EquationPair problem, TwoParameterMethod method, EigenvalueCounter counter, Workspace workspace, ConvergenceMonitor monitor, EigenpairSet found)
 {
     // Eigenvalues closer in distance than this share of it may change places from one solve to the next.
     private const double NarrowestGap = 1e-6;
 
-    private const int MostAttempts = 3;
+    private const int MostAttempts = 3, PatientRestarts = 20;
 
     private readonly List<Disk> disks = [];
     private readonly Stack<MethodRunner> idle = [];
@@ -72,10 +72,19 @@ internal sealed class SliceSolver(EquationPair problem, TwoParameterMethod metho
         for (long count = slice.Count + 1, attempt = 1; ; count += count / 2 + 2)
         {
             count = Math.Min(count, problem.Order);
-            inner.Start("", monitor.Options with { Progress = null }, monitor.Cancellation);
+            inner.Start("", monitor.Options with { Progress = null, MaxIterations = Math.Min(monitor.Options.MaxIterations, PatientRestarts) }, monitor.Cancellation);
             outcome.Status = runner.Solve(method, problem, slice.Centre, (int)count, (int)attempt, inner, outcome.Pairs);
             monitor.Count(inner.Report(outcome.Status, 0));
 
+            // Far from all eigenvalues they are at nearly one distance, and only a larger basis tells them apart. A count may spare that.
+            if (outcome.Status == StopReason.IterationLimit && slice.LeastRadius == 0 && EmptyRadius(slice.Centre) is > 0 and double empty)
+            {
+                outcome.Pairs.Reset(problem, 0);
+                (outcome.Status, outcome.Disk) = (StopReason.Converged, new(slice.Centre, empty));
+                break;
+            }
+            if (outcome.Status == StopReason.IterationLimit && count < Math.Min(problem.Order, 16L * (slice.Count + 16)) && monitor.Options.MaxIterations > PatientRestarts)
+                continue;
             bool everything = outcome.Status == StopReason.TooFewEigenvalues || (outcome.Status == StopReason.Converged && count == problem.Order);
             outcome.Status = everything ? StopReason.Converged : outcome.Status;
             outcome.Disk = new(slice.Centre, everything ? double.PositiveInfinity : outcome.Status == StopReason.Converged ? Radius(slice, outcome.Pairs) : 0);
@@ -87,6 +96,18 @@ internal sealed class SliceSolver(EquationPair problem, TwoParameterMethod metho
         }
         lock (idle)
             idle.Push(runner);
+    }
+
+    /// <summary>The radius of a disk that a count shows to be empty, and that reaches much of the way to the nearest known eigenvalue; or 0.</summary>
+    private double EmptyRadius(Complex centre)
+    {
+        double known = DistinctEigenpairs.Radius(found, centre, 1);
+        for (double radius = 0.97 * known; radius > 0.1 * known; radius *= 0.7)
+        {
+            if (counter.InDiskByArgument(centre, radius, [], CountBudget.Generous) == 0)
+                return 0.99 * radius;
+        }
+        return 0;
     }
 
     /// <summary>The middle of the last clear gap that lies far enough out, or 0.</summary>

@@ -18,7 +18,7 @@ internal static class SlicingMethod
     {
         found.Reset(problem, 0);
         List<Slice>? intervals = CutRealAxis(problem, counter, target.Real, count);
-        var solver = new SliceSolver(problem, inner, workspace, monitor, found) { Mirrors = !problem.IsComplex };
+        var solver = new SliceSolver(problem, inner, counter, workspace, monitor, found) { Mirrors = !problem.IsComplex };
         StopReason status = intervals is null ? CoverPlane(solver, target, count, monitor, found) : SolveIntervals(solver, intervals, count, monitor, found);
         monitor.Method = Name;
         found.KeepNearest(target, count);
@@ -70,13 +70,18 @@ internal static class SlicingMethod
         {
             long inside = below[interval.High] - below[interval.Low];
             double half = (interval.High - interval.Low) / 2;
-            if (inside <= 3 * SliceSize / 2 || half < 1e-6 * large)
+            double middle = interval.Low + half;
+
+            // An interval that spans decades may have its eigenvalues huddled at one end, where a solve from its middle cannot part them.
+            bool few = inside <= 3 * SliceSize / 2;
+            bool huddled = few && inside > 1 && half > Math.Abs(middle) / 2 && Count(middle) && Math.Abs(2 * (below[middle] - below[interval.Low]) - inside) > 0.6 * inside;
+            if ((few && !huddled) || half < 1e-6 * Math.Abs(middle) + 1e-10 * large)
             {
                 if (inside > 0)
-                    slices.Add(new(interval.Low + half, (int)inside, half));
+                    slices.Add(new(middle, (int)inside, half));
                 continue;
             }
-            long parts = (inside + SliceSize * Cores.Available - 1) / (SliceSize * Cores.Available) * Cores.Available;
+            long parts = huddled ? 2 : (inside + SliceSize * Cores.Available - 1) / (SliceSize * Cores.Available) * Cores.Available;
             for (double high = interval.High, low; parts > 0; high = low)
             {
                 if (!Count(low = --parts == 0 ? interval.Low : high - (high - interval.Low) / (parts + 1)))
