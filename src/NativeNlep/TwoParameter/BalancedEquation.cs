@@ -14,8 +14,9 @@ internal sealed class BalancedEquation
 
     // The base-2 logarithms of the column scales; null if there are none.
     private readonly int[]? columnPowers;
+    private readonly Equation original;
 
-    private BalancedEquation(Equation matrices, int[]? columnPowers) => (Matrices, this.columnPowers) = (matrices, columnPowers);
+    private BalancedEquation(Equation original, Equation matrices, int[]? columnPowers) => (this.original, Matrices, this.columnPowers) = (original, matrices, columnPowers);
 
     public Equation Matrices { get; }
 
@@ -24,7 +25,7 @@ internal sealed class BalancedEquation
     public static BalancedEquation Of(in Equation equation) => equation.IsComplex ? Of<Complex>(equation) : Of<double>(equation);
 
     /// <summary>Takes an eigenvector back to the original unknowns.</summary>
-    public void Restore(Span<Complex> x)
+    public void Restore(in Candidate pair, Span<Complex> x, Factorization<Complex> factors, double tolerance)
     {
         if (columnPowers is null)
             return;
@@ -34,6 +35,21 @@ internal sealed class BalancedEquation
         for (int i = 0; i < x.Length; i++)
             x[i] = Shift(x[i], (int)(columnPowers[i] - top));
         Vectors.Standardize(x);
+        double residual = original.Residual<Complex>(pair.Lambda, pair.Mu, x);
+        if (residual <= tolerance)
+            return;
+
+        // The scales have magnified the errors of tiny entries. One step of inverse iteration from a neutral start gives a small residual.
+        using var scratch = Scratch.Open();
+        Span<Complex> fresh = scratch.Vector<Complex>(x.Length);
+        var random = new SeededRandom(x.Length);
+        foreach (ref Complex entry in fresh)
+            entry = random.Next();
+        original.Factor(factors, pair.Lambda, pair.Mu);
+        factors.Solve(fresh);
+        Vectors.Standardize(fresh);
+        if (original.Residual<Complex>(pair.Lambda, pair.Mu, fresh) < residual)
+            fresh.CopyTo(x);
     }
 
     private static BalancedEquation Of<T>(in Equation equation) where T : unmanaged, INumberBase<T>
@@ -63,14 +79,14 @@ internal sealed class BalancedEquation
             Sweep<T>(terms, rows, columns, similarity: false);
         }
         if (!(columns.Max() - columns.Min() > HarmlessBits))
-            return new(equation, null);
+            return new(equation, equation, null);
 
         // Rounded together, the two scales leave an identity as it is.
         int[] columnPowers = Array.ConvertAll(columns, power => (int)Math.Round(power)), rowPowers = new int[n];
         for (int i = 0; i < n; i++)
             rowPowers[i] = (int)Math.Round(rows[i] + columns[i]) - columnPowers[i];
         Matrix<T>[] scaled = Array.ConvertAll(terms, term => Scale(term, rowPowers, columnPowers));
-        return new(new(scaled[0], scaled[1], scaled[2]), columnPowers);
+        return new(equation, new(scaled[0], scaled[1], scaled[2]), columnPowers);
     }
 
     /// <summary>The similarity that gives opposite entries of the tridiagonal B⁻¹A one size. Sweeps would take order n² steps to find it.</summary>

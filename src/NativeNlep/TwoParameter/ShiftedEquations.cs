@@ -8,7 +8,7 @@ namespace NativeNlep.TwoParameter;
 /// </summary>
 internal sealed class ShiftedEquations<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
 {
-    private const int ProbeWidth = 4, MostTries = 5;
+    private const int ProbeWidth = 4, WidestProbeEntries = 20_000, MostTries = 5;
 
     // σ moves when it is this much closer to some λ than to the next.
     private const double Isolated = 1e3;
@@ -47,9 +47,12 @@ internal sealed class ShiftedEquations<T>(Workspace workspace) where T : unmanag
         double farthest = (size > 0 ? size : Math.Max(equation.NormC, equation.NormB)) / equation.NormB;
         if (!double.IsFinite(farthest))
             return regular ? 0 : -double.Epsilon;
+        return Probe(equation, factors, regular, farthest, Math.Min(ProbeWidth, equation.Order));
+    }
 
+    private static double Probe(in Equation equation, Factorization<T> factors, bool regular, double farthest, int width)
+    {
         using var scratch = Scratch.Open();
-        int width = Math.Min(ProbeWidth, equation.Order);
         MatrixSpan<T> x = scratch.Matrix<T>(equation.Order, width), y = scratch.Matrix<T>(equation.Order, width), r = scratch.Matrix<T>(width, width);
         var random = new SeededRandom(equation.Order);
         random.Fill(x);
@@ -70,6 +73,10 @@ internal sealed class ShiftedEquations<T>(Workspace workspace) where T : unmanag
             if (distance > Isolated * nearest && distance > 1e-14 * farthest)
                 return sign * 0.37 * distance;
         }
+
+        // If all the λ seen are about equally near, they may be some copies of one that has more.
+        if (nearest < farthest / Isolated && 8 * Scalar.Abs(r[width - 1, width - 1]) * nearest > 1 && width < Math.Min(equation.Order, WidestProbeEntries / equation.Order))
+            return Probe(equation, factors, regular, farthest, Math.Min(4 * width, equation.Order));
         return sign < 0 || nearest < 1e-14 * farthest ? sign * 1e-5 * farthest : 0;
     }
 }

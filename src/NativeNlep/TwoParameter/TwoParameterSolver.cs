@@ -165,10 +165,11 @@ internal sealed class TwoParameterSolver : IDisposable
 
     private SolveResult<TwoParameterEigenpair> Result(StopReason status, bool complete)
     {
+        var factors = new Factorization<Complex>(workspace);
         for (int i = 0; i < found.Count && (first.IsScaled || second.IsScaled); i++)
         {
-            first.Restore(found.X(i));
-            second.Restore(found.Y(i));
+            first.Restore(found[i], found.X(i), factors, options.Tolerance);
+            second.Restore(found[i], found.Y(i), factors, options.Tolerance);
             found[i].Residual = original.Residual(found, i);
         }
         return new SolveResult<TwoParameterEigenpair>(found.ToArray(), monitor.Report(status, found.Count, complete)).Checked(options);

@@ -19,6 +19,30 @@ public class DifferenceEquationTests
         AssertSolves(ring, values, ring, values, count, method);
     }
 
+    [Test]
+    public void ATargetAtAHighlyMultipleMuGivesEachLambdaItsShare([Range(1, 12)] int seed, [Values] bool symmetric,
+        [Values(TwoParameterMethod.SylvesterArnoldi, TwoParameterMethod.SubspaceProjection, TwoParameterMethod.Slicing)] TwoParameterMethod method)
+    {
+        var random = new Random(seed);
+        (Matrix<double>[] Matrices, double[] Values) Hidden(int n, double sign)
+        {
+            double[] values = [.. Enumerable.Range(0, n).Select(_ => (double)random.Next(1, 6))];
+            double[,] left = Problems.RandomArray<double>(n, n, random), right = symmetric ? left : Problems.RandomArray<double>(n, n, random);
+            Matrix<double> Product(Func<int, double> diagonal)
+            {
+                double[,] entries = new double[n, n];
+                for (int e = 0; e < n * n; e++)
+                    entries[e / n, e % n] = Enumerable.Range(0, n).Sum(k => (left[e / n, k] + (e / n == k ? n : 0)) * (right[e % n, k] + (e % n == k ? n : 0)) * diagonal(k));
+                return entries;
+            }
+            return ([Product(k => values[k]), Product(_ => sign), Product(_ => 1)], values);
+        }
+        ((Matrix<double>[] one, double[] values1), (Matrix<double>[] two, double[] values2)) = (Hidden(15, 1), Hidden(11, -1));
+        int count = seed % 3 == 0 ? 3 : values1.Sum(x => values2.Count(y => x + y == 4)) + 1;
+        Expect.Nearest(new TwoParameterProblem<double>(one[0], one[1], one[2], two[0], two[1], two[2]).Solve(count, 2, new() { Method = method }),
+            from x in values1 from y in values2 select ((Complex)((x - y) / 2), (Complex)((x + y) / 2)), 2, count, 1e-9);
+    }
+
     [TestCase(30, 50)]
     [TestCase(100, 150)]
     [TestCase(3000, 60)]

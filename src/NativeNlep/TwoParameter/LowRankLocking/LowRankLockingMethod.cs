@@ -61,7 +61,7 @@ internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T
         if (shiftInUse != target && Scalar.Abs(shiftInUse - target) < 0.1 * SafeMove * op.Reach && !monitor.IsCancelled)
             status = ShiftInvert.Find(krylov, op, target + Scalar.From<T>(SafeMove * op.Reach), RoundTask(task, task.Count), monitor, out shiftInUse);
         Complex shift = Scalar.ToComplex(shiftInUse), centre = Scalar.ToComplex(target);
-        RitzScale scale = RitzTensors<T>.Scale(krylov.Result, op, shift);
+        RitzScale scale = RitzTensors<T>.Scale(krylov.Result, op, shift, centre);
         task = task with { Offset = centre - shift };
         locked.Reset(problem);
 

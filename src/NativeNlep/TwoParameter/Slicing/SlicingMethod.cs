@@ -45,24 +45,25 @@ internal static class SlicingMethod
         var below = new SortedList<double, long>();
         bool Count(double mu) => below.ContainsKey(mu) || (counter.EstimateBelow(mu) is long number && below.TryAdd(mu, number));
 
-        // The count grows about linearly with the radius, so a secant finds one that is just large enough.
+        // The count grows about linearly with the radius, so a secant finds one that is just large enough. Towards the end of a spectrum it doesn't, and the steps grow.
         (double small, long fewer, double large, long more) = (0, 0, double.PositiveInfinity, 0);
-        double radius = 1e-3 * problem.MuScale * count / problem.Order + 1e-6 * Math.Abs(target);
-        for (int step = 0; step < MostSteps && (more == 0 || (more > count + Math.Max(4, count / 32) && large - small > 1e-4 * large)); step++)
+        double radius = 1e-3 * problem.MuScale * count / problem.Order + 1e-6 * Math.Abs(target), leastGrowth = 1.02;
+        for (int step = 0; step < MostSteps && (more == 0 || (more > count + Math.Max(4, count / 32) && large - small > 1e-4 * large + 1e4 * counter.Margin(target, 0))); step++)
         {
             if (!Count(target + radius) || !Count(target - radius))
                 return null;
             long inside = below[target + radius] - below[target - radius];
             (small, fewer, large, more) = inside < count ? (radius, inside, large, more) : (small, fewer, radius, inside);
             double goal = count + Math.Max(2, count / 64.0);
-            radius = more == 0 ? radius * Math.Clamp(goal / Math.Max(inside, 0.5), 1.05, 100) : small + (large - small) * Math.Clamp((goal - fewer) / (more - fewer), 0.02, 0.98);
+            leastGrowth = inside > count / 2 ? Math.Min(leastGrowth * leastGrowth, 100) : leastGrowth;
+            radius = more == 0 ? radius * Math.Clamp(goal / Math.Max(inside, 0.5), leastGrowth, 100) : small + (large - small) * Math.Clamp((goal - fewer) / (more - fewer), 0.02, 0.98);
         }
         if (more == 0)
             return null;
 
         var slices = new List<Slice>();
         var pending = new Stack<(double Low, double High)>();
-        double[] points = [.. below.Keys.Where(mu => Math.Abs(mu - target) <= large * (1 + 1e-12))];
+        double[] points = [.. below.Keys.Where(mu => mu >= target - large && mu <= target + large)];
 
         // The points counted so far trim the stretches that are empty.
         pending.Push((points.Last(mu => below[mu] == below[points[0]]), points.First(mu => below[mu] == below[points[^1]])));

@@ -24,10 +24,12 @@ internal ref struct RitzTensors<T> where T : unmanaged, INumberBase<T>
     private int width;
 
     /// <summary>The lengths against which the polish judges the candidates of a solve.</summary>
-    public static RitzScale Scale(KrylovDecomposition<T> schur, SylvesterOperator<T> op, Complex shift)
+    public static RitzScale Scale(KrylovDecomposition<T> schur, SylvesterOperator<T> op, Complex shift, Complex target)
     {
         double nearest = ShiftInvert.CountFinite(schur) > 0 ? 1 / schur.Eigenvalue(0).Magnitude : 0;
-        return new(shift, op.Resolution, 1e4 * Math.Max(nearest, op.Reach));
+
+        // Beside the shift the error in μ no longer falls with the distance, and must not part the copies of a multiple one.
+        return new(shift, Math.Max(op.Resolution, 1e-11 * shift.Magnitude + 1e-4 * (shift - target).Magnitude), Math.Max(1e4 * Math.Max(nearest, op.Reach), op.Horizon / 100));
     }
 
     /// <summary>Fills every place of the set. The Schur vectors may be those of the operator with some tensors <paramref name="locked"/>.</summary>

@@ -25,11 +25,11 @@ internal sealed class SylvesterArnoldiMethod<T>(Workspace workspace) where T : u
         monitor.Method = krylov.Engine == KrylovEngine.Arpack ? "arpack" : "sylvester-arnoldi";
 
         // One start sees one vector of a multiple eigenvalue, but that vector gives it away, so only then is a probe worth its cost.
-        if (Extract(problem, Scalar.ToComplex(shift), monitor, found) && status == StopReason.Converged)
+        if (Extract(problem, Scalar.ToComplex(shift), Scalar.ToComplex(target), monitor, found) && status == StopReason.Converged)
         {
             status = krylov.FindMissedCopies(op, monitor, out bool changed);
             if (changed)
-                Extract(problem, Scalar.ToComplex(shift), monitor, found);
+                Extract(problem, Scalar.ToComplex(shift), Scalar.ToComplex(target), monitor, found);
         }
         bool accurate = finisher.ResolveMultiples();
         found.KeepNearest(Scalar.ToComplex(target), task.Count);
@@ -39,10 +39,10 @@ internal sealed class SylvesterArnoldiMethod<T>(Workspace workspace) where T : u
     }
 
     /// <summary>Turns the Schur vectors into polished eigenpairs, and returns whether any looks multiple.</summary>
-    private bool Extract(in EquationPair problem, Complex shift, ConvergenceMonitor monitor, EigenpairSet found)
+    private bool Extract(in EquationPair problem, Complex shift, Complex target, ConvergenceMonitor monitor, EigenpairSet found)
     {
         found.Reset(problem, ShiftInvert.CountFinite(krylov.Result));
         RitzTensors<T>.Extract(krylov.Result, op, locked: null, shift, found);
-        return finisher.Polish(problem, found, RitzTensors<T>.Scale(krylov.Result, op, shift), monitor);
+        return finisher.Polish(problem, found, RitzTensors<T>.Scale(krylov.Result, op, shift, target), monitor);
     }
 }
