@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace NativeNlep.LinearAlgebra;
@@ -144,6 +145,12 @@ internal static class Dense
     public static ReadOnlyMatrixSpan<TTo> As<TFrom, TTo>(ReadOnlyMatrixSpan<TFrom> a) where TFrom : unmanaged where TTo : unmanaged =>
         typeof(TFrom) == typeof(TTo)
             ? new(MemoryMarshal.Cast<TFrom, TTo>(MemoryMarshal.CreateReadOnlySpan(in a.GetPinnableReference(), a.IsEmpty ? 0 : a.Stride * (a.Columns - 1) + a.Rows)), a.Rows, a.Columns, a.Stride)
+            : throw new ArgumentException("A complex matrix cannot act on real vectors.");
+
+    /// <inheritdoc cref="As{TFrom, TTo}(ReadOnlyMatrixSpan{TFrom})"/>
+    public static MatrixSpan<TTo> As<TFrom, TTo>(MatrixSpan<TFrom> a) where TFrom : unmanaged where TTo : unmanaged =>
+        typeof(TFrom) == typeof(TTo)
+            ? new(ref Unsafe.As<TFrom, TTo>(ref a.GetPinnableReference()), a.Rows, a.Columns, a.Stride)
             : throw new ArgumentException("A complex matrix cannot act on real vectors.");
 
     private ref struct Product<T> where T : unmanaged, INumberBase<T>

@@ -78,6 +78,8 @@ internal sealed class Sum(ScalarFunction left, ScalarFunction right) : Binary(le
 {
     public override Complex Evaluate(Complex z) => Left.Evaluate(z) + Right.Evaluate(z);
 
+    internal override double Size(Complex z) => Left.Size(z) + Right.Size(z);
+
     internal override RationalForm? AsRational() => Left.AsRational() is { } f && Right.AsRational() is { } g ? f.Plus(g) : null;
 
     protected override void Combine(Span<Complex> series, ReadOnlySpan<Complex> other) => Vectors.Add(Complex.One, other, series);
@@ -88,6 +90,8 @@ internal sealed class Sum(ScalarFunction left, ScalarFunction right) : Binary(le
 internal sealed class Product(ScalarFunction left, ScalarFunction right) : Binary(left, right)
 {
     public override Complex Evaluate(Complex z) => Left.Evaluate(z) * Right.Evaluate(z);
+
+    internal override double Size(Complex z) => Left.Size(z) * Right.Size(z);
 
     internal override RationalForm? AsRational() => Left.AsRational() is { } f && Right.AsRational() is { } g ? f.Times(g) : null;
 

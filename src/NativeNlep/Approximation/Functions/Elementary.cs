@@ -50,6 +50,8 @@ internal sealed class Exponentials(ScalarFunction argument, Func<Complex, Comple
 {
     internal override bool AddSingularities(List<Complex> points, double scale) => Argument.AddSingularities(points, scale);
 
+    internal override double Size(Complex z) => Math.Exp((rate * Argument.Evaluate(z)).Real) is var growth && falling == 0 ? growth : (growth + 1 / growth) / 2;
+
     protected override Complex Apply(Complex value) => direct(value);
 
     protected override void Compose(ReadOnlySpan<Complex> inner, Span<Complex> series)
@@ -84,6 +86,8 @@ internal sealed class Logarithm(ScalarFunction argument) : Unary(argument)
 
     internal override bool AddSingularities(List<Complex> points, double scale) => AddZeros(points, scale, cut: true);
 
+    internal override double Size(Complex z) => Evaluate(z).Magnitude + 1;
+
     protected override Complex Apply(Complex value) => Principal(value);
 
     protected override void Compose(ReadOnlySpan<Complex> inner, Span<Complex> series) => PowerSeries.Log(inner, series);
@@ -98,6 +102,8 @@ internal sealed class Power(ScalarFunction argument, Complex exponent) : Unary(a
 
     private readonly int? integer = !Complex.IsFinite(exponent) ? throw new ArgumentException($"An exponent is {exponent}, but must be finite.")
         : Complex.IsInteger(exponent) && Math.Abs(exponent.Real) <= LargestInteger ? (int)exponent.Real : null;
+
+    internal override double Size(Complex z) => integer is int power and > 0 ? Math.Pow(Argument.Size(z), power) : base.Size(z);
 
     internal override RationalForm? AsRational() => integer is int power ? Argument.AsRational()?.Power(power) : null;
 

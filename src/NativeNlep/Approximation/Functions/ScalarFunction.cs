@@ -131,6 +131,9 @@ public abstract class ScalarFunction
         return AddSingularities(points, scale) ? points : null;
     }
 
+    /// <summary>|f(z)| as it would be if nothing in the formula cancelled. The rounding error of f(z) is in proportion to it.</summary>
+    internal virtual double Size(Complex z) => Evaluate(z).Magnitude;
+
     /// <summary>The function as a ratio of polynomials, if it is one.</summary>
     internal virtual RationalForm? AsRational() => null;
 

@@ -10,6 +10,8 @@ internal sealed class UserFunction(Func<Complex, Complex> function, double radiu
 
     public override Complex Evaluate(Complex z) => function(z);
 
+    internal override double Size(Complex z) => Math.Max(function(z).Magnitude, function(z + radius / 2).Magnitude);
+
     internal override bool AddSingularities(List<Complex> points, double scale) => false;
 
     internal override void Expand(Complex z, Span<Complex> series)

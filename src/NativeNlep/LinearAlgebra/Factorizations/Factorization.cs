@@ -43,6 +43,36 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
     /// <summary>B ← op(A)⁻¹ B.</summary>
     public void Solve(MatrixSpan<T> b, Op op = Op.None) => factors.Solve(op, b);
 
+    /// <summary>The same where the factors may be real although the vectors are complex: their parts are then solved side by side.</summary>
+    public void SolveAny<TVector>(MatrixSpan<TVector> b, Op op = Op.None) where TVector : unmanaged
+    {
+        if (Scalar.IsComplex<T>() || !Scalar.IsComplex<TVector>())
+        {
+            Solve(Dense.As<TVector, T>(b), op);
+            return;
+        }
+        using var scratch = Scratch.Open();
+        MatrixSpan<Complex> sides = Dense.As<TVector, Complex>(b);
+        MatrixSpan<double> parts = scratch.Matrix<double>(b.Rows, 2 * b.Columns);
+        bool allReal = true;
+        for (int j = 0; j < b.Columns; j++)
+        {
+            ReadOnlySpan<Complex> side = sides.Column(j);
+            Span<double> re = parts.Column(j), im = parts.Column(b.Columns + j);
+            for (int i = 0; i < side.Length; i++)
+                (re[i], im[i]) = (side[i].Real, side[i].Imaginary);
+            allReal &= Vectors.Largest<double>(im) == 0;
+        }
+        Solve(Dense.As<double, T>(allReal ? parts[.., ..b.Columns] : parts), op);
+        for (int j = 0; j < b.Columns; j++)
+        {
+            Span<Complex> side = sides.Column(j);
+            ReadOnlySpan<double> re = parts.Column(j), im = parts.Column(b.Columns + j);
+            for (int i = 0; i < side.Length; i++)
+                side[i] = new(re[i], im[i]);
+        }
+    }
+
     /// <summary>The principal logarithm of the determinant, with the real part −∞ if a pivot was zero.</summary>
     public Complex LogDeterminant() => regular ? factors.LogDeterminant() : double.NegativeInfinity;
 
@@ -54,6 +84,27 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
         MatrixStructure.Banded or MatrixStructure.Sparse => sparse ??= new(workspace, ldlt),
         _ => dense ??= ldlt == true ? new DenseLdlt<T>(workspace) : new DenseLu<T>(workspace),
     };
+}
+
+/// <summary>What is known of factorizations before they are made.</summary>
+internal static class Factorization
+{
+    /// <summary>About how many multiplications at the speed of <c>gemm</c> would take as long as factoring a combination of these terms.</summary>
+    public static double Cost(ReadOnlySpan<Matrix> terms)
+    {
+        var sum = new Combination<Complex>(terms, new Complex[terms.Length]);
+        double n = sum.Order, entries = 0;
+        foreach (Matrix term in terms)
+            entries = Math.Max(entries, sum.Structure == MatrixStructure.Sparse ? term.Nonzeros : 0);
+
+        // The sparse figure is that of a two-dimensional mesh, with the overhead of each front.
+        return sum.Structure switch
+        {
+            MatrixStructure.Dense => n * n * (n / 3 + 10 * terms.Length),
+            MatrixStructure.Sparse => (entries + n) * (1000 + 3 * Math.Sqrt(entries)),
+            _ => n * (50 + 10.0 * (sum.Lower + 1) * (sum.Lower + sum.Upper + 1)),
+        };
+    }
 }
 
 /// <summary>The factors of one structure.</summary>

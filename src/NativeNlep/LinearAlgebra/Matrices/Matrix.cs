@@ -39,6 +39,9 @@ public abstract partial class Matrix
     /// <summary>The diagonals below and above the main one that the storage covers.</summary>
     internal virtual (int Lower, int Upper) Bandwidth => (Rows - 1, Columns - 1);
 
+    /// <summary>The number of nonzero entries. It takes a pass through them.</summary>
+    internal abstract long Nonzeros { get; }
+
     /// <summary>y ← op(A) x, for one vector or many. A real matrix also takes complex vectors.</summary>
     public void Multiply<TVector>(ReadOnlyMatrixSpan<TVector> x, MatrixSpan<TVector> y, Op op = Op.None) where TVector : unmanaged, INumberBase<TVector> =>
         Multiply(op, TVector.One, x, TVector.Zero, y);
@@ -111,6 +114,8 @@ public abstract class Matrix<T> : Matrix where T : unmanaged, INumberBase<T>
 
     /// <inheritdoc/>
     public sealed override bool IsComplex => Scalar.IsComplex<T>();
+
+    internal sealed override long Nonzeros => Survey().Nonzeros;
 
     /// <summary>The entry in a row and a column, both counted from 0.</summary>
     public T this[int row, int column] => (uint)row < (uint)Rows && (uint)column < (uint)Columns

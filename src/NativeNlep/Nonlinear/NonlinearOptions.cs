@@ -1,0 +1,70 @@
+namespace NativeNlep.Nonlinear;
+
+/// <summary>The settings of a nonlinear solve.</summary>
+public sealed record NonlinearOptions : SolverOptions
+{
+    internal static readonly NonlinearOptions Default = new();
+
+    /// <summary>The default settings.</summary>
+    public NonlinearOptions() { }
+
+    internal NonlinearOptions(SolverOptions common) : base(common) { }
+
+    /// <summary>The method. The default picks one from the problem.</summary>
+    public NonlinearMethod Method { get; init; }
+
+    /// <summary>The most vectors of a Krylov or search space; 0, the default, leaves that to the method.</summary>
+    public int BasisSize { get; init => field = AtLeast(0, value, nameof(BasisSize)); }
+}
+
+/// <summary>A method for nonlinear problems.</summary>
+public enum NonlinearMethod
+{
+    /// <summary>One of the others, picked from the size and structure of the problem.</summary>
+    Auto,
+
+    /// <summary>Scaled QZ on the linearization, for small problems.</summary>
+    Dense,
+
+    /// <summary>Compact rational Krylov on a rational interpolant in Leja-Bagby points.</summary>
+    Nleigs,
+
+    /// <summary>Compact rational Krylov on a set-valued AAA approximant.</summary>
+    Aaa,
+
+    /// <summary>Compact rational Krylov on Padé approximants.</summary>
+    Pade,
+
+    /// <summary>Compact rational Krylov on an approximant from RKFIT.</summary>
+    Rkfit,
+
+    /// <summary>Beyn's contour integral method with higher moments, which needs only solves with T(z).</summary>
+    Contour,
+
+    /// <summary>Projection on a space that residual inverse iteration expands.</summary>
+    NonlinearArnoldi,
+
+    /// <summary>Projection on a space that a correction equation expands, solved exactly or by an inner iteration.</summary>
+    JacobiDavidson,
+
+    /// <summary>Projection on spaces that interpolate T and its derivatives at the estimates.</summary>
+    Interpolation,
+
+    /// <summary>Newton's method for an invariant pair.</summary>
+    BlockNewton,
+
+    /// <summary>Newton's method for one pair, with a factorization in each step.</summary>
+    InverseIteration,
+
+    /// <summary>Residual inverse iteration, which keeps a factorization for many steps.</summary>
+    ResidualInverse,
+
+    /// <summary>Successive linear problems.</summary>
+    SuccessiveLinear,
+
+    /// <summary>Kublanovskaya's method, for dense and banded matrices.</summary>
+    NonlinearQr,
+
+    /// <summary>Safeguarded iteration, for symmetric problems whose eigenvalues can be numbered.</summary>
+    Safeguarded,
+}

@@ -1,0 +1,44 @@
+using System.Text.Json;
+using NativeNlep.Krylov;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>What the parts of one solve share: the function, the settings, the memory and the monitor.</summary>
+internal sealed class NonlinearRun : IDisposable
+{
+    public SeededRandom Random;
+
+    public NonlinearRun(MatrixFunction function, NonlinearOptions? options, CancellationToken cancellation)
+    {
+        (Function, Options) = (function, options ?? NonlinearOptions.Default);
+        Method = Enum.IsDefined(Options.Method) ? Options.Method : throw new ArgumentException($"There is no method {Options.Method}.", nameof(options));
+        Monitor.Start(Name(Method), Options, cancellation);
+        Random = new(Options.Seed);
+    }
+
+    public MatrixFunction Function { get; }
+
+    public NonlinearOptions Options { get; }
+
+    public Workspace Workspace { get; } = new("nonlinear solver");
+
+    public ConvergenceMonitor Monitor { get; } = new();
+
+    /// <summary>The method that runs, once <c>auto</c> has chosen.</summary>
+    public NonlinearMethod Method { get; set => Monitor.Method = Name(field = value); }
+
+    /// <summary>The name on the command line.</summary>
+    public static string Name(NonlinearMethod method) => JsonNamingPolicy.KebabCaseLower.ConvertName(method.ToString());
+
+    /// <summary>The function as a formula, for a method that needs one.</summary>
+    public SplitFunction RequireSplit() => Function as SplitFunction
+        ?? throw new NotSupportedException($"The method {Name(Method)} needs T(z) as a formula over matrices. The method contour takes a black box.");
+
+    public ShiftedInverse NewInverse() => Function.NewInverse(Workspace, Monitor);
+
+    public SolveResult<Eigenpair> Result(IEnumerable<Eigenpair> pairs, StopReason status, bool complete) =>
+        new([.. pairs], Monitor.Report(status, 0, complete && status == StopReason.Converged));
+
+    public void Dispose() => Workspace.Dispose();
+}

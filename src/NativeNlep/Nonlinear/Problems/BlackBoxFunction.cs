@@ -1,0 +1,143 @@
+using NativeNlep.Krylov;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>T(z) from a user's callbacks, whose every answer is checked. What they gave for the last z is kept.</summary>
+internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box.Order)
+{
+    private (Complex At, Matrix? Value) matrix = (double.NaN, null);
+    private (Complex At, ILinearOperator<Complex>? Value) action = (double.NaN, null);
+
+    /// <summary>A distance over which T changes moderately. It sets the step of differences, and the solver sets it from the region.</summary>
+    public double Length { get; set; } = 1;
+
+    public override bool HasAdjoint => box is { Evaluate: not null, Inverse: null, Apply: null, Derivative: null };
+
+    public override bool CanApply => box.Evaluate is not null || box.Apply is not null;
+
+    public override bool HasDeterminant => box is { Evaluate: not null, Inverse: null };
+
+    // Nothing is known of what a callback costs, unless the problem is tiny.
+    public override double FactorizationCost => Math.Pow(Order, 3);
+
+    /// <summary>The matrix T(z), if the box gives it.</summary>
+    public Matrix? Evaluate(Complex z)
+    {
+        if (box.Evaluate is null || matrix.At == z)
+            return matrix.Value;
+        Matrix value = box.Evaluate(z);
+        if (value is null || value.Rows != Order || value.Columns != Order)
+            throw new ArgumentException($"T(z) at z = {z} is {(value is null ? "null" : $"{value.Rows} x {value.Columns}")}, but must be {Order} x {Order}.");
+        value.RequireFinite($"T(z) at z = {z}");
+        return (matrix = (z, value)).Value;
+    }
+
+    public override void Apply<T>(Complex z, int derivative, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Op op = Op.None)
+    {
+        if (!CanApply || (op != Op.None && !HasAdjoint))
+            throw new NotSupportedException($"This method needs products with {(CanApply ? "the adjoint of " : "")}T(z), which the black box does not give. The method contour does without.");
+        if (derivative == 1 && box.Derivative is not null)
+            Act(Checked(box.Derivative(z), z), z, x, y);
+        else if (derivative > 0)
+            Differentiate(z, derivative, x, y, op);
+        else if (box.Apply is null)
+            Evaluate(z)!.Multiply(x, y, op);
+        else
+            Act(Action(z), z, x, y);
+    }
+
+    /// <summary>From products with a random vector at z and beside it, since all of T may vanish at an eigenvalue.</summary>
+    public override double Norm(Complex z)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> x = scratch.Vector<Complex>(Order), y = scratch.Vector<Complex>(Order);
+        new SeededRandom(1).Fill<Complex>(x);
+        Vectors.Normalize(x);
+        Apply<Complex>(z, 0, x, y);
+        double here = Vectors.Norm<Complex>(y);
+        Apply<Complex>(z + Length / 64, 0, x, y);
+        return Math.Max(here, Vectors.Norm<Complex>(y) + 63 * Math.Abs(Vectors.Norm<Complex>(y) - here));
+    }
+
+    /// <summary>Without T itself, the measure is how much larger T⁻¹ is at z than beside it.</summary>
+    public override double Residual(Complex z, ReadOnlySpan<Complex> x)
+    {
+        if (CanApply)
+            return base.Residual(z, x);
+        using var scratch = Scratch.Open();
+        Span<Complex> b = scratch.Vector<Complex>(Order), y = scratch.Vector<Complex>(Order);
+        new SeededRandom(1).Fill<Complex>(b);
+        Checked(box.Inverse!(z), z).Apply(b, y);
+        double here = Vectors.Norm<Complex>(y);
+        Checked(box.Inverse(z + Length / 64), z).Apply(b, y);
+        return double.IsFinite(here) ? Vectors.Norm<Complex>(y) / 64 / here : 0;
+    }
+
+    public override ShiftedInverse NewInverse(Workspace workspace, ConvergenceMonitor monitor) => new Inverse(this, box, workspace, monitor);
+
+    private static void Act<T>(ILinearOperator<Complex> op, Complex z, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y) where T : unmanaged
+    {
+        op.ApplyBlock(Dense.As<T, Complex>(x), Dense.As<T, Complex>(y));
+        if (!double.IsFinite(Dense.Largest<T>(y)))
+            Check.Finite<T>(y, $"The callback's result at z = {z}");
+    }
+
+    private ILinearOperator<Complex> Action(Complex z) => action.At == z ? action.Value! : (action = (z, Checked(box.Apply!(z), z))).Value;
+
+    private ILinearOperator<Complex> Checked(ILinearOperator<Complex> op, Complex z) =>
+        op?.Order == Order ? op : throw new ArgumentException($"The operator at z = {z} is {(op is null ? "null" : $"of order {op.Order}")}, but must be of order {Order}.");
+
+    /// <summary>Cauchy's formula on a few points of a small circle.</summary>
+    private void Differentiate<T>(Complex z, int derivative, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Op op) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Scratch.Open();
+        int nodes = 2 * derivative;
+        double radius = Length * Math.Pow(Scalar.Epsilon, 1.0 / (nodes + derivative)), factor = 1.0 / nodes;
+        for (int k = 1; k <= derivative; k++)
+            factor *= k / radius;
+        MatrixSpan<T> value = scratch.Matrix<T>(y.Rows, y.Columns);
+        y.Clear();
+        for (int j = 0; j < nodes; j++)
+        {
+            double angle = 2 * Math.PI * j / nodes;
+            Apply(z + Complex.FromPolarCoordinates(radius, angle), 0, x, value, op);
+            Dense.Add(Scalar.From<T>(Complex.FromPolarCoordinates(factor, (op == Op.Adjoint ? angle : -angle) * derivative)), value, y);
+        }
+    }
+
+    private sealed class Inverse(BlackBoxFunction function, BlackBoxProblem box, Workspace workspace, ConvergenceMonitor monitor) : ShiftedInverse(function.Order)
+    {
+        private const int MostGmresSteps = 500;
+        private readonly Factorization<Complex> factors = new(workspace);
+        private ILinearOperator<Complex>? given;
+
+        public override bool Factor(Complex z)
+        {
+            monitor.CountFactorizations(1);
+            Shift = z;
+            given = box.Inverse is not null ? function.Checked(box.Inverse(z), z) : box.Evaluate is null ? function.Action(z) : null;
+            return given is not null || factors.Factor([function.Evaluate(z)!], [Complex.One]);
+        }
+
+        public override void Solve<T>(MatrixSpan<T> b, Op op = Op.None)
+        {
+            monitor.CountApplications(b.Columns);
+            if (given is null)
+            {
+                factors.SolveAny(b, op);
+                return;
+            }
+            if (op != Op.None)
+                throw new NotSupportedException("This method needs solves with the adjoint of T(z), which the black box does not give. The method contour does without.");
+            using var scratch = Scratch.Open();
+            MatrixSpan<Complex> sides = Dense.As<T, Complex>(b);
+            if (box.Inverse is not null)
+                given.ApplyBlock(scratch.Copy<Complex>(sides), sides);
+            for (int j = 0; box.Inverse is null && j < b.Columns; j++)
+                Gmres.Solve<Complex>(given, sides.Column(j), sides.Column(j), MostGmresSteps, 1e-14);
+        }
+
+        public override Complex LogDeterminant() => factors.LogDeterminant();
+    }
+}

@@ -1,0 +1,81 @@
+using NativeNlep.Krylov;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>T(z) as the methods see it: they apply it and its derivatives, and solve with it.</summary>
+internal abstract class MatrixFunction(int order)
+{
+    public int Order => order;
+
+    /// <summary>Whether T = Tᵀ, without conjugation.</summary>
+    public virtual bool IsSymmetric => false;
+
+    /// <summary>Whether products and solves take a transpose or an adjoint.</summary>
+    public virtual bool HasAdjoint => true;
+
+    /// <summary>Whether <see cref="Apply"/> works. A black box may only solve.</summary>
+    public virtual bool CanApply => true;
+
+    /// <summary>Whether <see cref="ShiftedInverse.LogDeterminant"/> works.</summary>
+    public virtual bool HasDeterminant => true;
+
+    /// <summary>About how many multiplications one factorization takes.</summary>
+    public abstract double FactorizationCost { get; }
+
+    /// <summary>Whether T(z) and T′(z) are real, so that real vectors may be used at z.</summary>
+    public virtual bool IsRealAt(Complex z) => false;
+
+    /// <summary>y ← op(T⁽ᵈ⁾(z)) x.</summary>
+    public abstract void Apply<T>(Complex z, int derivative, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Op op = Op.None) where T : unmanaged, INumberBase<T>;
+
+    /// <summary>The size of T(z) before its terms cancel, against which a residual is measured.</summary>
+    public abstract double Norm(Complex z);
+
+    public abstract ShiftedInverse NewInverse(Workspace workspace, ConvergenceMonitor monitor);
+
+    /// <summary>The backward error of a pair.</summary>
+    public virtual double Residual(Complex z, ReadOnlySpan<Complex> x)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> residual = scratch.Vector<Complex>(order);
+        Apply<Complex>(z, 0, x, residual);
+        double norm = Vectors.Norm<Complex>(residual);
+        return norm == 0 && Vectors.Norm(x) > 0 ? 0 : double.MinNumber(norm / Vectors.Norm(x) / Norm(z), double.PositiveInfinity);
+    }
+
+    /// <summary>A pair as a result gives it, with a copy of the vector.</summary>
+    public Eigenpair Pair(Complex z, ReadOnlySpan<Complex> x)
+    {
+        Complex[] vector = x.ToArray();
+        Vectors.Standardize(vector);
+        return new(z, vector, Residual(z, vector));
+    }
+}
+
+/// <summary>T(z)⁻¹ at one z after another. It counts its factorizations and solves in the monitor.</summary>
+internal abstract class ShiftedInverse(int order) : ILinearOperator<Complex>
+{
+    public int Order => order;
+
+    /// <summary>The z of the last factorization.</summary>
+    public Complex Shift { get; protected set; } = double.NaN;
+
+    /// <summary>Factors T(z), and returns false if a pivot was exactly zero. Solves still work then, as inverse iteration needs.</summary>
+    /// <exception cref="ArithmeticException">T(z) is not finite.</exception>
+    public abstract bool Factor(Complex z);
+
+    /// <summary>B ← op(T)⁻¹ B. The vectors may be real where T is.</summary>
+    public abstract void Solve<T>(MatrixSpan<T> b, Op op = Op.None) where T : unmanaged, INumberBase<T>;
+
+    /// <summary>A logarithm of det T.</summary>
+    public abstract Complex LogDeterminant();
+
+    public void Apply(ReadOnlySpan<Complex> x, Span<Complex> y) => ApplyBlock(x, y);
+
+    public void ApplyBlock(ReadOnlyMatrixSpan<Complex> x, MatrixSpan<Complex> y)
+    {
+        x.CopyTo(y);
+        Solve(y);
+    }
+}

@@ -1,0 +1,55 @@
+using NativeNlep.Approximation;
+using NativeNlep.Krylov;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>The problem T(z) x = 0: a <see cref="SplitProblem"/> that is a formula over matrices, or a <see cref="BlackBoxProblem"/>.</summary>
+public abstract class NonlinearProblem
+{
+    private protected NonlinearProblem(int order) => Order = order;
+
+    /// <summary>The order of T(z).</summary>
+    public int Order { get; }
+
+    /// <summary>All eigenvalues in a region, its edge included, by ascending real part. A multiple one is repeated.</summary>
+    /// <exception cref="ConvergenceException">The solve stopped short, and <see cref="SolverOptions.AllowPartial"/> is not set.</exception>
+    /// <exception cref="SingularProblemException">T(z) is singular for every z.</exception>
+    /// <exception cref="NotSupportedException">The method cannot solve this problem. The message names one that can.</exception>
+    public SolveResult<Eigenpair> Solve(Region region, NonlinearOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(region);
+        using var run = new NonlinearRun(Prepare(), options, cancellation);
+        return NonlinearSolver.InRegion(run, region).Checked(run.Options);
+    }
+
+    /// <summary>The eigenvalues nearest a target, nearest first.</summary>
+    /// <inheritdoc cref="Solve(Region, NonlinearOptions?, CancellationToken)" path="/exception"/>
+    public SolveResult<Eigenpair> Solve(int count, Complex target = default, NonlinearOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
+        if (!Complex.IsFinite(target))
+            throw new ArgumentException($"The target is {target}, but must be finite.", nameof(target));
+        using var run = new NonlinearRun(Prepare(), options, cancellation);
+        return NonlinearSolver.Nearest(run, count, target).Checked(run.Options);
+    }
+
+    /// <summary>All finite eigenvalues of a polynomial or rational problem, by ascending modulus, from dense QZ.</summary>
+    /// <inheritdoc cref="Solve(Region, NonlinearOptions?, CancellationToken)" path="/exception"/>
+    public SolveResult<Eigenpair> SolveAll(NonlinearOptions? options = null, CancellationToken cancellation = default)
+    {
+        using var run = new NonlinearRun(Prepare(), options, cancellation);
+        return NonlinearSolver.All(run).Checked(run.Options);
+    }
+
+    /// <summary>The number of eigenvalues in a region, with multiplicity and without finding them; null where no count can be had.</summary>
+    /// <exception cref="SingularProblemException">T(z) is singular for every z.</exception>
+    public int? Count(Region region, NonlinearOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(region);
+        using var run = new NonlinearRun(Prepare(), options, cancellation);
+        return NonlinearSolver.Count(run, region);
+    }
+
+    /// <summary>T as it is now, since viewed matrices may have changed, in the form in which the methods use it.</summary>
+    internal abstract MatrixFunction Prepare();
+}

@@ -1,0 +1,82 @@
+using NativeNlep.Approximation;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>Σ fᵢ(z) Aᵢ, with what is known of the matrices.</summary>
+internal sealed class SplitFunction : MatrixFunction
+{
+    private readonly Facts facts;
+
+    public SplitFunction(ScalarFunction[] functions, Matrix[] matrices) : this(functions, new Facts(matrices)) { }
+
+    private SplitFunction(ScalarFunction[] functions, Facts facts) : base(facts.Matrices[0].Rows) => (Functions, this.facts) = (functions, facts);
+
+    public ScalarFunction[] Functions { get; }
+
+    public Matrix[] Matrices => facts.Matrices;
+
+    /// <summary>The 1-norms of the matrices.</summary>
+    public double[] Norms => facts.Norms;
+
+    public bool HasRealMatrices => !Array.Exists(Matrices, static matrix => matrix.IsComplex);
+
+    public override bool IsSymmetric => facts.IsSymmetric;
+
+    public override double FactorizationCost => facts.FactorizationCost;
+
+    /// <summary>The same matrices with other functions.</summary>
+    public SplitFunction With(ScalarFunction[] functions) => new(functions, facts);
+
+    /// <summary>Writes the functions, or one of their derivatives, at z.</summary>
+    public void Coefficients(Complex z, int derivative, Span<Complex> values)
+    {
+        for (int i = 0; i < Functions.Length; i++)
+            values[i] = derivative == 0 ? Functions[i].Evaluate(z) : Functions[i].Derivative(z, derivative);
+    }
+
+    public override bool IsRealAt(Complex z)
+    {
+        bool real = z.Imaginary == 0 && HasRealMatrices;
+        for (int i = 0; real && i < Functions.Length; i++)
+            real = Functions[i].Evaluate(z).Imaginary == 0 && Functions[i].Derivative(z) is var slope && Math.Abs(slope.Imaginary) <= 1e-14 * Math.Abs(slope.Real);
+        return real;
+    }
+
+    public override void Apply<T>(Complex z, int derivative, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Op op = Op.None)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> values = scratch.Vector<Complex>(Functions.Length);
+        Coefficients(z, derivative, values);
+        y.Clear();
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (values[i] != 0)
+                Matrices[i].Multiply(op, Scalar.From<T>(op == Op.Adjoint ? Complex.Conjugate(values[i]) : values[i]), x, T.One, y);
+        }
+    }
+
+    public override double Norm(Complex z)
+    {
+        double norm = 0;
+        for (int i = 0; i < Functions.Length; i++)
+            norm += Functions[i].Size(z) * Norms[i];
+        return norm;
+    }
+
+    public override SplitInverse NewInverse(Workspace workspace, ConvergenceMonitor monitor) => new(this, workspace, monitor);
+
+    private sealed class Facts(Matrix[] matrices)
+    {
+        private bool? isSymmetric;
+        private double? factorizationCost;
+
+        public Matrix[] Matrices => matrices;
+
+        public double[] Norms { get; } = Array.ConvertAll(matrices, matrix => matrix.Norm());
+
+        public bool IsSymmetric => isSymmetric ??= Array.TrueForAll(matrices, static matrix => matrix.IsSymmetric(0));
+
+        public double FactorizationCost => factorizationCost ??= Factorization.Cost(matrices);
+    }
+}

@@ -1,0 +1,98 @@
+using NativeNlep.Approximation;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>T(z) = Σ fᵢ(z) Aᵢ. Polynomial, rational and low-rank terms are recognised, and real and complex matrices may be mixed.</summary>
+/// <example>
+/// <code>
+/// var z = ScalarFunction.Z;
+/// SplitProblem delay = a - z * m + ScalarFunction.Exp(-2 * z) * b;
+/// var roots = delay.Solve(Region.Disk(centre: 0, radius: 5));
+/// </code>
+/// </example>
+public sealed class SplitProblem : NonlinearProblem
+{
+    private readonly (ScalarFunction Function, Matrix Matrix)[] terms;
+
+    /// <summary>The sum of these terms.</summary>
+    public SplitProblem(params ReadOnlySpan<(ScalarFunction Function, Matrix Matrix)> terms) : base(CommonOrder(terms)) => this.terms = terms.ToArray();
+
+    /// <summary>The terms, as they were given.</summary>
+    public IReadOnlyList<(ScalarFunction Function, Matrix Matrix)> Terms => terms.AsReadOnly();
+
+    /// <summary>A₀ + z A₁ + z² A₂ + ….</summary>
+    public static SplitProblem Polynomial(params ReadOnlySpan<Matrix> coefficients) =>
+        new([.. coefficients.ToArray().Select((matrix, k) => (k == 0 ? 1.0 : ScalarFunction.Pow(ScalarFunction.Z, k), matrix))]);
+
+    /// <summary>A constant term.</summary>
+    public static implicit operator SplitProblem(Matrix matrix) => new((1.0, matrix));
+
+    /// <summary>The sum.</summary>
+    public static SplitProblem operator +(SplitProblem left, SplitProblem right) => new([.. TermsOf(left), .. TermsOf(right)]);
+
+    /// <summary>The difference.</summary>
+    public static SplitProblem operator -(SplitProblem left, SplitProblem right) => left + -right;
+
+    /// <summary>−T.</summary>
+    public static SplitProblem operator -(SplitProblem problem) => -1.0 * problem;
+
+    /// <summary>f T.</summary>
+    public static SplitProblem operator *(ScalarFunction factor, SplitProblem problem) => new([.. TermsOf(problem).Select(term => (factor * term.Function, term.Matrix))]);
+
+    /// <summary>f T.</summary>
+    public static SplitProblem operator *(SplitProblem problem, ScalarFunction factor) => factor * problem;
+
+    /// <summary>T / f.</summary>
+    public static SplitProblem operator /(SplitProblem problem, ScalarFunction divisor) => ScalarFunction.Pow(divisor, -1) * problem;
+
+    /// <summary>y ← T(z) x, or the same with a derivative of T.</summary>
+    public void Apply(Complex z, ReadOnlySpan<Complex> x, Span<Complex> y, int derivative = 0)
+    {
+        for (int i = 0; i < terms.Length; i++)
+            terms[i].Matrix.Multiply<Complex>(Op.None, terms[i].Function.Derivative(z, derivative), x, i == 0 ? 0 : 1, y);
+    }
+
+    internal override SplitFunction Prepare()
+    {
+        foreach ((int index, var term) in terms.Index())
+            term.Matrix.RequireFinite($"The matrix of term {index + 1}");
+        var merged = terms.GroupBy(term => term.Matrix, term => term.Function).ToArray();
+        return new([.. merged.Select(group => group.Aggregate((f, g) => f + g))], [.. merged.Select(group => group.Key.Compact())]);
+    }
+
+    private static (ScalarFunction Function, Matrix Matrix)[] TermsOf(SplitProblem problem) => problem?.terms ?? throw new ArgumentNullException(nameof(problem));
+
+    private static int CommonOrder(ReadOnlySpan<(ScalarFunction Function, Matrix Matrix)> terms)
+    {
+        var named = new (Matrix, string)[terms.Length > 0 ? terms.Length : throw new ArgumentException("A problem needs at least one term.", nameof(terms))];
+        for (int i = 0; i < terms.Length; i++)
+            named[i] = (terms[i].Function is null ? throw new ArgumentNullException(nameof(terms)) : terms[i].Matrix, $"The matrix of term {i + 1}");
+        return Matrix.CommonOrder(named);
+    }
+}
+
+/// <summary>The operators that start a <see cref="SplitProblem"/> from matrices.</summary>
+public static class MatrixFormulas
+{
+    extension(Matrix)
+    {
+        /// <summary>The term f A.</summary>
+        public static SplitProblem operator *(ScalarFunction factor, Matrix matrix) => new((factor, matrix));
+
+        /// <summary>The term f A.</summary>
+        public static SplitProblem operator *(Matrix matrix, ScalarFunction factor) => new((factor, matrix));
+
+        /// <summary>The term A / f.</summary>
+        public static SplitProblem operator /(Matrix matrix, ScalarFunction divisor) => new((ScalarFunction.Pow(divisor, -1), matrix));
+
+        /// <summary>The terms A and B.</summary>
+        public static SplitProblem operator +(Matrix left, Matrix right) => new((1.0, left), (1.0, right));
+
+        /// <summary>The terms A and −B.</summary>
+        public static SplitProblem operator -(Matrix left, Matrix right) => new((1.0, left), (-1.0, right));
+
+        /// <summary>The term −A.</summary>
+        public static SplitProblem operator -(Matrix matrix) => new((-1.0, matrix));
+    }
+}
