@@ -91,24 +91,7 @@ public sealed class MatrixPencil<T> where T : unmanaged, INumberBase<T>
         {
             Resolution = 1e-14 * ((normA > 0 && normB > 0 ? normA / normB : 1) + Scalar.Abs(shift));
             monitor.CountFactorizations(1);
-            return factors.Factor([a, b], [TWork.One, -shift]) && SolvesHaveDigits(shift);
-        }
-
-        /// <summary>
-        /// Rounding seldom leaves a singular matrix its zero pivot. But a step of iterative refinement then changes
-        /// a solution in its leading digits, which bad scaling alone does not bring about.
-        /// </summary>
-        private bool SolvesHaveDigits(TWork shift)
-        {
-            using var scratch = Scratch.Open();
-            MatrixSpan<TWork> correction = scratch.Matrix<TWork>(Order, 4);
-            new SeededRandom(Order).Fill(correction);
-            MatrixSpan<TWork> x = scratch.Copy<TWork>(correction);
-            factors.Solve(x);
-            a.Multiply(Op.None, -TWork.One, x, TWork.One, correction);
-            b.Multiply(Op.None, shift, x, TWork.One, correction);
-            factors.Solve(correction);
-            return Dense.Largest<TWork>(correction) < 1e-2 * Dense.Largest<TWork>(x);
+            return factors.Factor([a, b], [TWork.One, -shift]) && factors.SolvesHaveDigits([a, b], [TWork.One, -shift]);
         }
 
         public void Apply(ReadOnlySpan<TWork> x, Span<TWork> y) => ApplyBlock(x, y);

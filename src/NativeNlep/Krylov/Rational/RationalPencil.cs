@@ -15,7 +15,7 @@ internal readonly record struct Homogeneous<T>(T Mu, T Nu) where T : unmanaged, 
 /// in full or in compact form, follows its rotations. Berljafa and Güttel, "Generalized rational Krylov decompositions with an application
 /// to rational approximation".
 /// </summary>
-internal sealed class RationalPencil<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
+internal sealed partial class RationalPencil<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
 {
     private readonly NativeMatrix<T> h = workspace.Matrix<T>(), k = workspace.Matrix<T>();
 

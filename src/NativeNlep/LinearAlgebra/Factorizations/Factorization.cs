@@ -73,6 +73,23 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
         }
     }
 
+    /// <summary>
+    /// Whether the combination last factored is regular to working precision. Rounding seldom leaves a singular matrix its zero pivot.
+    /// But a step of iterative refinement then changes a solution in its leading digits, which bad scaling alone does not bring about.
+    /// </summary>
+    public bool SolvesHaveDigits(ReadOnlySpan<Matrix> terms, ReadOnlySpan<T> coefficients)
+    {
+        using var scratch = Scratch.Open();
+        MatrixSpan<T> correction = scratch.Matrix<T>(terms[0].Rows, 4);
+        new SeededRandom(correction.Rows).Fill(correction);
+        MatrixSpan<T> x = scratch.Copy<T>(correction);
+        Solve(x);
+        for (int i = 0; i < terms.Length; i++)
+            terms[i].Multiply(Op.None, -coefficients[i], x, T.One, correction);
+        Solve(correction);
+        return Dense.Largest<T>(correction) < 1e-2 * Dense.Largest<T>(x);
+    }
+
     /// <summary>The principal logarithm of the determinant, with the real part −∞ if a pivot was zero.</summary>
     public Complex LogDeterminant() => regular ? factors.LogDeterminant() : double.NegativeInfinity;
 
