@@ -64,7 +64,7 @@ public class ApproximantTests
     }
 
     /// <summary>At random points of the region, none of which was a sample.</summary>
-    private static double ErrorInside(Approximant fit, ScalarFunction[] functions, Region region)
+    internal static double ErrorInside(Approximant fit, ScalarFunction[] functions, Region region)
     {
         var random = new Random(1);
         Complex[] edge = region.SampleEdge(333);
