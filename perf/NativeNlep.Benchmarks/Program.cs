@@ -11,5 +11,7 @@ IConfig config = DefaultConfig.Instance
     .WithArtifactsPath(Path.Combine("artifacts", "benchmarks"));
 
 Console.WriteLine($"// {NativeLibraries.ProviderVersion}, kernel {NativeLibraries.CpuKernel}");
+if (args is ["sphere", .. string[] sphere])
+    return NativeNlep.Benchmarks.SphereSweep.Run(sphere);
 IEnumerable<Summary> summaries = BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(filtered ? args : [.. args, "--filter", "*"], config);
 return summaries.Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success)) ? 1 : 0;

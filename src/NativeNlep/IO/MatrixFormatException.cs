@@ -1,6 +1,6 @@
 namespace NativeNlep.IO;
 
-/// <summary>A file does not hold a valid matrix. The message names the file, the place and the cause.</summary>
+/// <summary>A file does not hold a valid matrix or mesh. The message names the file, the place and the cause.</summary>
 public sealed class MatrixFormatException : FormatException
 {
     internal MatrixFormatException(string message) : base(message) { }

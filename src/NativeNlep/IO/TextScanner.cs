@@ -12,6 +12,8 @@ internal ref struct TextScanner(ReadOnlySpan<byte> text, string source)
 
     public readonly int RemainingBytes => rest.Length;
 
+    public readonly int LineNumber => lineNumber;
+
     /// <summary>The bytes of a file as UTF-8 with no byte-order mark.</summary>
     public static ReadOnlySpan<byte> AsUtf8(ReadOnlySpan<byte> bytes) => bytes switch
     {
@@ -36,6 +38,9 @@ internal ref struct TextScanner(ReadOnlySpan<byte> text, string source)
         return false;
     }
 
+    /// <summary>Whether the line has another field before a comment that starts with this mark.</summary>
+    public readonly bool HasField(char comment) => !line.IsEmpty && line[0] != comment;
+
     public string Word(string what) => Show(Token(what)).ToLowerInvariant();
 
     public long Integer(string what)
@@ -58,7 +63,7 @@ internal ref struct TextScanner(ReadOnlySpan<byte> text, string source)
             throw Error($"'{Show(line)}' is one field too many");
     }
 
-    public readonly MatrixFormatException Error(string cause) => new($"{source}, line {Math.Max(lineNumber, 1)}: {cause}.");
+    public readonly MatrixFormatException Error(string cause, int? onLine = null) => new($"{source}, line {onLine ?? Math.Max(lineNumber, 1)}: {cause}.");
 
     private ReadOnlySpan<byte> Token(string what)
     {

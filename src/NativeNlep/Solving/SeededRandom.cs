@@ -15,6 +15,9 @@ internal struct SeededRandom(long seed)
         }
     }
 
+    /// <summary>An index below the count.</summary>
+    public int Next(int count) => Math.Min((int)(Math.Abs(Next()) * count), count - 1);
+
     public double Next()
     {
         ulong z = state += 0x9E3779B97F4A7C15;
