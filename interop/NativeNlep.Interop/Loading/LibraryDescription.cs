@@ -23,6 +23,10 @@ internal sealed record LibraryDescription(string Title, string[] Stems, string[]
     public static readonly LibraryDescription Arpack = new("ARPACK", ["arpack"], ["2"], "dnaupd_",
         "libarpack2 (Debian, Ubuntu), arpack (Fedora, Homebrew, conda) or arpack-ng (vcpkg)");
 
+    // The symbol is one that came with release 5, the first without static state.
+    public static readonly LibraryDescription SuperLu = new("SuperLU", ["superlu"], ["5", "6", "7"], "input_error",
+        "libsuperlu-dev (Debian, Ubuntu), SuperLU (Fedora) or superlu (Homebrew, conda, vcpkg)");
+
     /// <summary>
     /// MUMPS for one arithmetic, 'd' or 'z'. Debian and Ubuntu put the release in the name, before the extension.
     /// Their unsupported releases are tried too, so that a user hears why one is refused and not that it is missing.

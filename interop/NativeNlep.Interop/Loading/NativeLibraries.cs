@@ -1,3 +1,6 @@
+using System.Runtime.InteropServices;
+using System.Text;
+
 namespace NativeNlep.Interop;
 
 /// <summary>Chooses, loads and describes the native libraries. Each is loaded at its first use, once for the process.</summary>
@@ -57,6 +60,7 @@ public static class NativeLibraries
         NativeComponent.Lapack => Loaded.Lapack,
         NativeComponent.Arpack => LoadOnProvider(LibraryDescription.Arpack),
         NativeComponent.Mumps => MumpsLibrary.For<double>().File,
+        NativeComponent.SuperLu => SuperLuLibrary.For<double>().File,
         _ => throw new ArgumentOutOfRangeException(nameof(component)),
     };
 
@@ -65,6 +69,28 @@ public static class NativeLibraries
     {
         _ = Loaded;
         return loader!.Load(library);
+    }
+
+    /// <summary>
+    /// MUMPS and SuperLU ask for liblapack.so.3 or libblas.so.3, which lead to the provider unless that is MKL or the system keeps another BLAS under the name.
+    /// Then the provider moves to the global scope, which Linux searches before a library's own dependencies, and the library loads anew.
+    /// </summary>
+    internal static unsafe LoadedLibrary LoadOnTheOneBlas(LibraryDescription description)
+    {
+        const int LazyGlobalIfLoaded = 0x1 | 0x100 | 0x4;
+        LoadedLibrary file = LoadOnProvider(description);
+        if (!OperatingSystem.IsLinux() || file.Find("dgemm_") == Loaded.Blas.Find("dgemm_")
+            || !NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "dlopen", out nint dlopen))
+        {
+            return file;
+        }
+        NativeLibrary.Free(file.Handle);
+        foreach (LoadedLibrary part in (LoadedLibrary[])[Loaded.Blas, Loaded.Lapack])
+        {
+            fixed (byte* path = Encoding.UTF8.GetBytes(part.Path + '\0'))
+                ((delegate* unmanaged[Cdecl]<byte*, int, nint>)dlopen)(path, LazyGlobalIfLoaded);
+        }
+        return LoadOnProvider(description);
     }
 
     private static LoadedProvider LoadProvider()
@@ -121,4 +147,7 @@ public enum NativeComponent
 
     /// <summary>Sequential MUMPS, by its real library; the complex one lies beside that.</summary>
     Mumps,
+
+    /// <summary>Sequential SuperLU.</summary>
+    SuperLu,
 }

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using System.Text;
 
 namespace NativeNlep.Interop;
 
@@ -16,7 +15,7 @@ internal sealed unsafe class MumpsLibrary
 
     private MumpsLibrary(LibraryDescription description)
     {
-        File = LoadOnTheOneBlas(description);
+        File = NativeLibraries.LoadOnTheOneBlas(description);
         if (!Environment.Is64BitProcess)
             throw new NativeLibraryException("The binding to MUMPS needs a 64-bit process.");
 
@@ -75,28 +74,5 @@ internal sealed unsafe class MumpsLibrary
     {
         Run(structure, TerminateJob);
         NativeMemory.Free(structure);
-    }
-
-    /// <summary>
-    /// MUMPS asks for liblapack.so.3, which leads to the provider unless that is MKL or the system keeps another BLAS under the name.
-    /// Then the provider moves to the global scope, which Linux searches before a library's own dependencies, and MUMPS loads anew.
-    /// </summary>
-    private static LoadedLibrary LoadOnTheOneBlas(LibraryDescription description)
-    {
-        const int LazyGlobalIfLoaded = 0x1 | 0x100 | 0x4;
-        LoadedLibrary file = NativeLibraries.LoadOnProvider(description);
-        LoadedProvider provider = NativeLibraries.Loaded;
-        if (!OperatingSystem.IsLinux() || file.Find("dgemm_") == provider.Blas.Find("dgemm_")
-            || !NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "dlopen", out nint dlopen))
-        {
-            return file;
-        }
-        NativeLibrary.Free(file.Handle);
-        foreach (LoadedLibrary part in (LoadedLibrary[])[provider.Blas, provider.Lapack])
-        {
-            fixed (byte* path = Encoding.UTF8.GetBytes(part.Path + '\0'))
-                ((delegate* unmanaged[Cdecl]<byte*, int, nint>)dlopen)(path, LazyGlobalIfLoaded);
-        }
-        return NativeLibraries.LoadOnProvider(description);
     }
 }

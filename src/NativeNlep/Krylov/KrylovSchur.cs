@@ -9,7 +9,7 @@ namespace NativeNlep.Krylov;
 internal static class KrylovSchur<T> where T : unmanaged, INumberBase<T>
 {
     // A random start gets this many steps to show an eigenvalue before its best Ritz value is believed.
-    private const int LeastSteps = 8;
+    public const int LeastSteps = 8;
 
     /// <summary>From a new random start, goes on until the best <paramref name="wanted"/> eigenvalues are locked, with those that already are.</summary>
     public static StopReason Converge(KrylovDecomposition<T> krylov, ILinearOperator<T> op, in KrylovTask task, int wanted, ConvergenceMonitor monitor, ref SeededRandom random)
@@ -37,7 +37,10 @@ internal static class KrylovSchur<T> where T : unmanaged, INumberBase<T>
             using var scratch = Scratch.Open();
             MatrixSpan<T> coupling = scratch.Matrix<T>(block, size);
             Dense.Multiply(krylov.Projection[size..(size + block), ..size], krylov.Rotation, coupling);
-            int converged = CountConverged(krylov.RitzForm, coupling, task, wanted);
+            Span<Complex> values = scratch.Vector<Complex>(size);
+            for (int i = 0; i < size; i++)
+                values[i] = SchurForm.Eigenvalue(krylov.RitzForm, i);
+            int converged = CountConverged(krylov.RitzForm, values, Dense.Largest(krylov.RitzForm), coupling, task, wanted);
             if (converged >= wanted)
             {
                 krylov.Truncate(krylov.Locked = converged);
@@ -62,20 +65,20 @@ internal static class KrylovSchur<T> where T : unmanaged, INumberBase<T>
         return next;
     }
 
-    /// <summary>How many leading Schur vectors have converged, up to those wanted and the rest of a pair.</summary>
-    private static int CountConverged(ReadOnlyMatrixSpan<T> s, ReadOnlyMatrixSpan<T> coupling, in KrylovTask task, int wanted)
+    /// <summary>How many leading Schur vectors have converged, up to those wanted and the rest of a pair. Only the blocks are read from S.</summary>
+    public static int CountConverged(ReadOnlyMatrixSpan<T> s, ReadOnlySpan<Complex> values, double largestEntry, ReadOnlyMatrixSpan<T> coupling, in KrylovTask task, int wanted)
     {
         // Locking a vector perturbs the operator for all later ones, so the smallest wanted value sets the limit for all.
         double smallest = double.MaxValue;
         for (int i = 0; i < task.Count; i++)
-            smallest = Math.Min(smallest, SchurForm.Eigenvalue(s, i).Magnitude);
-        double limit = Math.Max(task.Tolerance * smallest, Scalar.Epsilon * Dense.Largest(s));
+            smallest = Math.Min(smallest, values[i].Magnitude);
+        double limit = Math.Max(task.Tolerance * smallest, Scalar.Epsilon * largestEntry);
 
         int count = 0, asked = SchurForm.Boundary(s, task.Count);
         for (int end; count < wanted; count = end)
         {
             // A value beyond those asked for is a probe's, and need only be told apart from the last of them.
-            double allowed = count < asked ? limit : Math.Max(limit, 1e-3 * task.Separation(SchurForm.Eigenvalue(s, asked - 1), SchurForm.Eigenvalue(s, count)));
+            double allowed = count < asked ? limit : Math.Max(limit, 1e-3 * task.Separation(values[asked - 1], values[count]));
             end = SchurForm.Boundary(s, count + 1);
             if (Dense.Largest(coupling[.., count..end]) > allowed)
                 break;

@@ -4,7 +4,7 @@ namespace NativeNlep.Krylov;
 
 /// <summary>The eigenvalue problem A x = λ B x, for matrices of any structure. B may be indefinite or singular: it is never inverted.</summary>
 /// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
-public sealed class MatrixPencil<T> where T : unmanaged, INumberBase<T>
+public sealed partial class MatrixPencil<T> where T : unmanaged, INumberBase<T>
 {
     private readonly Matrix a, b;
 
@@ -21,23 +21,31 @@ public sealed class MatrixPencil<T> where T : unmanaged, INumberBase<T>
     /// <exception cref="ConvergenceException">The solve stopped short.</exception>
     public SolveResult<Eigenpair> Solve(int count, Complex target = default, KrylovOptions? options = null, CancellationToken cancellation = default)
     {
+        ConvergenceMonitor monitor = Begin(target, options ??= KrylovOptions.Default, cancellation);
+        var task = KrylovTask.From(count, options);
+        return a.IsComplex || target.Imaginary != 0 ? Solve(target, task, monitor) : Solve(target.Real, task, monitor);
+    }
+
+    private ConvergenceMonitor Begin(Complex target, SolverOptions options, CancellationToken cancellation)
+    {
         if (!Complex.IsFinite(target))
             throw new ArgumentException($"The target is {target}, but must be finite.", nameof(target));
         a.RequireFinite("A");
         b.RequireFinite("B");
         var monitor = new ConvergenceMonitor();
-        monitor.Start("", options ??= KrylovOptions.Default, cancellation);
-        var task = KrylovTask.From(count, options);
-        return a.IsComplex || target.Imaginary != 0 ? Solve(target, task, monitor) : Solve(target.Real, task, monitor);
+        monitor.Start("", options, cancellation);
+        return monitor;
     }
 
-    private SolveResult<Eigenpair> Solve<TWork>(TWork target, KrylovTask task, ConvergenceMonitor monitor) where TWork : unmanaged, INumberBase<TWork>
+    private SolveResult<Eigenpair> Solve<TWork>(TWork target, KrylovTask task, ConvergenceMonitor monitor,
+        Func<Factorization<TWork>, Workspace, IKrylovEngine<TWork>>? makeEngine = null) where TWork : unmanaged, INumberBase<TWork>
     {
         PartialSchurSolver<TWork>.RequireRoom(a.Rows, task);
         using var workspace = new Workspace(nameof(MatrixPencil<>));
         using var cores = Cores.Use(monitor.Options.Threads);
-        var solver = new PartialSchurSolver<TWork>(workspace);
-        var op = new Inverse<TWork>(a, b, new(workspace), monitor);
+        var factors = new Factorization<TWork>(workspace);
+        var solver = new PartialSchurSolver<TWork>(workspace, makeEngine?.Invoke(factors, workspace));
+        var op = new Inverse<TWork>(a, b, factors, monitor);
         StopReason status = ShiftInvert.Find(solver, op, target, task, monitor, out TWork shift);
         return PencilSolve.Finish(solver, op, task.Count, status, monitor, CountFinite, theta => Scalar.ToComplex(shift) + 1 / theta, op.Residual);
 

@@ -2,8 +2,17 @@ using NativeNlep.LinearAlgebra;
 
 namespace NativeNlep.Krylov;
 
-/// <summary>Finds a partial Schur form of an operator with either engine. Every solver that needs a Krylov eigensolver owns one.</summary>
-internal sealed class PartialSchurSolver<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
+/// <summary>An engine that needs more of a problem than its operator, and so is made by whoever has the problem.</summary>
+internal interface IKrylovEngine<T> where T : unmanaged, INumberBase<T>
+{
+    string Name { get; }
+
+    /// <summary>As <see cref="KrylovSchur{T}.Converge"/>.</summary>
+    StopReason Converge(KrylovDecomposition<T> krylov, in KrylovTask task, int wanted, ConvergenceMonitor monitor, ref SeededRandom random);
+}
+
+/// <summary>Finds a partial Schur form of an operator, with the task's engine or the one given. Every solver that needs a Krylov eigensolver owns one.</summary>
+internal sealed class PartialSchurSolver<T>(Workspace workspace, IKrylovEngine<T>? given = null) where T : unmanaged, INumberBase<T>
 {
     private SeededRandom random;
     private KrylovTask task;
@@ -12,6 +21,8 @@ internal sealed class PartialSchurSolver<T>(Workspace workspace) where T : unman
 
     /// <summary>The engine that found the result, which is not always the one asked for.</summary>
     public KrylovEngine Engine { get; private set; }
+
+    public string Method => given?.Name ?? Engine.Name();
 
     /// <summary>Refuses a task that cannot fit in memory along with so many other entries.</summary>
     public static void RequireRoom(long order, in KrylovTask task, double otherEntries = 0, string advice = "Ask for fewer eigenvalues at a time.")
@@ -106,8 +117,9 @@ internal sealed class PartialSchurSolver<T>(Workspace workspace) where T : unman
     /// <summary>Leaves no more locked than were asked for, and the rest of a pair.</summary>
     private StopReason Converge(ILinearOperator<T> op, int wanted, ConvergenceMonitor monitor, out bool rerouted)
     {
-        StopReason status = Engine == KrylovEngine.Arpack ? ArpackDriver<T>.Converge(Result, op, task, wanted, monitor, ref random) : StopReason.Breakdown;
-        rerouted = status == StopReason.Breakdown;
+        StopReason status = given?.Converge(Result, task, wanted, monitor, ref random)
+            ?? (Engine == KrylovEngine.Arpack ? ArpackDriver<T>.Converge(Result, op, task, wanted, monitor, ref random) : StopReason.Breakdown);
+        rerouted = status == StopReason.Breakdown && given is null;
         if (rerouted)
         {
             Trim();

@@ -30,7 +30,7 @@ internal static class PencilSolve
         }
         if (status == StopReason.Converged && pairs.Count < count)
             status = pairs.Count < found ? StopReason.Inaccurate : StopReason.TooFewEigenvalues;
-        monitor.Method = solver.Engine.Name();
+        monitor.Method = solver.Method;
         return new SolveResult<Eigenpair>([.. pairs], monitor.Report(status, pairs.Count)).Checked(monitor.Options);
     }
 }

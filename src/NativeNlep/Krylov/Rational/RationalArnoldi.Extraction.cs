@@ -22,11 +22,11 @@ public sealed partial class RationalArnoldi<T>
     {
         using var scratch = Scratch.Open();
         var x = new Complex[Order];
-        Dense.Apply<T, Complex>(Op.None, 1, basis.View[.., ..coordinates.Length], coordinates, 0, x.AsSpan());
+        Dense.Apply<T, Complex>(Op.None, 1, Storage[.., ..coordinates.Length], coordinates, 0, x.AsSpan());
         Vectors.Standardize(x);
         Span<Complex> residual = scratch.Vector<Complex>(Order), image = scratch.Vector<Complex>(Order);
-        ApplyToComplex(T.One, T.Zero, x, residual);
-        ApplyToComplex(T.Zero, T.One, x, image);
+        new Product(Operator, T.One, T.Zero).ApplyToComplex(x, residual);
+        new Product(Operator, T.Zero, T.One).ApplyToComplex(x, image);
         Vectors.Add<Complex>(-value, image, residual);
         double norm = Vectors.Norm<Complex>(residual);
 
@@ -57,19 +57,10 @@ public sealed partial class RationalArnoldi<T>
         return pairs;
     }
 
-    private void ApplyToComplex(T alpha, T beta, ReadOnlySpan<Complex> x, Span<Complex> y)
+    private sealed class Product(IPencilOperator<T> pencil, T alpha, T beta) : ILinearOperator<T>
     {
-        using var scratch = Scratch.Open();
-        Span<T> part = scratch.Vector<T>(Order), image = scratch.Vector<T>(Order);
-        Vectors.Convert(x, part);
-        Operator.Apply(alpha, beta, part, image);
-        Vectors.Convert<T, Complex>(image, y);
-        if (Scalar.IsComplex<T>() || Vectors.IsReal(x))
-            return;
-        for (int i = 0; i < Order; i++)
-            part[i] = Scalar.From<T>(x[i].Imaginary);
-        Operator.Apply(alpha, beta, part, image);
-        for (int i = 0; i < Order; i++)
-            y[i] = new(y[i].Real, Scalar.Real(image[i]));
+        public int Order => pencil.Order;
+
+        public void Apply(ReadOnlySpan<T> x, Span<T> y) => pencil.Apply(alpha, beta, x, y);
     }
 }

@@ -18,6 +18,7 @@ namespace NativeNlep.Krylov;
 public sealed partial class RationalArnoldi<T> : IDisposable where T : unmanaged, INumberBase<T>
 {
     private readonly NativeMatrix<T> basis;
+    private KrylovDecomposition<T>? lender;
     private SeededRandom random;
     private bool started;
 
@@ -27,13 +28,16 @@ public sealed partial class RationalArnoldi<T> : IDisposable where T : unmanaged
     /// <summary>For a pencil that does its own products and solves.</summary>
     public RationalArnoldi(IPencilOperator<T> pencil) : this(_ => pencil ?? throw new ArgumentNullException(nameof(pencil))) { }
 
-    private RationalArnoldi(Func<Workspace, IPencilOperator<T>> make)
+    /// <summary>For a solver that will <see cref="Borrow"/> the memory of the basis.</summary>
+    internal RationalArnoldi(IPencilOperator<T> pencil, (double A, double B) norms) : this(_ => pencil, norms) { }
+
+    private RationalArnoldi(Func<Workspace, IPencilOperator<T>> make, (double A, double B)? norms = null)
     {
         Operator = make(Workspace);
         Order = Operator.Order > 0 ? Operator.Order : throw new ArgumentException($"The order is {Operator.Order}, but must be at least 1.");
         Pencil = new(Workspace);
-        basis = Workspace.Matrix<T>();
-        Norms = Operator is FactoredPencil<T> factored ? factored.Norms : (EstimateNorm(T.One, T.Zero), EstimateNorm(T.Zero, T.One));
+        (basis, triangle) = (Workspace.Matrix<T>(), Workspace.Matrix<T>());
+        Norms = norms ?? (Operator as FactoredPencil<T>)?.Norms ?? (EstimateNorm(T.One, T.Zero), EstimateNorm(T.Zero, T.One));
     }
 
     /// <summary>The length of the vectors.</summary>
@@ -70,13 +74,15 @@ public sealed partial class RationalArnoldi<T> : IDisposable where T : unmanaged
     /// <summary>H and K, to be changed together with <see cref="Basis"/>.</summary>
     internal RationalPencil<T> Pencil { get; }
 
-    internal MatrixSpan<T> Basis => basis.View[.., ..(Size + 1)];
+    internal MatrixSpan<T> Basis => Storage[.., ..(Size + 1)];
 
     /// <summary>The 1-norms of matrices, or estimates from below for an operator.</summary>
-    internal (double A, double B) Norms { get; }
+    internal (double A, double B) Norms { get; private set; }
 
     /// <summary>A size for the eigenvalues.</summary>
     internal double Scale => Norms is ( > 0, > 0) ? Norms.A / Norms.B : 1;
+
+    private MatrixSpan<T> Storage => lender is null ? basis.View : lender.Basis;
 
     /// <summary>Begins a decomposition whose first basis vector is a positive multiple of the given one.</summary>
     /// <param name="vector">The start vector, which is copied.</param>
@@ -92,7 +98,8 @@ public sealed partial class RationalArnoldi<T> : IDisposable where T : unmanaged
             throw new ArgumentException("The start vector is zero.", nameof(vector));
         if (!keepFactorizations)
             (Operator as FactoredPencil<T>)?.Forget();
-        Clear(seed: Order);
+        Clear(Math.Max(Pencil.Capacity, 1), seed: Order);
+        basis.Reshape(Order, Pencil.Capacity + 1);
         vector.CopyTo(Basis.Column(0));
         Vectors.Scale(Dense.ScaleToUnit(Vectors.Largest(vector)), Scalar.Parts(Basis.Column(0)));
         Vectors.Normalize(Basis.Column(0));
@@ -105,6 +112,7 @@ public sealed partial class RationalArnoldi<T> : IDisposable where T : unmanaged
         using var use = Started().Workspace.Enter();
         using var cores = Cores.Use(Threads);
         Admit(poles);
+        (Operator as FactoredPencil<T>)?.SideBySide = false;
         foreach (T pole in poles)
             Step(Point(pole));
     }
@@ -129,6 +137,13 @@ public sealed partial class RationalArnoldi<T> : IDisposable where T : unmanaged
     internal static Homogeneous<T> Point(T value, string name = "A pole") =>
         T.IsInfinity(value) ? Homogeneous<T>.Infinity : T.IsFinite(value) ? Homogeneous<T>.At(value) : throw new ArgumentException($"{name} is NaN.");
 
+    /// <summary>Begins a decomposition in the basis of another, whose first column the caller fills.</summary>
+    internal void Borrow(KrylovDecomposition<T> krylov, (double A, double B) norms, int seed)
+    {
+        (lender, Norms) = (krylov, norms);
+        Clear(krylov.Capacity, seed);
+    }
+
     /// <summary>Makes room for this many poles in all.</summary>
     internal void Reserve(int size)
     {
@@ -145,19 +160,19 @@ public sealed partial class RationalArnoldi<T> : IDisposable where T : unmanaged
         Span<T> continuation = scratch.Vector<T>(Size + 1), coefficients = scratch.Vector<T>(Size + 2);
         Homogeneous<T> root = SafeRoot(pole);
         Pencil.Continuation(pole, continuation);
-        Advance(pole, root, continuation, basis.View.Column(Size + 1));
-        GramSchmidt.Extend<T>(basis.View[.., ..(Size + 2)], Size + 1, coefficients, ref random);
+        Advance(pole, root, continuation, Storage.Column(Size + 1));
+        GramSchmidt.Extend<T>(Storage[.., ..(Size + 2)], Size + 1, coefficients, ref random);
         Record(pole, root, continuation, coefficients);
     }
 
     /// <summary>V ← V Q for the first columns of V, one for each row of Q, after <see cref="Pencil"/> has been changed to match.</summary>
-    internal void Rotate(ReadOnlyMatrixSpan<T> q) => Dense.Rotate(basis.View[.., ..q.Rows], q);
+    internal void Rotate(ReadOnlyMatrixSpan<T> q) => Dense.Rotate(Storage[.., ..q.Rows], q);
 
-    private void Clear(int seed)
+    private void Clear(int capacity, int seed)
     {
-        Pencil.Reset(Math.Max(Pencil.Capacity, 1));
-        basis.Reshape(Order, Pencil.Capacity + 1);
-        (random, InvariantDimension, started) = (new(seed), 0, true);
+        Pencil.Reset(capacity);
+        NoteCoefficients([T.One]);
+        (random, InvariantDimension, RepeatedSteps, started) = (new(seed), 0, 0, true);
     }
 
     private void Admit(ReadOnlySpan<T> poles)
@@ -174,24 +189,30 @@ public sealed partial class RationalArnoldi<T> : IDisposable where T : unmanaged
     private Homogeneous<T> SafeRoot(Homogeneous<T> pole) =>
         Scalar.Abs(pole.Mu) > Scale * Scalar.Abs(pole.Nu) ? Homogeneous<T>.At(T.Zero) : Homogeneous<T>.Infinity;
 
-    /// <summary>w ← (νA − μB)⁻¹ (ρA − ηB) V t.</summary>
-    private void Advance(Homogeneous<T> pole, Homogeneous<T> root, ReadOnlySpan<T> continuation, Span<T> w)
+    /// <summary>w ← (νA − μB)⁻¹ (ρA − ηB) V t, or its approximation by some steps of FOM.</summary>
+    private void Advance(Homogeneous<T> pole, Homogeneous<T> root, ReadOnlySpan<T> continuation, Span<T> w, int fomSteps = 0)
     {
         using var scratch = Scratch.Open();
         int first = 0;
         while (first < continuation.Length - 1 && T.IsZero(continuation[first]))
             first++;
         Span<T> from = scratch.Vector<T>(Order);
-        Dense.Multiply<T>(basis.View[.., first..continuation.Length], continuation[first..], from);
+        Dense.Multiply<T>(Storage[.., first..continuation.Length], continuation[first..], from);
         Operator.Apply(root.Nu, -root.Mu, from, w);
-        Operator.Solve(pole.Nu, -pole.Mu, w);
+        if (fomSteps > 0)
+            Fom(pole, w, Math.Min(fomSteps, Order));
+        else
+            Operator.Solve(pole.Nu, -pole.Mu, w);
         RequireFinite(w);
     }
 
     private void Record(Homogeneous<T> pole, Homogeneous<T> root, ReadOnlySpan<T> continuation, ReadOnlySpan<T> coefficients)
     {
         Pencil.Append(pole, root, continuation, coefficients);
-        Pencil.NormalizeLastColumn();
+        NoteCoefficients(coefficients);
+
+        // The eigensolver, whose basis is borrowed, divides by H.
+        Pencil.NormalizeLastColumn(lender is null ? 1 / Scale : 1, lender is null ? 1 : 0);
         if (InvariantDimension == 0 && T.IsZero(coefficients[Size]))
             InvariantDimension = Size;
     }

@@ -22,13 +22,8 @@ internal sealed partial class RationalPencil<T>
         (Size, Locked) = (size, Math.Min(Locked, size));
     }
 
-    /// <summary>Scales the last column so that it has norm 1 in K. A pole near an eigenvalue would otherwise let it drown the others in QZ.</summary>
-    public void NormalizeLastColumn()
-    {
-        double norm = Vectors.Normalize(K.Column(Size - 1));
-        if (norm > 0)
-            Vectors.Scale(1 / norm, Scalar.Parts(H.Column(Size - 1)));
-    }
+    /// <summary>Scales the last column so that the larger of its weighted norms is near 1. A pole near an eigenvalue would otherwise let it drown the others in QZ.</summary>
+    public void NormalizeLastColumn(double weightOfH, double weightOfK) => Normalize(H.Column(Size - 1), K.Column(Size - 1), weightOfH, weightOfK);
 
     /// <summary>
     /// H ← Qᴴ H and K ← Qᴴ K, with the unitary Q that clears the last row of νH − μK. The square parts then give the harmonic Ritz pairs
@@ -56,15 +51,18 @@ internal sealed partial class RationalPencil<T>
     {
         using var scratch = Scratch.Open();
         Span<T> denominators = scratch.Vector<T>(Size);
-        bool triangular = true;
         for (int j = 0; j < Size; j++)
-        {
             (poles[j], denominators[j]) = (Scalar.ToComplex(H[j + 1, j]), K[j + 1, j]);
-            triangular &= Vectors.Largest<T>(H.Column(j)[(j + 2)..]) == 0 && Vectors.Largest<T>(K.Column(j)[(j + 2)..]) == 0;
-        }
-        if (!triangular)
+        if (!IsHessenberg)
             Lapack.Gges(scratch.Copy<T>(H[1.., ..]), scratch.Copy<T>(K[1.., ..]), poles, denominators);
         for (int j = 0; j < Size; j++)
             poles[j] = !T.IsZero(denominators[j]) ? poles[j] / Scalar.ToComplex(denominators[j]) : poles[j] == 0 ? double.NaN : double.PositiveInfinity;
+    }
+
+    private static void Normalize(Span<T> ofH, Span<T> ofK, double weightOfH, double weightOfK)
+    {
+        double unit = Dense.ScaleToUnit(Math.Max(weightOfH * Vectors.Norm<T>(ofH), weightOfK * Vectors.Norm<T>(ofK)));
+        Vectors.Scale(unit, Scalar.Parts(ofH));
+        Vectors.Scale(unit, Scalar.Parts(ofK));
     }
 }

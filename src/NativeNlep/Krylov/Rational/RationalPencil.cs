@@ -84,12 +84,7 @@ internal sealed partial class RationalPencil<T>(Workspace workspace) where T : u
     public void Append(Homogeneous<T> pole, Homogeneous<T> root, ReadOnlySpan<T> continuation, ReadOnlySpan<T> coefficients)
     {
         int column = Size++;
-        for (int i = 0; i <= Size; i++)
-        {
-            T from = i < continuation.Length ? continuation[i] : T.Zero;
-            K[i, column] = pole.Nu * coefficients[i] - root.Nu * from;
-            H[i, column] = pole.Mu * coefficients[i] - root.Mu * from;
-        }
+        WriteColumn(pole, root, continuation, coefficients, H.Column(column), K.Column(column));
     }
 
     /// <summary>Brings copies of the square parts to generalized Schur form, for the Ritz pairs and <see cref="Restart"/>. The locked values stay first.</summary>
@@ -143,7 +138,7 @@ internal sealed partial class RationalPencil<T>(Workspace workspace) where T : u
     {
         using var scratch = Scratch.Open();
         int m = Size, stillLocked = keep[..Locked].Count(true);
-        int kept = Lapack.Tgsen(keep, s.View[..m, ..], t.View[..m, ..], alpha.Span, beta.Span, q.View, z.View);
+        int kept = Reorder(keep);
         MatrixSpan<T> lastOfH = scratch.Matrix<T>(1, kept), lastOfK = scratch.Matrix<T>(1, kept);
         Dense.Multiply<T>(H[m.., ..], z.View[.., ..kept], lastOfH);
         Dense.Multiply<T>(K[m.., ..], z.View[.., ..kept], lastOfK);
@@ -161,5 +156,15 @@ internal sealed partial class RationalPencil<T>(Workspace workspace) where T : u
         q.View[.., ..kept].CopyTo(turn[..m, ..kept]);
         turn[m, kept] = T.One;
         return turn;
+    }
+
+    private static void WriteColumn(Homogeneous<T> pole, Homogeneous<T> root, ReadOnlySpan<T> continuation, ReadOnlySpan<T> coefficients, Span<T> ofH, Span<T> ofK)
+    {
+        for (int i = 0; i < ofH.Length; i++)
+        {
+            T from = i < continuation.Length ? continuation[i] : T.Zero;
+            ofK[i] = pole.Nu * coefficients[i] - root.Nu * from;
+            ofH[i] = pole.Mu * coefficients[i] - root.Mu * from;
+        }
     }
 }

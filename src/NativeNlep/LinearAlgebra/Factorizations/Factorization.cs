@@ -15,9 +15,19 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
     private TridiagonalLu<T>? tridiagonal;
     private BandLu<T>? band;
     private SparseFactors<T>? sparse;
+    private ReentrantFactors<T>? reentrant;
     private IFactors<T>? dense;
     private IFactors<T> factors = null!;
     private bool regular;
+
+    /// <summary>
+    /// Whether a sparse matrix goes to SuperLU, which is slower than MUMPS but lets other threads factor and solve meanwhile.
+    /// All other structures always do that. A wish for LDLᵀ goes before this.
+    /// </summary>
+    public bool Reentrant { get; set; }
+
+    /// <summary>Whether the last factors are those of MUMPS, whose calls from all threads take turns.</summary>
+    public bool TakesTurns => factors is SparseFactors<T> or ReentrantFactors<T> { TakesTurns: true };
 
     /// <summary>How many sparse patterns have been analysed.</summary>
     public int Analyses => sparse?.Analyses ?? 0;
@@ -98,6 +108,7 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
         MatrixStructure.Diagonal => diagonal ??= new(workspace),
         MatrixStructure.Tridiagonal => tridiagonal ??= new(workspace),
         MatrixStructure.Banded when ldlt != true => band ??= new(workspace),
+        MatrixStructure.Sparse when Reentrant && ldlt != true => reentrant ??= new(workspace, ldlt),
         MatrixStructure.Banded or MatrixStructure.Sparse => sparse ??= new(workspace, ldlt),
         _ => dense ??= ldlt == true ? new DenseLdlt<T>(workspace) : new DenseLu<T>(workspace),
     };

@@ -1,0 +1,164 @@
+using System.Runtime.InteropServices;
+using static NativeNlep.Interop.SuperLuLibrary;
+
+namespace NativeNlep.Interop;
+
+/// <summary>The sparse factors Pr A Pc = L U of SuperLU. Instances run side by side, each on one thread at a time.</summary>
+internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The library's first guess at the fill, 30 times the entries, must fit its 32-bit indices.</summary>
+    public const int MostEntries = int.MaxValue / 32;
+
+    private const int MinimumDegree = 2, Colamd = 3, CompressedStype = 0, DenseStype = 6;
+
+    // On two-dimensional meshes these are a quarter faster than the defaults, which pad small supernodes with zeros.
+    private const int Relaxation = 1, PanelSize = 8;
+
+    private readonly SuperLuLibrary library = For<T>();
+    private SuperMatrix lower, upper;
+    private Opaque statistics;
+
+    // Pc, Pr and the elimination tree.
+    private int* permutations;
+    private int order;
+    private bool hasStatistics, regular;
+
+    ~SuperLu() => Free();
+
+    /// <summary>
+    /// Orders and factors a matrix in compressed columns, which must list its whole diagonal and no place twice.
+    /// Returns false, with nothing to solve with, if a pivot was zero or memory ran out.
+    /// </summary>
+    /// <param name="starts">Where each column starts, and where the last ends.</param>
+    /// <param name="rows">The row of each entry.</param>
+    /// <param name="values">The entries.</param>
+    /// <param name="diagonalThreshold">
+    /// Below 1: order A + Aᵀ by minimum degree, and keep to diagonal pivots down to this share of their column. At 1: COLAMD and partial pivoting.
+    /// </param>
+    public bool Factor(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, ReadOnlySpan<T> values, double diagonalThreshold)
+    {
+        Validate(starts, rows, values);
+        Free();
+        int n = order = starts.Length - 1, info = 0;
+        permutations = (int*)NativeMemory.Alloc(3 * (nuint)(n + 1), sizeof(int));
+        int* tree = permutations + 2 * (n + 1);
+        Options options = default;
+        Opaque memory = default;
+        SuperMatrix permuted = default;
+        library.SetDefaultOptions(&options);
+        (options.ColPerm, options.SymmetricMode, options.DiagPivotThresh) = diagonalThreshold < 1 ? (MinimumDegree, 1, diagonalThreshold) : (Colamd, 0, 1);
+        fixed (int* pStarts = starts, pRows = rows)
+        fixed (T* pValues = values)
+        fixed (SuperMatrix* l = &lower, u = &upper)
+        fixed (Opaque* stat = &statistics)
+        {
+            var store = new CompressedColumns { Count = rows.Length, Values = pValues, Rows = pRows, Starts = pStarts };
+            SuperMatrix a = Describe(CompressedStype, n, &store);
+            library.StatInit(stat);
+            hasStatistics = true;
+            library.GetPermC(options.ColPerm, &a, permutations);
+            library.SpPreorder(&options, &a, permutations, tree, &permuted);
+            library.Gstrf(&options, &permuted, Relaxation, PanelSize, tree, null, 0, permutations, RowPermutation, l, u, &memory, stat, &info);
+            library.DestroyCompColPermuted(&permuted);
+        }
+        if (!(regular = info == 0))
+            Free();
+        GC.KeepAlive(this);
+        return regular;
+    }
+
+    /// <summary>B ← op(A)⁻¹ B.</summary>
+    public void Solve(Op op, MatrixSpan<T> b)
+    {
+        RequireFactors();
+        Check.Shape<T>(b, order, b.Columns);
+        int trans = op.Letter() == 'N' ? 0 : op == Op.Adjoint && Scalar.IsComplex<T>() ? 2 : 1, info;
+        if (b.IsEmpty)
+            return;
+        fixed (T* pb = b)
+        fixed (SuperMatrix* l = &lower, u = &upper)
+        fixed (Opaque* stat = &statistics)
+        {
+            var store = new DenseColumns { Stride = b.Stride, Values = pb };
+            SuperMatrix sides = Describe(DenseStype, b.Columns, &store);
+            library.Gstrs(trans, l, u, permutations, RowPermutation, &sides, stat, &info);
+        }
+        GC.KeepAlive(this);
+    }
+
+    /// <summary>Writes the diagonal of U, with a sign changed if the permutations are odd, so that its product is the determinant.</summary>
+    public void SignedPivots(Span<T> pivots)
+    {
+        RequireFactors();
+        var l = (Supernodes*)lower.Store;
+        for (int j = 0; j < order; j++)
+            pivots[j] = ((T*)l->Values)[l->ValueStarts[j] + j - l->FirstColumn[l->SupernodeOfColumn[j]]];
+        if (IsOdd(new(permutations, order)) != IsOdd(new(RowPermutation, order)))
+            pivots[0] = -pivots[0];
+        GC.KeepAlive(this);
+    }
+
+    public void Dispose()
+    {
+        Free();
+        GC.SuppressFinalize(this);
+    }
+
+    private int* RowPermutation => permutations + order + 1;
+
+    /// <summary>The library checks none of this, and reads outside its arrays when a column has no candidate for a pivot.</summary>
+    private static void Validate(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, ReadOnlySpan<T> values)
+    {
+        int n = starts.Length - 1;
+        if (n < 1 || starts[0] != 0 || starts[n] != rows.Length || values.Length != rows.Length || rows.Length > MostEntries || rows.ContainsAnyExceptInRange(0, n - 1))
+            throw new ArgumentException($"These are not the compressed columns of a square matrix with at most {MostEntries} entries.");
+        for (int j = 0; j < n; j++)
+        {
+            if (starts[j + 1] <= starts[j] || starts[j + 1] > rows.Length || !rows[starts[j]..starts[j + 1]].Contains(j))
+                throw new ArgumentException($"Column {j} does not list its diagonal entry.");
+            if (Check.FirstNonFinite(values[starts[j]..starts[j + 1]]) is >= 0 and int bad)
+                throw Check.NotFinite("The matrix", values[starts[j] + bad], rows[starts[j] + bad], j);
+        }
+    }
+
+    /// <summary>Follows the cycles, marking the entries seen by their complement, and restores them.</summary>
+    private static bool IsOdd(Span<int> permutation)
+    {
+        int cycles = 0;
+        for (int i = 0; i < permutation.Length; i++)
+        {
+            cycles += permutation[i] >= 0 ? 1 : 0;
+            for (int j = i; permutation[j] >= 0; j = ~permutation[j])
+                permutation[j] = ~permutation[j];
+        }
+        foreach (ref int entry in permutation)
+            entry = ~entry;
+        return (permutation.Length - cycles) % 2 == 1;
+    }
+
+    private SuperMatrix Describe(int storage, int columns, void* store) =>
+        new() { Stype = storage, Dtype = Scalar.IsComplex<T>() ? 3 : 1, Rows = order, Columns = columns, Store = store };
+
+    private void RequireFactors()
+    {
+        if (!regular)
+            throw new InvalidOperationException("Factor must succeed first.");
+    }
+
+    private void Free()
+    {
+        fixed (SuperMatrix* l = &lower, u = &upper)
+        fixed (Opaque* stat = &statistics)
+        {
+            if (l->Store != null)
+                library.DestroySuperNodeMatrix(l);
+            if (u->Store != null)
+                library.DestroyCompColMatrix(u);
+            if (hasStatistics)
+                library.StatFree(stat);
+        }
+        NativeMemory.Free(permutations);
+        permutations = null;
+        (lower, upper, hasStatistics, regular) = (default, default, false, false);
+    }
+}

@@ -1,0 +1,26 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Krylov;
+
+public sealed partial class MatrixPencil<T>
+{
+    /// <summary>
+    /// The eigenvalues nearest a target, nearest first, by the rational Krylov method with restarts and locking. The target is one of the poles.
+    /// A finite pole on an eigenvalue is moved off it, at the price of further factorizations, which the report counts.
+    /// </summary>
+    /// <exception cref="SingularProblemException">Every number is an eigenvalue, or a pole is infinite and B is singular.</exception>
+    /// <exception cref="ConvergenceException">The solve stopped short.</exception>
+    public SolveResult<Eigenpair> SolveRational(int count, Complex target = default, RationalKrylovOptions? options = null, CancellationToken cancellation = default)
+    {
+        ConvergenceMonitor monitor = Begin(target, options ??= new(), cancellation);
+        var task = new KrylovTask(count, options.Tolerance, BasisSize: options.BasisSize);
+        Complex[] poles = [.. options.Poles.Select(pole => Complex.IsInfinity(pole) ? double.PositiveInfinity : pole).Distinct().Except([target])];
+        return a.IsComplex || !Vectors.IsReal([target, .. poles]) || options.Restart == RationalRestart.Filtering
+            ? SolveRational(target, poles, task, options, monitor)
+            : SolveRational(target.Real, [.. poles.Select(pole => pole.Real)], task, options, monitor);
+    }
+
+    private SolveResult<Eigenpair> SolveRational<TWork>(TWork target, TWork[] poles, KrylovTask task, RationalKrylovOptions options, ConvergenceMonitor monitor)
+        where TWork : unmanaged, INumberBase<TWork> =>
+        Solve(target, task, monitor, (atShift, workspace) => new RestartedRationalArnoldi<TWork>(new(new(a, b, workspace), atShift, poles), target, options, workspace));
+}

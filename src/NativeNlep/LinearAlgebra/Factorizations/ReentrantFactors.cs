@@ -1,0 +1,169 @@
+namespace NativeNlep.LinearAlgebra;
+
+/// <summary>
+/// Sparse LU factors from SuperLU, which threads can make and use side by side. It keeps to the diagonal as far as it can, since every other pivot
+/// adds fill, and a step of refinement in each solve makes up for that where a trial shows the need. What it cannot do well goes to MUMPS:
+/// a singular matrix, one with nearly dense rows, and one whose solves stay inaccurate.
+/// </summary>
+internal sealed class ReentrantFactors<T>(Workspace workspace, bool? ldlt) : IFactors<T> where T : unmanaged, INumberBase<T>
+{
+    private const double DiagonalThreshold = 1e-4;
+
+    // The backward error that a solve may have, for each entry in a row.
+    private const double Accurate = 20 * Scalar.Epsilon;
+
+    private readonly SparseSum<T> sum = new(workspace);
+    private readonly SuperLu<T> lu = workspace.Own(new SuperLu<T>());
+    private readonly NativeMatrix<int> starts = workspace.Matrix<int>();
+
+    // The factors are those of R A C, with the diagonals of R and C as the two columns of this.
+    private readonly NativeMatrix<double> scales = workspace.Matrix<double>();
+    private SparseFactors<T>? mumps;
+    private bool refine;
+
+    /// <summary>Whether the last matrix went to MUMPS.</summary>
+    public bool TakesTurns { get; private set; }
+
+    private int Order => scales.Rows;
+
+    public bool Factor(Combination<T> matrix)
+    {
+        sum.Assemble(matrix, lowerTriangle: false);
+        scales.Reshape(matrix.Order, 2);
+        TakesTurns = !(IndexColumns() && Equilibrate() && TryFactor());
+        return !TakesTurns || (mumps ??= new(workspace, ldlt)).Factor(matrix);
+    }
+
+    public void Solve(Op op, MatrixSpan<T> b)
+    {
+        if (TakesTurns)
+        {
+            mumps!.Solve(op, b);
+            return;
+        }
+        Check.Shape<T>(b, Order, b.Columns);
+        ScaleRows(b, scales.View.Column(op == Op.None ? 0 : 1));
+        SolveScaled(op, b);
+        ScaleRows(b, scales.View.Column(op == Op.None ? 1 : 0));
+    }
+
+    public Complex LogDeterminant()
+    {
+        if (TakesTurns)
+            return mumps!.LogDeterminant();
+        using var scratch = Scratch.Open();
+        Span<T> pivots = scratch.Vector<T>(Order);
+        lu.SignedPivots(pivots);
+        var product = new PivotProduct<T>();
+        foreach (T pivot in pivots)
+            product.Multiply(pivot);
+        foreach (double scale in scales.Span)
+            product.Multiply(Scalar.From<T>(1 / scale));
+        return product.Log;
+    }
+
+    private static void ScaleRows(MatrixSpan<T> b, ReadOnlySpan<double> factors)
+    {
+        for (int j = 0; j < b.Columns; j++)
+        {
+            Span<T> x = b.Column(j);
+            for (int i = 0; i < x.Length; i++)
+                x[i] = Scalar.Times(factors[i], x[i]);
+        }
+    }
+
+    /// <summary>Finds where the columns start. Returns false for too many entries, or a row or column on which minimum degree takes quadratic time.</summary>
+    private bool IndexColumns()
+    {
+        using var scratch = Scratch.Open();
+        Span<int> start = starts.Resize(Order + 1), inRow = scratch.Vector<int>(Order);
+        ReadOnlySpan<int> rows = sum.Rows, columns = sum.Columns;
+        double dense = 10 * Math.Sqrt(Order) + 4.0 * rows.Length / Order;
+        start[0] = 0;
+        inRow.Clear();
+        for (int k = 0; k < rows.Length; k++)
+        {
+            start[columns[k] + 1] = k + 1;
+            if (++inRow[rows[k]] > dense || k - start[columns[k]] > dense)
+                return false;
+        }
+        return rows.Length <= SuperLu<T>.MostEntries;
+    }
+
+    /// <summary>Scales by powers of 2, each sweep by the square roots of the largest entries in the rows and columns. Returns false for NaN or infinity.</summary>
+    private bool Equilibrate()
+    {
+        const int MostSweeps = 12;
+        using var scratch = Scratch.Open();
+        ReadOnlySpan<int> rows = sum.Rows, columns = sum.Columns;
+        Span<T> values = sum.Values;
+        Span<double> all = scales.Span, step = scratch.Vector<double>(2 * Order), ofRow = step[..Order], ofColumn = step[Order..];
+        all.Fill(1);
+        for (int sweep = 0; sweep < MostSweeps; sweep++)
+        {
+            step.Clear();
+            for (int k = 0; k < values.Length; k++)
+            {
+                double size = Scalar.Abs1(values[k]);
+                (ofRow[rows[k]], ofColumn[columns[k]]) = (Math.Max(ofRow[rows[k]], size), Math.Max(ofColumn[columns[k]], size));
+            }
+            if (!double.IsFinite(Vectors.Largest<double>(step)))
+                return false;
+            for (int i = 0; i < step.Length; i++)
+                all[i] *= step[i] = step[i] > 0 ? Math.ScaleB(1, -Math.ILogB(step[i]) / 2) : 1;
+            if (!step.ContainsAnyExcept(1))
+                break;
+            for (int k = 0; k < values.Length; k++)
+                values[k] = Scalar.Times(ofRow[rows[k]], Scalar.Times(ofColumn[columns[k]], values[k]));
+        }
+        return true;
+    }
+
+    private bool TryFactor()
+    {
+        // Each column starts with its diagonal entry. If many are weak the pivots leave the diagonal, and only COLAMD bounds the fill then.
+        int weak = 0;
+        for (int j = 0; j < Order; j++)
+            weak += Scalar.Abs1(sum.Values[starts.Span[j]]) < 100 * DiagonalThreshold ? 1 : 0;
+        if (!lu.Factor(starts.Span, sum.Rows, sum.Values, weak > Order / 100 ? 1 : DiagonalThreshold))
+            return false;
+        refine = false;
+        if (IsAccurate())
+            return true;
+        refine = true;
+        return IsAccurate();
+    }
+
+    private bool IsAccurate()
+    {
+        using var scratch = Scratch.Open();
+        MatrixSpan<T> residual = scratch.Matrix<T>(Order, 1);
+        new SeededRandom(Order).Fill(residual);
+        MatrixSpan<T> x = scratch.Copy<T>(residual);
+        SolveScaled(Op.None, x);
+        SubtractProduct(Op.None, x.Column(0), residual.Column(0));
+        return Dense.Largest<T>(residual) / Dense.Largest<T>(x) <= Accurate * sum.Values.Length / Order;
+    }
+
+    private void SolveScaled(Op op, MatrixSpan<T> b)
+    {
+        using var scratch = Scratch.Open();
+        MatrixSpan<T> correction = refine ? scratch.Copy<T>(b) : default;
+        lu.Solve(op, b);
+        if (!refine)
+            return;
+        for (int j = 0; j < b.Columns; j++)
+            SubtractProduct(op, b.Column(j), correction.Column(j));
+        lu.Solve(op, correction);
+        Dense.Add(T.One, correction, b);
+    }
+
+    /// <summary>r ← r − op(R A C) x.</summary>
+    private void SubtractProduct(Op op, ReadOnlySpan<T> x, Span<T> r)
+    {
+        ReadOnlySpan<int> to = op == Op.None ? sum.Rows : sum.Columns, from = op == Op.None ? sum.Columns : sum.Rows;
+        ReadOnlySpan<T> values = sum.Values;
+        for (int k = 0; k < values.Length; k++)
+            r[to[k]] -= (op == Op.Adjoint ? Scalar.Conjugate(values[k]) : values[k]) * x[from[k]];
+    }
+}
