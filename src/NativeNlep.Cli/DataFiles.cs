@@ -26,12 +26,16 @@ internal sealed class DataFiles
         }
     }
 
+    /// <summary>Whether there is a matrix of exactly this name.</summary>
+    public bool Has(string name) => entries.Exists(entry => entry.Name == name || entry.Stem == name);
+
     /// <summary>The matrix of this name or, failing that, the only one in a file of this name, or one of this name in other letter case.</summary>
     public Matrix Read(string name)
     {
         Predicate<Entry>[] matches = [entry => entry.Name == name, entry => entry.Stem == name, entry => entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase)];
         return matches.Select(entries.FindAll).FirstOrDefault(found => found.Count > 0) switch
         {
+            null when paths.Length == 0 => throw new FileNotFoundException($"The matrix {name} is missing: there is no --data."),
             null => throw new FileNotFoundException($"The matrix {name} is missing: there is no {name}.mtx, and no such matrix in a MAT file, in {string.Join(", ", paths)}."),
             [Entry entry] => entry.Read(),
             var found => throw new ArgumentException($"The matrix {name} is given more than once: {string.Join(", ", found.Select(entry => entry.File))}."),

@@ -19,6 +19,21 @@ internal static class Flags
     public static Option<(int, int)> Pair(string name, string description) => Parsed<(int, int)>(name, description, "two whole numbers such as 54,25", required: false,
         text => text.Split(',') is [string a, string b] && int.TryParse(a, CultureInfo.InvariantCulture, out int first) && int.TryParse(b, CultureInfo.InvariantCulture, out int second) ? (first, second) : null);
 
+    /// <summary>Complex numbers with commas between them, from which something is made, or null if they do not suit.</summary>
+    public static Option<T> Numbers<T>(string name, string description, string expected, Func<Complex[], T?> make) where T : class => new(name)
+    {
+        Description = description,
+        Arity = ArgumentArity.ExactlyOne,
+        CustomParser = result =>
+        {
+            Complex?[] numbers = Array.ConvertAll(result.Tokens[0].Value.Split(','), ParseComplex);
+            T? value = numbers.Contains(null) ? null : make([.. numbers.OfType<Complex>()]);
+            if (value is null)
+                result.AddError($"{name} is '{result.Tokens[0].Value}', but must be {expected}.");
+            return value;
+        },
+    };
+
     /// <summary>An option for the members of an enum, in kebab case. The first is the default.</summary>
     public static Option<TEnum> Choice<TEnum>(string name, string description) where TEnum : struct, Enum
     {

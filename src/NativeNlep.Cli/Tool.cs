@@ -17,6 +17,7 @@ internal static class Tool
         {
             EllipseCommand.Create(terminal),
             TwoParameterCommand.Create(terminal),
+            SolveCommand.Create(terminal),
             InfoCommand.Create(terminal),
         };
         try

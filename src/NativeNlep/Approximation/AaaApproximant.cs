@@ -29,8 +29,7 @@ public sealed class AaaApproximant : Approximant
     public static AaaApproximant Fit(ReadOnlySpan<ScalarFunction> functions, Region region, double tolerance = 1e-13, int maxDegree = 100)
     {
         ArgumentNullException.ThrowIfNull(region);
-        Complex[] points = region.SampleEdge(EdgeSamples);
-        return Fit(points, Sample(functions, points), tolerance, maxDegree);
+        return Fit(functions, region.SampleEdge(EdgeSamples), tolerance, maxDegree);
     }
 
     /// <summary>Fits values at distinct points, given as a column for each function.</summary>
@@ -77,6 +76,29 @@ public sealed class AaaApproximant : Approximant
             (numerator, denominator) = (numerator + term * values[j, function], denominator + term);
         }
         return numerator / denominator;
+    }
+
+    /// <summary>Fits functions at some points.</summary>
+    internal static AaaApproximant Fit(ReadOnlySpan<ScalarFunction> functions, Complex[] points, double tolerance, int maxDegree)
+    {
+        Complex[] distinct = [.. points.Distinct()];
+        return Fit(distinct, Sample(functions, distinct), tolerance, maxDegree);
+    }
+
+    /// <summary>
+    /// The basis is the terms φⱼ of the barycentric formula. They add up to 1, and (z − zⱼ) φⱼ / wⱼ is the same for all.
+    /// The one with the largest weight is written as 1 less the others, so that the pencil has no eigenvalue more than it needs.
+    /// </summary>
+    internal override LinearForm[] Linearize(RationalBasis basis)
+    {
+        int pivot = Vectors.IndexOfLargest<Complex>(weights), first = basis.Add(Degree);
+        int[] others = [.. Enumerable.Range(0, supports.Length).Where(j => j != pivot)];
+        LinearForm Pivot(Complex constant, Complex slope) =>
+            new([new(0, constant, slope), .. others.Select((_, k) => new LinearForm.Entry(first + k, -constant, -slope))]);
+        foreach ((int k, int j) in others.Index())
+            basis.Relate(weights[j] / weights[pivot] * Pivot(supports[pivot], -1) + LinearForm.Of(first + k, -supports[j], 1));
+        return [.. Enumerable.Range(0, Count).Select(f =>
+            new LinearForm([new(0, values[pivot, f], 0), .. others.Select((j, k) => new LinearForm.Entry(first + k, values[j, f] - values[pivot, f], 0))]))];
     }
 
     /// <summary>The best weights for these supports, and the sample at which they do worst.</summary>

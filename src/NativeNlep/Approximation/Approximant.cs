@@ -24,6 +24,9 @@ public abstract class Approximant
     /// <summary>The approximation of one of the functions, counted from 0.</summary>
     public abstract Complex Evaluate(Complex z, int function = 0);
 
+    /// <summary>Adds what it needs to a basis, and gives each function in terms of that.</summary>
+    internal abstract LinearForm[] Linearize(RationalBasis basis);
+
     /// <summary>A column of values for each function.</summary>
     private protected static MatrixSpan<Complex> Sample(ReadOnlySpan<ScalarFunction> functions, ReadOnlySpan<Complex> points)
     {

@@ -32,43 +32,13 @@ public sealed class LejaBagbyApproximant : Approximant
         IEnumerable<Complex>? singularities = null)
     {
         ArgumentNullException.ThrowIfNull(region);
-        Complex[] edge = region.SampleEdge(EdgeSamples);
-        MatrixSpan<Complex> residuals = Sample(functions, edge);
-        double[] scales = Weights(residuals, tolerance, maxDegree);
         Complex[] candidates = [.. singularities ?? FindSingularities(functions, region)];
         foreach (Complex point in candidates)
         {
             if (region.Contains(point))
                 throw new ArgumentException($"The region holds the singularity {point}.", nameof(region));
         }
-
-        // The basis function at the edge, and the logarithm of its size at the candidates, where it is infinite once one is taken.
-        Complex[] basis = [.. Enumerable.Repeat(Complex.One, edge.Length)];
-        double[] logSizes = new double[candidates.Length];
-        var terms = new List<Term>();
-        (Complex? pole, double scale) = (null, 1);
-        while (true)
-        {
-            int node = Vectors.IndexOfLargest<Complex>(basis);
-            var coefficients = new Complex[functions.Length];
-            double error = 0;
-            for (int f = 0; f < functions.Length; f++)
-            {
-                Vectors.Add(-(coefficients[f] = residuals[node, f] / basis[node]), basis, residuals.Column(f));
-                error = Math.Max(error, scales[f] * residuals[Vectors.IndexOfLargest<Complex>(residuals.Column(f)), f].Magnitude);
-            }
-            terms.Add(new(edge[node], pole, scale, coefficients));
-            if (error <= tolerance || terms.Count > Math.Min(maxDegree, edge.Length / 2))
-                return new(terms, error);
-
-            for (int k = 0; k < candidates.Length; k++)
-                logSizes[k] += Math.Log(Factor(candidates[k], edge[node], pole).Magnitude is >= 0 and double size ? size : double.PositiveInfinity);
-            pole = logSizes.Index().Where(item => item.Item < double.MaxValue).Select(item => ((double, int)?)(item.Item, item.Index)).Min() is var (_, next) ? candidates[next] : null;
-            for (int i = 0; i < edge.Length; i++)
-                basis[i] *= Factor(edge[i], edge[node], pole);
-            scale = 1 / basis[Vectors.IndexOfLargest<Complex>(basis)].Magnitude;
-            Vectors.Scale<Complex>(scale, basis);
-        }
+        return Interpolate(functions, region, tolerance, maxDegree, candidates);
     }
 
     /// <inheritdoc/>
@@ -77,20 +47,90 @@ public sealed class LejaBagbyApproximant : Approximant
         (Complex sum, Complex basis) = (terms[0].Coefficients[function], 1);
         for (int j = 1; j < terms.Count; j++)
         {
-            basis *= terms[j].Scale * Factor(z, terms[j - 1].Node, terms[j].Pole);
+            basis *= terms[j].Scale * LejaBagbyPoints.Factor(z, terms[j - 1].Node, terms[j].Pole);
             sum += terms[j].Coefficients[function] * basis;
         }
         return sum;
     }
 
-    private static Complex Factor(Complex z, Complex node, Complex? pole) => pole is { } finite ? (z - node) / (z - finite) : z - node;
+    /// <summary>As <see cref="Fit"/>, where singularities in the region are poles of the functions. With a cycle, the nodes are those points in turn.</summary>
+    internal static LejaBagbyApproximant Interpolate(ReadOnlySpan<ScalarFunction> functions, Region region, double tolerance, int maxDegree, Complex[] singularities,
+        Complex[]? cycle = null)
+    {
+        Complex[] edge = region.SampleEdge(EdgeSamples);
+        MatrixSpan<Complex> residuals = Sample(functions, edge);
+        double[] scales = Weights(residuals, tolerance, maxDegree);
+        ILookup<bool, Complex> inside = singularities.ToLookup(region.Contains);
+        LejaBagbyPoints Points() => new(edge, [.. inside[false]], [.. inside[true]]);
+        Complex[][]? confluent = cycle is null ? null : ConfluentCoefficients(functions, Points(), cycle, maxDegree);
 
-    private static List<Complex> FindSingularities(ReadOnlySpan<ScalarFunction> functions, Region region)
+        LejaBagbyPoints points = Points();
+        var terms = new List<Term>();
+        (Complex? pole, double scale) = (null, 1);
+        while (true)
+        {
+            int node = points.NextNode;
+            Complex[] coefficients = confluent?[terms.Count] ?? new Complex[functions.Length];
+            double error = 0;
+            for (int f = 0; f < functions.Length; f++)
+            {
+                coefficients[f] = confluent is null ? residuals[node, f] / points.Basis[node] : coefficients[f];
+                Vectors.Add(-coefficients[f], points.Basis, residuals.Column(f));
+                error = Math.Max(error, scales[f] * residuals[Vectors.IndexOfLargest<Complex>(residuals.Column(f)), f].Magnitude);
+            }
+            terms.Add(new(cycle?[terms.Count % cycle.Length] ?? edge[node], pole, scale, coefficients));
+            if (error <= tolerance || terms.Count > Math.Min(maxDegree, edge.Length / 2))
+                return new(terms, error);
+            (pole, scale) = points.Advance(terms[^1].Node);
+        }
+    }
+
+    internal static Complex[] FindSingularities(ReadOnlySpan<ScalarFunction> functions, Region region)
     {
         var points = new List<Complex>();
         foreach (ScalarFunction function in functions)
             points.AddRange(function.Singularities(region.Radius) ?? AaaApproximant.Fit([function], region).Poles);
-        return points;
+        return [.. points];
+    }
+
+    internal override LinearForm[] Linearize(RationalBasis basis)
+    {
+        int[] indices = new int[terms.Count];
+        for (int j = 1; j < terms.Count; j++)
+        {
+            LinearForm numerator = LinearForm.Of(indices[j - 1], -terms[j].Scale * terms[j - 1].Node, terms[j].Scale);
+            indices[j] = terms[j].Pole is { } pole ? basis.Quotient(numerator, -pole, 1) : basis.Quotient(numerator, 1, 0);
+        }
+        return [.. Enumerable.Range(0, Count).Select(f => new LinearForm([.. terms.Select((term, j) => new LinearForm.Entry(indices[j], term.Coefficients[f], 0))]))];
+    }
+
+    /// <summary>
+    /// The coefficients where nodes repeat. The recurrence of the basis is z K b = H b with bidiagonal K and H,
+    /// and they are the first row of f(K⁻¹H): Theorem 2.1 of the paper.
+    /// </summary>
+    private static Complex[][] ConfluentCoefficients(ReadOnlySpan<ScalarFunction> functions, LejaBagbyPoints points, Complex[] cycle, int degree)
+    {
+        using var scratch = Scratch.Open();
+        MatrixSpan<Complex> h = scratch.Matrix<Complex>(degree + 1, degree + 1), k = scratch.Matrix<Complex>(degree + 1, degree + 1);
+        h.Clear();
+        Dense.SetIdentity(k);
+        for (int j = 0; j <= degree; j++)
+        {
+            (Complex? pole, double scale) = points.Advance(h[j, j] = cycle[j % cycle.Length]);
+            if (j < degree)
+                (h[j, j + 1], k[j, j + 1]) = pole is { } finite ? (-finite / scale, -1 / scale) : (1 / scale, 0);
+        }
+        Blas.Trsm<Complex>(Side.Left, Triangle.Upper, Op.None, 1, k, h);
+
+        int count = functions.Length;
+        Complex[][] coefficients = [.. Enumerable.Range(0, degree + 1).Select(_ => new Complex[count])];
+        for (int f = 0; f < count; f++)
+        {
+            functions[f].AtTriangle(h, k);
+            for (int j = 0; j <= degree; j++)
+                coefficients[j][f] = k[0, j];
+        }
+        return coefficients;
     }
 
     /// <summary>One basis function, with the pole and the scale that it brings (the first has none), its node, and its coefficient in each function.</summary>

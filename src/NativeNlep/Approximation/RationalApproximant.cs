@@ -94,6 +94,17 @@ public class RationalApproximant : Approximant
         return [.. residues];
     }
 
+    /// <summary>The basis is that of the recurrence, whose columns are the relations.</summary>
+    internal sealed override LinearForm[] Linearize(RationalBasis basis)
+    {
+        int first = basis.Add(Degree);
+        LinearForm Form(int length, Func<int, (Complex Constant, Complex Slope)> entry) =>
+            new([.. Enumerable.Range(0, length).Select(i => new LinearForm.Entry(i == 0 ? 0 : first + i - 1, entry(i).Constant, entry(i).Slope))]);
+        for (int j = 0; j < Degree; j++)
+            basis.Relate(Form(j + 2, i => (Expansion.H[i, j] + Expansion.Centre * Expansion.K[i, j], -Expansion.K[i, j])));
+        return [.. Enumerable.Range(0, Count).Select(f => Form(Degree + 1, i => (Coefficients(f)[i], 0)))];
+    }
+
     /// <summary>The expansion as a fit to F b, for the A and b of a decomposition.</summary>
     internal static RationalApproximant Measured(RationalExpansion expansion, IPencilOperator<Complex> centred, ReadOnlySpan<Complex> b, ReadOnlyMatrixSpan<Complex> wanted)
     {

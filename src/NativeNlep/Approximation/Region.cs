@@ -45,14 +45,20 @@ public abstract class Region
     /// <summary>About so many distinct points of the edge. They crowd towards the corners, where approximants need them.</summary>
     internal abstract Complex[] SampleEdge(int count);
 
+    /// <summary>Points whose convex hull holds the region, and little more.</summary>
+    internal abstract Complex[] Outline();
+
+    /// <summary>The edge, moved outwards by a small margin, counterclockwise in pieces that have no sharp corner inside.</summary>
+    internal abstract Arc[] Boundary(double margin);
+
     /// <summary>Chebyshev points from the start of a piece up to, but without, its end.</summary>
-    private static IEnumerable<double> Crowded(double share, int count)
+    private protected static IEnumerable<double> Crowded(double share, int count)
     {
         int points = Math.Max((int)(share * count), 8);
         return Enumerable.Range(0, points).Select(i => Math.Pow(double.SinPi(0.5 * i / points), 2));
     }
 
-    private static double SegmentDistance(Complex z, Complex start, Complex end) =>
+    private protected static double SegmentDistance(Complex z, Complex start, Complex end) =>
         (z - start - (start == end ? 0 : Math.Clamp(((z - start) / (end - start)).Real, 0, 1)) * (end - start)).Magnitude;
 
     private sealed class Round(Complex centre, double radius, bool half) : Region(centre, radius)
@@ -63,6 +69,21 @@ public abstract class Region
         internal override Complex[] SampleEdge(int count) => half
             ? [.. Crowded(0.5, count).Select(t => OnCircle(t)), .. Crowded(0.5, count).Select(t => Centre + Radius * (2 * t - 1))]
             : [.. Enumerable.Range(0, count).Select(i => OnCircle(2.0 * i / count))];
+
+        internal override Complex[] Outline()
+        {
+            // The polygon touches the circle at its four extreme points.
+            const int Sides = 48;
+            Complex[] corners = [.. Enumerable.Range(0, half ? Sides / 2 : Sides).Select(i => Centre + (OnCircle((2.0 * i + 1) / Sides) - Centre) / Math.Cos(Math.PI / Sides))];
+            return half ? [.. corners, Centre - Radius, Centre + Radius] : corners;
+        }
+
+        internal override Arc[] Boundary(double margin)
+        {
+            Complex left = Centre - (Radius + margin), right = Centre + (Radius + margin), down = new(0, -margin);
+            var arc = new Arc(t => Centre + Complex.FromPolarCoordinates(Radius + margin, (half ? 1 : 2) * Math.PI * t), (half ? 1 : 2) * Math.PI * Radius);
+            return half ? [arc, Arc.Through(left, left + down), Arc.Through(left + down, right + down), Arc.Through(right + down, right)] : [arc];
+        }
 
         private Complex OnCircle(double halfTurns) => Centre + Radius * new Complex(double.CosPi(halfTurns), double.SinPi(halfTurns));
     }
@@ -81,6 +102,28 @@ public abstract class Region
                     && z.Real < start.Real + (z.Imaginary - start.Imaginary) / (end.Imaginary - start.Imaginary) * (end.Real - start.Real);
             }
             return inside ? 0 : distance;
+        }
+
+        internal override Complex[] Outline() => corners;
+
+        internal override Arc[] Boundary(double margin)
+        {
+            Complex[] turn = [.. corners.Where((corner, i) => corner != corners[(i + 1) % corners.Length])];
+            if (turn.Select((corner, i) => (Complex.Conjugate(corner - Centre) * (turn[(i + 1) % turn.Length] - Centre)).Imaginary).Sum() < 0)
+                Array.Reverse(turn);
+            var points = new List<Complex>();
+            for (int i = 0; i < turn.Length; i++)
+            {
+                Complex Direction(int side) => Complex.FromPolarCoordinates(1, (turn[(side + 1) % turn.Length] - turn[side]).Phase);
+                (Complex before, Complex after, Complex outwards) = (Direction((i + turn.Length - 1) % turn.Length), Direction(i), new(0, -margin));
+
+                // A sharp corner is cut off square. At any other, the two moved sides meet.
+                if ((after / before).Real < -0.5 && (after / before).Imaginary > -1e-9)
+                    points.AddRange(turn[i] + before * (outwards + margin), turn[i] + after * (outwards - margin));
+                else
+                    points.Add(turn[i] + outwards * (before + after) / (1 + (after / before).Real));
+            }
+            return [.. points.Select((point, i) => Arc.Through(point, points[(i + 1) % points.Count]))];
         }
 
         internal override Complex[] SampleEdge(int count)

@@ -90,6 +90,13 @@ internal static class Dense
         }
     }
 
+    /// <summary>Copies between real and complex matrices; a real destination gets the real parts.</summary>
+    public static void Convert<TFrom, TTo>(ReadOnlyMatrixSpan<TFrom> source, MatrixSpan<TTo> destination) where TFrom : unmanaged where TTo : unmanaged
+    {
+        for (int j = 0; j < source.Columns; j++)
+            Vectors.Convert(source.Column(j), destination.Column(j));
+    }
+
     public static void ReverseColumns<T>(MatrixSpan<T> a) where T : unmanaged
     {
         for (int j = 0; j < a.Columns / 2; j++)

@@ -15,6 +15,22 @@ public sealed record NonlinearOptions : SolverOptions
 
     /// <summary>The most vectors of a Krylov or search space; 0, the default, leaves that to the method.</summary>
     public int BasisSize { get; init => field = AtLeast(0, value, nameof(BasisSize)); }
+
+    /// <summary>How the method <see cref="NonlinearMethod.Nleigs"/> ties its shifts to its interpolation nodes.</summary>
+    public NleigsVariant NleigsVariant { get; init; }
+}
+
+/// <summary>The variants of NLEIGS.</summary>
+public enum NleigsVariant
+{
+    /// <summary>The interpolant is built first, and the shifts are free. It needs the fewest factorizations.</summary>
+    Static,
+
+    /// <summary>Five points inside the region are nodes and shifts in turn, and each step takes in one more degree of the interpolant.</summary>
+    Dynamic,
+
+    /// <summary>The Leja-Bagby nodes are the shifts until the interpolant has converged. It is then frozen, and the shifts are free.</summary>
+    Hybrid,
 }
 
 /// <summary>A method for nonlinear problems.</summary>

@@ -8,6 +8,7 @@ namespace NativeNlep.Nonlinear;
 internal sealed class NonlinearRun : IDisposable
 {
     public SeededRandom Random;
+    private ShiftedInverse? shared;
 
     public NonlinearRun(MatrixFunction function, NonlinearOptions? options, CancellationToken cancellation)
     {
@@ -28,6 +29,9 @@ internal sealed class NonlinearRun : IDisposable
     /// <summary>The method that runs, once <c>auto</c> has chosen.</summary>
     public NonlinearMethod Method { get; set => Monitor.Method = Name(field = value); }
 
+    /// <summary>Whether T has been seen to be regular at some z.</summary>
+    public bool IsRegular { get; set; }
+
     /// <summary>The name on the command line.</summary>
     public static string Name(NonlinearMethod method) => JsonNamingPolicy.KebabCaseLower.ConvertName(method.ToString());
 
@@ -36,6 +40,15 @@ internal sealed class NonlinearRun : IDisposable
         ?? throw new NotSupportedException($"The method {Name(Method)} needs T(z) as a formula over matrices. The method contour takes a black box.");
 
     public ShiftedInverse NewInverse() => Function.NewInverse(Workspace, Monitor);
+
+    /// <summary>The one inverse that the stages of a solve take in turn, so that one analysis and one set of factors serve all.</summary>
+    /// <param name="function">The function of the run, or a continuation of it across its cuts.</param>
+    public ShiftedInverse SharedInverse(MatrixFunction function)
+    {
+        shared ??= NewInverse();
+        (shared as SplitInverse)?.Rebind((SplitFunction)function);
+        return shared;
+    }
 
     public SolveResult<Eigenpair> Result(IEnumerable<Eigenpair> pairs, StopReason status, bool complete) =>
         new([.. pairs], Monitor.Report(status, 0, complete && status == StopReason.Converged));

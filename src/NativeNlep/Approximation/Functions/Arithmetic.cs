@@ -49,6 +49,8 @@ internal abstract class Binary(ScalarFunction left, ScalarFunction right) : Scal
 
     protected ScalarFunction Right { get; } = right ?? throw new ArgumentNullException(nameof(right));
 
+    internal sealed override ScalarFunction[] Operands => [Left, Right];
+
     internal sealed override void Expand(Complex z, Span<Complex> series)
     {
         using var scratch = Scratch.Open();
@@ -78,6 +80,8 @@ internal sealed class Sum(ScalarFunction left, ScalarFunction right) : Binary(le
 {
     public override Complex Evaluate(Complex z) => Left.Evaluate(z) + Right.Evaluate(z);
 
+    internal override ScalarFunction With(ScalarFunction[] operands) => operands[0] + operands[1];
+
     internal override double Size(Complex z) => Left.Size(z) + Right.Size(z);
 
     internal override RationalForm? AsRational() => Left.AsRational() is { } f && Right.AsRational() is { } g ? f.Plus(g) : null;
@@ -90,6 +94,8 @@ internal sealed class Sum(ScalarFunction left, ScalarFunction right) : Binary(le
 internal sealed class Product(ScalarFunction left, ScalarFunction right) : Binary(left, right)
 {
     public override Complex Evaluate(Complex z) => Left.Evaluate(z) * Right.Evaluate(z);
+
+    internal override ScalarFunction With(ScalarFunction[] operands) => operands[0] * operands[1];
 
     internal override double Size(Complex z) => Left.Size(z) * Right.Size(z);
 

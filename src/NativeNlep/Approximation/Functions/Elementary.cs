@@ -7,6 +7,8 @@ internal abstract class Unary(ScalarFunction argument) : ScalarFunction
 {
     protected ScalarFunction Argument { get; } = argument ?? throw new ArgumentNullException(nameof(argument));
 
+    internal sealed override ScalarFunction[] Operands => [Argument];
+
     public sealed override Complex Evaluate(Complex z) => Apply(Argument.Evaluate(z));
 
     internal sealed override void Expand(Complex z, Span<Complex> series)
@@ -50,6 +52,8 @@ internal sealed class Exponentials(ScalarFunction argument, Func<Complex, Comple
 {
     internal override bool AddSingularities(List<Complex> points, double scale) => Argument.AddSingularities(points, scale);
 
+    internal override ScalarFunction With(ScalarFunction[] operands) => new Exponentials(operands[0], direct, rate, rising, falling);
+
     internal override double Size(Complex z) => Math.Exp((rate * Argument.Evaluate(z)).Real) is var growth && falling == 0 ? growth : (growth + 1 / growth) / 2;
 
     protected override Complex Apply(Complex value) => direct(value);
@@ -86,6 +90,8 @@ internal sealed class Logarithm(ScalarFunction argument) : Unary(argument)
 
     internal override bool AddSingularities(List<Complex> points, double scale) => AddZeros(points, scale, cut: true);
 
+    internal override ScalarFunction With(ScalarFunction[] operands) => new Logarithm(operands[0]);
+
     internal override double Size(Complex z) => Evaluate(z).Magnitude + 1;
 
     protected override Complex Apply(Complex value) => Principal(value);
@@ -102,6 +108,12 @@ internal sealed class Power(ScalarFunction argument, Complex exponent) : Unary(a
 
     private readonly int? integer = !Complex.IsFinite(exponent) ? throw new ArgumentException($"An exponent is {exponent}, but must be finite.")
         : Complex.IsInteger(exponent) && Math.Abs(exponent.Real) <= LargestInteger ? (int)exponent.Real : null;
+
+    public Complex Exponent => exponent;
+
+    public bool HasCut => integer is null;
+
+    internal override ScalarFunction With(ScalarFunction[] operands) => new Power(operands[0], exponent);
 
     internal override double Size(Complex z) => integer is int power and > 0 ? Math.Pow(Argument.Size(z), power) : base.Size(z);
 

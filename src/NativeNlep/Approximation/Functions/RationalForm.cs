@@ -14,6 +14,24 @@ internal sealed record RationalForm(Complex[] Numerator, Complex[] Denominator)
     public RationalForm Power(int power) =>
         Enumerable.Repeat(power < 0 ? new RationalForm(Denominator, Numerator) : this, Math.Abs(power)).Aggregate(new RationalForm([1], [1]), (product, factor) => product.Times(factor));
 
+    public bool IsPolynomial => Denominator.Length == 1;
+
+    public int Degree => Math.Max(Numerator.Length, Denominator.Length) - 1;
+
+    /// <summary>The roots of the two polynomials, without those that they share.</summary>
+    public (List<Complex> Zeros, List<Complex> Poles) ZerosAndPoles()
+    {
+        List<Complex> zeros = [.. Solve(0)], poles = [];
+        foreach (Complex pole in new RationalForm(Denominator, [1]).Solve(0))
+        {
+            if (zeros.FindIndex(zero => (zero - pole).Magnitude <= 8 * Scalar.Epsilon * pole.Magnitude) is >= 0 and int shared)
+                zeros.RemoveAt(shared);
+            else
+                poles.Add(pole);
+        }
+        return (zeros, poles);
+    }
+
     /// <summary>About how much the function changes over a distance.</summary>
     public double Size(double distance)
     {

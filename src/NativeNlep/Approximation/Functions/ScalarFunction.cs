@@ -137,6 +137,12 @@ public abstract class ScalarFunction
     /// <summary>The function as a ratio of polynomials, if it is one.</summary>
     internal virtual RationalForm? AsRational() => null;
 
+    /// <summary>The functions from whose values it is computed.</summary>
+    internal virtual ScalarFunction[] Operands => [];
+
+    /// <summary>The same operation on other operands.</summary>
+    internal virtual ScalarFunction With(ScalarFunction[] operands) => this;
+
     internal abstract void Expand(Complex z, Span<Complex> series);
 
     /// <summary>f(T) for an upper triangular T.</summary>

@@ -129,6 +129,14 @@ internal sealed partial class RationalPencil<T>(Workspace workspace) where T : u
         }
     }
 
+    /// <summary>Locks all that the last <see cref="Restart"/> kept, by dropping their coupling to the last vector of V.</summary>
+    public void Lock()
+    {
+        H[Size.., ..].Clear();
+        K[Size.., ..].Clear();
+        Locked = Size;
+    }
+
     /// <summary>
     /// Shrinks to the Ritz values of <see cref="RayleighRitz"/> that are to be kept, by reordering the Schur form, and returns the Q of V ← V Q.
     /// With <paramref name="lockAll"/> they are cut loose from the last vector of V, which the caller may then replace.

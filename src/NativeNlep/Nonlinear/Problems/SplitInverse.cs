@@ -9,6 +9,9 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
     private Factorization<Complex>? complex;
     private bool isReal;
 
+    /// <summary>Turns to other functions over the same matrices, and keeps the analysis of their pattern.</summary>
+    public void Rebind(SplitFunction other) => (function, Shift) = (other, other == function ? Shift : double.NaN);
+
     public override bool Factor(Complex z)
     {
         using var scratch = Scratch.Open();

@@ -1,0 +1,69 @@
+using System.CommandLine;
+using NativeNlep.Approximation;
+using NativeNlep.Krylov;
+using NativeNlep.Nonlinear;
+
+namespace NativeNlep.Cli;
+
+/// <summary><c>nlep solve</c>.</summary>
+internal static class SolveCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var formula = new Argument<string>("formula") { Description = "T(z), such as \"K - z*M + i*sqrt(z)*W1\". I is the identity and i the imaginary unit." };
+        var data = new Option<string[]>("--data")
+        {
+            Description = "Files that hold the matrices of the formula, or a folder of them.",
+            AllowMultipleArgumentsPerToken = true,
+            Arity = ArgumentArity.OneOrMore,
+        };
+        Option<int> count = Flags.Integer("--count", "How many eigenvalues to find, nearest the target.", least: 1);
+        Option<Complex> target = Flags.ComplexNumber("--target", "The point that they are to be nearest. The default is 0.");
+        Option<Region>[] regions = RegionFlags();
+        var all = new Option<bool>("--all") { Description = "Find all finite eigenvalues of a polynomial or rational problem." };
+        Option<NonlinearMethod> method = Flags.Choice<NonlinearMethod>("--method", "The method.");
+        Option<int> basisSize = Flags.Integer("--basis-size", "The most vectors of a Krylov or search space.", least: 1);
+        Option<NleigsVariant> variant = Flags.Choice<NleigsVariant>("--nleigs-variant", "How nleigs ties its shifts to its interpolation nodes.");
+        var command = new Command("solve", "Solve T(z) x = 0, in a region or near a target.") { formula };
+        foreach (Option option in (Option[])[data, count, target, .. regions, all, method, basisSize, variant])
+            command.Add(option);
+        var shared = new SolverFlags(terminal);
+        shared.AddTo(command);
+
+        command.SetAction(parsed =>
+        {
+            Region[] given = [.. regions.Select(parsed.GetValue).OfType<Region>()];
+            int? wanted = parsed.Given(count);
+            if (given.Length + (wanted is null ? 0 : 1) + (parsed.GetValue(all) ? 1 : 0) != 1 || (wanted is null && parsed.Given(target).HasValue))
+                throw new ArgumentException("Give exactly one of --count (with or without --target), --disk, --half-disk, --rectangle, --interval, --polygon and --all.");
+            NonlinearOptions options = shared.Apply(parsed,
+                new NonlinearOptions { Method = parsed.GetValue(method), BasisSize = parsed.GetValue(basisSize), NleigsVariant = parsed.GetValue(variant) });
+            SplitProblem problem = FormulaParser.Parse(parsed.GetRequiredValue(formula), new DataFiles(parsed.GetValue(data) ?? []));
+            return shared.Run<Eigenpair>(parsed,
+                () => given is [Region region] ? problem.Solve(region, options, terminal.Cancellation)
+                    : wanted is int number ? problem.Solve(number, parsed.GetValue(target), options, terminal.Cancellation)
+                    : problem.SolveAll(options, terminal.Cancellation),
+                new("value", pair => pair.Value) { IsComplex = true }, new("residual", pair => pair.Residual, "0.0e+00"));
+        });
+        return command;
+    }
+
+    private static Option<Region>[] RegionFlags()
+    {
+        const string Round = "a centre and a positive radius, such as 2+3i,0.5";
+        static bool Fits(Complex[] points) => points.Distinct().Count() > 1 && points.All(point => point.Magnitude < 1e150);
+        return
+        [
+            Flags.Numbers("--disk", "Search the disk with this centre and radius: C,R.", Round,
+                numbers => numbers is [Complex centre, { Imaginary: 0, Real: > 0 } radius] && Fits([centre, centre + radius]) ? Region.Disk(centre, radius.Real) : null),
+            Flags.Numbers("--half-disk", "Search the upper half of a disk: C,R.", Round,
+                numbers => numbers is [Complex centre, { Imaginary: 0, Real: > 0 } radius] && Fits([centre, centre + radius]) ? Region.UpperHalfDisk(centre, radius.Real) : null),
+            Flags.Numbers("--rectangle", "Search the rectangle with these opposite corners: Z1,Z2.", "two different corners, such as -1-2i,3+4i",
+                numbers => numbers is [Complex corner, Complex opposite] && Fits(numbers) ? Region.Rectangle(corner, opposite) : null),
+            Flags.Numbers("--interval", "Search an interval of the real axis: A,B.", "two real numbers of which the first is less, such as 0.01,4",
+                numbers => numbers is [{ Imaginary: 0 } start, { Imaginary: 0 } end] && start.Real < end.Real && Fits(numbers) ? Region.Interval(start.Real, end.Real) : null),
+            Flags.Numbers("--polygon", "Search the polygon with these corners: Z1,Z2,Z3,...", "three or more corners, such as 0,4,2+3i",
+                numbers => numbers.Length > 2 && Fits(numbers) ? Region.Polygon(numbers) : null),
+        ];
+    }
+}

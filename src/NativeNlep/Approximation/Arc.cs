@@ -1,0 +1,18 @@
+namespace NativeNlep.Approximation;
+
+/// <summary>A piece of a path, which runs at constant speed over [0, 1].</summary>
+internal sealed record Arc(Func<double, Complex> Point, double Length)
+{
+    /// <summary>The straight lines through these points.</summary>
+    public static Arc Through(params Complex[] points)
+    {
+        double[] lengths = new double[points.Length];
+        for (int i = 1; i < points.Length; i++)
+            lengths[i] = lengths[i - 1] + (points[i] - points[i - 1]).Magnitude;
+        return new(t =>
+        {
+            int found = Array.BinarySearch(lengths, t * lengths[^1]), end = ~found;
+            return found >= 0 ? points[found] : points[end - 1] + (t * lengths[^1] - lengths[end - 1]) / (lengths[end] - lengths[end - 1]) * (points[end] - points[end - 1]);
+        }, lengths[^1]);
+    }
+}

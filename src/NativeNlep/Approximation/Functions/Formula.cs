@@ -1,0 +1,100 @@
+namespace NativeNlep.Approximation;
+
+/// <summary>Reads the structure of a function from its formula.</summary>
+internal static class Formula
+{
+    // Multiplying out stops at so many summands.
+    private const int MostSummands = 64;
+
+    /// <summary>The function, its operands, theirs, and so on.</summary>
+    public static IEnumerable<ScalarFunction> Nodes(this ScalarFunction function)
+    {
+        var pending = new Stack<ScalarFunction>([function]);
+        while (pending.TryPop(out ScalarFunction? node))
+        {
+            yield return node;
+            Array.ForEach(node.Operands, pending.Push);
+        }
+    }
+
+    /// <summary>Functions that add up to this one. A rational factor is multiplied into a sum, unless that is a polynomial.</summary>
+    public static List<ScalarFunction> Summands(this ScalarFunction function)
+    {
+        if (function is Sum && function.AsRational() is not { IsPolynomial: true })
+            return [.. function.Operands.SelectMany(Summands)];
+        if (function is Product { Operands: [var left, var right] } && (left.AsRational() ?? right.AsRational()) is not null)
+        {
+            (List<ScalarFunction> first, List<ScalarFunction> second) = (left.Summands(), right.Summands());
+            if (first.Count * second.Count <= MostSummands)
+                return [.. first.SelectMany(f => second.Select(g => f * g))];
+        }
+        return [function];
+    }
+
+    /// <summary>Functions whose product is this one.</summary>
+    public static IEnumerable<ScalarFunction> Factors(this ScalarFunction function) => function is Product ? function.Operands.SelectMany(Factors) : [function];
+
+    /// <summary>The functions by which it divides.</summary>
+    public static IEnumerable<ScalarFunction> Denominators(this ScalarFunction function) =>
+        function.Nodes().Where(node => node is Power { HasCut: false, Exponent.Real: < 0 }).Select(node => node.Operands[0]);
+
+    /// <summary>The branch points and essential singularities that rational arguments show.</summary>
+    public static IEnumerable<Complex> BranchPoints(this ScalarFunction function)
+    {
+        foreach (ScalarFunction node in function.Nodes())
+        {
+            if (!(HasCut(node) || node is Exponentials) || node.Operands[0].AsRational() is not { } argument)
+                continue;
+            (List<Complex> zeros, List<Complex> poles) = argument.ZerosAndPoles();
+            foreach (Complex point in HasCut(node) ? zeros.Concat(poles) : poles)
+                yield return point;
+        }
+    }
+
+    public static bool HasCuts(this ScalarFunction function) => function.Nodes().Any(HasCut);
+
+    /// <summary>
+    /// The analytic continuation of the function from a point through the inside of a closed path, made by turning its cuts away from there.
+    /// Null if an argument winds too far for that, as around a branch point.
+    /// </summary>
+    public static ScalarFunction? Continue(this ScalarFunction function, Complex anchor, Complex[] path)
+    {
+        if (!function.HasCuts())
+            return function;
+        ScalarFunction[] operands = [.. function.Operands.Select(operand => operand.Continue(anchor, path)).OfType<ScalarFunction>()];
+        if (operands.Length < function.Operands.Length)
+            return null;
+        if (!HasCut(function) || operands[0].AsRational() is { Degree: 0 })
+            return function.With(operands);
+        if (PhaseRange(operands[0], path) is not var (low, high) || high - low > 1.5 * Math.PI)
+            return null;
+
+        // log g = log(g / u) + offset, for a u in the middle of the values of g.
+        double middle = Math.IEEERemainder((low + high) / 2, 2 * Math.PI);
+        if (Math.Abs(middle) + (high - low) / 2 < 0.75 * Math.PI)
+            return function.With(operands);
+        ScalarFunction turned = Complex.FromPolarCoordinates(1, -middle) * operands[0];
+        double jump = Logarithm.Principal(function.Operands[0].Evaluate(anchor)).Imaginary - turned.Evaluate(anchor).Phase - middle;
+        var offset = new Complex(0, middle + 2 * Math.PI * Math.Round(jump / (2 * Math.PI)));
+        return function is Power power ? Complex.Exp(power.Exponent * offset) * power.With([turned]) : ScalarFunction.Log(turned) + offset;
+    }
+
+    /// <summary>The least and largest argument of a function along a closed path; null if it winds around zero, or moves too fast to follow.</summary>
+    public static (double Low, double High)? PhaseRange(ScalarFunction function, Complex[] path)
+    {
+        Complex previous = function.Evaluate(path[^1]);
+        double start = previous.Phase, phase = start, low = start, high = start;
+        foreach (Complex point in path)
+        {
+            Complex value = function.Evaluate(point);
+            double turn = (value / previous).Phase;
+            if (!(Math.Abs(turn) < 1) || value == 0)
+                return null;
+            (previous, phase) = (value, phase + turn);
+            (low, high) = (Math.Min(low, phase), Math.Max(high, phase));
+        }
+        return Math.Abs(phase - start) < 1 ? (low, high) : null;
+    }
+
+    private static bool HasCut(ScalarFunction node) => node is Logarithm or Power { HasCut: true };
+}

@@ -1,0 +1,201 @@
+using NativeNlep.Krylov;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>
+/// Compact rational Krylov (CORK) with restarts, on any linearization: Lietaert, Meerbergen, Pérez and Vandereycken, "Automatic rational
+/// approximation and linearization of nonlinear eigenvalue problems", after Van Beeumen, Meerbergen and Michiels.
+/// A round runs from a random start until the Ritz values in the cell have converged and <see cref="Amplification"/> leaves room for no other,
+/// and then locks them. One start sees one copy of a multiple eigenvalue, so further rounds look for more.
+/// </summary>
+internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
+{
+    private const int LeastBasis = 12, DefaultBasis = 200, FirstRestart = 60;
+
+    // A cell that takes more steps than this is better split.
+    private const int MostStepsInRound = 1200;
+
+    private readonly Linearizer linearizer = new(run, dense: false);
+    private readonly CompactBasis basis = new(run.Workspace);
+    private readonly RationalPencil<Complex> pencil = new(run.Workspace);
+    private readonly Amplification amplification = new(run.Workspace);
+    private readonly ShiftSchedule shifts = new(run);
+    private readonly RitzValues ritz = new(run.Workspace);
+    private Linearization linearization = null!;
+    private Sheet sheet = null!;
+
+    public List<Candidate> Candidates { get; } = [];
+
+    public StopReason? Solve(Sheet solved, bool willBeCounted)
+    {
+        if (!Prepare(solved))
+            return null;
+        StopReason? status = Round(solved.Cell.Edge);
+        for (Complex[] fresh = Harvest(); status == StopReason.Converged && !willBeCounted && fresh.Length > 0; fresh = Harvest())
+            status = Round(fresh);
+        return status;
+    }
+
+    public bool FindMore() => Round(sheet.Cell.Edge) == StopReason.Converged && Harvest().Length > 0;
+
+    /// <summary>Linearizes T on a cell, and makes room for the basis.</summary>
+    public bool Prepare(Sheet solved)
+    {
+        if (run.Options.BasisSize is > 0 and < LeastBasis)
+            throw new ArgumentException($"BasisSize is {run.Options.BasisSize}, but rational Krylov needs at least {LeastBasis}.");
+        Candidates.Clear();
+        if (linearizer.On(sheet = solved, ShiftSchedule.Middle(solved.Cell)) is not { } built)
+            return false;
+        linearization = built;
+        double affordable = MemoryLimit.Bytes / 64.0 / built.Function.Order - built.Chains[0].Blocks;
+        int capacity = (int)Math.Min(run.Options.BasisSize > 0 ? run.Options.BasisSize : Math.Clamp(affordable, 30, DefaultBasis), built.Order + 1);
+        basis.Reset(built, capacity + 1);
+        pencil.Reset(capacity);
+        shifts.Reset(built);
+        return true;
+    }
+
+    /// <summary>Takes a new random start, for eigenvalues at the given points or enclosed by them. False if the locked vectors are all there is.</summary>
+    public bool Begin(Complex[] points)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> coefficients = scratch.Vector<Complex>(pencil.Size + 2), continuation = scratch.Vector<Complex>(pencil.Size + 1);
+        double nearness = 1;
+        for (int tries = 0; ; tries++)
+        {
+            CompactShift? shift = shifts.FollowsNodes ? null : shifts.Free();
+            double growth = basis.Start(pencil.Size, shift, ref run.Random);
+            if (shift is not null && !(growth * sheet.Function.Norm(linearization.Z(shift.Point)) < 1e12))
+            {
+                Regularity.Require(run, sheet.Cell.Centre, sheet.Cell.Radius);
+                shift = shifts.Free();
+            }
+            if (growth == 0)
+                return false;
+            if (shift is null || pencil.Size > 0)
+                break;
+
+            // An eigenvalue very near the shift would drown the others in rounding errors. A trial step shows one.
+            continuation[0] = 1;
+            if (double.IsFinite(growth))
+                basis.Step(shift, continuation, coefficients, ref run.Random);
+            nearness = double.IsFinite(growth) ? Vectors.Norm<Complex>(coefficients) : growth;
+            if (nearness < 2e3 || (tries >= 3 && double.IsFinite(growth)))
+                break;
+            if (tries > 8)
+                throw new ArithmeticException($"The solves with T(z) overflow near z = {linearization.Centre}.");
+            basis.Reset(linearization, pencil.Capacity + 1);
+            shifts.MoveTo(shift.Point + 0.0213);
+        }
+
+        // A random start has about 1/√n of its norm along any one vector, and a shift near an eigenvalue makes that less for the others.
+        double threshold = Math.Max(1e5, 300 * Math.Sqrt(sheet.Function.Order)) * Math.Clamp(nearness / 30, 1, 100);
+        amplification.Start(Array.ConvertAll(points, linearization.W), pencil.Size, pencil.Capacity, threshold);
+        if (pencil.Size == 0 && !shifts.FollowsNodes)
+            Record(shifts.Free(), continuation, coefficients);
+        return true;
+    }
+
+    /// <summary>One rational Krylov step. Returns false if the space has become invariant.</summary>
+    public bool Step()
+    {
+        using var scratch = Scratch.Open();
+        CompactShift shift = shifts.Next();
+        Span<Complex> continuation = scratch.Vector<Complex>(pencil.Size + 1), coefficients = scratch.Vector<Complex>(pencil.Size + 2);
+        pencil.Continuation(Homogeneous<Complex>.At(shift.Point), continuation);
+        bool grew = basis.Step(shift, continuation, coefficients, ref run.Random);
+        Record(shift, continuation, coefficients);
+        return grew;
+    }
+
+    private void Record(CompactShift shift, ReadOnlySpan<Complex> continuation, ReadOnlySpan<Complex> coefficients)
+    {
+        pencil.Append(Homogeneous<Complex>.At(shift.Point), new(-1, 0), continuation, coefficients);
+        amplification.Append(pencil.H.Column(pencil.Size - 1), pencil.K.Column(pencil.Size - 1));
+    }
+
+    private StopReason? Round(Complex[] points)
+    {
+        if (pencil.Capacity - pencil.Size < Math.Min(LeastBasis / 2, linearization.Order + 1 - pencil.Size))
+            return null;
+        if (!Begin(points))
+            return StopReason.Converged;
+
+        // A move of the shift is worth about as many steps as its factorization costs.
+        int stepsPerShift = EigenvalueCount.IsCheap(sheet.Function) ? 40 : 120;
+        int limit = Math.Min(pencil.Capacity, pencil.Size + FirstRestart), nextLook = 0, nextMove = stepsPerShift, restarts = 0;
+        bool invariant = pencil.Size > pencil.Locked && pencil.K[pencil.Size, pencil.Size - 1].Magnitude <= 100 * Scalar.Epsilon * Vectors.Norm<Complex>(pencil.K.Column(pencil.Size - 1));
+        for (int steps = 1; steps <= MostStepsInRound; steps++)
+        {
+            invariant = invariant || !Step();
+            bool stops = run.Monitor.IsCancelled, full = pencil.Size >= limit;
+            if (!(stops || invariant || full || steps >= nextMove || (amplification.IsEnough && steps >= nextLook)))
+                continue;
+
+            ritz.Compute(pencil, linearization, sheet, invariant ? double.PositiveInfinity : run.Options.Tolerance);
+            if ((invariant || (amplification.IsEnough && ritz.Lag <= 1)) && TryLock(invariant))
+                return StopReason.Converged;
+            nextLook = steps + Math.Clamp((int)(1.5 * Math.Log10(ritz.Lag)), 2, 15);
+            if (steps >= nextMove && !shifts.FollowsNodes)
+                shifts.MoveTo(0.85 * (ritz.Lag > 1e3 || amplification.IsEnough ? ritz.Slowest : amplification.Weakest));
+            nextMove = steps >= nextMove ? steps + stepsPerShift : nextMove;
+
+            // The basis may grow to three times what is wanted before a restart.
+            limit = Math.Min(pencil.Capacity, Math.Max(limit, 3 * ritz.Wanted + FirstRestart - 2 * pencil.Locked));
+            StopReason? reason = stops ? StopReason.Cancelled : pencil.Size < limit ? null : run.Monitor.EndIteration(++restarts, ritz.Converged, ritz.Wanted);
+            if (reason is not null)
+            {
+                Restart(ritz.SelectConverged(pencil.Capacity), lockAll: true);
+                return reason;
+            }
+            if (pencil.Size < limit)
+                continue;
+            if (ritz.Wanted > limit - Math.Max(LeastBasis / 2, limit / 4))
+                return null;
+            Restart(ritz.SelectNearest((limit + ritz.Wanted) / 2), lockAll: false);
+        }
+        return null;
+    }
+
+    /// <summary>Locks what has converged, unless it is defective, so that its Schur vectors are still far from invariant although its Ritz vectors are not.</summary>
+    private bool TryLock(bool invariant)
+    {
+        Restart(ritz.SelectConverged(Math.Max(ritz.Wanted, pencil.Capacity / 2)), lockAll: invariant);
+        int size = pencil.Size;
+        for (int j = pencil.Locked; j < size; j++)
+        {
+            if (pencil.H[size, j].Magnitude + pencil.K[size, j].Magnitude > 1e3 * run.Options.Tolerance * (pencil.H[j, j].Magnitude + pencil.K[j, j].Magnitude))
+                return false;
+        }
+        pencil.Lock();
+        return true;
+    }
+
+    private void Restart(ReadOnlySpan<bool> keep, bool lockAll)
+    {
+        ReadOnlyMatrixSpan<Complex> rotation = pencil.Restart(keep, lockAll);
+        basis.Rotate(rotation, compress: true);
+        amplification.Rotate(rotation);
+    }
+
+    /// <summary>Makes the locked pairs in the cell the candidates, and returns the values that are new.</summary>
+    private Complex[] Harvest()
+    {
+        if (pencil.Size == 0 || pencil.Locked < pencil.Size)
+            return [];
+        using var scratch = Scratch.Open();
+        ritz.Compute(pencil, linearization, sheet, double.PositiveInfinity);
+        int[] wanted = ritz.WantedIndices();
+        MatrixSpan<Complex> coordinates = scratch.Matrix<Complex>(pencil.Size, wanted.Length), vectors = scratch.Matrix<Complex>(sheet.Function.Order, wanted.Length);
+        for (int j = 0; j < wanted.Length; j++)
+            ritz.Coordinates.Column(wanted[j])[..pencil.Size].CopyTo(coordinates.Column(j));
+        basis.FirstBlocks(coordinates, vectors);
+
+        // The locked values keep their order, and new ones come after them.
+        int known = Candidates.Count;
+        for (int j = known; j < wanted.Length; j++)
+            Candidates.Add(new(linearization.Z(pencil.RitzValue(wanted[j])), vectors.Column(j).ToArray()));
+        return [.. Candidates.Skip(known).Select(pair => pair.Value)];
+    }
+}

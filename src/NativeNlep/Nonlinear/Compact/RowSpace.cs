@@ -1,0 +1,98 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>
+/// Orthonormal R with A = A R Rᴴ, for a matrix of low rank: the columns in which it has entries, and within those, if that pays,
+/// a basis from the singular vectors of a random sketch.
+/// </summary>
+internal sealed class RowSpace
+{
+    private readonly int[] columns;
+    private readonly Complex[]? basis;
+
+    private RowSpace(int[] columns, Complex[]? basis) => (this.columns, this.basis) = (columns, basis);
+
+    public int Rank => basis is null ? columns.Length : basis.Length / columns.Length;
+
+    private ReadOnlyMatrixSpan<Complex> Basis => new(basis, columns.Length, Rank);
+
+    /// <summary>Null if the rank is above a limit, or would be too dear to find unless it must be <paramref name="exact"/>.</summary>
+    public static RowSpace? Of(Matrix a, int mostRank, bool exact)
+    {
+        var random = new SeededRandom(1);
+        int n = a.Rows;
+        Complex[] probe = new Complex[n], image = new Complex[n];
+        void Sketch()
+        {
+            for (int i = 0; i < n; i++)
+                probe[i] = random.Next();
+            a.Multiply<Complex>(probe.AsSpan(), image.AsSpan(), Op.Adjoint);
+        }
+        Sketch();
+        int[] columns = [.. Enumerable.Range(0, n).Where(i => image[i] != 0)];
+        int s = columns.Length;
+        bool mayShrink = s > 1 && (exact || (a.Structure == MatrixStructure.Dense ? s <= 5000 : a.Structure != MatrixStructure.Diagonal && s is > 100 and <= 5000 && a.Nonzeros > 8 * s));
+        for (int width = Math.Min(exact ? s + 4 : 16, s + 4); mayShrink; width *= 4)
+        {
+            using var scratch = Scratch.Open();
+            int least = Math.Min(s, width);
+            MatrixSpan<Complex> sketch = scratch.Matrix<Complex>(s, width), u = scratch.Matrix<Complex>(s, least);
+            for (int j = 0; j < width; j++)
+            {
+                Sketch();
+                for (int i = 0; i < s; i++)
+                    sketch[i, j] = image[columns[i]];
+            }
+            double[] values = new double[least];
+            if (a.IsComplex)
+                Lapack.Gesdd(sketch, values, u, scratch.Matrix<Complex>(least, width));
+            else
+                RealSingularVectors(sketch, values, u);
+            int rank = values.Count(value => value > 16 * Scalar.Epsilon * values[0]);
+            if (rank < s && rank <= Math.Min(width - 4, mostRank))
+            {
+                var basis = new Complex[s * rank];
+                u[.., ..rank].CopyTo(new(basis, s, rank));
+                return new(columns, basis);
+            }
+            mayShrink = width < Math.Min(s, Math.Min(mostRank, 64));
+        }
+        return s <= mostRank ? new(columns, null) : null;
+    }
+
+    /// <summary>y ← Rᴴ x.</summary>
+    public void Restrict(ReadOnlySpan<Complex> x, Span<Complex> y)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> entries = basis is null ? y : scratch.Vector<Complex>(columns.Length);
+        for (int i = 0; i < columns.Length; i++)
+            entries[i] = x[columns[i]];
+        if (basis is not null)
+            Blas.Gemv<Complex>(Op.Adjoint, 1, Basis, entries, 0, y);
+    }
+
+    /// <summary>x ← R y.</summary>
+    public void Extend(ReadOnlySpan<Complex> y, Span<Complex> x)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> entries = scratch.Vector<Complex>(columns.Length);
+        if (basis is null)
+            y.CopyTo(entries);
+        else
+            Blas.Gemv<Complex>(Op.None, 1, Basis, y, 0, entries);
+        x.Clear();
+        for (int i = 0; i < columns.Length; i++)
+            x[columns[i]] = entries[i];
+    }
+
+    /// <summary>A real matrix gets a real basis, which keeps its linearization real.</summary>
+    private static void RealSingularVectors(MatrixSpan<Complex> sketch, double[] values, MatrixSpan<Complex> u)
+    {
+        using var scratch = Scratch.Open();
+        MatrixSpan<double> real = scratch.Matrix<double>(sketch.Rows, sketch.Columns), vectors = scratch.Matrix<double>(u.Rows, u.Columns);
+        Dense.Convert<Complex, double>(sketch, real);
+        Lapack.Gesdd(real, values, vectors, scratch.Matrix<double>(u.Columns, sketch.Columns));
+        Dense.Convert<double, Complex>(vectors, u);
+    }
+}

@@ -1,0 +1,75 @@
+using NativeNlep.Approximation;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>
+/// Counts the zeros of det T inside a path, as the turns that it makes along it. Known zeros and poles are divided out, which leaves a smooth
+/// logarithm. Each value of that is predicted from the three before it, and the step is short enough for modulus and argument both to agree
+/// with the prediction, so that no turn can hide in a step.
+/// </summary>
+internal sealed class ArgumentPrinciple(ShiftedInverse inverse, (Complex Point, int Order)[] known, CancellationToken cancellation)
+{
+    private const double AimedMiss = 0.2, LargestMiss = 0.5;
+    private const int MostEvaluations = 200_000;
+
+    // The latest comes last.
+    private readonly List<(Complex Z, Complex Log)> nodes = [];
+
+    /// <summary>The zeros inside, less the poles, other than the known ones. Null if one lies on the path, or rounding swamps the determinant.</summary>
+    public int? Count(Arc[] path)
+    {
+        double perimeter = path.Sum(arc => arc.Length), step = 1e-6 * perimeter;
+        Complex start = path[0].Point(0), first = Log(start);
+        double shortest = Math.Max(1e-11 * perimeter, 1e-14 * start.Magnitude);
+        int evaluations = 0;
+        nodes.Add((start, first));
+        foreach (Arc arc in path)
+        {
+            for (double done = 0; done < 1;)
+            {
+                if (step < shortest || ++evaluations > MostEvaluations || cancellation.IsCancellationRequested)
+                    return null;
+                double left = (1 - done) * arc.Length, taken = left <= step ? left : Math.Min(step, left / 2), next = taken == left ? 1 : done + taken / arc.Length;
+                Complex z = arc.Point(next);
+                if ((z - nodes[^1].Z).Magnitude < 1e-3 * step && taken == left)
+                    break;
+                Complex predicted = Predict(z), miss = Log(z) - predicted;
+                miss = new(miss.Real, Math.IEEERemainder(miss.Imaginary, 2 * Math.PI));
+                if (!(miss.Magnitude <= LargestMiss))
+                {
+                    step = taken / 3;
+                    continue;
+                }
+                nodes.Add((z, predicted + miss));
+                double growth = Math.Clamp(Math.Pow(AimedMiss / miss.Magnitude, 1.0 / Math.Min(nodes.Count - 1, 3)), 0.5, miss.Magnitude < 1e-3 ? 8 : 2);
+                (done, step) = (next, Math.Min(taken < step && growth >= 1 ? Math.Min(step, 8 * taken) : taken * growth, perimeter / 12));
+            }
+        }
+        double turns = (Predict(start) - first).Imaginary / (2 * Math.PI);
+        return Math.Abs(turns - Math.Round(turns)) < 0.1 ? (int)Math.Round(turns) : null;
+    }
+
+    /// <summary>The order of the pole of det T at a point, which is negative for a zero, from its size at two small distances. Null if that is no integer.</summary>
+    public int? PoleOrder(Complex pole, double distance)
+    {
+        Complex away = Complex.FromPolarCoordinates(distance, 1);
+        double order = (Log(pole + away) - Log(pole + 2 * away)).Real / Math.Log(2);
+        return Math.Abs(order - Math.Round(order)) < 0.1 ? (int)Math.Round(order) : null;
+    }
+
+    private Complex Log(Complex z)
+    {
+        inverse.Factor(z);
+        Complex log = inverse.LogDeterminant();
+        foreach ((Complex point, int order) in known)
+            log -= order * Complex.Log(z - point);
+        return log;
+    }
+
+    /// <summary>Newton's form of the polynomial in z through the last nodes.</summary>
+    private Complex Predict(Complex z)
+    {
+        Complex Slope(int back) => (nodes[^back].Log - nodes[^(back + 1)].Log) / (nodes[^back].Z - nodes[^(back + 1)].Z);
+        return nodes[^1].Log + (z - nodes[^1].Z) * (nodes.Count < 2 ? 0 : Slope(1) + (nodes.Count < 3 ? 0 : (z - nodes[^2].Z) * (Slope(1) - Slope(2)) / (nodes[^1].Z - nodes[^3].Z)));
+    }
+}

@@ -1,0 +1,50 @@
+using NativeNlep.Approximation;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>Counts eigenvalues without finding them.</summary>
+internal static class EigenvalueCount
+{
+    // A count takes about a hundred factorizations. Up to this cost of one, that is a fraction of a second.
+    private const double CheapFactorization = 1e7;
+
+    public static bool IsCheap(MatrixFunction function) => function.HasDeterminant && function.FactorizationCost <= CheapFactorization;
+
+    public static bool IsWanted(NonlinearRun run) => run.Options.Confirm switch
+    {
+        Confirmation.Always => run.Function.HasDeterminant,
+        Confirmation.Auto => IsCheap(run.Function),
+        _ => false,
+    };
+
+    /// <summary>
+    /// The eigenvalues in a region, or within a millionth of its radius, other than the known ones, which may lie anywhere.
+    /// Null where no count can be had, as across a branch cut.
+    /// </summary>
+    public static int? InRegion(NonlinearRun run, Region region, Complex[] known)
+    {
+        double margin = Math.Max(1e-6 * region.Radius, 1e-12 * region.Centre.Magnitude);
+        Complex[] branchPoints = run.Function is SplitFunction split ? [.. split.Functions.SelectMany(Formula.BranchPoints)] : [];
+        Cell hull = Cell.Around(region.Outline())!, cell = hull.Inflate(margin, branchPoints);
+        return run.Function.HasDeterminant && !Array.Exists(branchPoints, cell.Contains) && Sheet.Over(run.Function, cell, hull.Edge) is [Sheet sheet]
+            ? Inside(run, sheet, region.Boundary(margin), known)
+            : null;
+    }
+
+    /// <summary>The eigenvalues in the cell of a sheet, other than the known ones.</summary>
+    public static int? Unknown(NonlinearRun run, Sheet sheet, Complex[] known) => Inside(run, sheet, sheet.Cell.Boundary(0), known);
+
+    private static int? Inside(NonlinearRun run, Sheet sheet, Arc[] path, Complex[] known)
+    {
+        ShiftedInverse inverse = run.SharedInverse(sheet.Function);
+        List<(Complex, int)> divisors = [.. known.Select(zero => (zero, 1))];
+        var withoutZeros = new ArgumentPrinciple(inverse, [.. divisors], run.Monitor.Cancellation);
+        foreach (Complex pole in sheet.Poles.Where(pole => sheet.Cell.Distance(pole) <= 0.01 * sheet.Cell.Radius))
+        {
+            if (withoutZeros.PoleOrder(pole, sheet.Resolution) is not int order)
+                return null;
+            divisors.Add((pole, -order));
+        }
+        return new ArgumentPrinciple(inverse, [.. divisors], run.Monitor.Cancellation).Count(path);
+    }
+}

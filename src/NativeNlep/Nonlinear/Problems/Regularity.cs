@@ -1,0 +1,41 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>Refuses a T(z) that is singular for every z, where any number would pass as an eigenvalue.</summary>
+internal static class Regularity
+{
+    /// <summary>Tries a few points that no problem would single out, in a disk and, for a formula, near the origin.</summary>
+    public static void Require(NonlinearRun run, Complex centre, double radius)
+    {
+        if (run.IsRegular)
+            return;
+        List<Complex> points = [centre + radius * new Complex(0.3137, 0.0041), centre - radius * new Complex(0.6719, 0.0013)];
+        if (run.Function is SplitFunction)
+            points.Add(new(0.4219, 0.7573));
+        if (run.Function.HasDeterminant && points.TrueForAll(z => !double.IsFinite(run.Function.Norm(z)) || IsSingularAt(run, z)) && points.Exists(z => double.IsFinite(run.Function.Norm(z))))
+            throw new SingularProblemException("T(z) is singular for every z, so every number is an eigenvalue.");
+        run.IsRegular = true;
+    }
+
+    /// <summary>Whether rounding errors in the entries change a solution wholly: Skeel's condition number, which no scaling of rows or columns affects.</summary>
+    private static bool IsSingularAt(NonlinearRun run, Complex z)
+    {
+        using var scratch = Scratch.Open();
+        ShiftedInverse inverse = run.SharedInverse(run.Function);
+        if (!inverse.Factor(z))
+            return true;
+        Span<Complex> x = scratch.Vector<Complex>(inverse.Order), noise = scratch.Vector<Complex>(inverse.Order), change = scratch.Vector<Complex>(inverse.Order);
+        var random = new SeededRandom(1);
+        random.Fill<Complex>(x);
+        inverse.Solve<Complex>(x);
+        Vectors.Normalize(x);
+        for (int i = 0; i < x.Length; i++)
+            noise[i] = random.Next() * x[i];
+        run.Function.Apply<Complex>(z, 0, noise, change);
+        foreach (ref Complex entry in change)
+            entry *= random.Next();
+        inverse.Solve<Complex>(change);
+        return !(Vectors.Norm<Complex>(change) * Scalar.Epsilon < 0.003);
+    }
+}

@@ -1,0 +1,89 @@
+using NativeNlep.Approximation;
+using NativeNlep.Krylov;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>Finds the eigenvalues nearest a target by searching ever larger disks around it, from one that the linearized problem suggests.</summary>
+internal static class NearestSearch
+{
+    private const int MostDisks = 40;
+
+    public static SolveResult<Eigenpair> Run(NonlinearRun run, ICellMethod method, int count, Complex target)
+    {
+        var search = new RegionSearch(run, method);
+        bool entire = run.Function is SplitFunction split && Array.TrueForAll(split.Functions, f => f.AsRational() is not null);
+        double radius = FirstRadius(run, count, target), searched = 0;
+        int Within(double distance) => search.Found.Count(pair => (pair.Value - target).Magnitude <= distance);
+        for (int disks = 0; disks < MostDisks && search.Status == StopReason.Converged && Within(searched) < count && !Overflows(run.Function, target, radius); disks++)
+        {
+            (run.Function as BlackBoxFunction)?.Length = radius;
+            search.Search(Region.Disk(target, radius), mayGrow: true);
+            (int before, searched) = (Within(searched), radius);
+            radius *= Within(searched) == before && entire ? 8 : Math.Clamp(Math.Pow((count + 1.0) / (Within(searched) + 0.5), 0.7), 1.3, 2);
+        }
+        StopReason status = search.Status != StopReason.Converged || Within(searched) >= count ? search.Status : StopReason.TooFewEigenvalues;
+        IEnumerable<Candidate> nearest = search.Found.OrderBy(pair => (pair.Value - target).Magnitude).Take(count);
+        return run.Result(nearest.Select(pair => run.Function.Pair(pair.Value, pair.Vector)), status, search.Complete);
+    }
+
+    /// <summary>
+    /// The distance at which T(σ) + (z − σ) T′(σ) has enough eigenvalues, by the Ritz values of a short Arnoldi run,
+    /// and less where the functions change too much over that distance for it to mean anything.
+    /// </summary>
+    private static double FirstRadius(NonlinearRun run, int count, Complex target)
+    {
+        MatrixFunction function = run.Function;
+        double radius = Math.Max(target.Magnitude, 1) / 8, floor = 1e-6 * target.Magnitude;
+        if (!function.CanApply)
+            return radius;
+        (function as BlackBoxFunction)?.Length = radius;
+        Complex shift = target;
+        if (function is SplitFunction formula && !Array.TrueForAll(formula.Functions, f => Complex.IsFinite(f.Evaluate(target) + f.Derivative(target))))
+            shift += 1e-3 * radius;
+
+        // At an eigenvalue the other Ritz values would be rounding errors.
+        double[] distances = RitzDistances(run, shift, count);
+        if (distances is [double first, ..] && first < 1e-12 * Math.Max(distances[^1], radius))
+            distances = RitzDistances(run, shift + 1e-5 * radius, count);
+        if (distances.Length > 0)
+        {
+            double last = distances[Math.Min(count, distances.Length) - 1], next = distances[Math.Min(count, distances.Length - 1)];
+            radius = Math.Max(Math.Clamp((last + next) / 2, 1.1 * last, 1.5 * last), Math.Max(floor, 1e-3 * Math.Min(next, radius)));
+        }
+        for (int halvings = 0; halvings < 100 && function is SplitFunction split && Swings(split, shift, radius); halvings++)
+            radius /= 2;
+        return radius;
+    }
+
+    private static double[] RitzDistances(NonlinearRun run, Complex shift, int count)
+    {
+        using var scratch = Scratch.Open();
+        int n = run.Function.Order, steps = Math.Min(n, Math.Min(2 * count + 4, 150));
+        MatrixSpan<Complex> basis = scratch.Matrix<Complex>(n, steps + 1), hessenberg = scratch.Matrix<Complex>(steps + 1, steps);
+        ShiftedInverse inverse = run.SharedInverse(run.Function);
+        inverse.Factor(shift);
+        hessenberg.Clear();
+        GramSchmidt.Randomize(basis[.., ..1], 0, ref run.Random);
+        for (int j = 0; j < steps; j++)
+        {
+            run.Function.Apply<Complex>(shift, 1, basis.Column(j), basis.Column(j + 1));
+            inverse.Solve<Complex>(basis.Column(j + 1));
+            if (!double.IsFinite(Vectors.Largest<Complex>(basis.Column(j + 1))))
+                return [0];
+            GramSchmidt.Extend(basis[.., ..(j + 2)], j + 1, hessenberg[..(j + 2), j..(j + 1)], ref run.Random);
+        }
+        var values = new Complex[steps];
+        Lapack.Geev(hessenberg[..steps, ..], values);
+        double largest = values.Max(Complex.Abs);
+        return [.. values.Where(value => value.Magnitude > 1e-14 * largest).Select(value => 1 / value.Magnitude).Order()];
+    }
+
+    private static IEnumerable<Complex> Circle(Complex centre, double radius) => Enumerable.Range(0, 12).Select(k => centre + Complex.FromPolarCoordinates(radius, 0.1 + k * Math.PI / 6));
+
+    private static bool Swings(SplitFunction function, Complex centre, double radius) => function.Functions.Any(f =>
+        f.AsRational() is null && !(Circle(centre, radius).Max(f.Size) <= 100 * Circle(centre, radius / 2).Max(f.Size)));
+
+    private static bool Overflows(MatrixFunction function, Complex centre, double radius) =>
+        function is SplitFunction && !Circle(centre, 1.1 * radius).All(z => function.Norm(z) < 1e200);
+}

@@ -1,0 +1,105 @@
+using NativeNlep.Approximation;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>
+/// T on a cell, where it is meromorphic. If cuts cross the cell, T is continued across them from each side, and each such sheet is solved apart.
+/// </summary>
+/// <param name="Function">T, or a continuation of it.</param>
+/// <param name="Cell">The cell, with its margin.</param>
+/// <param name="Poles">The poles in the cell or near it.</param>
+internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles)
+{
+    /// <summary>The share of the cell's radius within which nothing can be told apart from a pole.</summary>
+    public const double PoleRadius = 1e-7;
+
+    public SplitFunction Split => (SplitFunction)Function;
+
+    public double Resolution => Math.Max(PoleRadius * Cell.Radius, 1e-12 * Cell.Centre.Magnitude);
+
+    /// <summary>The sheets that some of the anchors lie on. Null if the cell must be smaller for that.</summary>
+    public static List<Sheet>? Over(MatrixFunction function, Cell cell, IEnumerable<Complex> anchors)
+    {
+        if (function is not SplitFunction split)
+            return [new(function, cell, [])];
+        var continuations = new List<SplitFunction>();
+        foreach (Complex anchor in Array.Exists(split.Functions, Formula.HasCuts) ? anchors : [cell.Centre])
+        {
+            if (continuations.Exists(known => Agree(known, split, anchor)))
+                continue;
+            ScalarFunction[] continued = [.. split.Functions.Select(f => f.Continue(anchor, cell.Edge)).OfType<ScalarFunction>()];
+            if (continued.Length < split.Functions.Length)
+                return null;
+            continuations.Add(split.With(continued));
+        }
+        Complex[]?[] poles = [.. continuations.Select(continuation => FindPoles(continuation, cell))];
+        return poles.Contains(null) ? null : [.. continuations.Zip(poles, (continuation, found) => new Sheet(continuation, cell, found!))];
+    }
+
+    /// <summary>The poles that rational denominators show.</summary>
+    public static IEnumerable<Complex> RationalPoles(SplitFunction function) =>
+        function.Functions.SelectMany(Formula.Denominators).SelectMany(denominator => denominator.AsRational()?.ZerosAndPoles().Zeros ?? []).Distinct();
+
+    /// <summary>Whether two functions over the same matrices have the same values at z.</summary>
+    public static bool Agree(SplitFunction first, SplitFunction second, Complex z) =>
+        first.Functions.Zip(second.Functions).All(pair => !((pair.First.Evaluate(z) - pair.Second.Evaluate(z)).Magnitude > 1e-10 * pair.Second.Size(z)));
+
+    public bool IsAtPole(Complex z)
+    {
+        foreach (Complex pole in Poles)
+        {
+            if ((z - pole).Magnitude <= Resolution)
+                return true;
+        }
+        return false;
+    }
+
+    /// <summary>
+    /// Whether a function that is to be approximated varies so much in size that an error of 1e-13 where it is large
+    /// would move eigenvalues by more than 1e-8 of the cell where it is small.
+    /// </summary>
+    public bool IsTooWide()
+    {
+        if (Function is not SplitFunction split)
+            return false;
+        Complex[] points = [.. Cell.Edge.Where((_, i) => i % (1 + Cell.Edge.Length / 48) == 0), .. Cell.Scatter(16)];
+        double[] slopes = Array.ConvertAll(points, z => Cell.Radius * split.Functions.Select((f, i) => f.Derivative(z).Magnitude * split.Norms[i]).Sum());
+        return split.Functions.Index().Where(term => term.Item.AsRational() is null).Any(term =>
+        {
+            double[] sizes = Array.ConvertAll(points, z => term.Item.Evaluate(z).Magnitude * split.Norms[term.Index]);
+            return !(sizes.Max() <= 1e5 * sizes.Zip(slopes, (size, slope) => size + slope).Order().ElementAt(1));
+        });
+    }
+
+    /// <summary>The zeros of the denominators. Where a formula does not give them, they are the poles of an AAA fit, polished by Newton's method.</summary>
+    private static Complex[]? FindPoles(SplitFunction function, Cell cell)
+    {
+        List<Complex> poles = [.. RationalPoles(function)];
+        foreach (ScalarFunction denominator in function.Functions.SelectMany(Formula.Denominators))
+        {
+            if (denominator.AsRational() is not null || (Formula.PhaseRange(denominator, cell.Edge) is not null && !denominator.Denominators().Any()))
+                continue;
+            AaaApproximant fit = AaaApproximant.Fit([1 / denominator], [.. cell.Edge, .. cell.Scatter(100)], 1e-10, 60);
+            if (fit.Error > 1e-8)
+                return null;
+            foreach (Complex guess in fit.Poles.Where(pole => cell.Distance(pole) < 0.1 * cell.Radius))
+            {
+                Complex pole = guess, step = 1;
+                for (int k = 0; k < 60 && step != 0; k++)
+                    pole -= step = denominator.Evaluate(pole) is var value && value == 0 ? 0 : value / denominator.Derivative(pole);
+                if ((pole - guess).Magnitude < 1e-2 * cell.Radius)
+                    poles.Add(pole);
+            }
+        }
+        var distinct = new List<Complex>();
+        foreach (Complex pole in poles.Where(pole => cell.Distance(pole) < cell.Radius))
+        {
+            // Rounding splits a double root, whose middle is accurate.
+            if (distinct.FindIndex(other => (other - pole).Magnitude <= PoleRadius * cell.Radius) is >= 0 and int twin)
+                distinct[twin] = distinct[twin] / 2 + pole / 2;
+            else
+                distinct.Add(pole);
+        }
+        return [.. distinct];
+    }
+}
