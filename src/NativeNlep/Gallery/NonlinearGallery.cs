@@ -1,4 +1,3 @@
-using NativeNlep.Approximation;
 using NativeNlep.LinearAlgebra;
 using NativeNlep.Nonlinear;
 using static NativeNlep.Approximation.ScalarFunction;

@@ -12,6 +12,8 @@ internal static class NonlinearSolver
     public static SolveResult<Eigenpair> InRegion(NonlinearRun run, Region region)
     {
         using var cores = Cores.Use(run.Options.Threads);
+        if (Local(run, region.Centre, region.Radius) is { } local)
+            return LocalSearch.InRegion(run, local, region);
         var search = new RegionSearch(run, Begin(run, region.Centre, region.Radius));
         search.Search(region);
 
@@ -30,7 +32,8 @@ internal static class NonlinearSolver
             StopReason status = all.Report.Status == StopReason.Converged && all.Count < count ? StopReason.TooFewEigenvalues : all.Report.Status;
             return run.Result(all.OrderBy(pair => (pair.Value - target).Magnitude).Take(count), status, all.Report.Complete);
         }
-        return NearestSearch.Run(run, Begin(run, target, Math.Max(target.Magnitude, 1) / 100), count, target);
+        double reach = Math.Max(target.Magnitude, 1) / 100;
+        return Local(run, target, reach) is { } local ? LocalSearch.Nearest(run, local, count, target) : NearestSearch.Run(run, Begin(run, target, reach), count, target);
     }
 
     public static SolveResult<Eigenpair> All(NonlinearRun run)
@@ -51,9 +54,18 @@ internal static class NonlinearSolver
         return EigenvalueCount.InRegion(run, region, []);
     }
 
-    private static ICellMethod Begin(NonlinearRun run, Complex centre, double radius)
+    /// <summary>The method, if it is one that works near a point.</summary>
+    private static ILocalMethod? Local(NonlinearRun run, Complex centre, double radius)
     {
         (run.Function as BlackBoxFunction)?.Length = radius;
+        return run.Method switch
+        {
+            _ => null,
+        };
+    }
+
+    private static ICellMethod Begin(NonlinearRun run, Complex centre, double radius)
+    {
         if (run.Method == NonlinearMethod.Auto)
             run.Method = run.Function is not SplitFunction ? NonlinearMethod.Contour : (DenseMethod.ExactOrder(run.Function) ?? 20L * run.Function.Order) <= DenseUpTo ? NonlinearMethod.Dense : NonlinearMethod.Aaa;
         if (run.Method != NonlinearMethod.Contour)

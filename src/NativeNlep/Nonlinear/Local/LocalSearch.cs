@@ -1,0 +1,59 @@
+using NativeNlep.Approximation;
+using NativeNlep.Krylov;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>A Newton or projection method, which finds a few eigenvalues near a point.</summary>
+internal interface ILocalMethod
+{
+    /// <summary>
+    /// Adds pairs, as near the target as it can and none twice, until the list has at least so many. It may be called again with
+    /// the same list for more. Each pair has been accepted on the true T.
+    /// </summary>
+    StopReason Find(Complex target, int count, List<Eigenpair> found);
+}
+
+/// <summary>Runs a local method, and has it go on while a count shows that it has skipped eigenvalues.</summary>
+internal static class LocalSearch
+{
+    private const int MostReturns = 10;
+
+    public static SolveResult<Eigenpair> Nearest(NonlinearRun run, ILocalMethod method, int count, Complex target)
+    {
+        var found = new List<Eigenpair>();
+        Eigenpair[] Nearest() => [.. found.OrderBy(pair => (pair.Value - target).Magnitude).Take(count)];
+        StopReason status = method.Find(target, count, found);
+        for (int returns = 0; found.Count >= count && status != StopReason.Cancelled && EigenvalueCount.IsWanted(run); returns++)
+        {
+            double radius = 1.001 * (Nearest()[^1].Value - target).Magnitude + 1e-6 * Math.Max(target.Magnitude, 1e-3);
+            int? missing = EigenvalueCount.InRegion(run, Region.Disk(target, radius), [.. found.Select(pair => pair.Value)]);
+            if (missing is null or 0)
+                return run.Result(Nearest(), run.Monitor.IsCancelled ? StopReason.Cancelled : missing == 0 ? StopReason.Converged : status, complete: missing == 0);
+            if (missing < 0 || returns == MostReturns || status != StopReason.Converged)
+                return run.Result(Nearest(), StopReason.Incomplete, complete: false);
+            status = method.Find(target, found.Count + missing.Value, found);
+        }
+        return run.Result(Nearest(), status, complete: false);
+    }
+
+    /// <summary>Without a count, the search ends once two values have come from outside the disk around the region.</summary>
+    public static SolveResult<Eigenpair> InRegion(NonlinearRun run, ILocalMethod method, Region region)
+    {
+        var found = new List<Eigenpair>();
+        bool counts = EigenvalueCount.IsWanted(run);
+        int Outside() => found.Count(pair => (pair.Value - region.Centre).Magnitude > region.Radius);
+        StopReason status = StopReason.Converged;
+        while (true)
+        {
+            int? missing = counts ? EigenvalueCount.InRegion(run, region, [.. found.Select(pair => pair.Value)]) : null;
+            counts = missing is not null;
+            status = run.Monitor.IsCancelled ? StopReason.Cancelled : missing == 0 ? StopReason.Converged : missing < 0 || Outside() > 2 + MostReturns ? StopReason.Incomplete : status;
+            if (missing == 0 || status != StopReason.Converged || (!counts && Outside() >= 2))
+            {
+                IEnumerable<Eigenpair> inside = found.Where(pair => region.Distance(pair.Value) <= 1e-9 * region.Radius + 1e-13 * pair.Value.Magnitude);
+                return run.Result(inside.OrderBy(pair => pair.Value.Real).ThenBy(pair => pair.Value.Imaginary), status, complete: missing == 0);
+            }
+            status = method.Find(region.Centre, found.Count + (missing ?? 1), found);
+        }
+    }
+}
