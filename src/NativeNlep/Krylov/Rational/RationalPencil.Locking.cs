@@ -13,7 +13,7 @@ internal sealed partial class RationalPencil<T>
 
     /// <summary>
     /// Brings the best values of <see cref="RayleighRitz"/> to the front, in order; one that cannot be swapped stays behind.
-    /// Locked ones may move, so <see cref="Lock"/> with 0 must come before <see cref="Restart"/>.
+    /// Locked ones may move, so <see cref="Lock(int)"/> with 0 must come before <see cref="Restart"/>.
     /// </summary>
     public void Sort(int count, in KrylovTask task)
     {
