@@ -1,0 +1,182 @@
+using NativeNlep.Krylov;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Applications;
+
+/// <summary>
+/// The Lanczos method for CRQopt: Algorithm 4 and section 3.3.5 of Zhou, "Solution of nonlinear eigenvalue problems arising from constrained
+/// Rayleigh quotient optimization and resonant modes computation of accelerator cavity". With v = n₀ + γu it minimises uᵀAu + 2gᵀu, g = PAn₀/γ,
+/// over the Krylov space of g. That is the global minimum if no eigenvalue of PAP lies below the multiplier, which a run from a random start checks.
+/// If one does, its eigenvector joins the space, and a third run goes on beside it. That serves the hard and the nearly hard case alike.
+/// </summary>
+internal sealed class ConstrainedLanczosMethod
+{
+    // The chance that a random start hides an eigenvalue from the check.
+    private const double Risk = 1e-8;
+
+    // A residual on the original data this far above what was asked for, and above rounding, shows that the recurrence misled us.
+    private const double ResidualSlack = 100, RoundingResidual = 1e-11;
+
+    private readonly ConstraintSpace constraints;
+    private readonly ConstrainedRayleighOptions options;
+    private readonly ConvergenceMonitor monitor = new();
+    private readonly ProjectedLanczos lanczos;
+    private readonly ReducedProblem reduced;
+    private readonly NativeMatrix<double> coordinates, gradient, eigenvector;
+    private readonly double[] u;
+    private double multiplier = double.PositiveInfinity, accuracy, norm;
+    private bool isHard;
+
+    public ConstrainedLanczosMethod(Workspace workspace, ILinearOperator<double> a, ConstraintSpace constraints, ConstrainedRayleighOptions options, CancellationToken cancellation)
+    {
+        (this.constraints, this.options, u) = (constraints, options, new double[a.Order]);
+        monitor.Start(options.Method == ConstrainedRayleighMethod.Quadratic ? "quadratic" : "secular", options, cancellation);
+        (lanczos, reduced) = (new(workspace, a, constraints, options.BasisMegabytes, monitor), new(workspace));
+        (coordinates, gradient, eigenvector) = (workspace.Matrix<double>(), workspace.Matrix<double>(), workspace.Matrix<double>());
+    }
+
+    public SolveResult<ConstrainedMinimum> Solve()
+    {
+        if (constraints.Radius == 0)
+            return Finish(StopReason.Converged, confirmed: true);
+        lanczos.Apply(constraints.Shortest, gradient.Resize(u.Length));
+        norm = Vectors.Norm<double>(gradient.Span);
+        Vectors.Scale(1 / constraints.Radius, gradient.Span);
+
+        StopReason status = Minimize(deflated: null);
+        if (double.IsFinite(multiplier) && (status != StopReason.Converged || options.Confirm == Confirmation.Never))
+            return Finish(status, confirmed: false);
+        status = LookBelowMultiplier(out double? eigenvalue);
+        if (eigenvalue is { } lowest)
+        {
+            lanczos.Deflate(eigenvector.Span);
+            StopReason last = Minimize((lowest, Vectors.Dot<double>(eigenvector.Span, gradient.Span)));
+            status = status == StopReason.Converged ? last : status;
+        }
+        return Finish(status, confirmed: status == StopReason.Converged);
+    }
+
+    /// <summary>Sets u and the multiplier, unless g = 0 and nothing is deflated.</summary>
+    private StopReason Minimize((double Value, double Gradient)? deflated)
+    {
+        double length = lanczos.Start(gradient.Span);
+        if (lanczos.IsExhausted && deflated is null)
+            return StopReason.Converged;
+        StopReason? status = null;
+        while (status is null)
+        {
+            Advance(share: 16);
+            reduced.Load(lanczos, length, deflated);
+            Span<double> x = coordinates.Resize(reduced.Order);
+            double mu = options.Method == ConstrainedRayleighMethod.Quadratic ? LeftmostEigenpair.Solve(reduced, x) : SecularEquation.Solve(reduced, x);
+            reduced.MoveToSphere(mu, x);
+            (multiplier, accuracy) = (mu * reduced.Unit, Accuracy(mu, rounding: 4));
+            isHard = (reduced.Lowest - mu) * reduced.Unit <= accuracy;
+            status = Judge(lanczos.IsExhausted || lanczos.Below[^1] * Math.Abs(x[^1]) <= accuracy);
+        }
+        Array.Clear(u);
+        if (deflated is not null)
+            Vectors.Add(coordinates.Span[0], eigenvector.Span, u.AsSpan());
+        lanczos.AddCombination(coordinates.Span[^lanczos.Steps..], u);
+        return status.Value;
+    }
+
+    /// <summary>Runs from a random start until it is clear that no eigenvalue lies below the multiplier, or the lowest has converged. Gives that if it lies below.</summary>
+    private StopReason LookBelowMultiplier(out double? eigenvalue)
+    {
+        var random = new SeededRandom(options.Seed + 1L);
+        do
+        {
+            random.Fill<double>(eigenvector.Resize(u.Length));
+        }
+        while (lanczos.Start(eigenvector.Span) == 0);
+
+        eigenvalue = null;
+        StopReason? status = null;
+        while (status is null)
+        {
+            Advance(share: 50);
+            if (RulesOutEigenvaluesBelow(multiplier - accuracy))
+                return StopReason.Converged;
+            reduced.Load(lanczos, 0);
+            Span<double> z = coordinates.Resize(reduced.Order);
+            z.Clear();
+            z[0] = 1;
+            reduced.InverseIteration(z);
+            status = Judge(lanczos.Below[^1] * Math.Abs(z[^1]) <= Accuracy(reduced.Lowest, rounding: 64));
+        }
+        double lowest = reduced.Lowest * reduced.Unit;
+        isHard |= lowest <= multiplier + accuracy;
+        if (lowest < multiplier - accuracy)
+        {
+            eigenvalue = lowest;
+            eigenvector.Span.Clear();
+            lanczos.AddCombination(coordinates.Span, eigenvector.Span);
+            Vectors.Normalize(eigenvector.Span);
+        }
+        return status.Value;
+    }
+
+    /// <summary>
+    /// Below all Ritz values, the Lanczos polynomials pⱼ bound the weight of the start on the eigenvalues up to σ by 1 / Σ pⱼ(σ)²
+    /// (the inequality of Chebyshev and Markov). A random start has about 1/n on each eigenvector, and less than Risk²/n with a chance of Risk.
+    /// </summary>
+    private bool RulesOutEigenvaluesBelow(double sigma)
+    {
+        ReadOnlySpan<double> diagonal = lanczos.Diagonal, below = lanczos.Below;
+        double polynomial = 1, squares = 1, fromAbove = 0;
+        for (int j = 0; j < diagonal.Length; j++)
+        {
+            double pivot = diagonal[j] - sigma - fromAbove;
+            if (!(pivot > 0))
+                return false;
+            fromAbove = below[j] / pivot * below[j];
+            polynomial *= pivot / below[j];
+            squares += polynomial * polynomial;
+        }
+
+        // A run that has ended has the lowest eigenvalue itself, which also tells the hard case.
+        return squares * Risk * Risk > u.Length && !lanczos.IsExhausted;
+    }
+
+    /// <summary>The residual to aim for at a value of the reduced problem. One relative to ‖A‖ would leave the small multiplier of a stiff problem without a digit.</summary>
+    private double Accuracy(double mu, double rounding) => Math.Max(
+        options.Tolerance * reduced.Unit * Math.Max(reduced.Lowest - mu, Math.Min(Math.Abs(mu), reduced.Highest - mu)),
+        rounding * Scalar.Epsilon * Math.Max(lanczos.Norm, reduced.Unit * Math.Abs(mu)));
+
+    /// <summary>Lengthens the run by a share of its steps, so that all looks at the reduced problem together cost a multiple of the last.</summary>
+    private void Advance(int share)
+    {
+        for (int steps = 1 + lanczos.Steps / share; steps > 0 && !lanczos.IsExhausted && lanczos.Steps < options.MaxSteps; steps--)
+        {
+            lanczos.Step();
+            if (monitor.IsCancelled)
+                return;
+        }
+    }
+
+    private StopReason? Judge(bool converged) => converged ? StopReason.Converged
+        : monitor.EndIteration(monitor.Iterations + 1, 0, 1) ?? (lanczos.Steps >= options.MaxSteps ? StopReason.IterationLimit : null);
+
+    private SolveResult<ConstrainedMinimum> Finish(StopReason status, bool confirmed)
+    {
+        Span<double> v = u, image = gradient.Resize(u.Length);
+        constraints.Project(v);
+        Vectors.Normalize(v);
+        Vectors.Scale(constraints.Radius, v);
+        Vectors.Add(1.0, constraints.Shortest, v);
+        lanczos.Apply(v, image);
+        double minimum = Vectors.Dot<double>(v, image), residual = Math.Max(constraints.Violation(v), Math.Abs(Vectors.Norm<double>(v) - 1));
+        if (constraints.Radius > 0)
+        {
+            double size = Math.Max(Math.Max(norm, lanczos.Norm), Vectors.Norm<double>(image));
+            multiplier = size > 0 ? multiplier : 0;
+            Vectors.Add(-multiplier, v, image);
+            constraints.Project(image);
+            residual = Math.Max(residual, size > 0 ? Vectors.Norm<double>(image) / (size + Math.Abs(multiplier)) : 0);
+        }
+        if (status == StopReason.Converged && !(residual <= Math.Max(ResidualSlack * options.Tolerance, RoundingResidual)))
+            (status, confirmed) = (StopReason.Inaccurate, false);
+        return new([new(u, minimum, constraints.Radius > 0 ? multiplier + 0.0 : double.NaN, residual, isHard)], monitor.Report(status, 1, confirmed));
+    }
+}

@@ -1,0 +1,63 @@
+using NativeNlep.Krylov;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Applications;
+
+/// <summary>The minimum of vᵀAv subject to ‖v‖ = 1 and Cᵀv = b, for a real symmetric A and independent columns of C.</summary>
+/// <example>
+/// <code>
+/// ConstrainedMinimum best = new ConstrainedRayleighProblem(a, c, [1.0]).Solve()[0];
+/// Console.WriteLine($"{best.Minimum} {best.Multiplier} {best.Residual}");
+/// </code>
+/// </example>
+public sealed class ConstrainedRayleighProblem
+{
+    private readonly Matrix<double>? matrix;
+    private readonly ILinearOperator<double> a;
+    private readonly Matrix<double> c;
+    private readonly double[] b;
+
+    /// <summary>Makes the problem for a dense or sparse A. The matrices are not copied.</summary>
+    /// <exception cref="ArgumentException">The sizes don't match, an entry is not finite, or A is not symmetric.</exception>
+    public ConstrainedRayleighProblem(Matrix<double> a, Matrix<double> c, ReadOnlySpan<double> b) : this(new SymmetricProduct(a), c, b)
+    {
+        matrix = a;
+        SymmetricProduct.Require(a, "A");
+    }
+
+    /// <summary>Makes the problem for an A that is known by its action, which must give the same bits for the same vector every time.</summary>
+    /// <exception cref="ArgumentException">The sizes don't match, or an entry is not finite.</exception>
+    public ConstrainedRayleighProblem(ILinearOperator<double> a, Matrix<double> c, ReadOnlySpan<double> b)
+    {
+        ArgumentNullException.ThrowIfNull(a);
+        ArgumentNullException.ThrowIfNull(c);
+        if (a.Order < 1 || c.Rows != a.Order)
+            throw new ArgumentException($"C is {c.Rows} x {c.Columns}, but A has order {a.Order}; C needs that many rows, at least one, and a column for each constraint.");
+        if (b.Length != c.Columns)
+            throw new ArgumentException($"b has {b.Length} entries, but C has {c.Columns} columns; each constraint needs one of both.");
+        c.RequireFinite("C");
+        Check.Finite<double>(b, "b");
+        (this.a, this.c, this.b) = (a, c, b.ToArray());
+    }
+
+    /// <summary>n, the length of v.</summary>
+    public int Order => a.Order;
+
+    /// <summary>Finds the global minimum by the Lanczos method. The list has one entry, which is a feasible vector even if the solve stopped short.</summary>
+    /// <exception cref="ConstraintException">The constraints are infeasible or dependent.</exception>
+    /// <exception cref="ArgumentException">The operator is not symmetric, or returned NaN or infinity.</exception>
+    /// <exception cref="ConvergenceException">The solve stopped short.</exception>
+    public SolveResult<ConstrainedMinimum> Solve(ConstrainedRayleighOptions? options = null, CancellationToken cancellation = default)
+    {
+        options ??= ConstrainedRayleighOptions.Default;
+
+        // The memory under a view may have changed.
+        matrix?.RequireFinite("A");
+        c.RequireFinite("C");
+        using var cores = Cores.Use(options.Threads);
+        using var workspace = new Workspace(nameof(ConstrainedRayleighProblem));
+        if (matrix is null)
+            SymmetricProduct.Require(a, options.Seed);
+        return new ConstrainedLanczosMethod(workspace, a, new(workspace, c, b), options, cancellation).Solve().Checked(options);
+    }
+}
