@@ -51,6 +51,10 @@ internal sealed class Equilibration<T> where T : unmanaged, INumberBase<T>
     /// <summary>R A C.</summary>
     public Matrix<T> Scaled { get; }
 
+    public ReadOnlySpan<double> RowScales => r;
+
+    public ReadOnlySpan<double> ColumnScales => c;
+
     /// <summary>The logarithm of det R · det C.</summary>
     public double LogDeterminant() => r.Sum(Math.Log) + c.Sum(Math.Log);
 
