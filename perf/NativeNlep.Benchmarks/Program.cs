@@ -13,5 +13,9 @@ IConfig config = DefaultConfig.Instance
 Console.WriteLine($"// {NativeLibraries.ProviderVersion}, kernel {NativeLibraries.CpuKernel}");
 if (args is ["sphere", .. string[] sphere])
     return NativeNlep.Benchmarks.SphereSweep.Run(sphere);
+if (args is ["delay"])
+    return NativeNlep.Benchmarks.DelayHeatSweep.Run();
+if (args is ["cut"])
+    return NativeNlep.Benchmarks.ImageCutSweep.Run();
 IEnumerable<Summary> summaries = BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(filtered ? args : [.. args, "--filter", "*"], config);
 return summaries.Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success)) ? 1 : 0;
