@@ -34,6 +34,15 @@ internal static class Flags
         },
     };
 
+    /// <summary><c>--data</c>, for the matrices that are named.</summary>
+    public static Option<string[]> Data(string matrices) => new("--data")
+    {
+        Description = $"Matrix Market or MAT files that hold {matrices}, or a folder of them.",
+        Required = true,
+        AllowMultipleArgumentsPerToken = true,
+        Arity = ArgumentArity.OneOrMore,
+    };
+
     /// <summary>An option for the members of an enum, in kebab case. The first is the default.</summary>
     public static Option<TEnum> Choice<TEnum>(string name, string description) where TEnum : struct, Enum
     {

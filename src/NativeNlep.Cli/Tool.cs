@@ -18,6 +18,8 @@ internal static class Tool
             EllipseCommand.Create(terminal),
             TwoParameterCommand.Create(terminal),
             SolveCommand.Create(terminal),
+            DelayCommand.Create(terminal),
+            ConstrainedCommand.Create(terminal),
             InfoCommand.Create(terminal),
         };
         try

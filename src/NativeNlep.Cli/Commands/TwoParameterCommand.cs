@@ -9,13 +9,7 @@ internal static class TwoParameterCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var data = new Option<string[]>("--data")
-        {
-            Description = "Matrix Market or MAT files that hold A1, B1, C1, A2, B2 and C2, or a folder of them.",
-            Required = true,
-            AllowMultipleArgumentsPerToken = true,
-            Arity = ArgumentArity.OneOrMore,
-        };
+        Option<string[]> data = Flags.Data("A1, B1, C1, A2, B2 and C2");
         Option<int> count = Flags.Integer("--count", "How many eigenvalues to find.", least: 1);
         Option<Complex> target = Flags.ComplexNumber("--target", "The point that mu is to be nearest. The default is 0.");
         var all = new Option<bool>("--all") { Description = "Find all finite eigenvalues, by the dense method." };

@@ -52,7 +52,9 @@ public class ToolTests
             Write(name, matrix.Plain());
     }
 
-    private void Write(string name, PlainMatrix matrix)
+    private void Write(string name, PlainMatrix matrix) => Write(folder, name, matrix);
+
+    internal static void Write(TemporaryFolder folder, string name, PlainMatrix matrix)
     {
         PlainMatrix stacked = matrix.Stacked;
         Complex[] entries = [.. Enumerable.Range(0, stacked.Rows).Select(k => stacked[k, 0])];

@@ -1,0 +1,49 @@
+using System.CommandLine;
+using System.Globalization;
+using NativeNlep.Applications;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Cli;
+
+/// <summary><c>nlep constrained</c>.</summary>
+internal static class ConstrainedCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        Option<string[]> data = Flags.Data("A, C and b");
+        Option<ConstrainedRayleighMethod> method = Flags.Choice<ConstrainedRayleighMethod>("--method", "The solver of the reduced problem.");
+        var vector = new Option<string>("--vector") { Description = "A Matrix Market file to write the minimizer v to." };
+        var command = new Command("constrained", "Minimize v'Av subject to |v| = 1 and C'v = b.") { data, method, vector };
+        var shared = new SolverFlags(terminal);
+        shared.AddTo(command);
+
+        command.SetAction(parsed =>
+        {
+            ConstrainedRayleighOptions options = shared.Apply(parsed, new ConstrainedRayleighOptions { Method = parsed.GetValue(method) });
+            var files = new DataFiles(parsed.GetRequiredValue(data));
+            Matrix<double> a = Real(files, "A"), c = Real(files, "C"), b = Real(files, "b");
+            if (b.Rows > 1 && b.Columns > 1)
+                throw new ArgumentException($"b is {b.Rows} x {b.Columns}, but must be a vector.");
+            double[] values = new double[b.Rows * b.Columns];
+            b.CopyTo<double>(new(values, b.Rows, b.Columns));
+
+            // SciPy and MATLAB save a plain vector as a row.
+            if (c.Rows == 1 && c.Columns == a.Rows && values.Length == 1)
+                c = Matrix.View(Enumerable.Range(0, c.Columns).Select(j => c[0, j]).ToArray(), c.Columns, 1);
+            var problem = new ConstrainedRayleighProblem(a, c, values);
+            SolveResult<ConstrainedMinimum>? result = null;
+            int status = shared.Run(parsed, () => result = problem.Solve(options, terminal.Cancellation),
+                new("multiplier", best => best.Multiplier), new("minimum", best => best.Minimum), new("residual", best => best.Residual, "0.0e+00"));
+            if (parsed.GetValue(vector) is { } path)
+            {
+                File.WriteAllLines(path, result![0].Vector.ToArray().Select(entry => entry.ToString("R", CultureInfo.InvariantCulture))
+                    .Prepend($"{problem.Order} 1").Prepend("%%MatrixMarket matrix array real general"));
+            }
+            return status;
+        });
+        return command;
+    }
+
+    private static Matrix<double> Real(DataFiles files, string name) =>
+        files.Read(name) as Matrix<double> ?? throw new ArgumentException($"{name} is complex, but a constrained Rayleigh quotient takes real data.");
+}

@@ -1,0 +1,35 @@
+using System.CommandLine;
+using NativeNlep.Applications;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Cli;
+
+/// <summary><c>nlep delay</c>.</summary>
+internal static class DelayCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        Option<string[]> data = Flags.Data("M, A and B");
+        Option<DelayMethod> method = Flags.Choice<DelayMethod>("--method", "The method.");
+        var bothSigns = new Option<bool>("--both-signs") { Description = "For complex matrices, list the negative frequencies too." };
+        var command = new Command("delay", "Find the pairs (omega, tau) at which i omega M + A + exp(-i omega tau) B is singular.") { data, method, bothSigns };
+        var shared = new SolverFlags(terminal);
+        shared.AddTo(command);
+
+        command.SetAction(parsed =>
+        {
+            DelayOptions options = shared.Apply(parsed, new DelayOptions { Method = parsed.GetValue(method), NegativeFrequencies = parsed.GetValue(bothSigns) });
+            Matrix[] matrices = Array.ConvertAll(["M", "A", "B"], new DataFiles(parsed.GetRequiredValue(data)).Read);
+            var problem = new DelayProblem(matrices[0], matrices[1], matrices[2]);
+            int status = shared.Run(parsed, () => problem.Solve(options, terminal.Cancellation),
+                new Column<CriticalDelay>("omega", delay => delay.Omega), new("tau", delay => delay.Tau), new("residual", delay => delay.Residual, "0.0e+00"));
+            if (!options.NegativeFrequencies && matrices.Any(matrix => matrix.IsComplex))
+            {
+                terminal.Output.Flush();
+                terminal.Error.WriteLine("nlep: the matrices are complex, so negative frequencies have delays of their own; --both-signs lists them.");
+            }
+            return status;
+        });
+        return command;
+    }
+}
