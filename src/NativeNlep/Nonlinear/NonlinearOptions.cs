@@ -16,6 +16,9 @@ public sealed record NonlinearOptions : SolverOptions
     /// <summary>The most vectors of a Krylov or search space; 0, the default, leaves that to the method.</summary>
     public int BasisSize { get; init => field = AtLeast(0, value, nameof(BasisSize)); }
 
+    /// <summary>How the Newton and projection methods, and all methods on a matrix-free problem, solve with T(z).</summary>
+    public Krylov.InnerOptions Inner { get; init => field = value ?? throw new ArgumentNullException(nameof(Inner)); } = new();
+
     /// <summary>How the method <see cref="NonlinearMethod.Nleigs"/> ties its shifts to its interpolation nodes.</summary>
     public NleigsVariant NleigsVariant { get; init; }
 }

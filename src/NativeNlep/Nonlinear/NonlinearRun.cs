@@ -39,7 +39,17 @@ internal sealed class NonlinearRun : IDisposable
     public SplitFunction RequireSplit() => Function as SplitFunction
         ?? throw new NotSupportedException($"The method {Name(Method)} needs T(z) as a formula over matrices. The method contour takes a black box.");
 
-    public ShiftedInverse NewInverse() => Function.NewInverse(Workspace, Monitor);
+    /// <summary>Whether the options or the problem rule out factoring T.</summary>
+    public bool IsInexact => !Options.Inner.Factors || !Function.CanFactor;
+
+    /// <summary>An inverse that is accurate to working precision: a factorization, unless the problem is matrix-free.</summary>
+    public ShiftedInverse NewInverse() => Function.CanFactor ? Function.NewInverse(Workspace, Monitor) : new IterativeInverse(this);
+
+    /// <summary>The inverse that the options ask for: a factorization, or an <see cref="IterativeInverse"/>.</summary>
+    public ShiftedInverse NewInnerInverse() => IsInexact ? new IterativeInverse(this) : NewInverse();
+
+    /// <summary>The preconditioner that the options ask for, without an iteration around it.</summary>
+    public ShiftedInverse NewPreconditioner() => IsInexact ? new ApproximateInverse(this, new(Function, Workspace)) : NewInverse();
 
     /// <summary>The one inverse that the stages of a solve take in turn, so that one analysis and one set of factors serve all.</summary>
     /// <param name="function">The function of the run, or a continuation of it across its cuts.</param>

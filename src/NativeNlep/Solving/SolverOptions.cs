@@ -30,7 +30,7 @@ public record SolverOptions
     /// <summary>Whether a one-call solve that stops short returns what it found. By default it throws <see cref="ConvergenceException"/>.</summary>
     public bool AllowPartial { get; init; }
 
-    private protected static int AtLeast(int least, int value, string name) =>
+    internal static int AtLeast(int least, int value, string name) =>
         value >= least ? value : throw new ArgumentOutOfRangeException(name, $"{name} is {value}, but must be at least {least}.");
 }
 

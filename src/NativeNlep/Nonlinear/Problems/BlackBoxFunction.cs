@@ -16,6 +16,10 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
 
     public override bool CanApply => box.Evaluate is not null || box.Apply is not null;
 
+    public override bool HasEntries => box.Evaluate is not null;
+
+    public override bool CanFactor => box.Evaluate is not null || box.Inverse is not null;
+
     public override bool HasDeterminant => box is { Evaluate: not null, Inverse: null };
 
     // Nothing is known of what a callback costs, unless the problem is tiny.
@@ -38,13 +42,13 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
         if (!CanApply || (op != Op.None && !HasAdjoint))
             throw new NotSupportedException($"This method needs products with {(CanApply ? "the adjoint of " : "")}T(z), which the black box does not give. The method contour does without.");
         if (derivative == 1 && box.Derivative is not null)
-            Act(Checked(box.Derivative(z), z), z, x, y);
+            Callbacks.Act(Checked(box.Derivative(z), z), z, x, y);
         else if (derivative > 0)
             Differentiate(z, derivative, x, y, op);
         else if (box.Apply is null)
             Evaluate(z)!.Multiply(x, y, op);
         else
-            Act(Action(z), z, x, y);
+            Callbacks.Act(Action(z), z, x, y);
     }
 
     /// <summary>From products with a random vector at z and beside it, since all of T may vanish at an eigenvalue.</summary>
@@ -76,17 +80,9 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
 
     public override ShiftedInverse NewInverse(Workspace workspace, ConvergenceMonitor monitor) => new Inverse(this, box, workspace, monitor);
 
-    private static void Act<T>(ILinearOperator<Complex> op, Complex z, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y) where T : unmanaged
-    {
-        op.ApplyBlock(Dense.As<T, Complex>(x), Dense.As<T, Complex>(y));
-        if (!double.IsFinite(Dense.Largest<T>(y)))
-            Check.Finite<T>(y, $"The callback's result at z = {z}");
-    }
-
     private ILinearOperator<Complex> Action(Complex z) => action.At == z ? action.Value! : (action = (z, Checked(box.Apply!(z), z))).Value;
 
-    private ILinearOperator<Complex> Checked(ILinearOperator<Complex> op, Complex z) =>
-        op?.Order == Order ? op : throw new ArgumentException($"The operator at z = {z} is {(op is null ? "null" : $"of order {op.Order}")}, but must be of order {Order}.");
+    private ILinearOperator<Complex> Checked(ILinearOperator<Complex> op, Complex z) => Callbacks.Checked(op, z, Order);
 
     /// <summary>Cauchy's formula on a few points of a small circle.</summary>
     private void Differentiate<T>(Complex z, int derivative, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Op op) where T : unmanaged, INumberBase<T>
@@ -108,7 +104,6 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
 
     private sealed class Inverse(BlackBoxFunction function, BlackBoxProblem box, Workspace workspace, ConvergenceMonitor monitor) : ShiftedInverse(function.Order)
     {
-        private const int MostGmresSteps = 500;
         private readonly Factorization<Complex> factors = new(workspace);
         private ILinearOperator<Complex>? given;
 
@@ -116,7 +111,7 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
         {
             monitor.CountFactorizations(1);
             Shift = z;
-            given = box.Inverse is not null ? function.Checked(box.Inverse(z), z) : box.Evaluate is null ? function.Action(z) : null;
+            given = box.Inverse is not null ? function.Checked(box.Inverse(z), z) : null;
             return given is not null || factors.Factor([function.Evaluate(z)!], [Complex.One]);
         }
 
@@ -132,10 +127,7 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
                 throw new NotSupportedException("This method needs solves with the adjoint of T(z), which the black box does not give. The method contour does without.");
             using var scratch = Scratch.Open();
             MatrixSpan<Complex> sides = Dense.As<T, Complex>(b);
-            if (box.Inverse is not null)
-                given.ApplyBlock(scratch.Copy<Complex>(sides), sides);
-            for (int j = 0; box.Inverse is null && j < b.Columns; j++)
-                Gmres.Solve<Complex>(given, sides.Column(j), sides.Column(j), MostGmresSteps, 1e-14);
+            given.ApplyBlock(scratch.Copy<Complex>(sides), sides);
         }
 
         public override Complex LogDeterminant() => factors.LogDeterminant();

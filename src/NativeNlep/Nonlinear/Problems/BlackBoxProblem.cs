@@ -13,7 +13,7 @@ public sealed class BlackBoxProblem(int order) : NonlinearProblem(order > 0 ? or
     /// <summary>Gives the matrix T(z). It is factored, and only with it can eigenvalues be counted.</summary>
     public Func<Complex, Matrix>? Evaluate { get; init; }
 
-    /// <summary>Gives the action of T(z). Where nothing else is given, systems are solved by GMRES.</summary>
+    /// <summary>Gives the action of T(z). Where nothing else is given, systems are solved iteratively, as <see cref="NonlinearOptions.Inner"/> says.</summary>
     public Func<Complex, ILinearOperator<Complex>>? Apply { get; init; }
 
     /// <summary>Gives the action of T(z)⁻¹.</summary>

@@ -17,6 +17,12 @@ internal abstract class MatrixFunction(int order)
     /// <summary>Whether <see cref="Apply"/> works. A black box may only solve.</summary>
     public virtual bool CanApply => true;
 
+    /// <summary>Whether the entries of T(z) can be had.</summary>
+    public virtual bool HasEntries => true;
+
+    /// <summary>Whether <see cref="NewInverse"/> works. A black box may only multiply.</summary>
+    public virtual bool CanFactor => true;
+
     /// <summary>Whether <see cref="ShiftedInverse.LogDeterminant"/> works.</summary>
     public virtual bool HasDeterminant => true;
 
@@ -67,6 +73,13 @@ internal abstract class ShiftedInverse(int order) : ILinearOperator<Complex>
 
     /// <summary>B ← op(T)⁻¹ B. The vectors may be real where T is.</summary>
     public abstract void Solve<T>(MatrixSpan<T> b, Op op = Op.None) where T : unmanaged, INumberBase<T>;
+
+    /// <summary>The same, but an inner iteration that falls short leaves its last iterate and returns false, where <see cref="Solve"/> throws.</summary>
+    public virtual bool TrySolve<T>(MatrixSpan<T> b, Op op = Op.None) where T : unmanaged, INumberBase<T>
+    {
+        Solve(b, op);
+        return true;
+    }
 
     /// <summary>A logarithm of det T.</summary>
     public abstract Complex LogDeterminant();

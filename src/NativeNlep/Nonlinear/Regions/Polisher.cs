@@ -132,7 +132,8 @@ internal sealed class Polisher(NonlinearRun run, MatrixFunction function, double
             Dense.Multiply<Complex>(x, small, u);
         }
         inverse.Factor(shift);
-        inverse.Solve(u);
+        if (!inverse.TrySolve(u))
+            return null;
         Dense.Multiply<Complex>(Op.Adjoint, Op.None, x, u, small);
         if (!double.IsFinite(Dense.Largest<Complex>(small)))
             return null;
