@@ -62,21 +62,20 @@ internal static class GramSchmidt
         }
     }
 
+    /// <summary>components ← Vᴴ W, in one pass through V.</summary>
+    public static void Measure<T>(ReadOnlyMatrixSpan<T> v, MatrixSpan<T> w, MatrixSpan<T> components) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Scratch.Open();
+        Begin(v, w, components, scratch).Run(subtract: false, measure: true);
+    }
+
     /// <summary>Removes from W its components along the orthonormal V, and adds them to the coefficients.</summary>
-    public static unsafe void Project<T>(ReadOnlyMatrixSpan<T> v, MatrixSpan<T> w, MatrixSpan<T> coefficients) where T : unmanaged, INumberBase<T>
+    public static void Project<T>(ReadOnlyMatrixSpan<T> v, MatrixSpan<T> w, MatrixSpan<T> coefficients) where T : unmanaged, INumberBase<T>
     {
         if (v.IsEmpty || w.IsEmpty)
             return;
         using var scratch = Scratch.Open();
-        int parts = Dense.Parts((double)v.Rows * v.Columns * w.Columns);
-        var sweep = new Sweep<T>
-        {
-            V = v,
-            W = w,
-            Components = scratch.Matrix<T>(v.Columns, w.Columns),
-            Partial = scratch.Matrix<T>(v.Columns, w.Columns * parts),
-            PanelRows = Math.Clamp(PanelBytes / sizeof(T) / v.Columns & ~31, 256, 1024),
-        };
+        Sweep<T> sweep = Begin(v, w, scratch.Matrix<T>(v.Columns, w.Columns), scratch);
         sweep.Run(subtract: false, measure: true);
         Dense.Add(T.One, sweep.Components, coefficients);
         sweep.Run(subtract: true, measure: true);
@@ -89,6 +88,15 @@ internal static class GramSchmidt
         Dense.Add(T.One, sweep.Components, coefficients);
         sweep.Run(subtract: true, measure: false);
     }
+
+    private static unsafe Sweep<T> Begin<T>(ReadOnlyMatrixSpan<T> v, MatrixSpan<T> w, MatrixSpan<T> components, Scratch scratch) where T : unmanaged, INumberBase<T> => new()
+    {
+        V = v,
+        W = w,
+        Components = components,
+        Partial = scratch.Matrix<T>(v.Columns, w.Columns * Dense.Parts((double)v.Rows * v.Columns * w.Columns)),
+        PanelRows = Math.Clamp(PanelBytes / sizeof(T) / v.Columns & ~31, 256, 1024),
+    };
 
     /// <summary>One pass through the basis, which subtracts the components last measured, measures those that are left, or both.</summary>
     private ref struct Sweep<T> where T : unmanaged, INumberBase<T>

@@ -1,0 +1,229 @@
+using NativeNlep.Approximation;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>Chooses the Ritz pairs that a projection method works on. None of them is a locked pair over again.</summary>
+internal interface IRitzSelector
+{
+    /// <summary>Up to so many pairs, nearest the target first.</summary>
+    List<RitzPair> Nearest(Complex target, int count);
+
+    /// <summary>What has become of a pair now that the space has grown. Null if it is lost, or has run into a locked one.</summary>
+    RitzPair? Follow(RitzPair pair, Complex target);
+
+    /// <summary>Whether a disk holds a Ritz value that <see cref="Nearest"/> has overlooked. From then on it does not.</summary>
+    bool Overlooks(Complex target, double radius) => false;
+}
+
+/// <summary>
+/// Finds Ritz pairs by Newton's method, from the eigenvalues of the projected problem linearized at the target, and where that falls short
+/// by a region method. A locked vector lies in the space, so each locked value is a Ritz value too: it claims exactly one, and the others are new.
+/// That keeps the copies of a multiple eigenvalue, and eigenvalues that share a vector.
+/// </summary>
+internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
+{
+    private const int MostNewtonSteps = 40, DenseUpTo = 160;
+
+    private readonly Complex[] poles = problem.Run.Function is SplitFunction split ? [.. Sheet.RationalPoles(split)] : [];
+    private readonly double closeness = Math.Clamp(30 * problem.Run.Options.Tolerance, 1e-5, 1e-2);
+
+    // Values that the region method found and the linearization did not lead to.
+    private List<Complex> hints = [];
+
+    public List<RitzPair> Nearest(Complex target, int count)
+    {
+        List<RitzPair> fresh = Survey(target, count);
+        if (fresh.Count > 0 || problem.Size == 0 || (problem.Size <= problem.Locked.Count + 2 && problem.Size < problem.Run.Function.Order))
+            return fresh;
+        return [.. Search(target, run => NonlinearSolver.Nearest(run, problem.Locked.Count + count + 2, target)).Take(count)];
+    }
+
+    public RitzPair? Follow(RitzPair pair, Complex target) => Refine(pair, target) is { } refined ? AsNew(refined, problem.Locked, target) : null;
+
+    public bool Overlooks(Complex target, double radius) => Overlooked(target, radius).Count > 0;
+
+    /// <summary>All Ritz pairs in a disk that are not locked, nearest first. A count of the projected problem goes first, and mostly shows that there are none.</summary>
+    public List<RitzPair> Overlooked(Complex target, double radius)
+    {
+        if (!(radius > 0) || problem.Size == 0)
+            return [];
+        Region disk = Region.Disk(target, radius);
+        Complex[] locked = [.. problem.Locked.Select(pair => pair.Value)];
+        return Search(target, run => EigenvalueCount.InRegion(run, disk, locked) <= 0 ? [] : NonlinearSolver.InRegion(run, disk)).FindAll(pair => disk.Contains(pair.Value));
+    }
+
+    /// <summary>Takes from the pairs the one that each known pair within reach stands for: the nearest in value, and among copies the nearest in angle.</summary>
+    public static List<RitzPair> Unclaimed(List<RitzPair> pairs, IEnumerable<RitzPair> known, Func<Complex, double> reach)
+    {
+        foreach (RitzPair old in known)
+        {
+            double Distance(RitzPair pair) => (pair.Value - old.Value).Magnitude;
+            double nearest = pairs.Count > 0 ? pairs.Min(Distance) : double.NaN, limit = reach(old.Value);
+            if (nearest <= limit)
+                pairs.Remove(pairs.Where(pair => Distance(pair) <= 2 * nearest + 1e-6 * limit).MaxBy(old.Overlap)!);
+        }
+        return pairs;
+    }
+
+    private List<RitzPair> Survey(Complex target, int count)
+    {
+        List<RitzPair> known = [.. problem.Locked], fresh = [], unvisited = [.. problem.Locked];
+        List<RitzPair> estimates = Linearize(target);
+
+        // At an eigenvalue the other estimates would be rounding errors, and at a singularity there are none.
+        if (estimates.Count == 0 || Noise(estimates[0]) >= (estimates[0].Value - target).Magnitude)
+            estimates = Linearize(target + 1e-4 * Math.Max(target.Magnitude, estimates.Count > 0 ? 1e6 * Noise(estimates[0]) + 1e-4 : 1));
+        estimates.AddRange(hints.SelectMany(hint => Linearize(hint + 1e-3 * Reach(hint, target)).Take(1)));
+        foreach (RitzPair estimate in estimates.OrderBy(pair => (pair.Value - target).Magnitude))
+        {
+            if (fresh.Count >= count && (fresh.Count > count + 2 || (estimate.Value - target).Magnitude > 1.3 * (fresh[count - 1].Value - target).Magnitude))
+                break;
+            if (Refine(estimate, target) is not { } pair)
+                continue;
+            if (unvisited.FindIndex(old => (old.Value - pair.Value).Magnitude <= Reach(pair.Value, target)) is >= 0 and int visited)
+            {
+                unvisited.RemoveAt(visited);
+            }
+            else if (AsNew(pair, known, target) is { } other)
+            {
+                known.Add(other);
+                fresh = [.. fresh.Append(other).OrderBy(each => (each.Value - target).Magnitude)];
+            }
+        }
+        return [.. fresh.Take(count)];
+    }
+
+    /// <summary>Runs a region method on the projected problem, and returns its pairs that are not locked.</summary>
+    private List<RitzPair> Search(Complex target, Func<NonlinearRun, IEnumerable<Krylov.Eigenpair>> solve)
+    {
+        MatrixFunction function = problem.AsFunction();
+        NonlinearMethod method = function is not SplitFunction ? NonlinearMethod.Contour
+            : (DenseMethod.ExactOrder(function) ?? 20L * function.Order) <= DenseUpTo ? NonlinearMethod.Dense : NonlinearMethod.Aaa;
+        using var run = new NonlinearRun(function, new() { Method = method, Threads = 1 }, problem.Run.Monitor.Cancellation);
+        List<RitzPair> pairs;
+        try
+        {
+            pairs = [.. solve(run).Select(pair => new RitzPair(pair.Value, pair.Vector.ToArray()))];
+        }
+        catch (SingularProblemException)
+        {
+            // A projection of a regular problem may be singular. A further vector mends that.
+            return [];
+        }
+        pairs = [.. Unclaimed(pairs, problem.Locked, z => 100 * Reach(z, target)).OrderBy(pair => (pair.Value - target).Magnitude)];
+        hints = pairs.Count > 0 ? pairs.ConvertAll(pair => pair.Value) : hints;
+        return pairs;
+    }
+
+    /// <summary>The pair itself if no known value is close. Otherwise the problem linearized there shows whether it has more values than are known.</summary>
+    private RitzPair? AsNew(RitzPair pair, List<RitzPair> known, Complex target)
+    {
+        if (known.Count == 0)
+            return pair;
+        double reach = Reach(pair.Value, target) + Noise(pair);
+        List<RitzPair> close = known.FindAll(old => (old.Value - pair.Value).Magnitude <= 2 * reach);
+        if (close.Count == 0)
+            return pair;
+        List<RitzPair> others = Unclaimed(Linearize(pair.Value + 1e-3 * reach), close, _ => 10 * reach);
+        return others.Find(other => (other.Value - pair.Value).Magnitude <= reach);
+    }
+
+    private double Reach(Complex z, Complex target) => closeness * (z.Magnitude + (z - target).Magnitude);
+
+    /// <summary>How far rounding errors in T may move a value.</summary>
+    private double Noise(RitzPair pair)
+    {
+        using var scratch = Scratch.Open();
+        MatrixSpan<Complex> slope = scratch.Matrix<Complex>(problem.Size, problem.Size);
+        Span<Complex> y = scratch.Vector<Complex>(problem.Size), image = scratch.Vector<Complex>(problem.Size);
+        pair.CopyTo(y);
+        problem.Evaluate(pair.Value, 1, slope);
+        Dense.Multiply<Complex>(slope, y, image);
+        return double.MinNumber(1000 * Scalar.Epsilon * problem.Run.Function.Norm(pair.Value) / Vectors.Norm<Complex>(image), 1e-3 * (1 + pair.Value.Magnitude));
+    }
+
+    /// <summary>The eigenpairs of P(s) + (z − s) P′(s), nearest s first.</summary>
+    private List<RitzPair> Linearize(Complex s)
+    {
+        using var scratch = Scratch.Open();
+        int k = problem.Size;
+        MatrixSpan<Complex> p = scratch.Matrix<Complex>(k, k), ratio = scratch.Matrix<Complex>(k, k), vectors = scratch.Matrix<Complex>(k, k);
+        Span<int> pivots = scratch.Vector<int>(k);
+        if (k == 0 || !problem.Factor(s, p, ratio, pivots))
+            return [];
+        Lapack.Getrs<Complex>(Op.None, p, pivots, ratio);
+        if (!double.IsFinite(Dense.Largest<Complex>(ratio)))
+            return [];
+        Span<Complex> theta = scratch.Vector<Complex>(k);
+        bool real = true;
+        for (int j = 0; j < k && real; j++)
+            real = Vectors.IsReal(ratio.Column(j));
+        MatrixSpan<double> realRatio = scratch.Matrix<double>(k, k), realVectors = scratch.Matrix<double>(k, k);
+        if (real)
+        {
+            Dense.Convert<Complex, double>(ratio, realRatio);
+            Lapack.Geev(realRatio, theta, default, realVectors);
+        }
+        else
+        {
+            Lapack.Geev(ratio, theta, default, vectors);
+        }
+        var pairs = new List<RitzPair>(k);
+        for (int j = 0; j < k; j++)
+        {
+            // A conjugate pair shares two real columns.
+            int side = Math.Sign(theta[j].Imaginary), first = side < 0 ? j - 1 : j;
+            for (int i = 0; real && i < k; i++)
+                vectors[i, j] = new(realVectors[i, first], side == 0 ? 0 : side * realVectors[i, first + 1]);
+            if (theta[j] != 0 && Complex.IsFinite(1 / theta[j]))
+                pairs.Add(new(s - 1 / theta[j], vectors.Column(j).ToArray()));
+        }
+        return [.. pairs.OrderBy(pair => (pair.Value - s).Magnitude)];
+    }
+
+    /// <summary>Newton's method cannot leave the real axis of a real problem, so it gets a second start beside it.</summary>
+    private RitzPair? Refine(RitzPair start, Complex target) => Newton(start, target)
+        ?? (start.Value.Imaginary == 0 ? Newton(start with { Value = start.Value + new Complex(0, 0.3 * (start.Value - target).Magnitude + 1e-3 * start.Value.Magnitude) }, target) : null);
+
+    private RitzPair? Newton(RitzPair start, Complex target)
+    {
+        using var scratch = Scratch.Open();
+        int k = problem.Size;
+        MatrixSpan<Complex> p = scratch.Matrix<Complex>(k, k), slope = scratch.Matrix<Complex>(k, k);
+        Span<Complex> y = scratch.Vector<Complex>(k), u = scratch.Vector<Complex>(k);
+        Span<int> pivots = scratch.Vector<int>(k);
+        start.CopyTo(y);
+        (Complex z, double previous, int setbacks) = (start.Value, double.MaxValue, 0);
+        for (int step = 0; step < MostNewtonSteps && setbacks < 5 && problem.Factor(z, p, slope, pivots); step++)
+        {
+            Dense.Multiply<Complex>(slope, y, u);
+            Lapack.Getrs<Complex>(Op.None, p, pivots, u);
+            Complex move = 1 / Vectors.Dot<Complex>(y, u);
+            double size = z.Magnitude + (z - target).Magnitude, moved = move.Magnitude, growth = Vectors.Normalize(u);
+            if (!double.IsFinite(moved) || !double.IsFinite(growth))
+                return null;
+            u.CopyTo(y);
+            z -= move;
+
+            // The vector lags a step behind the value.
+            bool stalls = moved > 0.9 * previous;
+            if (moved <= 1e-13 * size || (previous <= 1e-8 * size && moved <= 1e-3 * previous) || (stalls && (moved <= 1e-7 * size || moved <= Noise(new(z, y.ToArray())))))
+                return IsAtPole(z, size) ? null : Tidy(z, y, size);
+            (previous, setbacks) = (moved, setbacks + (stalls ? 1 : 0));
+        }
+        return null;
+    }
+
+    private bool IsAtPole(Complex z, double size) => Array.Exists(poles, pole => (z - pole).Magnitude <= 1e-9 * (pole == 0 ? size : pole.Magnitude));
+
+    /// <summary>Makes a pair real that is so but for rounding, which keeps a real space from taking in noise.</summary>
+    private RitzPair Tidy(Complex z, Span<Complex> y, double size)
+    {
+        Complex[] coordinates = y.ToArray();
+        Vectors.Standardize(coordinates);
+        if (Math.Abs(z.Imaginary) > 1e-13 * size || !problem.Run.Function.IsRealAt(z.Real))
+            return new(z, coordinates);
+        return new(z.Real, Array.TrueForAll(coordinates, entry => Math.Abs(entry.Imaginary) <= 1e-12) ? Array.ConvertAll(coordinates, entry => (Complex)entry.Real) : coordinates);
+    }
+}
