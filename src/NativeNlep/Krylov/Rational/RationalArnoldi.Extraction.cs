@@ -26,13 +26,15 @@ public sealed partial class RationalArnoldi<T>
         Vectors.Standardize(x);
         Span<Complex> residual = scratch.Vector<Complex>(Order), image = scratch.Vector<Complex>(Order);
         new Product(Operator, T.One, T.Zero).ApplyToComplex(x, residual);
-        new Product(Operator, T.Zero, T.One).ApplyToComplex(x, image);
+        MultiplyByB(x, image);
         Vectors.Add<Complex>(-value, image, residual);
         double norm = Vectors.Norm<Complex>(residual);
 
         // For A = 0 a value that is rounding error must not have the backward error 1.
         return new(value, x, norm == 0 ? 0 : norm / (Math.Max(Norms.A, 1e-9 * Scale * Norms.B) + value.Magnitude * Norms.B));
     }
+
+    internal void MultiplyByB(ReadOnlySpan<Complex> x, Span<Complex> y) => new Product(Operator, T.Zero, T.One).ApplyToComplex(x, y);
 
     private List<Eigenpair> Extract(Homogeneous<T> target)
     {

@@ -186,7 +186,7 @@ public sealed partial class RationalArnoldi<T> : IDisposable where T : unmanaged
     }
 
     /// <summary>The root 0 or ∞, whichever is further from the pole. With the other, the new direction would be lost in cancellation.</summary>
-    private Homogeneous<T> SafeRoot(Homogeneous<T> pole) =>
+    internal Homogeneous<T> SafeRoot(Homogeneous<T> pole) =>
         Scalar.Abs(pole.Mu) > Scale * Scalar.Abs(pole.Nu) ? Homogeneous<T>.At(T.Zero) : Homogeneous<T>.Infinity;
 
     /// <summary>w ← (νA − μB)⁻¹ (ρA − ηB) V t, or its approximation by some steps of FOM.</summary>

@@ -1,0 +1,110 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Krylov;
+
+// What the oblique projection (Wᴴ A V, Wᴴ B V) gives.
+public sealed partial class RationalLanczos<T>
+{
+    /// <summary>The columns of V and W that are biorthonormal: all but the last if a space has run out.</summary>
+    private int Dimension => Breakdown is LanczosBreakdown.None or LanczosBreakdown.Serious ? V.Columns : Size;
+
+    /// <summary>‖Wᴴ B V − I‖ in the Frobenius norm.</summary>
+    public double BiorthogonalityError()
+    {
+        T[] gram = Projected(T.Zero, T.One);
+        for (int j = 0; j < Dimension; j++)
+            gram[j * (Dimension + 1)] -= T.One;
+        return Vectors.Norm<T>(gram);
+    }
+
+    /// <summary>The finite eigenvalues of H and K without their last rows. They need no vectors, and come without residuals.</summary>
+    public Complex[] RitzValues()
+    {
+        using var scratch = Scratch.Open();
+        var (alpha, beta) = (new Complex[Size], new T[Size]);
+        Lapack.Gges<T>(scratch.Copy(H[..Size, ..]), scratch.Copy(K[..Size, ..]), alpha, beta);
+        return [.. alpha.Zip(beta, (above, below) => above / Scalar.ToComplex(below)).Where(Complex.IsFinite)];
+    }
+
+    /// <summary>The finite eigenvalues of the projection with their right and left vectors, those with the smallest residuals first.</summary>
+    public IReadOnlyList<Eigentriple> Eigentriples()
+    {
+        using var cores = Cores.Use(Threads);
+        using var scratch = Scratch.Open();
+        int m = Dimension;
+        MatrixSpan<T> s = new(Projected(T.One, T.Zero), m, m), t = new(Projected(T.Zero, T.One), m, m), q = scratch.Matrix<T>(m, m), z = scratch.Matrix<T>(m, m);
+        Span<Complex> alpha = scratch.Vector<Complex>(m), x = scratch.Vector<Complex>(m), y = scratch.Vector<Complex>(m), image = scratch.Vector<Complex>(V.Rows);
+        Span<T> beta = scratch.Vector<T>(m);
+        Lapack.Gges(s, t, alpha, beta, q, z);
+        Lapack.Tgevc<T>(Side.Right, s, t, z, backTransform: true);
+        Lapack.Tgevc<T>(Side.Left, s, t, q, backTransform: true);
+        var triples = new List<Eigentriple>(m);
+        for (int j = 0; j < m; j++)
+        {
+            Complex value = alpha[j] / Scalar.ToComplex(beta[j]);
+            if (!Complex.IsFinite(value))
+                continue;
+            SchurForm.Eigenvector<T, Complex>(s, z, j, x);
+            SchurForm.Eigenvector<T, Complex>(s, q, j, y);
+            Eigenpair onRight = right.Space.Pair(value, x), onLeft = left.Space.Pair(Complex.Conjugate(value), y);
+            right.Space.MultiplyByB(onRight.Vector.Span, image);
+            triples.Add(new(onRight, onLeft, right.Space.Norms.B / Vectors.Dot<Complex>(onLeft.Vector.Span, image).Magnitude));
+        }
+        return [.. triples.OrderBy(triple => Math.Max(triple.Residual, triple.LeftResidual))];
+    }
+
+    /// <summary>The projection of the system whose transfer function is outputᴴ (zB − A)⁻¹ input.</summary>
+    public ReducedModel<T> Reduce(ReadOnlySpan<T> input, ReadOnlySpan<T> output)
+    {
+        Check.Shape<T>(input, V.Rows, 1);
+        Check.Shape<T>(output, V.Rows, 1);
+        Check.Finite<T>(input);
+        Check.Finite<T>(output);
+        int m = Dimension;
+        T[] reducedInput = new T[m], reducedOutput = new T[m];
+        Dense.Multiply<T>(Op.Adjoint, Op.None, W[.., ..m], input, reducedInput.AsSpan());
+        Dense.Multiply<T>(Op.Adjoint, Op.None, V[.., ..m], output, reducedOutput.AsSpan());
+        return new(Matrix.View(Projected(T.One, T.Zero), m, m), Matrix.View(Projected(T.Zero, T.One), m, m), reducedInput, reducedOutput);
+    }
+
+    /// <summary>Wᴴ (αA + βB) V, by columns. It is formed from the operator, so it holds whatever the biorthogonality.</summary>
+    private T[] Projected(T alpha, T beta)
+    {
+        int m = Dimension;
+        using var use = right.Space.Workspace.Enter();
+        using var cores = Cores.Use(Threads);
+        using var scratch = Scratch.Open();
+        MatrixSpan<T> images = scratch.Matrix<T>(V.Rows, m);
+        var projection = new T[m * m];
+        for (int j = 0; j < m; j++)
+            Operator.Apply(alpha, beta, V.Column(j), images.Column(j));
+        Dense.Multiply<T>(Op.Adjoint, Op.None, W[.., ..m], images, new MatrixSpan<T>(projection, m, m));
+        return projection;
+    }
+}
+
+/// <summary>An eigenvalue with both its eigenvectors: A x = λ B x and yᴴ A = λ yᴴ B.</summary>
+public sealed class Eigentriple
+{
+    private readonly Eigenpair right, left;
+
+    internal Eigentriple(Eigenpair right, Eigenpair left, double condition) => (this.right, this.left, Condition) = (right, left, condition);
+
+    /// <summary>The eigenvalue.</summary>
+    public Complex Value => right.Value;
+
+    /// <summary>The vector x, of norm 1.</summary>
+    public ReadOnlyMemory<Complex> Vector => right.Vector;
+
+    /// <summary>The vector y, of norm 1.</summary>
+    public ReadOnlyMemory<Complex> LeftVector => left.Vector;
+
+    /// <summary>The backward error of λ and x on the original matrices.</summary>
+    public double Residual => right.Residual;
+
+    /// <summary>That of λ and y.</summary>
+    public double LeftResidual => left.Residual;
+
+    /// <summary>‖B‖ / |yᴴ B x|, by which an error in the matrices grows in λ.</summary>
+    public double Condition { get; }
+}
