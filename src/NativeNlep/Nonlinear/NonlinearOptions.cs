@@ -1,3 +1,5 @@
+using NativeNlep.Krylov;
+
 namespace NativeNlep.Nonlinear;
 
 /// <summary>The settings of a nonlinear solve.</summary>
@@ -18,6 +20,12 @@ public sealed record NonlinearOptions : SolverOptions
 
     /// <summary>How the Newton and projection methods, and all methods on a matrix-free problem, solve with T(z).</summary>
     public Krylov.InnerOptions Inner { get; init => field = value ?? throw new ArgumentNullException(nameof(Inner)); } = new();
+
+    /// <summary>
+    /// Pairs from which a Newton or projection method starts, such as the result for a neighbouring value of a parameter.
+    /// They save work, and do not change which eigenvalues are sought. The other methods ignore them.
+    /// </summary>
+    public IReadOnlyList<Eigenpair>? Start { get; init; }
 
     /// <summary>How the method <see cref="NonlinearMethod.Nleigs"/> ties its shifts to its interpolation nodes.</summary>
     public NleigsVariant NleigsVariant { get; init; }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using NativeNlep.Approximation;
 using NativeNlep.Krylov;
 using NativeNlep.LinearAlgebra;
 
@@ -14,6 +15,8 @@ internal sealed class NonlinearRun : IDisposable
     {
         (Function, Options) = (function, options ?? NonlinearOptions.Default);
         Method = Enum.IsDefined(Options.Method) ? Options.Method : throw new ArgumentException($"There is no method {Options.Method}.", nameof(options));
+        if (Start.Any(pair => pair?.Vector.Length != function.Order))
+            throw new ArgumentException($"Each pair to start from must have a vector of length {function.Order}.", nameof(options));
         Monitor.Start(Name(Method), Options, cancellation);
         Random = new(Options.Seed);
     }
@@ -31,6 +34,15 @@ internal sealed class NonlinearRun : IDisposable
 
     /// <summary>Whether T has been seen to be regular at some z.</summary>
     public bool IsRegular { get; set; }
+
+    /// <summary>The pairs to start from, if any.</summary>
+    public IReadOnlyList<Eigenpair> Start => Options.Start ?? [];
+
+    /// <summary>Where a local method was when it gave up. A result that stops short carries it.</summary>
+    public Eigenpair? LastIterate { get; set; }
+
+    /// <summary>The region in which a count has shown eigenvalues that a local method has yet to find, and their number.</summary>
+    public (Region Region, int Missing)? Hole { get; set; }
 
     /// <summary>The name on the command line.</summary>
     public static string Name(NonlinearMethod method) => JsonNamingPolicy.KebabCaseLower.ConvertName(method.ToString());
@@ -61,7 +73,7 @@ internal sealed class NonlinearRun : IDisposable
     }
 
     public SolveResult<Eigenpair> Result(IEnumerable<Eigenpair> pairs, StopReason status, bool complete) =>
-        new([.. pairs], Monitor.Report(status, 0, complete && status == StopReason.Converged));
+        new([.. pairs], Monitor.Report(status, 0, complete && status == StopReason.Converged)) { LastIterate = status == StopReason.Converged ? null : LastIterate };
 
     public void Dispose() => Workspace.Dispose();
 }

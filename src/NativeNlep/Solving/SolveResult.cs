@@ -19,6 +19,9 @@ public sealed class SolveResult<TItem> : SolveResult, IReadOnlyList<TItem>
 
     internal SolveResult(TItem[] items, SolveReport report) : base(report with { Found = items.Length }) => this.items = items;
 
+    /// <summary>Where an iteration that stopped short had got to, if the method has such a thing. It has not converged, and is not in the list.</summary>
+    public TItem? LastIterate { get; internal init; }
+
     /// <inheritdoc/>
     public int Count => items.Length;
 

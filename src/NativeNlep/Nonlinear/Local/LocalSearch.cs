@@ -31,6 +31,7 @@ internal static class LocalSearch
                 return run.Result(Nearest(), run.Monitor.IsCancelled ? StopReason.Cancelled : missing == 0 ? StopReason.Converged : status, complete: missing == 0);
             if (missing < 0 || returns == MostReturns || status != StopReason.Converged)
                 return run.Result(Nearest(), StopReason.Incomplete, complete: false);
+            run.Hole = (Region.Disk(target, radius), missing.Value);
             status = method.Find(target, found.Count + missing.Value, found);
         }
         return run.Result(Nearest(), status, complete: false);
@@ -53,6 +54,7 @@ internal static class LocalSearch
                 IEnumerable<Eigenpair> inside = found.Where(pair => region.Distance(pair.Value) <= 1e-9 * region.Radius + 1e-13 * pair.Value.Magnitude);
                 return run.Result(inside.OrderBy(pair => pair.Value.Real).ThenBy(pair => pair.Value.Imaginary), status, complete: missing == 0);
             }
+            run.Hole = missing is null ? null : (region, missing.Value);
             status = method.Find(region.Centre, found.Count + (missing ?? 1), found);
         }
     }

@@ -6,7 +6,7 @@ namespace NativeNlep.Nonlinear;
 /// <summary>T(z) as the methods see it: they apply it and its derivatives, and solve with it.</summary>
 internal abstract class MatrixFunction(int order)
 {
-    public int Order => order;
+    public int Order { get; protected set; } = order;
 
     /// <summary>Whether T = Tᵀ, without conjugation.</summary>
     public virtual bool IsSymmetric => false;
@@ -44,7 +44,7 @@ internal abstract class MatrixFunction(int order)
     public virtual double Residual(Complex z, ReadOnlySpan<Complex> x)
     {
         using var scratch = Scratch.Open();
-        Span<Complex> residual = scratch.Vector<Complex>(order);
+        Span<Complex> residual = scratch.Vector<Complex>(Order);
         Apply<Complex>(z, 0, x, residual);
         double norm = Vectors.Norm<Complex>(residual);
         return norm == 0 && Vectors.Norm(x) > 0 ? 0 : double.MinNumber(norm / Vectors.Norm(x) / Norm(z), double.PositiveInfinity);
@@ -62,7 +62,7 @@ internal abstract class MatrixFunction(int order)
 /// <summary>T(z)⁻¹ at one z after another. It counts its factorizations and solves in the monitor.</summary>
 internal abstract class ShiftedInverse(int order) : ILinearOperator<Complex>
 {
-    public int Order => order;
+    public virtual int Order => order;
 
     /// <summary>The z of the last factorization.</summary>
     public Complex Shift { get; protected set; } = double.NaN;

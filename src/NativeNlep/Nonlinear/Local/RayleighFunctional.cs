@@ -1,0 +1,90 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>The Rayleigh functional: a root ρ of yᴴ T(ρ) x. It is one-sided with y = x, or with y = x̄ for a complex symmetric T.</summary>
+internal static class RayleighFunctional
+{
+    private const int MostSteps = 40;
+
+    /// <summary>
+    /// The root that an iteration from the start reaches, or null. After a Newton step it takes the nearer root of a quadratic model,
+    /// so that it leaves the real axis where there is no real root. A formula costs one product with each matrix.
+    /// </summary>
+    public static Complex? Find<T>(MatrixFunction function, ReadOnlySpan<T> y, ReadOnlySpan<T> x, Complex start) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Scratch.Open();
+        if (function is SplitFunction split)
+        {
+            Span<T> image = scratch.Vector<T>(x.Length);
+            Span<Complex> weights = scratch.Vector<Complex>(split.Matrices.Length);
+            for (int i = 0; i < weights.Length; i++)
+            {
+                split.Matrices[i].Multiply<T>(x, image);
+                weights[i] = Scalar.ToComplex(Vectors.Dot<T>(y, image));
+            }
+            return Root(split, weights, start);
+        }
+        Span<Complex> left = scratch.Vector<Complex>(x.Length), right = scratch.Vector<Complex>(x.Length);
+        Vectors.Convert(y, left);
+        Vectors.Convert(x, right);
+        return Iterate(new Form(function, left, right), start);
+    }
+
+    /// <summary>The same for Σ fᵢ(ρ) wᵢ, where the wᵢ = yᴴ Aᵢ x are at hand.</summary>
+    public static Complex? Root(SplitFunction function, ReadOnlySpan<Complex> weights, Complex start) => Iterate(new Form(function, weights, default), start);
+
+    private static Complex? Iterate(Form form, Complex z)
+    {
+        (Complex value, Complex slope) = form.At(z);
+        Complex bend = 0;
+        double first = 0, previous = double.MaxValue;
+        for (int steps = 0; steps < MostSteps; steps++)
+        {
+            if (value == 0)
+                return z;
+            Complex newton = -value / slope, step = 2 * newton / (1 + Complex.Sqrt(1 + 2 * bend * newton));
+            if (!Complex.IsFinite(step))
+                return null;
+            first = steps == 0 ? step.Magnitude : first;
+            bool small = step.Magnitude <= 1e-6 * Math.Max(z.Magnitude, first);
+            if (step.Magnitude <= 1e-14 * Math.Max(z.Magnitude, first))
+                return z + step;
+            if (small && step.Magnitude >= previous)
+                return z;
+
+            (Complex nextValue, Complex nextSlope) = form.At(z + step);
+            for (int halvings = 0; halvings < 30 && !small && !(nextValue.Magnitude <= 4 * value.Magnitude); halvings++)
+                (nextValue, nextSlope) = form.At(z + (step /= 2));
+            (z, value, bend, slope, previous) = (z + step, nextValue, small ? 0 : (1 - slope / nextSlope) / step, nextSlope, step.Magnitude);
+        }
+        return previous <= 1e-4 * Math.Max(z.Magnitude, first) ? z : null;
+    }
+
+    /// <summary>yᴴ T(z) x. Without an x, y holds the weights of the terms.</summary>
+    private readonly ref struct Form(MatrixFunction function, ReadOnlySpan<Complex> y, ReadOnlySpan<Complex> x)
+    {
+        private readonly ReadOnlySpan<Complex> y = y, x = x;
+
+        public (Complex Value, Complex Slope) At(Complex z)
+        {
+            using var scratch = Scratch.Open();
+            Span<Complex> work = scratch.Vector<Complex>(Math.Max(x.Length, 2));
+            if (!x.IsEmpty)
+            {
+                work = work[..x.Length];
+                function.Apply<Complex>(z, 0, x, work);
+                Complex product = Vectors.Dot<Complex>(y, work);
+                function.Apply<Complex>(z, 1, x, work);
+                return (product, Vectors.Dot<Complex>(y, work));
+            }
+            (Complex value, Complex slope) = (0, 0);
+            for (int i = 0; i < y.Length; i++)
+            {
+                ((SplitFunction)function).Functions[i].Taylor(z, work);
+                (value, slope) = (value + y[i] * work[0], slope + y[i] * work[1]);
+            }
+            return (value, slope);
+        }
+    }
+}
