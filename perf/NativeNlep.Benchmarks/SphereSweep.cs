@@ -9,6 +9,8 @@ namespace NativeNlep.Benchmarks;
 /// </summary>
 internal static class SphereSweep
 {
+    private const int Steps = 50;
+
     public static int Run(string[] args)
     {
         int most = args.Select(argument => int.TryParse(argument, out int count) ? count : 0).Append(0).Max() is > 0 and int given ? given : 32768;
@@ -31,10 +33,12 @@ internal static class SphereSweep
         Complex[] x = new Complex[n], y = new Complex[n];
         new SeededRandom(1).Fill<Complex>(x.AsSpan());
 
-        double assemble = Seconds(1, () => kernel.Assemble(wavenumber));
+        double assemble = Seconds(n < 10000 ? 3 : 1, () => kernel.Assemble(wavenumber));
         (WidebandMatrix band, HierarchicalMatrix rebuilt, HierarchicalMatrix restored) = (null!, null!, null!);
         double compress = Seconds(1, () => band = kernel.Compress(highest / 10, highest));
-        double rebuild = Seconds(5, () => band.At(wavenumber));
+
+        // The mean over a sweep, which includes collecting the garbage.
+        double rebuild = Seconds(1, () => Array.ForEach([.. Enumerable.Range(1, Steps)], step => band.At(highest * (0.1 + 0.8 * step / Steps)))) / Steps;
         rebuilt = band.At(wavenumber);
         double product = Seconds(1, () => rebuilt.Apply(x, y)), error = Error(kernel, wavenumber, x, y);
         double restore = Seconds(1, () => restored = rebuilt.RestorePhase());

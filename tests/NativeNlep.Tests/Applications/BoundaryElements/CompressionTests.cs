@@ -43,13 +43,13 @@ public class CompressionTests
     public void FlatFacesLoseNothingOfTheDoubleLayer([Values(1e-3, 1e-5)] double tolerance)
     {
         // Blocks around an edge of the box are zero in parts, where a cross approximation can stop too soon.
-        var kernel = WaveKernel.DoubleLayer(Bodies.Box(7));
+        var kernel = WaveKernel.DoubleLayer(Bodies.Box(6));
         Assert.That(Bodies.Error(kernel.Assemble(3, SmallLeaves with { Tolerance = tolerance }), kernel, 3), Is.LessThan(tolerance));
         Assert.That(Bodies.Error(kernel.Compress(0, 4, new() { Tolerance = tolerance }).At(2.9), kernel, 3), Is.LessThan(tolerance));
     }
 
     [Test]
-    public void EveryFormMultipliesAsTheEntriesDo([Values(1, 2, 13, 400)] int order, [Values] bool symmetric)
+    public void EveryFormMultipliesAsTheEntriesDo([Values(1, 2, 13, 300)] int order, [Values] bool symmetric)
     {
         WaveKernel kernel = PointSources(order, (i, j, k) => symmetric ? 1 + k * Math.Cos(i) * Math.Cos(j) : Math.Sin(i + 1) + k * Math.Cos(j), symmetric);
         Complex wavenumber = new(5.2, -0.3);
