@@ -85,7 +85,8 @@ internal sealed class Rkfit(Matrix a, ReadOnlySpan<Complex> b, int functions, Rk
             if (best is null || size < least)
                 (best, least) = (RationalExpansion.Of<Complex>(arnoldi.H, arnoldi.K, poles.AsSpan(..arnoldi.Size), coefficients, Centre), size);
 
-            bool settled = least <= tolerance || idle == PatientSweeps || arnoldi.Size == 0;
+            // A uniform fit goes on to a higher degree instead of waiting.
+            bool settled = least <= tolerance || idle == (Uniform ? 2 : PatientSweeps) || arnoldi.Size == 0;
             if (settled || limit is not null)
             {
                 stopped = settled ? StopReason.Inaccurate : limit!.Value;
