@@ -18,11 +18,14 @@ public sealed partial class RationalArnoldi<T>
         [.. Extract(Point(target, "The target")).OrderBy(pair => (pair.Value - Scalar.ToComplex(target)).Magnitude)];
 
     /// <summary>The pair with the vector V c, and its backward error on the operator itself.</summary>
-    internal Eigenpair Pair(Complex value, ReadOnlySpan<Complex> coordinates)
+    internal Eigenpair Pair(Complex value, ReadOnlySpan<Complex> coordinates) => Pair(value, Storage[.., ..coordinates.Length], coordinates);
+
+    /// <summary>The same for other vectors than V.</summary>
+    internal Eigenpair Pair(Complex value, ReadOnlyMatrixSpan<T> vectors, ReadOnlySpan<Complex> coordinates)
     {
         using var scratch = Scratch.Open();
         var x = new Complex[Order];
-        Dense.Apply<T, Complex>(Op.None, 1, Storage[.., ..coordinates.Length], coordinates, 0, x.AsSpan());
+        Dense.Apply<T, Complex>(Op.None, 1, vectors, coordinates, 0, x.AsSpan());
         Vectors.Standardize(x);
         Span<Complex> residual = scratch.Vector<Complex>(Order), image = scratch.Vector<Complex>(Order);
         new Product(Operator, T.One, T.Zero).ApplyToComplex(x, residual);

@@ -32,7 +32,10 @@ public sealed partial class RationalLanczos<T>
         using var cores = Cores.Use(Threads);
         using var scratch = Scratch.Open();
         int m = Dimension;
-        MatrixSpan<T> s = new(Projected(T.One, T.Zero), m, m), t = new(Projected(T.Zero, T.One), m, m), q = scratch.Matrix<T>(m, m), z = scratch.Matrix<T>(m, m);
+
+        // Bases that have lost their biorthogonality are nearly dependent, and would make the projection singular. Orthonormal ones span the same.
+        MatrixSpan<T> v = Orthonormal(scratch.Copy(V[.., ..m])), w = IsHermitian ? v : Orthonormal(scratch.Copy(W[.., ..m]));
+        MatrixSpan<T> s = new(Projected(T.One, T.Zero, v, w), m, m), t = new(Projected(T.Zero, T.One, v, w), m, m), q = scratch.Matrix<T>(m, m), z = scratch.Matrix<T>(m, m);
         Span<Complex> alpha = scratch.Vector<Complex>(m), x = scratch.Vector<Complex>(m), y = scratch.Vector<Complex>(m), image = scratch.Vector<Complex>(V.Rows);
         Span<T> beta = scratch.Vector<T>(m);
         Lapack.Gges(s, t, alpha, beta, q, z);
@@ -46,7 +49,7 @@ public sealed partial class RationalLanczos<T>
                 continue;
             SchurForm.Eigenvector<T, Complex>(s, z, j, x);
             SchurForm.Eigenvector<T, Complex>(s, q, j, y);
-            Eigenpair onRight = right.Space.Pair(value, x), onLeft = left.Space.Pair(Complex.Conjugate(value), y);
+            Eigenpair onRight = right.Space.Pair(value, v, x), onLeft = left.Space.Pair(Complex.Conjugate(value), w, y);
             right.Space.MultiplyByB(onRight.Vector.Span, image);
             triples.Add(new(onRight, onLeft, right.Space.Norms.B / Vectors.Dot<Complex>(onLeft.Vector.Span, image).Magnitude));
         }
@@ -67,18 +70,28 @@ public sealed partial class RationalLanczos<T>
         return new(Matrix.View(Projected(T.One, T.Zero), m, m), Matrix.View(Projected(T.Zero, T.One), m, m), reducedInput, reducedOutput);
     }
 
-    /// <summary>Wᴴ (αA + βB) V, by columns. It is formed from the operator, so it holds whatever the biorthogonality.</summary>
-    private T[] Projected(T alpha, T beta)
+    private static MatrixSpan<T> Orthonormal(MatrixSpan<T> basis)
     {
-        int m = Dimension;
+        using var scratch = Scratch.Open();
+        var random = new SeededRandom(basis.Rows);
+        GramSchmidt.Extend(basis, 0, scratch.Matrix<T>(basis.Columns, basis.Columns), ref random);
+        return basis;
+    }
+
+    private T[] Projected(T alpha, T beta) => Projected(alpha, beta, V[.., ..Dimension], W[.., ..Dimension]);
+
+    /// <summary>Wᴴ (αA + βB) V, by columns. It is formed from the operator, so it holds whatever the biorthogonality.</summary>
+    private T[] Projected(T alpha, T beta, ReadOnlyMatrixSpan<T> v, ReadOnlyMatrixSpan<T> w)
+    {
+        int m = v.Columns;
         using var use = right.Space.Workspace.Enter();
         using var cores = Cores.Use(Threads);
         using var scratch = Scratch.Open();
         MatrixSpan<T> images = scratch.Matrix<T>(V.Rows, m);
         var projection = new T[m * m];
         for (int j = 0; j < m; j++)
-            Operator.Apply(alpha, beta, V.Column(j), images.Column(j));
-        Dense.Multiply<T>(Op.Adjoint, Op.None, W[.., ..m], images, new MatrixSpan<T>(projection, m, m));
+            Operator.Apply(alpha, beta, v.Column(j), images.Column(j));
+        Dense.Multiply<T>(Op.Adjoint, Op.None, w, images, new MatrixSpan<T>(projection, m, m));
         return projection;
     }
 }

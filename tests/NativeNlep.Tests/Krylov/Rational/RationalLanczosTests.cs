@@ -92,6 +92,23 @@ public class RationalLanczosTests<T> where T : unmanaged, INumberBase<T>
     }
 
     [Test]
+    public void EigentriplesSurviveTheLossOfBiorthogonality([Values] bool hermitian)
+    {
+        const int Order = 2000;
+        double[] beside = [.. Enumerable.Repeat(-1.0, Order - 1)];
+        T[] start = PlainMatrix.Random<T>(Order, 1, 1).Entries<T>();
+        using var lanczos = new RationalLanczos<T>(Matrix.Tridiagonal<double>(beside, [.. Enumerable.Repeat(2.0, Order)], beside));
+        if (hermitian)
+            lanczos.StartHermitian(start);
+        else
+            lanczos.Start(start, start);
+        lanczos.Extend([.. Enumerable.Range(0, 30).Select(j => At(j % 3 * 5e-5))]);
+        Assert.That(lanczos.BiorthogonalityError(), Is.GreaterThan(0.1));
+        double[] found = [.. lanczos.Eigentriples().Where(triple => triple.Residual < 1e-9).Select(triple => triple.Value.Real).Order()];
+        Assert.That(found.Take(3), Is.EqualTo(Enumerable.Range(1, 3).Select(k => Math.Pow(2 * double.SinPi(k / (2.0 * Order + 2)), 2))).Within(1e-13));
+    }
+
+    [Test]
     public void AReducedModelMatchesValuesAndDerivatives()
     {
         T[] points = [At(2, 1), At(-1.5), At(0.3, -2), At(4)];
