@@ -7,7 +7,8 @@ namespace NativeNlep.Benchmarks;
 public class OrthogonalFunctionsBenchmarks
 {
     private static readonly Complex Node = new(0.6, 0.8);
-    private OrthogonalRationalFunctions<Complex> functions = null!;
+
+    private OrthogonalRationalFunctions<Complex> Functions { get; set; } = null!;
 
     [Params(200, 500, 1000, 2000)]
     public int Nodes { get; set; }
@@ -17,7 +18,7 @@ public class OrthogonalFunctionsBenchmarks
     {
         // Steps of the golden angle keep the nodes evenly spread at every count.
         Complex[] nodes = [.. Enumerable.Range(0, Nodes).Select(i => Complex.FromPolarCoordinates(1, i * Math.PI * (3 - Math.Sqrt(5))))];
-        functions = new(nodes, [.. nodes.Select(_ => Complex.One)], [.. nodes[1..].Select(node => 1.5 * node)]);
+        Functions = new(nodes, [.. nodes.Select(_ => Complex.One)], [.. nodes[1..].Select(node => 1.5 * node)]);
 
         // The first node beyond those makes room for many more.
         Add();
@@ -25,7 +26,7 @@ public class OrthogonalFunctionsBenchmarks
     }
 
     [GlobalCleanup]
-    public void Free() => functions.Dispose();
+    public void Free() => Functions.Dispose();
 
     [IterationSetup(Target = nameof(Remove))]
     public void AddBefore() => Add();
@@ -34,8 +35,8 @@ public class OrthogonalFunctionsBenchmarks
     public void RemoveAfter() => Remove();
 
     [Benchmark]
-    public void Add() => functions.Add(Node, 1, 2);
+    public void Add() => Functions.Add(Node, 1, 2);
 
     [Benchmark]
-    public void Remove() => functions.Remove(Node);
+    public void Remove() => Functions.Remove(Node);
 }
