@@ -27,7 +27,10 @@ internal sealed class CentredPencil<T> : IPencilOperator<T> where T : unmanaged,
     public (double A, double B) Norms => (pencil.Norms.A + Scalar.Abs(shift) * pencil.Norms.B, pencil.Norms.B);
 
     /// <summary>The poles as seen from the shift, which comes last.</summary>
-    public ReadOnlySpan<Homogeneous<T>> Cycle => cycle;
+    public ReadOnlySpan<Homogeneous<T>> Cycle => ShiftAlone ? cycle.AsSpan(^1) : cycle;
+
+    /// <summary>Leaves the other poles out until the shift moves.</summary>
+    public bool ShiftAlone { get; set; }
 
     /// <summary>Factors the other poles for a new shift, and returns the number of factorizations that it took.</summary>
     public int Centre(T newShift, bool sideBySide)
@@ -35,7 +38,7 @@ internal sealed class CentredPencil<T> : IPencilOperator<T> where T : unmanaged,
         if (newShift == shift)
             return 0;
         int before = pencil.Factorizations;
-        (shift, cycle[^1], pencil.SideBySide) = (newShift, Homogeneous<T>.At(T.Zero), sideBySide);
+        (shift, cycle[^1], pencil.SideBySide, ShiftAlone) = (newShift, Homogeneous<T>.At(T.Zero), sideBySide, false);
         pencil.Forget();
         using var cores = Cores.Use(sideBySide ? 0 : 1);
         Cores.For(others.Length, this, static (centred, i) => centred.Settle(i));

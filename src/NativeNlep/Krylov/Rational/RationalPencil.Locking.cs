@@ -60,6 +60,20 @@ internal sealed partial class RationalPencil<T>
         return double.IsFinite(Dense.Largest<T>(projection));
     }
 
+    /// <summary>The largest entry of H⁻¹ for the first Schur vectors. If the columns of H had norm 1, it is by how much those magnify the rounding error of the steps.</summary>
+    public double Magnification(int count)
+    {
+        using var scratch = Scratch.Open();
+        count = SchurForm.Boundary(RitzBlocks, count);
+        MatrixSpan<T> factors = scratch.Copy(RitzBlocks[..count, ..count]), inverse = scratch.Matrix<T>(count, count);
+        Span<int> pivots = scratch.Vector<int>(count);
+        if (!Lapack.Getrf(factors, pivots).Succeeded)
+            return double.PositiveInfinity;
+        Dense.SetIdentity(inverse);
+        Lapack.Getrs<T>(Op.None, factors, pivots, inverse);
+        return Dense.Largest<T>(inverse);
+    }
+
     /// <summary>Takes the first columns, which are in Schur form, for invariant, and no others.</summary>
     public void Lock(int count)
     {

@@ -46,8 +46,16 @@ internal sealed class RestartedRationalArnoldi<T> : IKrylovEngine<T> where T : u
             bool full = size == krylov.Capacity;
             Pencil.RayleighRitz();
             Pencil.Sort(full ? Math.Max(kept, wanted) : wanted, task);
-            if (CountConverged(krylov, task, wanted) is not { } converged)
-                return Finish(krylov, task, StopReason.Breakdown);
+
+            // Changes of pole can make the columns of H nearly dependent, most of all near a multiple eigenvalue. With the shift alone they stay orthogonal.
+            if (CountConverged(krylov, task, wanted) is not { } converged
+                || (centred.Cycle.Length > 1 && !(Pencil.Magnification(wanted) * Scalar.Epsilon < Math.Max(task.Tolerance, 1e-13))))
+            {
+                if (Finish(krylov, task, StopReason.Converged) != StopReason.Converged || centred.Cycle.Length == 1)
+                    return StopReason.Breakdown;
+                centred.ShiftAlone = true;
+                return Converge(krylov, task, wanted, monitor, ref random);
+            }
             if (converged >= wanted)
             {
                 Shrink(converged, converged);

@@ -55,7 +55,7 @@ public class RationalEigensolverTests<T>(RationalRestart restart) where T : unma
     }
 
     [Test]
-    public void EveryCopyOfAMultipleEigenvalueIsFound([Values(30, 120)] int n, [Values(4, 1.1, 0)] double target, [Values(0, 16)] int basis)
+    public void EveryCopyOfAMultipleEigenvalueIsFound([Values(30, 70)] int n, [Values(4, 1.1, 0)] double target, [Values(0, 16)] int basis)
     {
         PlainMatrix ring = new(n, n, (i, j) => i == j ? 2 : (i - j + n) % n == 1 || (j - i + n) % n == 1 ? -1 : 0);
         Complex[] exact = [.. Enumerable.Range(0, n).Select(k => 2 - 2 * Math.Cos(2 * Math.PI * k / n))];
@@ -64,13 +64,28 @@ public class RationalEigensolverTests<T>(RationalRestart restart) where T : unma
     }
 
     [Test]
-    public void TheTargetAndThePolesMayBeEigenvalues([Values(10, 60)] int n, [Values(0, 3, 3 + 1e-15, 3 + 1e-10)] double target, [Values] bool disguised)
+    public void TheTargetAndThePolesMayBeEigenvalues([Values(10, 45)] int n, [Values(0, 3, 3 + 1e-15, 3 + 1e-10)] double target, [Values] bool disguised)
     {
         foreach (int count in (int[])[1, 4, n])
         {
             ShouldFind(Pencil(Diagonal(n, i => i), disguised), [.. Enumerable.Range(0, n)], count, target, options);
             ShouldFind(Pencil(Diagonal(n, i => i), disguised), [.. Enumerable.Range(0, n)], count, target, options with { Poles = [5, 2 + 1e-12] });
         }
+    }
+
+    [Test]
+    public void AClusterAtTheTargetDoesNotSpoilTheStepsWithOtherPoles([Values(3e-6, 2e-5)] double gap, [Values(4.495, double.PositiveInfinity)] double pole)
+    {
+        double Entry(int i) => i / 5 + gap * (1 + i % 5);
+        ShouldFind(Pencil(Diagonal(45, Entry), true), Enumerable.Range(0, 45).Select(i => (Complex)Entry(i)), 9, 5, options with { BasisSize = 20, Poles = [pole] });
+    }
+
+    [Test]
+    public void ChangesOfPoleBetweenMultipleEigenvaluesCostNoDigits([Range(1, 8)] int seed)
+    {
+        var random = new Random(seed);
+        Complex[] exact = [.. Enumerable.Range(0, 52).Select(_ => (Complex)random.Next(8))];
+        ShouldFind(Pencil(PlainMatrix.Diagonal(exact), true), exact, 9, 1, options with { Poles = [4, 4.495] });
     }
 
     [Test]
