@@ -86,13 +86,11 @@ internal sealed partial class RationalPencil<T>
         return new(pair[0], pair[1]);
     }
 
-    /// <summary>Keeps rounding from turning the pole ∞ into a large one, or 0 into a small one.</summary>
+    /// <summary>Keeps rounding from turning the pole ∞ into a large one, or 0 into a small one. A pole that rounding made 0/0 does not move, and must clear nothing.</summary>
     private void KeepExact(Homogeneous<T> pole, int column)
     {
-        if (T.IsZero(pole.Mu))
-            H[column + 1, column] = T.Zero;
-        if (T.IsZero(pole.Nu))
-            K[column + 1, column] = T.Zero;
+        if (T.IsZero(pole.Mu) != T.IsZero(pole.Nu))
+            (T.IsZero(pole.Mu) ? H : K)[column + 1, column] = T.Zero;
     }
 
     private void TurnRows(PlaneRotation<T> givens, int row, MatrixSpan<T> turn)

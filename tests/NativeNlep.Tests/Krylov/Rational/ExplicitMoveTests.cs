@@ -57,6 +57,20 @@ public class ExplicitMoveTests<T> where T : unmanaged, INumberBase<T>
         ShouldHave(arnoldi, [.. Old[count..], .. Old], count, 1);
     }
 
+    // A filter inside the eigensolver meets this when a vector in the middle of the basis has converged.
+    [Test]
+    public void APoleThatVanishesOnItsWayClearsNoOther()
+    {
+        using var workspace = new Workspace("test");
+        var pencil = new RationalPencil<T>(workspace);
+        StridedMatrix<T> h = PlainMatrix.Random<T>(4, 3, 1).Band(1, 3), k = PlainMatrix.Random<T>(4, 3, 2).Band(1, 3), turn = PlainMatrix.Identity(4);
+        h.View[1, 0] = k.View[1, 0] = T.Zero;
+        pencil.Assign(h.View, k.View);
+        pencil.ReplacePole(Homogeneous<T>.At(T.One), 0, 2, turn.View);
+        PlainMatrix turned = turn.Plain * RationalExpect.Plain<T>(pencil.H);
+        (turned * turned.Adjoint).ShouldBe(h.Plain * h.Plain.Adjoint);
+    }
+
     [Test]
     public void PolesThatCannotMoveAreRefused()
     {

@@ -56,7 +56,6 @@ public class ParallelArnoldiTests
         RationalDiagnostics Of(Continuation continuation)
         {
             using RationalArnoldi<double> arnoldi = Build(Grid, poles, new() { Width = 8, Continuation = continuation });
-            TestContext.Out.WriteLine($"{continuation} {arnoldi.Diagnose()}");
             return arnoldi.Diagnose();
         }
         RationalDiagnostics best = Of(Continuation.NearOptimal), ruhe = Of(Continuation.Ruhe), own = Of(Continuation.OwnVector);
