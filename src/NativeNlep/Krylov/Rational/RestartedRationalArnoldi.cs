@@ -12,6 +12,9 @@ internal sealed class RestartedRationalArnoldi<T> : IKrylovEngine<T> where T : u
     // A filter cannot remove a Ritz value whose relative residual is below this.
     private const double Unfilterable = 1e-6;
 
+    // Each factorization splits a multiple eigenvalue in its own way, so with several poles the copies may never settle. This many restarts without progress show it.
+    private const int Patience = 30;
+
     private readonly CentredPencil<T> centred;
     private readonly RationalKrylovOptions options;
     private readonly RationalArnoldi<T> arnoldi;
@@ -28,9 +31,14 @@ internal sealed class RestartedRationalArnoldi<T> : IKrylovEngine<T> where T : u
     public StopReason Converge(KrylovDecomposition<T> krylov, in KrylovTask task, int wanted, ConvergenceMonitor monitor, ref SeededRandom random)
     {
         monitor.CountFactorizations(centred.Centre(target - Scalar.From<T>(task.Offset), options.Parallel is not null));
+        return Run(krylov, task, wanted, monitor, restarts: 0, ref random);
+    }
+
+    private StopReason Run(KrylovDecomposition<T> krylov, in KrylovTask task, int wanted, ConvergenceMonitor monitor, int restarts, ref SeededRandom random)
+    {
         Resume(krylov, ref random);
         int firstCheck = Math.Max(wanted, Pencil.Size + KrylovSchur<T>.LeastSteps * centred.Cycle.Length);
-        for (int restarts = 0; ; firstCheck = wanted)
+        for (int mostConverged = 0, lastProgress = restarts; ; firstCheck = wanted)
         {
             // QZ costs a few times what a Schur form does, so the looks are further apart than those of Krylov-Schur.
             for (double work = 0; Pencil.Size < krylov.Capacity && (Pencil.Size < firstCheck || work < 50 * Math.Pow(Pencil.Size - Pencil.Locked, 3) + 1);)
@@ -49,18 +57,20 @@ internal sealed class RestartedRationalArnoldi<T> : IKrylovEngine<T> where T : u
 
             // Changes of pole can make the columns of H nearly dependent, most of all near a multiple eigenvalue. With the shift alone they stay orthogonal.
             if (CountConverged(krylov, task, wanted) is not { } converged
-                || (centred.Cycle.Length > 1 && !(Pencil.Magnification(wanted) * Scalar.Epsilon < Math.Max(task.Tolerance, 1e-13))))
+                || (centred.Cycle.Length > 1 && (restarts > lastProgress + Patience || !(Pencil.Magnification(wanted) * Scalar.Epsilon < Math.Max(task.Tolerance, 1e-13)))))
             {
                 if (Finish(krylov, task, StopReason.Converged) != StopReason.Converged || centred.Cycle.Length == 1)
                     return StopReason.Breakdown;
                 centred.ShiftAlone = true;
-                return Converge(krylov, task, wanted, monitor, ref random);
+                return Run(krylov, task, wanted, monitor, restarts, ref random);
             }
             if (converged >= wanted)
             {
                 Shrink(converged, converged);
                 return Finish(krylov, task, StopReason.Converged);
             }
+            if (converged > mostConverged)
+                (mostConverged, lastProgress) = (converged, restarts);
             if (!full)
                 continue;
 
