@@ -32,6 +32,20 @@ public class OrthogonalFunctionsTests<T> where T : unmanaged, INumberBase<T>
         Assert.That((h - h.Band(1, h.Rows)).Norm + (k - k.Band(1, h.Rows)).Norm, Is.Zero);
     }
 
+    /// <summary>High degrees are too steep at the nodes to be evaluated there, so this judges a pencil by its eigenvalues and the first entries of its eigenvectors.</summary>
+    private static void ShouldHaveMeasure(OrthogonalRationalFunctions<T> functions, T[] nodes, T[] weights)
+    {
+        (Complex[] values, PlainMatrix vectors) = Oracle.Qz(functions.H.Plain(), functions.K.Plain());
+        PlainMatrix rows = functions.K.Plain() * vectors;
+        double norm = Math.Sqrt(weights.Sum(weight => Math.Pow(Scalar.Abs(weight), 2)));
+        for (int i = 0; i < nodes.Length; i++)
+        {
+            int j = values.Index().MinBy(value => (value.Item - Scalar.ToComplex(nodes[i])).Magnitude).Index;
+            Assert.That((values[j] - Scalar.ToComplex(nodes[i])).Magnitude, Is.LessThan(1e-13));
+            Assert.That(rows[0, j].Magnitude / rows.Column(j).Norm, Is.EqualTo(Scalar.Abs(weights[i]) / norm).Within(1e-11));
+        }
+    }
+
     [Test]
     public void BothMethodsGiveWhatGramSchmidtGives([Values] RecurrenceMethod method, [Values(1, 2, 3, 7)] int count)
     {
@@ -90,22 +104,13 @@ public class OrthogonalFunctionsTests<T> where T : unmanaged, INumberBase<T>
     [Test]
     public void NodesWhoseEigenvectorsGrowOrDecayAreRemovedWithoutARebuild([Values(0, 10)] int decadesOfWeight)
     {
-        // High degrees cannot be evaluated at scattered nodes, so the pencil is judged by its eigenvalues and the first entries of its eigenvectors.
         var random = new Random(1);
         T[] nodes = [.. Enumerable.Range(0, 100).Select(_ => At(2 * random.NextDouble() - 1, 2 * random.NextDouble() - 1))];
         T[] weights = [.. nodes.Select(_ => At(Math.Pow(10, -decadesOfWeight * random.NextDouble())))];
         using var functions = new OrthogonalRationalFunctions<T>(nodes, weights, Problem(100).Poles);
         for (int i = 0; i < 50; i++)
             functions.Remove(nodes[i], i % 7);
-        (Complex[] values, PlainMatrix vectors) = Oracle.Qz(functions.H.Plain(), functions.K.Plain());
-        PlainMatrix rows = functions.K.Plain() * vectors;
-        double norm = Math.Sqrt(weights[50..].Sum(weight => Scalar.Real(weight * weight)));
-        for (int i = 50; i < 100; i++)
-        {
-            int j = values.Index().MinBy(value => (value.Item - Scalar.ToComplex(nodes[i])).Magnitude).Index;
-            Assert.That((values[j] - Scalar.ToComplex(nodes[i])).Magnitude, Is.LessThan(1e-13));
-            Assert.That(rows[0, j].Magnitude / rows.Column(j).Norm, Is.EqualTo(Scalar.Abs(weights[i]) / norm).Within(1e-11));
-        }
+        ShouldHaveMeasure(functions, nodes[50..], weights[50..]);
         Assert.That(functions.Rebuilds, Is.Zero);
     }
 
@@ -122,15 +127,24 @@ public class OrthogonalFunctionsTests<T> where T : unmanaged, INumberBase<T>
     }
 
     [Test]
-    public void MergedSetsAreTheWholeSet([Values(1, 6, 15)] int cut, [Values(1, 1e100)] double scale)
+    public void MergedSetsAreTheWholeSet([Values(1, 4, 9)] int cut, [Values(1, 1e100)] double scale)
     {
-        (T[] nodes, T[] weights, T[] poles) = Problem(16, scale);
+        (T[] nodes, T[] weights, T[] poles) = Problem(10, scale);
         using OrthogonalRationalFunctions<T> first = new(nodes.AsSpan(..cut), weights.AsSpan(..cut), poles.AsSpan(..(cut - 1)));
         using OrthogonalRationalFunctions<T> second = new(nodes.AsSpan(cut..), weights.AsSpan(cut..), poles.AsSpan(cut..)), whole = new(nodes, weights, poles);
         first.Merge(second, poles[cut - 1]);
         ShouldBeRight(first);
         first.Basis().ShouldMatch(whole.Basis(), 1e-12);
         Assert.That(() => first.Merge(second, Infinity), Throws.ArgumentException.With.Message.Contains("repeated"));
+    }
+
+    [Test]
+    public void LargeSetsMergeStably()
+    {
+        (T[] nodes, T[] weights, T[] poles) = Problem(100);
+        using OrthogonalRationalFunctions<T> first = new(nodes.AsSpan(..43), weights.AsSpan(..43), poles.AsSpan(..42)), second = new(nodes.AsSpan(43..), weights.AsSpan(43..), poles.AsSpan(43..));
+        first.Merge(second, poles[42]);
+        ShouldHaveMeasure(first, nodes, weights);
     }
 
     [Test]
