@@ -27,8 +27,10 @@ internal sealed class BalancedSystem
         var sizes = new EntryList(original.Order);
         foreach ((Matrix term, double weight) in new[] { (original.M, FrequencyUnit), (original.A, 1), (original.B, 1) })
             DelaySystem.ForEachEntry(term, (i, j, entry) => sizes.Add(i, j, weight * Scalar.Abs1(entry)));
-        var scales = new Equilibration<double>(sizes.ToSparse(), symmetric: false);
+        SparseMatrix<double> sum = sizes.ToSparse();
+        var scales = new Equilibration<double>(sum, symmetric: false);
         (rows, columns) = (Evened(scales.RowScales), Evened(scales.ColumnScales));
+        Symmetrize(sum);
         System = new(Scaled(original.M, FrequencyUnit, conjugate), Scaled(original.A, 1, conjugate), Scaled(original.B, 1, conjugate));
     }
 
@@ -53,6 +55,44 @@ internal sealed class BalancedSystem
         if (evened.Max() <= HarmlessSpread * least)
             Array.Fill(evened, least);
         return evened;
+    }
+
+    /// <summary>
+    /// Convection grades the eigenvectors exponentially although all entries are of one size, and costs the eigenvalues their digits.
+    /// The similarity that evens out each pair of mirrored entries along a spanning tree undoes that. It is used if it matters and lowers the norm.
+    /// </summary>
+    private void Symmetrize(SparseMatrix<double> sizes)
+    {
+        const double LeastBits = 10, MostBits = 600;
+        double Size(int i, int j) => sizes[i, j] * rows[i] * columns[j];
+        double[] bits = new double[rows.Length];
+        bool[] reached = new bool[rows.Length];
+        var queue = new Queue<int>();
+        for (int root = 0; root < rows.Length; root++)
+        {
+            if (!reached[root])
+                queue.Enqueue(root);
+            reached[root] = true;
+            while (queue.TryDequeue(out int j))
+            {
+                foreach (int i in sizes.RowIndices[sizes.Starts[j]..sizes.Starts[j + 1]])
+                {
+                    if (reached[i] || !(Size(i, j) > 0 && Size(j, i) > 0))
+                        continue;
+                    (bits[i], reached[i]) = (bits[j] + Math.Log2(Size(i, j) / Size(j, i)) / 2, true);
+                    queue.Enqueue(i);
+                }
+            }
+        }
+        double lowest = bits.Min(), highest = bits.Max(), growth = 0;
+        if (highest - lowest is < LeastBits or > MostBits)
+            return;
+        DelaySystem.ForEachEntry(sizes, (i, j, _) => growth += Size(i, j) * (Math.Pow(2, bits[j] - bits[i]) - 1));
+        for (int i = 0; i < bits.Length && growth < 0; i++)
+        {
+            int exponent = (int)Math.Round(bits[i] - (lowest + highest) / 2);
+            (rows[i], columns[i]) = (Math.ScaleB(rows[i], -exponent), Math.ScaleB(columns[i], exponent));
+        }
     }
 
     private Matrix Scaled(Matrix term, double factor, bool conjugate) =>

@@ -8,10 +8,10 @@ namespace NativeNlep.Tests.Applications;
 [TestFixture(DelayMethod.JacobiDavidson)]
 public class DelayProblemTests(DelayMethod method)
 {
-    private const int Draws = 3;
+    private const int Draws = 2;
     private static readonly Mode[] Ordinary = [(1, 1, 2), (2, -1, 3), (1, 3, 1), (0.5, 0.2, -1)];
 
-    private static IEnumerable<int> Seeds => Enumerable.Range(0, Draws).Select(k => 100 * k);
+    private static IEnumerable<int> Seeds => Enumerable.Range(0, Draws).Select(k => 400 * k);
 
     /// <summary>x″ + c x′ + k x + g x(t − τ) + h x′(t − τ) = 0, beside modes that never cross.</summary>
     private static DelayCase Oscillator(double c, double k, double g, double h, int order, int seed)

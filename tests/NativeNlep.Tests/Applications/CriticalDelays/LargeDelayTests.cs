@@ -61,6 +61,15 @@ public class LargeDelayTests
             DelayCase.Pairs(Enumerable.Range(1, n).Select(k => (Mode)(1, Math.Pow(2 * Math.Sin(k * h / 2) / h, 2) * 3 / (2 + Math.Cos(k * h)), 20))), 1e-8);
     }
 
+    [TestCase(60, DelayMethod.Dense)]
+    [TestCase(500, DelayMethod.JacobiDavidson)]
+    public void StrongConvectionCostsNoDigits(int n, DelayMethod method)
+    {
+        double diffusion = (n + 1.0) * (n + 1), drift = 40.0 * (n + 1), mean = Math.Sqrt(diffusion * diffusion - drift * drift), gain = 2 * (diffusion - mean) + 100;
+        new DelayCase(Matrix.Identity<double>(n), Rows(n, i => [(i - 1, -diffusion - drift), (i, 2 * diffusion), (i + 1, drift - diffusion)]), Rows(n, i => [(i, gain)]))
+            .ShouldGive(method, DelayCase.Pairs(Enumerable.Range(1, n).Select(k => (Mode)(1, 2 * diffusion - 2 * mean * Math.Cos(k * Math.PI / (n + 1)), gain))));
+    }
+
     [Test]
     public void OneNarrowResonanceAmongManyIsNotMissed()
     {
@@ -89,6 +98,13 @@ public class LargeDelayTests
             "algebraic" => new(Rows(n, i => [(i, i % 3 == 0 ? 0 : 1)]), transport, Rows(n, i => [(n - 1 - i, gain * Draw(0, 6))])),
             _ => new(identity, Rows(n, i => [(i, 200), ((i + 1) % n, -110), ((i + n - 1) % n, -90)]), Rows(n, i => [(i, 3 * gain), ((i + 17) % n, -3 * gain)])),
         });
+    }
+
+    [Test]
+    public void ManyCrossingsOfAFullSystemKeepTheirVectors([ValueSource(nameof(Seeds))] int seed)
+    {
+        PlainMatrix Draw(int k) => PlainMatrix.Random<Complex>(24, 24, 3 * seed + k);
+        ShouldAgreeWithDense(DelayCase.Of(Draw(0), Draw(1), Draw(2)));
     }
 
     [TestCase(12)]

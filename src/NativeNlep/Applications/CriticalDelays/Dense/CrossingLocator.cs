@@ -96,7 +96,9 @@ internal sealed class CrossingLocator(CircleSpectrum spectrum, List<CircleCrossi
             if (TurningPoint(cluster) is { } turn)
                 (cluster, uncertainty, direction) = (turn, Flat * turn.Omega, (SideAt(turn, 1) - SideAt(turn, -1)) / 2);
         }
-        MoveTo(cluster.Omega);
+
+        // A second evaluation at one frequency may have another pole, and so another order.
+        cluster = Follow(cluster.Omega, cluster.Mu) ?? cluster;
         Complex mu = cluster.Mu / cluster.Mu.Magnitude;
         double phaseError = 4 * (cluster.Noise + uncertainty * cluster.Slope.Magnitude);
         return new(cluster.Omega, mu, phaseError, direction, cluster.Count == 1 ? [spectrum.Basis.Column(cluster.First).ToArray()] : NullVectors(mu, cluster.Count));

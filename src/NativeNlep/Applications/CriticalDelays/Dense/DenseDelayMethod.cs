@@ -21,7 +21,8 @@ internal sealed class DenseDelayMethod
     // A sweep crawls if this many steps in a row find nothing and gain less than a tenth in frequency.
     private const int Patience = 3000;
 
-    private const double NearMiss = 0.1;
+    // The distance from the circle that counts as a near miss, and the share of the typical frequency that rounding may spread frequency 0 over.
+    private const double NearMiss = 0.1, NearZero = 1e-3;
 
     private readonly ConvergenceMonitor monitor;
     private readonly CircleSpectrum spectrum;
@@ -29,6 +30,7 @@ internal sealed class DenseDelayMethod
     private CrossingLocator locator = null!;
     private List<CircleCrossing> found = [];
     private double typical;
+    private bool zeroIsCritical;
     private StopReason status;
 
     public DenseDelayMethod(Workspace workspace, ConvergenceMonitor monitor) => (this.monitor, spectrum, stepper) = (monitor, new(workspace, monitor), new(workspace));
@@ -82,6 +84,7 @@ internal sealed class DenseDelayMethod
     {
         spectrum.Load(system, error);
         (locator, found, typical, status) = (new(spectrum, crossings), crossings, typicalFrequency, StopReason.Converged);
+        zeroIsCritical = false;
         NearMisses.Clear();
     }
 
@@ -104,7 +107,7 @@ internal sealed class DenseDelayMethod
                 // Hop on, further each time, until the eigenvalue has left the circle.
                 gap ??= (omega, spectrum.Inside);
                 hop = hop > 0 ? 4 * hop : omega > 0 ? 10 * ShortestStep * omega : 1e-10 * typical;
-                if (omega - gap.Value.Start > WidestGap * Math.Max(gap.Value.Start, gap.Value.Start < 1e-3 * typical ? typical : 0))
+                if (omega - gap.Value.Start > WidestGap * Math.Max(gap.Value.Start, gap.Value.Start < NearZero * typical ? typical : 0))
                     return gap.Value.Start > Horizon ? double.PositiveInfinity : throw Continuum();
                 spectrum.Evaluate(omega += hop);
                 continue;
@@ -140,13 +143,19 @@ internal sealed class DenseDelayMethod
         return omega;
     }
 
-    /// <summary>A gap that begins at frequency 0 is that frequency, blurred by rounding.</summary>
+    /// <summary>A gap that begins at frequency 0 is that frequency, blurred by rounding. The blur may return above it, where only a sharp crossing is believed.</summary>
     private void Close(double start, double end, int change)
     {
-        if (start > 0 && locator.Locate((start + end) / 2, Math.Max(end - start, 1e-9 * end)) < change)
+        const double Sharp = 1e-3;
+        zeroIsCritical |= start == 0;
+        bool blurred = zeroIsCritical && start < NearZero * typical;
+        if (blurred && end - start > Sharp * end)
+            return;
+        if (locator.Locate((start + end) / 2, Math.Max(end - start, 1e-9 * end)) < change && !blurred)
             status = StopReason.Incomplete;
-        if (monitor.Method == "dense")
-            monitor.EndIteration(0, found.Count, found.Count);
+        if (blurred)
+            found.RemoveAll(crossing => crossing.PhaseError > Sharp);
+        monitor.EndIteration(0, found.Count, found.Count);
     }
 
     private bool TryKronecker(double shift, double low, double high)
