@@ -4,8 +4,8 @@ using NativeNlep.Applications;
 namespace NativeNlep.Benchmarks;
 
 /// <summary>
-/// The constrained normalized cut of a noisy disk, with 8 neighbours a pixel and 24 labels: first at a fixed number of Lanczos steps, then to convergence
-/// with the check for the hard case. The sizes ascend, so that the peak memory of the process is that of the last row.
+/// The constrained normalized cut of a noisy disk, with 8 neighbours a pixel and 24 labels: a small one to convergence, with the check for the hard case,
+/// and the others at a fixed number of Lanczos steps. The sizes ascend, so that the peak memory of the process is that of the last row.
 /// </summary>
 internal static class ImageCutSweep
 {
@@ -19,9 +19,9 @@ internal static class ImageCutSweep
 
         // The first, unprinted, row lets the compiler finish.
         Measure(100, "", fixedSteps, runs: 3);
+        Console.WriteLine(Measure(125, "default", new(), runs: 1));
         foreach (int side in new[] { 250, 500, 707, 1000 })
             Console.WriteLine(Measure(side, $"{Steps} steps", fixedSteps, runs: 3));
-        Console.WriteLine(Measure(1000, "default", new(), runs: 1));
         return 0;
     }
 

@@ -19,7 +19,7 @@ internal sealed class ConstrainedLanczosMethod
 
     private readonly ConstraintSpace constraints;
     private readonly ConstrainedRayleighOptions options;
-    private readonly ConvergenceMonitor monitor = new();
+    private readonly ConvergenceMonitor monitor;
     private readonly ProjectedLanczos lanczos;
     private readonly ReducedProblem reduced;
     private readonly NativeMatrix<double> coordinates, gradient, eigenvector;
@@ -27,11 +27,10 @@ internal sealed class ConstrainedLanczosMethod
     private double multiplier = double.PositiveInfinity, accuracy, norm;
     private bool isHard;
 
-    public ConstrainedLanczosMethod(Workspace workspace, ILinearOperator<double> a, ConstraintSpace constraints, ConstrainedRayleighOptions options, CancellationToken cancellation)
+    public ConstrainedLanczosMethod(Workspace workspace, ILinearOperator<double> a, ConstraintSpace constraints, bool orthogonal, ConvergenceMonitor monitor)
     {
-        (this.constraints, this.options, u) = (constraints, options, new double[a.Order]);
-        monitor.Start(options.Method == ConstrainedRayleighMethod.Quadratic ? "quadratic" : "secular", options, cancellation);
-        (lanczos, reduced) = (new(workspace, a, constraints, options.BasisMegabytes, monitor), new(workspace));
+        (this.constraints, this.monitor, options, u) = (constraints, monitor, (ConstrainedRayleighOptions)monitor.Options, new double[a.Order]);
+        (lanczos, reduced) = (new(workspace, a, constraints, orthogonal, options.BasisMegabytes, monitor), new(workspace));
         (coordinates, gradient, eigenvector) = (workspace.Matrix<double>(), workspace.Matrix<double>(), workspace.Matrix<double>());
     }
 

@@ -17,7 +17,7 @@ public sealed record ConstrainedRayleighOptions : SolverOptions
     /// <summary>The most steps in each Lanczos run, of which there are up to three. The default is 50,000.</summary>
     public int MaxSteps { get; init => field = AtLeast(1, value, nameof(MaxSteps)); } = 50_000;
 
-    /// <summary>The most megabytes of Lanczos vectors to keep above order 1,500; the others are computed a second time. The default is 1,024.</summary>
+    /// <summary>The most megabytes of Lanczos vectors to keep where they are not kept orthogonal; the others are computed a second time. The default is 1,024.</summary>
     public int BasisMegabytes { get; init => field = AtLeast(0, value, nameof(BasisMegabytes)); } = 1024;
 }
 

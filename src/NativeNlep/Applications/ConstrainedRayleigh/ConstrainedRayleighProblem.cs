@@ -12,6 +12,9 @@ namespace NativeNlep.Applications;
 /// </example>
 public sealed class ConstrainedRayleighProblem
 {
+    // With an orthogonal basis a run ends within n steps, in time of order n³. These are the orders at which that is cheap, and at which it is a last resort.
+    private const int OrthogonalUpTo = 500, SecondTryUpTo = 5000;
+
     private readonly Matrix<double>? matrix;
     private readonly ILinearOperator<double> a;
     private readonly Matrix<double> c;
@@ -58,6 +61,12 @@ public sealed class ConstrainedRayleighProblem
         using var workspace = new Workspace(nameof(ConstrainedRayleighProblem));
         if (matrix is null)
             SymmetricProduct.Require(a, options.Seed);
-        return new ConstrainedLanczosMethod(workspace, a, new(workspace, c, b), options, cancellation).Solve().Checked(options);
+        var constraints = new ConstraintSpace(workspace, c, b);
+        var monitor = new ConvergenceMonitor();
+        monitor.Start(options.Method == ConstrainedRayleighMethod.Quadratic ? "quadratic" : "secular", options, cancellation);
+        SolveResult<ConstrainedMinimum> result = new ConstrainedLanczosMethod(workspace, a, constraints, Order <= OrthogonalUpTo, monitor).Solve();
+        if (result.Report.Status is StopReason.IterationLimit or StopReason.Inaccurate && Order is > OrthogonalUpTo and <= SecondTryUpTo && options.MaxSteps >= Order)
+            result = new ConstrainedLanczosMethod(workspace, a, constraints, orthogonal: true, monitor).Solve();
+        return result.Checked(options);
     }
 }

@@ -1,4 +1,3 @@
-using NativeNlep.Krylov;
 using NativeNlep.LinearAlgebra;
 
 namespace NativeNlep.Applications;
@@ -11,7 +10,7 @@ public static class NormalizedCut
 {
     /// <summary>
     /// The problem for A = I − D^(−1/2) W D^(−1/2), where D holds the degrees. The minimizer is positive on the side of the first labels
-    /// and negative on that of the second. The weights are not copied.
+    /// and negative on that of the second.
     /// </summary>
     /// <param name="weights">W: symmetric, not negative, and with an edge at every node.</param>
     /// <param name="first">Nodes known to be on one side, counted from 0.</param>
@@ -21,7 +20,8 @@ public static class NormalizedCut
     {
         int n = Matrix.CommonOrder((weights, "W")), labels = first.Length + second.Length;
         SymmetricProduct.Require(weights, "W");
-        if (weights.ToSparse().Values.ContainsAnyInRange(double.MinValue, -double.Epsilon))
+        SparseMatrix<double> edges = weights.ToSparse();
+        if (edges.Values.ContainsAnyInRange(double.MinValue, -double.Epsilon))
             throw new ArgumentException("W has a negative weight.");
         int[] nodes = [.. first, .. second];
         if (first.IsEmpty || second.IsEmpty || labels >= n || nodes.AsSpan().ContainsAnyExceptInRange(0, n - 1) || nodes.Distinct().Count() < labels)
@@ -39,7 +39,7 @@ public static class NormalizedCut
         double[] roots = Array.ConvertAll(degrees, Math.Sqrt);
         double[] b = [.. nodes.Select((node, j) => roots[node] * (j < split ? Math.Sqrt(ratio / volume) : -Math.Sqrt(1 / (ratio * volume)))), 0];
         var c = new SparseMatrix<double>(n, labels + 1, [.. Enumerable.Range(0, labels + 1), labels + n], [.. nodes, .. Enumerable.Range(0, n)], [.. ones[..labels], .. roots]);
-        return new(new Laplacian(new(weights), Array.ConvertAll(roots, root => 1 / root)), c, b);
+        return new(new SymmetricProduct(Laplacian(edges, roots)), c, b);
     }
 
     /// <summary>
@@ -77,19 +77,22 @@ public static class NormalizedCut
         return new SparseMatrix<double>(n, n, starts, neighbours, values);
     }
 
-    private sealed class Laplacian(SymmetricProduct weights, double[] scales) : ILinearOperator<double>
+    private static SparseMatrix<double> Laplacian(SparseMatrix<double> weights, double[] roots)
     {
-        public int Order => scales.Length;
-
-        public void Apply(ReadOnlySpan<double> x, Span<double> y)
+        int n = roots.Length, count = 0;
+        int[] starts = new int[n + 1], rows = new int[checked(weights.Values.Length + n)];
+        double[] values = new double[rows.Length];
+        for (int j = 0; j < n; starts[++j] = count)
         {
-            using var scratch = Scratch.Open();
-            Span<double> scaled = scratch.Vector<double>(Order);
-            for (int i = 0; i < scaled.Length; i++)
-                scaled[i] = scales[i] * x[i];
-            weights.Apply(scaled, y);
-            for (int i = 0; i < scaled.Length; i++)
-                y[i] = x[i] - scales[i] * y[i];
+            int k = weights.Starts[j], end = weights.Starts[j + 1];
+            for (; k < end && weights.RowIndices[k] < j; k++)
+                Add(k, j);
+            (rows[count], values[count++]) = (j, 1 - (k < end && weights.RowIndices[k] == j ? weights.Values[k++] / (roots[j] * roots[j]) : 0));
+            for (; k < end; k++)
+                Add(k, j);
         }
+        return new(n, n, starts, rows, values);
+
+        void Add(int k, int j) => (rows[count], values[count++]) = (weights.RowIndices[k], -weights.Values[k] / (roots[weights.RowIndices[k]] * roots[j]));
     }
 }

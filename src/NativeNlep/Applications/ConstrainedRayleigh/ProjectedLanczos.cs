@@ -4,13 +4,11 @@ using NativeNlep.LinearAlgebra;
 namespace NativeNlep.Applications;
 
 /// <summary>
-/// The Lanczos process for PAP on the null space of Cᵀ, less one deflated vector if there is one. Small problems keep the basis orthogonal.
-/// Large ones use the three-term recurrence alone, which like conjugate gradients converges without that, and so need not keep the whole basis.
+/// The Lanczos process for PAP on the null space of Cᵀ, less one deflated vector if there is one. The basis may be kept orthogonal.
+/// Otherwise it is the three-term recurrence alone, which like conjugate gradients converges without that, and need not keep the whole basis.
 /// </summary>
-internal sealed class ProjectedLanczos(Workspace workspace, ILinearOperator<double> a, ConstraintSpace constraints, int basisMegabytes, ConvergenceMonitor monitor)
+internal sealed class ProjectedLanczos(Workspace workspace, ILinearOperator<double> a, ConstraintSpace constraints, bool isOrthogonal, int basisMegabytes, ConvergenceMonitor monitor)
 {
-    private const int OrthogonalUpTo = 1500;
-
     // Each run overwrites the vectors of the last. Those beyond the room for them take turns in three spare ones.
     private readonly List<NativeMatrix<double>> kept = [];
     private readonly NativeMatrix<double> orthogonal = workspace.Matrix<double>(), spare = workspace.Matrix<double>();
@@ -30,8 +28,6 @@ internal sealed class ProjectedLanczos(Workspace workspace, ILinearOperator<doub
     /// <summary>The subdiagonal of T, and last the coupling to the next vector.</summary>
     public ReadOnlySpan<double> Below => below.Span[..Steps];
 
-    private bool IsOrthogonal => a.Order <= OrthogonalUpTo;
-
     private int Dimension => constraints.Freedom - deflated.Columns;
 
     /// <summary>Keeps later runs orthogonal to a unit vector.</summary>
@@ -40,7 +36,7 @@ internal sealed class ProjectedLanczos(Workspace workspace, ILinearOperator<doub
     /// <summary>Starts a run from the projection of a vector, and returns the norm of that.</summary>
     public double Start(ReadOnlySpan<double> vector)
     {
-        if (IsOrthogonal)
+        if (isOrthogonal)
             orthogonal.Reshape(a.Order, constraints.Freedom + 1);
         spare.Reshape(a.Order, 3);
         Span<double> first = Vector(0);
@@ -55,7 +51,7 @@ internal sealed class ProjectedLanczos(Workspace workspace, ILinearOperator<doub
         (double alpha, double beta) = Advance(Steps);
         diagonal.Resize(Steps + 1, keep: true)[Steps] = alpha;
         Norm = Math.Max(Norm, double.Hypot(alpha, double.Hypot(beta, Steps > 0 ? below.Span[Steps - 1] : 0)));
-        IsExhausted = beta == 0 || (IsOrthogonal ? Steps + 1 == Dimension : beta <= Scalar.Epsilon * Norm);
+        IsExhausted = beta == 0 || (isOrthogonal ? Steps + 1 == Dimension : beta <= Scalar.Epsilon * Norm);
         below.Resize(Steps + 1, keep: true)[Steps++] = IsExhausted ? 0 : beta;
     }
 
@@ -64,7 +60,7 @@ internal sealed class ProjectedLanczos(Workspace workspace, ILinearOperator<doub
     {
         for (int j = 0; j < x.Length; j++)
         {
-            if (!IsOrthogonal && j >= room)
+            if (!isOrthogonal && j >= room)
                 Advance(j - 1);
             Vectors.Add(x[j], Vector(j), v);
         }
@@ -96,12 +92,12 @@ internal sealed class ProjectedLanczos(Workspace workspace, ILinearOperator<doub
     private double ProjectAndNormalize(Span<double> x, int earlier)
     {
         using var scratch = Scratch.Open();
-        Span<double> unused = scratch.Vector<double>(IsOrthogonal ? earlier : 0);
+        Span<double> unused = scratch.Vector<double>(isOrthogonal ? earlier : 0);
         unused.Clear();
         double before = Vectors.Norm<double>(x), norm = 1;
         for (int round = 0; round < 3; round++, before = 1)
         {
-            if (IsOrthogonal)
+            if (isOrthogonal)
                 GramSchmidt.Project<double>(orthogonal.View[.., ..earlier], x, unused);
             if (deflated.Columns > 0)
                 Vectors.Add(-Vectors.Dot<double>(deflated.Span, x), deflated.Span, x);
@@ -116,7 +112,7 @@ internal sealed class ProjectedLanczos(Workspace workspace, ILinearOperator<doub
 
     private Span<double> Vector(int j)
     {
-        if (IsOrthogonal)
+        if (isOrthogonal)
             return orthogonal.View.Column(j);
         if (j >= room)
             return spare.View.Column(j % 3);

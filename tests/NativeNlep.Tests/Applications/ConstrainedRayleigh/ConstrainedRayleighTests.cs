@@ -51,7 +51,7 @@ public class ConstrainedRayleighTests(ConstrainedRayleighMethod method)
         ShouldSolve(new([.. Nodes(2, 1000, 999), 1], [.. Enumerable.Range(1, 1000).Select(j => Math.Exp(-0.005 * j))], constraints: 100)).Multiplier, Is.EqualTo(0.9845).Within(5e-5));
 
     [Test]
-    public void TheHardCaseAndAllNearItAreSolved([Values(3, 40, 1800)] int n, [Values(1, 2)] int copies, [Values(0, 1e-15, 1e-12, 1e-9, 1e-6, 1e-3)] double share, [ValueSource(nameof(Seeds))] int seed)
+    public void TheHardCaseAndAllNearItAreSolved([Values(3, 40, 520)] int n, [Values(1, 2)] int copies, [Values(0, 1e-15, 1e-12, 1e-9, 1e-6, 1e-3)] double share, [ValueSource(nameof(Seeds))] int seed)
     {
         var random = new Random(seed);
         double[] h = [.. Enumerable.Range(0, n).Select(i => i < copies ? 1 : 2 + 20 * random.NextDouble())];
@@ -72,7 +72,7 @@ public class ConstrainedRayleighTests(ConstrainedRayleighMethod method)
     }
 
     [Test]
-    public void RandomProblemsAgreeWithTheirSpectra([Values(1, 2, 5, 60, 1600)] int n, [Values(0, 1, 2, 3)] int kind, [Values(1, 1e-120, 1e120)] double scale, [ValueSource(nameof(Seeds))] int seed)
+    public void RandomProblemsAgreeWithTheirSpectra([Values(1, 2, 5, 60, 510)] int n, [Values(0, 1, 2, 3)] int kind, [Values(1, 1e-120, 1e120)] double scale, [ValueSource(nameof(Seeds))] int seed)
     {
         // Indefinite; clustered at the low end; a few multiple values; and graded.
         var random = new Random(seed + n);
@@ -89,9 +89,13 @@ public class ConstrainedRayleighTests(ConstrainedRayleighMethod method)
         Assert.That(ShouldSolve(known, Options with { BasisMegabytes = 0 }).Vector.ToArray(), Is.EqualTo(ShouldSolve(known).Vector.ToArray()));
     }
 
+    [Test]
+    public void WhatTheRecurrenceCannotFinishGetsAnOrthogonalBasis() => ShouldSolve(
+        new([.. Enumerable.Range(0, 505).Select(i => Math.Pow(10, i / 100.0))], [.. Enumerable.Repeat(0.1, 505)], constraints: 1), Options with { MaxSteps = 506 });
+
     [TestCase(40, 0)]
-    [TestCase(1700, 0)]
-    [TestCase(1700, 1)]
+    [TestCase(700, 0)]
+    [TestCase(700, 1)]
     public void HomogeneousConstraintsLeaveTheLowestEigenvalue(int n, int constraints)
     {
         // Fixing the last entry at 0 leaves the same matrix, one shorter.
