@@ -27,6 +27,8 @@ internal static class SolveCommand
         var command = new Command("solve", "Solve T(z) x = 0, in a region or near a target.") { formula };
         foreach (Option option in (Option[])[data, count, target, .. regions, all, method, basisSize, variant])
             command.Add(option);
+        var projection = new ProjectionFlags();
+        projection.AddTo(command);
         var shared = new SolverFlags(terminal);
         shared.AddTo(command);
 
@@ -38,9 +40,11 @@ internal static class SolveCommand
                 throw new ArgumentException("Give exactly one of --count (with or without --target), --disk, --half-disk, --rectangle, --interval, --polygon and --all.");
             NonlinearOptions options = shared.Apply(parsed,
                 new NonlinearOptions { Method = parsed.GetValue(method), BasisSize = parsed.GetValue(basisSize), NleigsVariant = parsed.GetValue(variant) });
+            options = options with { Projection = projection.Read(parsed) };
             SplitProblem problem = FormulaParser.Parse(parsed.GetRequiredValue(formula), new DataFiles(parsed.GetValue(data) ?? []));
             return shared.Run<Eigenpair>(parsed,
-                () => given is [Region region] ? problem.Solve(region, options, terminal.Cancellation)
+                () => projection.Number(parsed, parsed.GetValue(regions[3])) is var (k, start, end) ? problem.SolveNumber(k, start, end, options, terminal.Cancellation)
+                    : given is [Region region] ? problem.Solve(region, options, terminal.Cancellation)
                     : wanted is int number ? problem.Solve(number, parsed.GetValue(target), options, terminal.Cancellation)
                     : problem.SolveAll(options, terminal.Cancellation),
                 new("value", pair => pair.Value) { IsComplex = true }, new("residual", pair => pair.Residual, "0.0e+00"));

@@ -27,6 +27,9 @@ public sealed record NonlinearOptions : SolverOptions
     /// </summary>
     public IReadOnlyList<Eigenpair>? Start { get; init; }
 
+    /// <summary>The variants of nonlinear Arnoldi and interpolation.</summary>
+    public ProjectionOptions Projection { get; init => field = value ?? throw new ArgumentNullException(nameof(Projection)); } = new();
+
     /// <summary>How the method <see cref="NonlinearMethod.Nleigs"/> ties its shifts to its interpolation nodes.</summary>
     public NleigsVariant NleigsVariant { get; init; }
 }

@@ -44,6 +44,9 @@ internal sealed class NonlinearRun : IDisposable
     /// <summary>The region in which a count has shown eigenvalues that a local method has yet to find, and their number.</summary>
     public (Region Region, int Missing)? Hole { get; set; }
 
+    /// <summary>The count by inertia, once it has been asked for, and whether it has.</summary>
+    public (InertiaCount? Count, bool IsKnown) Inertia { get; set; }
+
     /// <summary>The name on the command line.</summary>
     public static string Name(NonlinearMethod method) => JsonNamingPolicy.KebabCaseLower.ConvertName(method.ToString());
 

@@ -12,15 +12,23 @@ internal static class NonlinearSolver
     public static SolveResult<Eigenpair> InRegion(NonlinearRun run, Region region)
     {
         using var cores = Cores.Use(run.Options.Threads);
-        if (Local(run, region.Centre, region.Radius) is { } local)
-            return LocalSearch.InRegion(run, local, region);
-        var search = new RegionSearch(run, Begin(run, region.Centre, region.Radius));
+        InertiaCount? inertia = run.Method == NonlinearMethod.Safeguarded ? InertiaCount.Over(run, region) : InertiaCount.IfWanted(run, region);
+        if (Local(run, region.Centre, region.Radius, region) is { } local)
+            return inertia is null ? LocalSearch.InRegion(run, local, region) : SliceSearch.InRegion(run, local, inertia, region);
+        ICellMethod method = Begin(run, region.Centre, region.Radius);
+        var search = new RegionSearch(run, method, countsCells: inertia is null ? null : false);
         search.Search(region);
+
+        // Inertia confirms the whole region at once. Only if it disagrees is each cell counted.
+        bool Agrees() => search.Status != StopReason.Cancelled && inertia?.Missing(region, search.Found.Select(pair => pair.Value)) == 0;
+        if (inertia is not null && search.Status != StopReason.Cancelled && !Agrees())
+            (search = new(run, method, countsCells: true)).Search(region);
+        StopReason status = Agrees() ? StopReason.Converged : inertia is not null && search.Status == StopReason.Converged ? StopReason.Incomplete : search.Status;
 
         // A value on the edge may have been computed just outside it.
         IEnumerable<Candidate> inside = search.Found.Where(pair => region.Contains(pair.Value)
             || region.Distance(pair.Value) <= Math.Min(10 * pair.Error, 1e-4 * region.Radius) + 1e-11 * region.Radius + 1e-13 * pair.Value.Magnitude);
-        return run.Result(inside.OrderBy(pair => pair.Value.Real).ThenBy(pair => pair.Value.Imaginary).Select(pair => run.Function.Pair(pair.Value, pair.Vector)), search.Status, search.Complete);
+        return run.Result(inside.OrderBy(pair => pair.Value.Real).ThenBy(pair => pair.Value.Imaginary).Select(pair => run.Function.Pair(pair.Value, pair.Vector)), status, search.Complete || inertia is not null);
     }
 
     public static SolveResult<Eigenpair> Nearest(NonlinearRun run, int count, Complex target)
@@ -50,16 +58,18 @@ internal static class NonlinearSolver
     {
         using var cores = Cores.Use(run.Options.Threads);
         (run.Function as BlackBoxFunction)?.Length = region.Radius;
-        Regularity.Require(run, region.Centre, region.Radius);
+        if (InertiaCount.Over(run, region) is null)
+            Regularity.Require(run, region.Centre, region.Radius);
         return EigenvalueCount.InRegion(run, region, []);
     }
 
     /// <summary>The method, if it is one that works near a point.</summary>
-    private static ILocalMethod? Local(NonlinearRun run, Complex centre, double radius)
+    private static ILocalMethod? Local(NonlinearRun run, Complex centre, double radius, Region? region = null)
     {
         (run.Function as BlackBoxFunction)?.Length = radius;
         return run.Method switch
         {
+            NonlinearMethod.NonlinearArnoldi or NonlinearMethod.Safeguarded or NonlinearMethod.Interpolation => ProjectionMethods.Create(run, centre, radius, region),
             _ => null,
         };
     }

@@ -35,6 +35,9 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
     /// <summary>The last factors, if they are LDLᵀ at the caller's wish.</summary>
     public ISymmetricFactors<T>? Ldlt => ldlt == true ? factors as ISymmetricFactors<T> : null;
 
+    /// <summary>The number of negative eigenvalues, if the last factors are the sparse LDLᵀ of a real, regular matrix.</summary>
+    public int? NegativePivots => regular ? (factors as SparseFactors<T>)?.NegativePivots : null;
+
     /// <summary>Does ahead of <see cref="Factor"/> the work that depends on the pattern alone.</summary>
     public void Analyze(Matrix pattern)
     {

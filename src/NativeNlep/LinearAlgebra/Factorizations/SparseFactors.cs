@@ -19,6 +19,8 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymme
     /// <summary>How many patterns have been analysed.</summary>
     public int Analyses { get; private set; }
 
+    public int? NegativePivots => status.NegativePivots;
+
     /// <summary>Assembles the matrix, and analyses its pattern unless that is known.</summary>
     public void Analyze(Combination<T> matrix)
     {

@@ -17,12 +17,18 @@ internal static class EigenvalueCount
         _ => false,
     };
 
+    /// <summary>The same for one region, which inertia may count cheaply. Safeguarded iteration sees only real eigenvalues, so it needs a count at any price.</summary>
+    public static bool IsWanted(NonlinearRun run, Region region) =>
+        IsWanted(run) || InertiaCount.IfWanted(run, region) is not null || (run.Method == NonlinearMethod.Safeguarded && run.Options.Confirm != Confirmation.Never);
+
     /// <summary>
     /// The eigenvalues in a region, or within a millionth of its radius, other than the known ones, which may lie anywhere.
     /// Null where no count can be had, as across a branch cut.
     /// </summary>
     public static int? InRegion(NonlinearRun run, Region region, Complex[] known)
     {
+        if (InertiaCount.Over(run, region) is { } inertia)
+            return inertia.Missing(region, known);
         double margin = Math.Max(1e-6 * region.Radius, 1e-12 * region.Centre.Magnitude);
         Complex[] branchPoints = run.Function is SplitFunction split ? [.. split.Functions.SelectMany(Formula.BranchPoints)] : [];
         Cell hull = Cell.Around(region.Outline())!, cell = hull.Inflate(margin, branchPoints);

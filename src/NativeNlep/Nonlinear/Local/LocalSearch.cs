@@ -23,10 +23,10 @@ internal static class LocalSearch
         var found = new List<Eigenpair>();
         Eigenpair[] Nearest() => [.. found.OrderBy(pair => (pair.Value - target).Magnitude).Take(count)];
         StopReason status = method.Find(target, count, found);
-        for (int returns = 0; found.Count >= count && status != StopReason.Cancelled && EigenvalueCount.IsWanted(run); returns++)
+        for (int returns = 0; found.Count >= count && status != StopReason.Cancelled; returns++)
         {
             double radius = 1.001 * (Nearest()[^1].Value - target).Magnitude + 1e-6 * Math.Max(target.Magnitude, 1e-3);
-            int? missing = EigenvalueCount.InRegion(run, Region.Disk(target, radius), [.. found.Select(pair => pair.Value)]);
+            int? missing = !EigenvalueCount.IsWanted(run, Region.Disk(target, radius)) ? null : EigenvalueCount.InRegion(run, Region.Disk(target, radius), [.. found.Select(pair => pair.Value)]);
             if (missing is null or 0)
                 return run.Result(Nearest(), run.Monitor.IsCancelled ? StopReason.Cancelled : missing == 0 ? StopReason.Converged : status, complete: missing == 0);
             if (missing < 0 || returns == MostReturns || status != StopReason.Converged)

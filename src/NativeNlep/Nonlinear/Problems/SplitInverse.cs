@@ -7,7 +7,10 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
 {
     private Factorization<double>? real;
     private Factorization<Complex>? complex;
-    private bool isReal;
+    private bool isReal, isExact;
+
+    /// <summary>The inertia of T at the shift, if the factors are a real LDLᵀ of T itself.</summary>
+    public int? NegativeEigenvalues => isReal && isExact ? real!.NegativePivots : null;
 
     /// <summary>Turns to other functions over the same matrices, and keeps the analysis of their pattern.</summary>
     public void Rebind(SplitFunction other) => (function, Shift) = (other, other == function ? Shift : double.NaN);
@@ -17,7 +20,9 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
         using var scratch = Scratch.Open();
         Span<Complex> values = scratch.Vector<Complex>(function.Functions.Length);
         function.Coefficients(z, 0, values);
-        return Factor(z, values);
+        bool regular = Factor(z, values);
+        isExact = true;
+        return regular;
     }
 
     /// <summary>Factors the sum with other coefficients, such as those of an approximant at z.</summary>
@@ -29,7 +34,7 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
                 throw new ArithmeticException($"Term {i + 1} of T(z) is not finite at z = {z}: it has a singularity there, or overflows.");
         }
         monitor.CountFactorizations(1);
-        Shift = z;
+        (Shift, isExact) = (z, false);
         if (!(isReal = function.HasRealMatrices && Vectors.IsReal(coefficients)))
             return (complex ??= new(workspace)).Factor(function.Matrices, coefficients);
         using var scratch = Scratch.Open();

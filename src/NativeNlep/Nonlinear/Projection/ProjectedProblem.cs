@@ -35,6 +35,24 @@ internal abstract class ProjectedProblem(NonlinearRun run)
         return left;
     }
 
+    /// <summary>‖P′y‖, or |yᴴP′y| or |yᵀP′y| where y or its conjugate is the left vector too.</summary>
+    public double Slope(RitzPair pair, Op left = Op.None)
+    {
+        using var scratch = Scratch.Open();
+        MatrixSpan<Complex> slope = scratch.Matrix<Complex>(Size, Size);
+        Span<Complex> y = scratch.Vector<Complex>(Size), image = scratch.Vector<Complex>(Size);
+        pair.CopyTo(y);
+        Evaluate(pair.Value, 1, slope);
+        Dense.Multiply<Complex>(slope, y, image);
+        if (left == Op.Transpose)
+            Vectors.Conjugate(y);
+        return left == Op.None ? Vectors.Norm<Complex>(image) : Vectors.Dot<Complex>(y, image).Magnitude;
+    }
+
+    /// <summary>How far so many rounding errors in T may move a Ritz value.</summary>
+    public double Noise(RitzPair pair, double roundings) =>
+        double.MinNumber(roundings * Scalar.Epsilon * run.Function.Norm(pair.Value) / Slope(pair), 1e-3 * (1 + pair.Value.Magnitude));
+
     /// <summary>Writes the LU factors of P(z), and P′(z), both scaled alike. Returns false if either is not finite.</summary>
     public bool Factor(Complex z, MatrixSpan<Complex> p, MatrixSpan<Complex> slope, Span<int> pivots)
     {

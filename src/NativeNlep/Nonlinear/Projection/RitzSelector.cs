@@ -131,17 +131,7 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
 
     private double Reach(Complex z, Complex target) => closeness * (z.Magnitude + (z - target).Magnitude);
 
-    /// <summary>How far rounding errors in T may move a value.</summary>
-    private double Noise(RitzPair pair)
-    {
-        using var scratch = Scratch.Open();
-        MatrixSpan<Complex> slope = scratch.Matrix<Complex>(problem.Size, problem.Size);
-        Span<Complex> y = scratch.Vector<Complex>(problem.Size), image = scratch.Vector<Complex>(problem.Size);
-        pair.CopyTo(y);
-        problem.Evaluate(pair.Value, 1, slope);
-        Dense.Multiply<Complex>(slope, y, image);
-        return double.MinNumber(1000 * Scalar.Epsilon * problem.Run.Function.Norm(pair.Value) / Vectors.Norm<Complex>(image), 1e-3 * (1 + pair.Value.Magnitude));
-    }
+    private double Noise(RitzPair pair) => problem.Noise(pair, 1000);
 
     /// <summary>The eigenpairs of P(s) + (z − s) P′(s), nearest s first.</summary>
     private List<RitzPair> Linearize(Complex s)
@@ -209,13 +199,17 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
             // The vector lags a step behind the value.
             bool stalls = moved > 0.9 * previous;
             if (moved <= 1e-13 * size || (previous <= 1e-8 * size && moved <= 1e-3 * previous) || (stalls && (moved <= 1e-7 * size || moved <= Noise(new(z, y.ToArray())))))
-                return IsAtPole(z, size) ? null : Tidy(z, y, size);
+                return IsAtPole(z, size) || IsAtInfinity(new(z, y.ToArray()), target) ? null : Tidy(z, y, size);
             (previous, setbacks) = (moved, setbacks + (stalls ? 1 : 0));
         }
         return null;
     }
 
     private bool IsAtPole(Complex z, double size) => Array.Exists(poles, pole => (z - pole).Magnitude <= 1e-9 * (pole == 0 ? size : pole.Magnitude));
+
+    /// <summary>Rounding turns an infinite eigenvalue into a large one without any digits.</summary>
+    private bool IsAtInfinity(RitzPair pair, Complex target) =>
+        pair.Value.Magnitude > 1e5 * (1 + target.Magnitude) && problem.Noise(pair, 100) >= 1e-3 * pair.Value.Magnitude;
 
     /// <summary>Makes a pair real that is so but for rounding, which keeps a real space from taking in noise.</summary>
     private RitzPair Tidy(Complex z, Span<Complex> y, double size)

@@ -7,7 +7,7 @@ namespace NativeNlep.Nonlinear;
 /// or if a count shows a hole. Each cell is solved with a margin, and claims its eigenvalues up to a line in that margin which keeps clear of them.
 /// So none is lost or doubled on a border.
 /// </summary>
-internal sealed class RegionSearch(NonlinearRun run, ICellMethod method)
+internal sealed class RegionSearch(NonlinearRun run, ICellMethod method, bool? countsCells = null)
 {
     private const int MostCells = 20_000, MostFailures = 12;
 
@@ -21,7 +21,7 @@ internal sealed class RegionSearch(NonlinearRun run, ICellMethod method)
     private readonly Stack<(Cell Cell, int Failures)> pending = [];
     private readonly Complex[] branchPoints = run.Function is SplitFunction split ? [.. split.Functions.SelectMany(Formula.BranchPoints).Distinct()] : [];
     private readonly Complex[] poles = run.Function is SplitFunction split ? [.. Sheet.RationalPoles(split)] : [];
-    private readonly bool counts = EigenvalueCount.IsWanted(run);
+    private readonly bool counts = countsCells ?? EigenvalueCount.IsWanted(run);
     private Region region = null!;
     private Cell whole = null!;
     private bool claimsAllSheets;
@@ -32,7 +32,7 @@ internal sealed class RegionSearch(NonlinearRun run, ICellMethod method)
     public StopReason Status { get; private set; }
 
     /// <summary>Whether every cell so far was counted.</summary>
-    public bool Complete { get; private set; } = EigenvalueCount.IsWanted(run);
+    public bool Complete { get; private set; } = countsCells ?? EigenvalueCount.IsWanted(run);
 
     /// <summary>Searches a region. If <paramref name="mayGrow"/> is set, a larger one may follow, which keeps what was found.</summary>
     public void Search(Region searched, bool mayGrow = false)

@@ -1,0 +1,149 @@
+using NativeNlep.Approximation;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>A part of the real axis, with the eigenvalues that it holds.</summary>
+/// <param name="Start">Its left end.</param>
+/// <param name="End">Its right end.</param>
+/// <param name="Before">The number that goes before that of its first eigenvalue.</param>
+/// <param name="Count">Its eigenvalues.</param>
+/// <param name="Missing">Those that are not known.</param>
+internal readonly record struct Slice(double Start, double End, int Before, int Count, int Missing);
+
+/// <summary>
+/// Counts the real eigenvalues of a Hermitian T by Sylvester's law of inertia: Voss, "Initializing iterative projection methods for rational
+/// symmetric eigenproblems". Where T increases, let N(z) be the number of its positive eigenvalues. Then (a, b) holds those numbered N(a) + 1 to N(b).
+/// Each N takes one LDLᵀ factorization, and is kept.
+/// </summary>
+internal sealed class InertiaCount
+{
+    // How often an end may move away from known values, and still lie where T was shown to be monotone.
+    private const int MostMoves = 6;
+
+    private readonly NonlinearRun run;
+    private readonly SortedList<double, int> negatives = [];
+    private (double Start, double End, List<MonotoneInterval>? Parts) proven = (0, 0, null);
+
+    private InertiaCount(NonlinearRun run, HermitianTerms terms) => (this.run, Terms, Monotonicity) = (run, terms, new(run, terms));
+
+    public HermitianTerms Terms { get; }
+
+    public Monotonicity Monotonicity { get; }
+
+    /// <summary>The count of a solve, or null if T is not Hermitian on the real axis near a point.</summary>
+    public static InertiaCount? Near(NonlinearRun run, double centre, double radius)
+    {
+        if (!run.Inertia.IsKnown)
+            run.Inertia = (HermitianTerms.Of(run, centre + 0.1371 * radius) is { } terms ? new(run, terms) : null, true);
+        return run.Inertia.Count;
+    }
+
+    /// <summary>The count, if it gives all the eigenvalues in the region: an interval, or a disk that can hold only real ones.</summary>
+    public static InertiaCount? Over(NonlinearRun run, Region region)
+    {
+        bool flat = Array.TrueForAll(region.Outline(), corner => corner.Imaginary == 0), round = region.Boundary(0).Length == 1 && region.Centre.Imaginary == 0;
+        return (flat || round) && Near(run, region.Centre.Real, region.Radius) is { } count
+            && (flat || count.Monotonicity.HasOnlyRealEigenvalues(region.Centre.Real, region.Radius)) && count.Parts(region) is not null ? count : null;
+    }
+
+    /// <summary>The same where the options ask for a count. Under <c>auto</c> it is always cheap, unless factoring is to be avoided.</summary>
+    public static InertiaCount? IfWanted(NonlinearRun run, Region region) =>
+        run.Options.Confirm == Confirmation.Always || (run.Options.Confirm == Confirmation.Auto && (!run.IsInexact || EigenvalueCount.IsCheap(run.Function))) ? Over(run, region) : null;
+
+    /// <summary>The eigenvalues in the region other than the known ones.</summary>
+    public int Missing(Region region, IEnumerable<Complex> known)
+    {
+        List<Slice> slices = Slices(region, known);
+        return slices.Exists(slice => slice.Missing < 0) ? slices.Min(slice => slice.Missing) : slices.Sum(slice => slice.Missing);
+    }
+
+    /// <summary>The region, cut at its poles and wherever the inertia is known. No cut or end lies so near a known value that rounding could put it on either side.</summary>
+    public List<Slice> Slices(Region region, IEnumerable<Complex> known)
+    {
+        if (!Array.Exists(Terms.Varying, Terms.IsPlainlyDefinite))
+            Regularity.Require(run, region.Centre, region.Radius);
+        double[] values = [.. known.Where(z => Math.Abs(z.Imaginary) <= 1e-6 * region.Radius + 1e-12 * z.Magnitude).Select(z => z.Real)];
+        bool IsClear(double point) => Margin(point, region) / 2 is var room && !Array.Exists(values, value => Math.Abs(value - point) < room);
+        double End(int side)
+        {
+            double end = Beyond(region, side, 1);
+            for (int moves = 2; moves <= MostMoves && !IsClear(end); moves++)
+                end = Beyond(region, side, moves);
+            return end;
+        }
+        (double first, double last) = (End(-1), End(1));
+        Recall();
+        var slices = new List<Slice>();
+        foreach (MonotoneInterval part in Parts(region)!.Where(part => part.End > first && part.Start < last))
+        {
+            (double start, double end) = (Math.Max(part.Start, first), Math.Min(part.End, last));
+            double[] cuts = [start, .. negatives.Keys.Where(point => point > start && point < end && IsClear(point)), end];
+            int Positive(double z) => part.Sign > 0 ? run.Function.Order - Negative(z, part) : Negative(z, part);
+            foreach ((double from, double to) in cuts.Zip(cuts.Skip(1)))
+            {
+                int before = Positive(from), count = Positive(to) - before;
+                slices.Add(new(from, to, before, count, count - values.Count(value => value > from && value <= to)));
+            }
+        }
+        return slices;
+    }
+
+    /// <summary>Cuts a slice a little off its middle, where symmetric problems have eigenvalues.</summary>
+    public void Cut(Slice slice, double share = 0.4937) => Measure(slice.Start + share * (slice.End - slice.Start));
+
+    /// <summary>How far rounding errors in T(z) may move an eigenvalue at a point.</summary>
+    public double Noise(double z, double length)
+    {
+        double slope = Terms.Varying.Sum(i => Terms.Functions[i].Derivative(z).Magnitude * Terms.MeanDiagonal(i));
+        return double.MinNumber(4 * Scalar.Epsilon * run.Function.Norm(z) / slope, 1e-4 * (length + Math.Abs(z)));
+    }
+
+    private double Margin(double z, Region region) => 4e-9 * region.Radius + Math.Min(10 * run.Options.Tolerance, 1e-4) * Math.Abs(z) + Noise(z, region.Radius);
+
+    /// <summary>A point some margins outside an end of the region, unless that end is a pole.</summary>
+    private double Beyond(Region region, int side, int margins)
+    {
+        double end = region.Centre.Real + side * region.Radius;
+        return Monotonicity.IsAtPole(end, region.Radius) ? end : end + side * margins * Margin(end, region);
+    }
+
+    private List<MonotoneInterval>? Parts(Region region)
+    {
+        (double start, double end) = (Beyond(region, -1, MostMoves), Beyond(region, 1, MostMoves));
+        if (proven.Start != start || proven.End != end)
+            proven = (start, end, Monotonicity.Over(start, end));
+        return proven.Parts;
+    }
+
+    /// <summary>The negative eigenvalues of T(z). No factorization is needed where the known points, and that T is monotone, leave one possibility.</summary>
+    private int Negative(double z, MonotoneInterval part)
+    {
+        (int least, int most) = (0, run.Function.Order);
+        foreach ((double point, int count) in negatives)
+        {
+            if (point == z)
+                return count;
+            if (point >= part.Start && point <= part.End)
+                (least, most) = point < z == part.Sign > 0 ? (least, Math.Min(most, count)) : (Math.Max(least, count), most);
+        }
+        return least == most ? least : Measure(z);
+    }
+
+    /// <summary>A sparse T goes to the inverse that the solve shares, which has analysed its pattern already.</summary>
+    private int Measure(double z)
+    {
+        if (Terms.IsReal && run.Function.IsSymmetric && run.Function.IsRealAt(z) && Array.Exists(Terms.Matrices, matrix => matrix.Structure == LinearAlgebra.MatrixStructure.Sparse)
+            && run.SharedInverse(run.Function) is SplitInverse shared && shared.Factor(z) && shared.NegativeEigenvalues is int count)
+        {
+            return negatives[z] = count;
+        }
+        return negatives[z] = Terms.CountNegative(Terms.Values(z));
+    }
+
+    /// <summary>Takes the inertia at the last shift of the solve, which comes for nothing.</summary>
+    private void Recall()
+    {
+        if (Terms.IsReal && !run.IsInexact && run.SharedInverse(run.Function) is SplitInverse { Shift: { Imaginary: 0, Real: not double.NaN } shift, NegativeEigenvalues: int count })
+            negatives[shift.Real] = count;
+    }
+}

@@ -1,0 +1,150 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>
+/// The nonlinear Arnoldi method: Voss, "Initializing iterative projection methods for rational symmetric eigenproblems", Algorithm 2.
+/// The space grows by T(σ)⁻¹ T(μ) u for a Ritz pair (μ, u), which is the step of residual inverse iteration. With a numbering, safeguarded
+/// iteration solves the projected problem.
+/// </summary>
+internal sealed class NonlinearArnoldi<T>(NonlinearRun run, InertiaCount? numbering) : ProjectionMethod<T>(run, twoSided: false, numbering, run.NewPreconditioner)
+    where T : unmanaged, INumberBase<T>
+{
+    // Up to this order, safeguarded iteration works on T itself.
+    private const int WholeUpTo = 48;
+
+    // The steps that take as long as a factorization, and the few that must follow one.
+    private readonly double factorizationSteps = Math.Min(3 + run.Function.FactorizationCost / (800.0 * run.Function.Order), 25);
+
+    private readonly bool isHermitian = numbering is not null;
+
+    // The space then holds the left vector too, and the error of a Ritz value is of the second order.
+    private readonly bool isStationary = numbering is not null || (!Scalar.IsComplex<T>() && run.Function.IsSymmetric);
+
+    protected override void Begin(int count)
+    {
+        if (Run.Method != NonlinearMethod.Safeguarded || Function.Order > WholeUpTo)
+        {
+            Probe(Math.Min(count + 3, Room / 2));
+            return;
+        }
+        Regularity.Require(Run, Target, Math.Max(Target.Magnitude, 1) / 100);
+        for (int i = 0; i < Function.Order; i++)
+            Space.Add<double>([.. Enumerable.Range(0, Function.Order).Select(j => i == j ? 1.0 : 0)]);
+    }
+
+    protected override StopReason Advance(int count, double within)
+    {
+        (RitzPair? pair, int before, int emptyProbes) = (null, Found.Count, 0);
+        Pursuit pursuit = default;
+        for (int iteration = 1; Found.Count == before; iteration++)
+        {
+            RitzPair? followed = pair is null ? null : Selector.Follow(pair, Target);
+            if (followed is null || (followed.Value - Target).Magnitude > 1.2 * pursuit.Distance)
+            {
+                if (Selector.Nearest(Target, 1) is not [RitzPair nearest])
+                {
+                    pair = null;
+                    if (within < double.PositiveInfinity || !Replenish(ref emptyProbes))
+                        return Run.Monitor.IsCancelled ? StopReason.Cancelled : within < double.PositiveInfinity ? StopReason.Converged : StopReason.TooFewEigenvalues;
+                    continue;
+                }
+                double distance = (nearest.Value - Target).Magnitude;
+                if (pair is null || (nearest.Value - pair.Value).Magnitude > 0.1 * distance)
+                    pursuit = new() { Test = new(Run, Math.Max(distance, (nearest.Value - Shift).Magnitude)) };
+                (followed, pursuit.Distance) = (nearest, distance);
+            }
+            pair = IsFull ? Restart([followed])[0] : followed;
+            KeepShiftClear(pair);
+            Outcome outcome = IsRealAt(pair.Value) && IsRealAt(Shift) && Vectors.IsReal(pair.Coordinates) ? Step<double>(pair, within, ref pursuit) : Step<Complex>(pair, within, ref pursuit);
+            StopReason? stop = Run.Monitor.EndIteration(iteration, Found.Count, Wanted);
+            if (outcome == Outcome.Beyond)
+                break;
+            if (stop is { } reason && (Found.Count == before || reason == StopReason.Cancelled))
+                return GiveUp(reason, pair);
+            pair = outcome == Outcome.Converged ? null : pair;
+        }
+        return StopReason.Converged;
+    }
+
+    private Outcome Step<TVector>(RitzPair pair, double within, ref Pursuit pursuit) where TVector : unmanaged, INumberBase<TVector>
+    {
+        using var scratch = Scratch.Open();
+        Span<TVector> u = scratch.Vector<TVector>(Function.Order), r = scratch.Vector<TVector>(Function.Order), t = scratch.Vector<TVector>(Function.Order);
+        Complex value = pair.Value;
+        Space.Lift(pair.Coordinates, u);
+        Function.Apply<TVector>(value, 0, u, r);
+        double norm = Vectors.Norm<TVector>(r), residual = norm == 0 ? 0 : norm / Function.Norm(value), distance = (value - Target).Magnitude;
+        r.CopyTo(t);
+        Inverse.TrySolve<TVector>(t);
+
+        // The angle by which residual inverse iteration would turn u, and the change of the value that goes with it.
+        if (!isHermitian)
+            Vectors.Conjugate(r);
+        double energy = isStationary ? Scalar.Abs(Vectors.Dot<TVector>(r, t)) / Space.Slope(pair, isHermitian ? Op.Adjoint : Op.Transpose) : 0;
+        TVector along = Vectors.Dot<TVector>(u, t);
+        Vectors.Add<TVector>(-along, u, t);
+        double angle = Space.Size == Function.Order ? 0 : Vectors.Norm<TVector>(t) / Math.Clamp(Scalar.Abs(TVector.One - along), 1e-8, 1), size = Math.Max(value.Magnitude, 1e-3 * distance);
+        double error = Space.Size == Function.Order ? 0 : isStationary ? 30 * double.MaxNumber(energy, angle * angle * size) : angle * size + Scalar.Abs(along) * (value - Shift).Magnitude;
+        if (distance > within && (angle < 0.1 && error + angle * angle * distance < 0.2 * (distance - within) || angle < 1e-4 || (pursuit.Steps >= 6 && distance > 1.5 * within)))
+            return Outcome.Beyond;
+        if (pursuit.Test.IsMet(value, residual, error))
+        {
+            Accept<TVector>(pair, u, residual, Noise(pair));
+            return Outcome.Converged;
+        }
+
+        int added = Run.Options.Projection.RationalKrylov ? Space.Add<Complex>(RationalKrylovIteration.Run(Run, Inverse, value, u)) : 0;
+        added = added > 0 ? added : Space.Add<TVector>(t);
+        if (IsSlow(angle, ref pursuit) || (added == 0 && residual > StoppingTest.Rounding))
+        {
+            // At the Ritz value itself the step would give back u.
+            MoveShift(value + Math.Max(0.02 * (value - Shift).Magnitude, 10 * Clearance(pair)) * (pursuit.Moves++ % 2 == 0 ? 1 : -1));
+            (pursuit.Steps, pursuit.Older, pursuit.Old) = (0, 0, 0);
+        }
+        if (added == 0 && pursuit.Moves > 1)
+            Probe(1);
+        return Outcome.Expanded;
+    }
+
+    private double Clearance(RitzPair pair) => 1e-8 * pair.Value.Magnitude + 100 * Noise(pair);
+
+    /// <summary>A shift on an eigenvalue leaves no digits for the step towards it, or for any other.</summary>
+    private void KeepShiftClear(RitzPair pair)
+    {
+        double distance = (pair.Value - Shift).Magnitude;
+        if (distance <= Clearance(pair))
+            MoveShift(pair.Value + 30 * Clearance(pair));
+        else if (Space.Locked.Exists(old => (old.Value - Shift).Magnitude < 1e-5 * distance))
+            MoveShift(Shift + 0.05 * distance);
+    }
+
+    /// <summary>Judges by the rate over the last two steps.</summary>
+    private bool IsSlow(double angle, ref Pursuit pursuit)
+    {
+        double rate = Math.Sqrt(angle / pursuit.Older), goal = isStationary ? Math.Sqrt(Run.Options.Tolerance) / 10 : Run.Options.Tolerance, ratio = Run.Options.Projection.ShiftRatio;
+        (pursuit.Older, pursuit.Old) = (pursuit.Old, angle);
+        if (++pursuit.Steps < 3 || !(angle > 0))
+            return false;
+        if (ratio > 0)
+            return rate > ratio;
+
+        // A preconditioner is no better for being nearer the eigenvalue, once it is near.
+        return pursuit.Steps >= (Run.IsInexact ? 10 << Math.Min(pursuit.Moves, 8) : factorizationSteps / 3) && !(Math.Pow(rate, factorizationSteps) * angle < Math.Max(goal, 1e-12 * angle) || (angle < goal && rate < 0.5));
+    }
+
+    private enum Outcome
+    {
+        Expanded,
+        Converged,
+        Beyond,
+    }
+
+    /// <summary>The course of the iteration for one eigenvalue.</summary>
+    private struct Pursuit
+    {
+        public StoppingTest Test;
+        public double Distance, Old, Older;
+        public int Steps, Moves;
+    }
+}

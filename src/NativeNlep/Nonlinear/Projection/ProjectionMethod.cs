@@ -1,0 +1,266 @@
+using NativeNlep.Approximation;
+using NativeNlep.Krylov;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>What the projection methods share: a search space around a target, a shift, locking and restarts, and the look beyond the last eigenvalue.</summary>
+/// <typeparam name="T">The type of the search space.</typeparam>
+internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, INumberBase<T>
+{
+    private const int ProbeSteps = 10, MostEmptyProbes = 8, MostLooks = 4;
+
+    // Pairs from before the space was last emptied. They are locked only if the iteration comes upon them.
+    private readonly List<Eigenpair> remote = [];
+    private readonly ShiftedInverse? inexact;
+    private int adopted;
+    private bool isChecked;
+
+    protected ProjectionMethod(NonlinearRun run, bool twoSided, InertiaCount? numbering, Func<ShiftedInverse> newInexact)
+    {
+        if (!run.Function.CanApply)
+            throw new NotSupportedException($"The method {NonlinearRun.Name(run.Method)} needs products with T(z), which the black box does not give. The method contour does without.");
+        (Run, Space) = (run, new(run, run.Options.BasisSize > 0 ? run.Options.BasisSize + 8 : 64, twoSided));
+        Selector = numbering is null ? new RitzSelector(Space) : new SafeguardedSelector<T>(Space, numbering);
+        inexact = run.IsInexact ? newInexact() : null;
+    }
+
+    protected NonlinearRun Run { get; }
+
+    protected MatrixFunction Function => Run.Function;
+
+    protected SearchSpace<T> Space { get; }
+
+    protected IRitzSelector Selector { get; }
+
+    protected Complex Target { get; private set; } = double.NaN;
+
+    protected Complex Shift { get; private set; }
+
+    protected List<Eigenpair> Found { get; private set; } = [];
+
+    protected int Wanted { get; private set; }
+
+    /// <summary>The factors of T at the shift. A count in between may have used them for other points.</summary>
+    protected ShiftedInverse Inverse
+    {
+        get
+        {
+            ShiftedInverse inverse = inexact ?? Run.SharedInverse(Function);
+            if (inverse.Shift != Shift)
+                inverse.Factor(Shift);
+            return inverse;
+        }
+    }
+
+    /// <summary>Whether the space has reached the size at which it restarts.</summary>
+    protected bool IsFull => Space.Size >= LockedColumns + Room && Space.Size < Function.Order;
+
+    protected int Room => Run.Options.BasisSize > 0 ? Math.Max(Run.Options.BasisSize, 6) : 60;
+
+    private int LockedColumns => Space.Locked.Count + (Scalar.IsComplex<T>() ? 0 : Space.Locked.Count(pair => pair.Value.Imaginary != 0));
+
+    public StopReason Find(Complex target, int count, List<Eigenpair> found)
+    {
+        (Found, Wanted) = (found, count);
+        bool resumes = target == Target;
+        if (resumes)
+        {
+            remote.AddRange(found.Skip(adopted));
+        }
+        else
+        {
+            Space.Clear();
+            remote.Clear();
+            remote.AddRange(found);
+            MoveShift(Target = target);
+            foreach (Eigenpair pair in Run.Start.OrderBy(pair => (pair.Value - target).Magnitude).Take(Room / 3))
+                Space.Add(pair.Vector.Span);
+            Begin(count - found.Count);
+        }
+        StopReason status = Run.Hole is var (hole, missing) ? Fill(hole, missing, resumes) : FindNearest(count);
+        adopted = found.Count;
+        return status == StopReason.TooFewEigenvalues && Run.Hole is null && Selector is SafeguardedSelector<T> { Limit: < double.PositiveInfinity and var limit }
+            ? throw new NotSupportedException(FormattableString.Invariant(
+                $"The eigenvalues can be numbered only within {limit:G3} of the target, where there are {found.Count}. The method nonlinear-arnoldi needs no numbering."))
+            : status;
+    }
+
+    /// <summary>Fills the empty space around the target.</summary>
+    protected abstract void Begin(int count);
+
+    /// <summary>Iterates until at least one more pair has been accepted, or until the next one is seen to lie beyond a distance from the target.</summary>
+    protected abstract StopReason Advance(int count, double within);
+
+    /// <summary>Moves the shift to a point, or beside it if T or T′ is singular there.</summary>
+    protected void MoveShift(Complex point)
+    {
+        double size = Math.Max(point.Magnitude, 1e-3);
+        bool IsSingular(Complex z) => !double.IsFinite(Function.Norm(z)) || StoppingTest.IsAtPole(Function, z, size)
+            || (Function is SplitFunction split && !Array.TrueForAll(split.Functions, f => Complex.IsFinite(f.Derivative(z))));
+        Shift = Function is SplitFunction && IsSingular(point) ? point + 1e-3 * size : point;
+    }
+
+    protected bool IsRealAt(Complex z) => !Scalar.IsComplex<T>() && Function.IsRealAt(z);
+
+    /// <summary>Locks a pair that has converged, and adds it to the result unless it may be one from there.</summary>
+    protected void Accept<TVector>(RitzPair pair, ReadOnlySpan<TVector> x, double residual, double noise) where TVector : unmanaged
+    {
+        double reach = Math.Clamp(30 * Run.Options.Tolerance, 1e-5, 1e-2) * (pair.Value.Magnitude + (pair.Value - Target).Magnitude) + 100 * noise;
+        List<Eigenpair> twins = remote.FindAll(old => (old.Value - pair.Value).Magnitude <= reach);
+        foreach (Eigenpair twin in twins)
+        {
+            Space.Lock(twin.Value, twin.Vector.Span);
+            remote.Remove(twin);
+        }
+        if (twins.Count > 0)
+            return;
+        Complex[] vector = GC.AllocateUninitializedArray<Complex>(x.Length);
+        Vectors.Convert<TVector, Complex>(x, vector);
+        Vectors.Standardize(vector);
+        Space.Locked.Add(pair);
+        Found.Add(new(pair.Value, vector, residual));
+    }
+
+    protected StopReason GiveUp(StopReason reason, RitzPair last)
+    {
+        var x = new Complex[Function.Order];
+        Space.Lift<Complex>(last.Coordinates, x);
+        Run.LastIterate = Function.Pair(last.Value, x);
+        return reason;
+    }
+
+    /// <summary>How far rounding errors in T may move a Ritz value.</summary>
+    protected double Noise(RitzPair pair) => Space.Noise(pair, 1);
+
+    /// <summary>Shrinks the space to the locked vectors, these, and the next nearest. Returns these in the new basis.</summary>
+    protected List<RitzPair> Restart(List<RitzPair> current)
+    {
+        List<RitzPair> others = RitzSelector.Unclaimed(Selector.Nearest(Target, Math.Max(Room / 4, 2)), current, z => 1e-8 * z.Magnitude);
+        return Space.Restart([.. current, .. others])[..current.Count];
+    }
+
+    /// <summary>Answers a projected problem that has no Ritz value to offer, and returns false once that has happened too often.</summary>
+    protected bool Replenish(ref int emptyProbes)
+    {
+        if (++emptyProbes > MostEmptyProbes || Space.Size == Function.Order)
+            return false;
+        Probe(2 + 2 * emptyProbes, Run.Hole?.Region.Radius ?? 0);
+        return true;
+    }
+
+    /// <summary>
+    /// Adds a Krylov sequence from a fresh random start. Its operator is T(σ)⁻¹ T′(σ) or, given a radius, T(σ)⁻¹ T(z) for ever other z at that
+    /// distance from the target, which also draws out eigenvectors that the linearization at σ does not favour.
+    /// </summary>
+    protected void Probe(int steps, double radius = 0)
+    {
+        using var scratch = Scratch.Open();
+        Span<T> v = scratch.Vector<T>(Function.Order);
+        Run.Random.Fill<T>(v);
+        for (int step = 0; step < steps && Space.Size < Function.Order && !Run.Monitor.IsCancelled; step++)
+        {
+            Complex z = Target + Complex.FromPolarCoordinates(radius, Math.PI * Run.Random.Next());
+            bool onCircle = radius > 0 && step % 2 == 1 && Function.Norm(z) < 1e8 * Function.Norm(Shift);
+            int added = IsRealAt(Shift) && !onCircle ? ProbeStep<double>(v, Shift, 1) : ProbeStep<Complex>(v, onCircle ? z : Shift, onCircle ? 0 : 1);
+            if (added == 0)
+            {
+                Run.Random.Fill<T>(v);
+                added = Space.Add<T>(v);
+            }
+            Space.Basis.Column(Space.Size - Math.Max(added, 1)).CopyTo(v);
+        }
+    }
+
+    private int ProbeStep<TVector>(ReadOnlySpan<T> v, Complex z, int derivative) where TVector : unmanaged, INumberBase<TVector>
+    {
+        using var scratch = Scratch.Open();
+        Span<TVector> x = scratch.Vector<TVector>(v.Length), y = scratch.Vector<TVector>(v.Length);
+        Vectors.Convert(v, x);
+        Function.Apply<TVector>(z, derivative, x, y);
+
+        // The first right-hand side is random, since a singular T would solve one from its own range without a sign.
+        if (!isChecked)
+            x.CopyTo(y);
+
+        // T′ vanishes at 0 for a problem in z².
+        if (Vectors.Normalize(y) == 0 && Function is SplitFunction)
+            Function.Apply<TVector>(Shift + 1e-3 * Math.Max(Shift.Magnitude, 1e-3), 1, x, y);
+        if (IsRealAt(Shift))
+        {
+            // The real part serves as well, at half the cost.
+            for (int i = 0; Scalar.IsComplex<TVector>() && i < y.Length; i++)
+                y[i] = Scalar.From<TVector>(Scalar.Real(y[i]));
+        }
+        Inverse.TrySolve<TVector>(y);
+        if (!isChecked && !(Vectors.Norm<TVector>(y) * Function.Norm(Shift) < 1e12) && inexact is null)
+            Regularity.Require(Run, Target, Math.Max(Target.Magnitude, 1) / 100);
+        isChecked = true;
+        return Space.Add<TVector>(y);
+    }
+
+    private StopReason FindNearest(int count)
+    {
+        while (Found.Count < count)
+        {
+            if (Advance(count - Found.Count, double.PositiveInfinity) is not StopReason.Converged and var status)
+                return status;
+        }
+
+        // One Krylov sequence holds one copy of a multiple eigenvalue. So it takes a fresh one, which adds nothing nearer, to end the search.
+        for (int before = 0; before < Found.Count;)
+        {
+            double radius = Found.Select(pair => (pair.Value - Target).Magnitude).Order().ElementAt(count - 1), within = (1 - 1e-9) * radius;
+            if (!(radius > 0) || InertiaCount.IfWanted(Run, Region.Disk(Target, 1.001 * radius)) is not null)
+                break;
+            before = Found.Count;
+            Look(radius);
+            StopReason status = Advance(1, within);
+            if (status == StopReason.Converged && Found.Count == before && Selector.Overlooks(Target, within))
+                status = Advance(1, within);
+            if (status is not (StopReason.Converged or StopReason.TooFewEigenvalues))
+                return status;
+        }
+        return StopReason.Converged;
+    }
+
+    /// <summary>Goes on until as many have been found in a region as a count has shown to be missing there, or as many again outside it.</summary>
+    private StopReason Fill(Region hole, int missing, bool wasSearched)
+    {
+        int first = Found.Count;
+        int Inside() => Found.Skip(first).Count(pair => hole.Distance(pair.Value) <= 1e-6 * hole.Radius);
+        double radius = (hole.Centre - Target).Magnitude + 1.00001 * hole.Radius;
+        for (int looks = 0; Inside() < missing && Found.Count - first < 2 * missing + 2;)
+        {
+            if (wasSearched)
+            {
+                Look(radius, wanders: looks > 1);
+                Selector.Overlooks(Target, radius);
+            }
+            int before = Found.Count;
+            if (Advance(missing - Inside(), looks < MostLooks ? radius : double.PositiveInfinity) is not StopReason.Converged and var status)
+                return status == StopReason.TooFewEigenvalues ? StopReason.Incomplete : status;
+            looks = (wasSearched = Found.Count == before) ? looks + 1 : 0;
+        }
+        return StopReason.Converged;
+    }
+
+    /// <summary>Probes a disk from a shift near its middle, or from a random one.</summary>
+    private void Look(double radius, bool wanders = false)
+    {
+        bool crowded = Space.Locked.Exists(pair => (pair.Value - Shift).Magnitude < 1e-5 * radius);
+        if (wanders || crowded || (Shift - Target).Magnitude > 0.3 * radius)
+            MoveShift(Target + (wanders ? Run.Random.Next() : 0.0173) * radius);
+        if (IsFull)
+            Restart([]);
+        Probe(ProbeSteps, Selector is RitzSelector ? radius : 0);
+
+        // Eigenvalues crowd towards a pole, from where a shift elsewhere cannot tell them apart.
+        foreach (Complex pole in Function is SplitFunction split ? Sheet.RationalPoles(split).Where(pole => (pole - Target).Magnitude < 1.1 * radius) : [])
+        {
+            Complex outwards = pole == Target ? 1 : (pole - Target) / (pole - Target).Magnitude;
+            MoveShift(pole + Math.Clamp(0.7 * (radius - (pole - Target).Magnitude), -0.05 * radius, 0.05 * radius) * outwards);
+            Probe(ProbeSteps);
+        }
+    }
+}

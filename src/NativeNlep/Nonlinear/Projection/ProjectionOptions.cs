@@ -1,0 +1,51 @@
+namespace NativeNlep.Nonlinear;
+
+/// <summary>The variants of the methods <c>nonlinear-arnoldi</c>, <c>safeguarded</c> and <c>interpolation</c>.</summary>
+public sealed record ProjectionOptions
+{
+    /// <summary>Whether nonlinear Arnoldi improves each Ritz pair by the nonlinear rational Krylov iteration, in place of one step of residual inverse iteration.</summary>
+    public bool RationalKrylov { get; init; }
+
+    /// <summary>
+    /// Nonlinear Arnoldi moves its shift once a step shrinks the residual by less than this factor; infinity keeps it where it can.
+    /// The default, 0, moves it when a factorization costs less than the steps that it saves.
+    /// </summary>
+    public double ShiftRatio
+    {
+        get;
+        init => field = value >= 0 ? value : throw new ArgumentOutOfRangeException(nameof(ShiftRatio), $"The ratio is {value}, but must not be negative.");
+    }
+
+    /// <summary>Whether interpolation takes its search space for the test space too.</summary>
+    public bool OneSided { get; init; }
+
+    /// <summary>At which of the estimates that have not converged the next step interpolates.</summary>
+    public InterpolationPoints Points { get; init; }
+
+    /// <summary>The order m of the last block of T = [A B; C D], which interpolation does not reduce. The default is 2.</summary>
+    public int Border
+    {
+        get;
+        init => field = value >= 1 ? value : throw new ArgumentOutOfRangeException(nameof(Border), $"The border is {value}, but must be at least 1.");
+    } = 2;
+
+    /// <summary>How many derivatives of A⁻¹B, from the 0th, each point adds. The default, 0, stands for 2, or 3 if one-sided.</summary>
+    public int Derivatives
+    {
+        get;
+        init => field = value is 0 or (>= 2 and <= 20) ? value : throw new ArgumentOutOfRangeException(nameof(Derivatives), $"There are {value} derivatives, but must be from 2 to 20.");
+    }
+}
+
+/// <summary>Where the method <see cref="NonlinearMethod.Interpolation"/> interpolates when several eigenvalues are wanted.</summary>
+public enum InterpolationPoints
+{
+    /// <summary>At every estimate. It is the most reliable.</summary>
+    All,
+
+    /// <summary>At the one with the least residual.</summary>
+    Best,
+
+    /// <summary>At the one with the largest residual.</summary>
+    Worst,
+}

@@ -1,0 +1,74 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>
+/// The nonlinear rational Krylov iteration of Ruhe, Hager and Wiberg: Betcke, "Efficient methods for nonlinear eigenvalue problems", Algorithm 9.
+/// It is Arnoldi's method on T(σ)⁻¹ T(μ), while regula falsi moves μ and the Hessenberg matrix follows by interpolation.
+/// An inner iteration corrects the last column until the residual is orthogonal to the basis.
+/// </summary>
+internal static class RationalKrylovIteration
+{
+    private const int MostSteps = 15, MostInnerSteps = 5;
+
+    /// <summary>Runs one cycle from an estimate, and returns the vector with the least residual.</summary>
+    public static Complex[] Run<T>(NonlinearRun run, ShiftedInverse inverse, Complex value, ReadOnlySpan<T> start) where T : unmanaged
+    {
+        using var scratch = Scratch.Open();
+        int n = start.Length, steps = Math.Min(MostSteps, n);
+        MatrixSpan<Complex> v = scratch.Matrix<Complex>(n, steps), h = scratch.Matrix<Complex>(steps, steps);
+        Span<Complex> x = scratch.Vector<Complex>(n), r = scratch.Vector<Complex>(n), s = scratch.Vector<Complex>(steps), along = scratch.Vector<Complex>(steps);
+        Vectors.Convert(start, v.Column(0));
+        Complex[] best = v.Column(0).ToArray();
+        h.Clear();
+        double least = double.MaxValue;
+        for (int j = 0; j < steps && !run.Monitor.IsCancelled; j++)
+        {
+            v.Column(j).CopyTo(x);
+            s[j] = 1;
+            for (int inner = 0; ; inner++)
+            {
+                run.Function.Apply<Complex>(value, 0, x, r);
+                inverse.TrySolve<Complex>(r);
+                along.Clear();
+                GramSchmidt.Project<Complex>(v[.., ..(j + 1)], r, along[..(j + 1)]);
+                if (inner == MostInnerSteps || (inner > 0 && Vectors.Norm<Complex>(along) <= 0.01 * Vectors.Norm<Complex>(r)))
+                    break;
+                Vectors.Add<Complex>(1 / s[j], along, h.Column(j));
+                if (!Update(h[..(j + 1), ..(j + 1)], s[..(j + 1)], inverse.Shift, ref value) || !(run.Function.Norm(value) < 1e300))
+                    return best;
+                Dense.Multiply<Complex>(v[.., ..(j + 1)], s[..(j + 1)], x);
+            }
+            double norm = Vectors.Normalize(r), residual = double.Hypot(norm, Vectors.Norm<Complex>(along));
+            if (residual < least)
+                x.CopyTo(best);
+            least = double.MinNumber(least, residual);
+            if (j + 1 == steps || !(residual > 0.1 * run.Options.Tolerance && residual < 100 * least && norm > 0))
+                break;
+            h[j + 1, j] = norm / s[j];
+            r.CopyTo(v.Column(j + 1));
+        }
+        return best;
+    }
+
+    /// <summary>Takes the Ritz value θ of least modulus, with its vector s, and moves μ and H to where it is zero. Returns false on a breakdown.</summary>
+    private static bool Update(MatrixSpan<Complex> h, Span<Complex> s, Complex pole, ref Complex value)
+    {
+        if (!double.IsFinite(Dense.Largest<Complex>(h)))
+            return false;
+        using var scratch = Scratch.Open();
+        MatrixSpan<Complex> vectors = scratch.Matrix<Complex>(h.Rows, h.Rows);
+        Span<Complex> values = scratch.Vector<Complex>(h.Rows);
+        Lapack.Geev(scratch.Copy<Complex>(h), values, default, vectors);
+        int smallest = 0;
+        for (int i = 1; i < values.Length; i++)
+            smallest = values[i].Magnitude < values[smallest].Magnitude ? i : smallest;
+        Complex theta = values[smallest];
+        vectors.Column(smallest).CopyTo(s);
+        value += theta / (1 - theta) * (value - pole);
+        for (int i = 0; i < h.Rows; i++)
+            h[i, i] -= theta;
+        Dense.Scale(1 / (1 - theta), h);
+        return Complex.IsFinite(value) && s[^1].Magnitude > 1e-12;
+    }
+}
