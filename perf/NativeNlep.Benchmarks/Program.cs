@@ -10,11 +10,14 @@ IConfig config = DefaultConfig.Instance
     .WithBuildTimeout(TimeSpan.FromMinutes(10))
     .WithArtifactsPath(Path.Combine("artifacts", "benchmarks"));
 
-Console.WriteLine($"// {NativeLibraries.ProviderVersion}, kernel {NativeLibraries.CpuKernel}");
+if (!args.Contains("--row"))
+    Console.WriteLine($"// {NativeLibraries.ProviderVersion}, kernel {NativeLibraries.CpuKernel}");
 if (args is ["sphere", .. string[] sphere])
     return NativeNlep.Benchmarks.SphereSweep.Run(sphere);
 if (args is ["delay"])
     return NativeNlep.Benchmarks.DelayHeatSweep.Run();
+if (args is ["cavity", .. string[] cavity])
+    return NativeNlep.Benchmarks.CavityRun.Run(cavity);
 if (args is ["cut"])
     return NativeNlep.Benchmarks.ImageCutSweep.Run();
 IEnumerable<Summary> summaries = BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(filtered ? args : [.. args, "--filter", "*"], config);

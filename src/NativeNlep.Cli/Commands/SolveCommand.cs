@@ -31,6 +31,7 @@ internal static class SolveCommand
         projection.AddTo(command);
         var shared = new SolverFlags(terminal);
         shared.AddTo(command);
+        var davidson = new DavidsonFlags(command);
 
         command.SetAction(parsed =>
         {
@@ -41,13 +42,15 @@ internal static class SolveCommand
             NonlinearOptions options = shared.Apply(parsed,
                 new NonlinearOptions { Method = parsed.GetValue(method), BasisSize = parsed.GetValue(basisSize), NleigsVariant = parsed.GetValue(variant) });
             options = options with { Projection = projection.Read(parsed) };
-            SplitProblem problem = FormulaParser.Parse(parsed.GetRequiredValue(formula), new DataFiles(parsed.GetValue(data) ?? []));
+            var files = new DataFiles(parsed.GetValue(data) ?? []);
+            SplitProblem problem = FormulaParser.Parse(parsed.GetRequiredValue(formula), files);
+            options = davidson.Apply(parsed, options, files);
             return shared.Run<Eigenpair>(parsed,
                 () => projection.Number(parsed, parsed.GetValue(regions[3])) is var (k, start, end) ? problem.SolveNumber(k, start, end, options, terminal.Cancellation)
                     : given is [Region region] ? problem.Solve(region, options, terminal.Cancellation)
                     : wanted is int number ? problem.Solve(number, parsed.GetValue(target), options, terminal.Cancellation)
                     : problem.SolveAll(options, terminal.Cancellation),
-                new("value", pair => pair.Value) { IsComplex = true }, new("residual", pair => pair.Residual, "0.0e+00"));
+                [new("value", pair => pair.Value) { IsComplex = true }, new("residual", pair => pair.Residual, "0.0e+00"), .. DavidsonFlags.Columns(options)]);
         });
         return command;
     }

@@ -13,4 +13,10 @@ public sealed class Eigenpair
 
     /// <summary>The norm of the residual on the original matrices, relative to their norms: the backward error.</summary>
     public double Residual { get; }
+
+    /// <summary>The left eigenvector y, scaled like the right one, if the method gives it; otherwise empty.</summary>
+    public ReadOnlyMemory<Complex> LeftVector { get; internal init; }
+
+    /// <summary>1 / |yᴴ T′(λ) x|, if the method gives y: a small change E of T moves a simple eigenvalue by up to ‖E‖ times this.</summary>
+    public double? ConditionNumber { get; internal init; }
 }

@@ -4,10 +4,10 @@ namespace NativeNlep.Krylov;
 public sealed record InnerOptions
 {
     /// <summary>The Krylov method.</summary>
-    public InnerSolver Solver { get; init => field = Defined(value, nameof(Solver)); }
+    public InnerSolver Solver { get; init => field = SolverOptions.Defined(value, nameof(Solver)); }
 
     /// <summary>The preconditioner, unless <see cref="CustomPreconditioner"/> is given.</summary>
-    public Preconditioner Preconditioner { get; init => field = Defined(value, nameof(Preconditioner)); }
+    public Preconditioner Preconditioner { get; init => field = SolverOptions.Defined(value, nameof(Preconditioner)); }
 
     /// <summary>Gives, for a shift z, the action of a fixed linear operator near T(z)⁻¹. It is called from one thread at a time.</summary>
     public Func<Complex, ILinearOperator<Complex>>? CustomPreconditioner { get; init; }
@@ -15,7 +15,7 @@ public sealed record InnerOptions
     /// <summary>The k of ILU(k), also in the subdomains of Schwarz. The default is 3; a level above the order drops nothing.</summary>
     public int FillLevel { get; init => field = SolverOptions.AtLeast(0, value, nameof(FillLevel)); } = 3;
 
-    /// <summary>The share, from 0 to 1, of the dropped fill that ILU adds to the diagonal. Near 1 it suits fine meshes of elliptic operators. The default is 0.</summary>
+    /// <summary>The share, from 0 to 1, of the dropped fill that ILU adds to the diagonal. About 0.95 suits fine meshes of elliptic operators. The default is 0.</summary>
     public double Compensation
     {
         get;
@@ -43,9 +43,6 @@ public sealed record InnerOptions
 
     /// <summary>Whether the preconditioner is a factorization, wherever one can be had.</summary>
     internal bool Factors => CustomPreconditioner is null && (Preconditioner == Preconditioner.Lu || (Preconditioner == Preconditioner.Auto && Solver == InnerSolver.Auto));
-
-    private static TEnum Defined<TEnum>(TEnum value, string name) where TEnum : struct, Enum =>
-        Enum.IsDefined(value) ? value : throw new ArgumentOutOfRangeException(name, $"There is no {typeof(TEnum).Name} {value}.");
 }
 
 /// <summary>A Krylov method for linear systems.</summary>

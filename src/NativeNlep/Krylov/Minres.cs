@@ -51,6 +51,8 @@ internal static class Minres
         return (taken, Math.Abs(residual));
     }
 
+    public static NotSupportedException Refusal(Complex z) => new($"MINRES needs a Hermitian matrix, which T(z) is not at z = {z}. GMRES and BiCGStab take any.");
+
     /// <summary>Sets z = K⁻¹v, scales both so that vᴴz = 1, and returns the norm that v had.</summary>
     private static double Normalize<T>(ILinearOperator<T>? preconditioner, Span<T> v, Span<T> z) where T : unmanaged, INumberBase<T>
     {

@@ -8,11 +8,13 @@ namespace NativeNlep.Krylov;
 /// For K near the matrix of the equation and Y = K⁻¹P it is (I − Y (WᴴY)⁻¹ Wᴴ) K⁻¹, which takes P to zero and everything to a vector
 /// orthogonal to W. So it holds both projections of the equation, and GMRES needs only its product with the plain matrix.
 /// </summary>
-internal sealed class ProjectedPreconditioner<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
+internal sealed class ProjectedPreconditioner<T>(Workspace workspace) : ILinearOperator<T> where T : unmanaged, INumberBase<T>
 {
     private readonly NativeMatrix<T> solved = workspace.Matrix<T>(), constraints = workspace.Matrix<T>(), coupling = workspace.Matrix<T>();
     private readonly NativeMatrix<int> pivots = workspace.Matrix<int>();
     private ILinearOperator<T>? inverse;
+
+    public int Order => solved.Rows;
 
     /// <summary>Takes K⁻¹, or null for the identity, and copies of P and W, which have one shape. Returns false if WᴴY is singular.</summary>
     public bool Prepare(ILinearOperator<T>? inverse, ReadOnlyMatrixSpan<T> p, ReadOnlyMatrixSpan<T> w)
@@ -33,6 +35,12 @@ internal sealed class ProjectedPreconditioner<T>(Workspace workspace) where T : 
             x.CopyTo(y);
         else
             inverse.Apply(x, y);
+        Project(y);
+    }
+
+    /// <summary>y ← (I − Y (WᴴY)⁻¹ Wᴴ) y.</summary>
+    public void Project(Span<T> y)
+    {
         using var scratch = Scratch.Open();
         Span<T> weights = scratch.Vector<T>(solved.Columns);
         Blas.Gemv<T>(Op.Adjoint, T.One, constraints.View, y, T.Zero, weights);

@@ -30,6 +30,9 @@ public sealed record NonlinearOptions : SolverOptions
     /// <summary>The variants of nonlinear Arnoldi and interpolation.</summary>
     public ProjectionOptions Projection { get; init => field = value ?? throw new ArgumentNullException(nameof(Projection)); } = new();
 
+    /// <summary>The variants of the method <see cref="NonlinearMethod.JacobiDavidson"/>.</summary>
+    public DavidsonOptions JacobiDavidson { get; init => field = value ?? throw new ArgumentNullException(nameof(JacobiDavidson)); } = new();
+
     /// <summary>How the method <see cref="NonlinearMethod.Nleigs"/> ties its shifts to its interpolation nodes.</summary>
     public NleigsVariant NleigsVariant { get; init; }
 }

@@ -17,6 +17,11 @@ internal sealed class NonlinearRun : IDisposable
         Method = Enum.IsDefined(Options.Method) ? Options.Method : throw new ArgumentException($"There is no method {Options.Method}.", nameof(options));
         if (Start.Any(pair => pair?.Vector.Length != function.Order))
             throw new ArgumentException($"Each pair to start from must have a vector of length {function.Order}.", nameof(options));
+        if (Options.JacobiDavidson.LeavesSomeOut || (IsInexact && function is SplitFunction && Method == NonlinearMethod.Auto))
+        {
+            Method = Method is NonlinearMethod.Auto or NonlinearMethod.JacobiDavidson ? NonlinearMethod.JacobiDavidson
+                : throw new NotSupportedException($"The method {Name(Method)} takes no excluded values and no constraints. The method jacobi-davidson does.");
+        }
         Monitor.Start(Name(Method), Options, cancellation);
         Random = new(Options.Seed);
     }

@@ -70,6 +70,7 @@ internal static class NonlinearSolver
         return run.Method switch
         {
             NonlinearMethod.NonlinearArnoldi or NonlinearMethod.Safeguarded or NonlinearMethod.Interpolation => ProjectionMethods.Create(run, centre, radius, region),
+            NonlinearMethod.JacobiDavidson => DavidsonSetup.Create(run, centre, radius),
             _ => null,
         };
     }
@@ -78,6 +79,8 @@ internal static class NonlinearSolver
     {
         if (run.Method == NonlinearMethod.Auto)
             run.Method = run.Function is not SplitFunction ? NonlinearMethod.Contour : (DenseMethod.ExactOrder(run.Function) ?? 20L * run.Function.Order) <= DenseUpTo ? NonlinearMethod.Dense : NonlinearMethod.Aaa;
+        if (run.IsInexact && run.Function.CanFactor)
+            throw new NotSupportedException($"The method {NonlinearRun.Name(run.Method)} factors T(z), and takes no inner iteration in its place. The method jacobi-davidson does.");
         if (run.Method != NonlinearMethod.Contour)
             run.RequireSplit();
         ICellMethod method = run.Method switch

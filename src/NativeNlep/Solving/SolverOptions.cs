@@ -30,6 +30,9 @@ public record SolverOptions
     /// <summary>Whether a one-call solve that stops short returns what it found. By default it throws <see cref="ConvergenceException"/>.</summary>
     public bool AllowPartial { get; init; }
 
+    internal static TEnum Defined<TEnum>(TEnum value, string name) where TEnum : struct, Enum =>
+        Enum.IsDefined(value) ? value : throw new ArgumentOutOfRangeException(name, $"There is no {typeof(TEnum).Name} {value}.");
+
     internal static int AtLeast(int least, int value, string name) =>
         value >= least ? value : throw new ArgumentOutOfRangeException(name, $"{name} is {value}, but must be at least {least}.");
 }

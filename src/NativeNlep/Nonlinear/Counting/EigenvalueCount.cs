@@ -10,7 +10,7 @@ internal static class EigenvalueCount
 
     public static bool IsCheap(MatrixFunction function) => function.HasDeterminant && function.FactorizationCost <= CheapFactorization;
 
-    public static bool IsWanted(NonlinearRun run) => run.Options.Confirm switch
+    public static bool IsWanted(NonlinearRun run) => !run.Options.JacobiDavidson.LeavesSomeOut && run.Options.Confirm switch
     {
         Confirmation.Always => run.Function.HasDeterminant,
         Confirmation.Auto => IsCheap(run.Function),

@@ -33,6 +33,8 @@ internal sealed class ApproximateInverse : ShiftedInverse
     /// <summary>Whether solves take a transpose or an adjoint.</summary>
     public bool HasAdjoint => options.CustomPreconditioner is null || run.Function.IsSymmetric;
 
+    public bool IsIdentity => options.CustomPreconditioner is null && real is null;
+
     public override bool Factor(Complex z)
     {
         if (!double.IsFinite(run.Function.Norm(z)))

@@ -19,7 +19,8 @@ internal sealed class IterativeInverse : ShiftedInverse
     public IterativeInverse(NonlinearRun run) : base(run.Function.Order)
     {
         (this.run, matrix) = (run, new(run.Function, run.Workspace));
-        (preconditioner, real, complex) = (new(run, matrix), new(this), new(this));
+        preconditioner = new(run, matrix);
+        (real, complex) = (new(this), new(this));
         Tolerance = run.Options.Inner.Tolerance > 0 ? run.Options.Inner.Tolerance : 1e-14;
     }
 
@@ -31,7 +32,7 @@ internal sealed class IterativeInverse : ShiftedInverse
         preconditioner.Factor(z);
         (Shift, norm) = (z, run.Function.Norm(z));
         if (run.Options.Inner.Solver == InnerSolver.Minres && !matrix.IsHermitian())
-            throw new NotSupportedException($"MINRES needs a Hermitian matrix, which T(z) is not at z = {z}. GMRES and BiCGStab take any.");
+            throw Minres.Refusal(z);
         return true;
     }
 

@@ -1,0 +1,59 @@
+using System.CommandLine;
+using NativeNlep.Krylov;
+using NativeNlep.Nonlinear;
+
+namespace NativeNlep.Cli;
+
+/// <summary>The options of <c>nlep solve</c> for inner iterations and for Jacobi-Davidson.</summary>
+internal sealed class DavidsonFlags
+{
+    private readonly Option<InnerSolver> solver = Flags.Choice<InnerSolver>("--inner-solver", "The Krylov method for systems with T(z).");
+    private readonly Option<Preconditioner> preconditioner = Flags.Choice<Preconditioner>("--preconditioner", "Its preconditioner.");
+    private readonly Option<int> fillLevel = Flags.Integer("--fill-level", "The k of ILU(k). The default is 3.", least: 0);
+    private readonly Option<double> compensation = Flags.Positive("--compensation", "The share of its dropped fill that ILU adds to the diagonal, up to 1. By default none.");
+    private readonly Option<int> subdomains = Flags.Integer("--subdomains", "The subdomains of schwarz. The default is one for each thread.", least: 1);
+    private readonly Option<int> overlap = Flags.Integer("--overlap", "The layers by which they overlap. The default is 1.", least: 0);
+    private readonly Option<int> steps = Flags.Integer("--inner-steps", "The most steps of one inner solve.", least: 1);
+    private readonly Option<double> tolerance = Flags.Positive("--inner-tolerance", "The relative residual at which an inner solve ends.");
+    private readonly Option<DavidsonForm> form = Flags.Choice<DavidsonForm>("--form", "The form of jacobi-davidson. The last three also give condition numbers.");
+    private readonly Option<CorrectionShift> shift = Flags.Choice<CorrectionShift>("--correction-shift", "Where its correction equation takes T.");
+    private readonly Option<int> blockSize = Flags.Integer("--block-size", "The Ritz pairs that it corrects in each step.", least: 1);
+    private readonly Option<bool> derivativeFree = new("--derivative-free") { Description = "Keep T'(z) out of its correction equation." };
+    private readonly Option<Complex[]> excluded = Flags.Numbers("--exclude", "Eigenvalues that it is to pass over: Z1,Z2,...", "numbers such as 0,-250", numbers => numbers);
+    private readonly Option<string> constraints = new("--constraints") { Description = "The name of a matrix C among the data. It then seeks vectors x with C'x = 0." };
+
+    public DavidsonFlags(Command command)
+    {
+        foreach (Option option in (Option[])[solver, preconditioner, fillLevel, compensation, subdomains, overlap, steps, tolerance, form, shift, blockSize, derivativeFree, excluded, constraints])
+            command.Add(option);
+    }
+
+    /// <summary>What these options add to each result.</summary>
+    public static Column<Eigenpair>[] Columns(NonlinearOptions options) => options is { Method: NonlinearMethod.JacobiDavidson, JacobiDavidson.Form: >= DavidsonForm.TwoSided }
+        ? [new("condition", pair => Math.Min(pair.ConditionNumber ?? double.MaxValue, double.MaxValue), "G6")]
+        : [];
+
+    public NonlinearOptions Apply(ParseResult parsed, NonlinearOptions options, DataFiles files) => options with
+    {
+        Inner = new()
+        {
+            Solver = parsed.GetValue(solver),
+            Preconditioner = parsed.GetValue(preconditioner),
+            FillLevel = parsed.Given(fillLevel) ?? options.Inner.FillLevel,
+            Compensation = parsed.GetValue(compensation),
+            Subdomains = parsed.GetValue(subdomains),
+            Overlap = parsed.Given(overlap) ?? options.Inner.Overlap,
+            MaxSteps = parsed.GetValue(steps),
+            Tolerance = parsed.GetValue(tolerance),
+        },
+        JacobiDavidson = new()
+        {
+            Form = parsed.GetValue(form),
+            Shift = parsed.GetValue(shift),
+            BlockSize = parsed.Given(blockSize) ?? 1,
+            DerivativeFree = parsed.GetValue(derivativeFree),
+            Excluded = parsed.GetValue(excluded) ?? [],
+            Constraints = parsed.GetValue(constraints) is { } name ? files.Read(name) : null,
+        },
+    };
+}

@@ -1,0 +1,215 @@
+using NativeNlep.Krylov;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>
+/// Nonlinear Jacobi-Davidson: Algorithm 1 of Matsuo, Guo and Arbenz, "Experiments on a parallel nonlinear Jacobi-Davidson algorithm",
+/// with the forms of Hochstenbach and Sleijpen, "Two-sided and alternating Jacobi-Davidson". Converged vectors stay in the space.
+/// Once there are enough, it looks for a nearer eigenvalue from a fresh start, and goes on if there is one.
+/// </summary>
+internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPreconditioner preconditioner, LinearConstraints? constraints) : ILocalMethod
+    where T : unmanaged, INumberBase<T>
+{
+    // A fresh start takes so many steps of inverse iteration, and gives up after so many more without any Ritz value.
+    private const int StartSteps = 3, MostBlindSteps = 20;
+
+    // So many stray Ritz values on the way to one eigenvalue make the default form harmonic.
+    private const int MostStrays = 16;
+
+    // The inner iteration leaves aside so many unconverged Ritz vectors.
+    private const int DeflatedNeighbours = 4;
+
+    private readonly DavidsonOptions options = run.Options.JacobiDavidson;
+    private readonly RitzVector right = new(run, constraints, Op.None);
+    private readonly RitzVector? left = run.Options.JacobiDavidson.Form >= DavidsonForm.TwoSided ? new(run, constraints, Op.Adjoint) : null;
+    private DavidsonSpace<T> space = null!;
+    private DavidsonExpansion<T> expansion = null!;
+
+    // Since the last eigenvalue was found.
+    private int iterations, strays;
+
+    private enum Goal
+    {
+        /// <summary>The next eigenvalue, wherever it is.</summary>
+        Converge,
+
+        /// <summary>To converge to a Ritz value in the disk, or to see it leave.</summary>
+        Settle,
+
+        /// <summary>To show from a fresh start that the next eigenvalue lies outside the disk, or else to converge to it.</summary>
+        Probe,
+    }
+
+    public StopReason Find(Complex target, int count, List<Eigenpair> found)
+    {
+        if (space is null)
+            Begin(count);
+        for (bool probed = false; ;)
+        {
+            int before = found.Count, locked = space!.Space.Locked.Count;
+            double radius = before < count ? double.PositiveInfinity : (1 - 1e-8) * found.Select(pair => (pair.Value - target).Magnitude).Order().ElementAt(count - 1);
+            RitzPair? inside = before < count || radius == 0 ? null : space.Inside(target, radius);
+            Goal goal = before < count ? Goal.Converge : inside is null ? Goal.Probe : Goal.Settle;
+            if (goal == Goal.Probe && (probed || radius == 0 || space.IsFull))
+                return run.Monitor.IsCancelled ? StopReason.Cancelled : StopReason.Converged;
+            if (goal == Goal.Probe)
+                StartAfresh();
+            if (Iterate(goal, goal == Goal.Converge ? Conjugate() : inside, target, radius, count, found) is { } stop)
+                return stop;
+            bool nearer = space.Space.Locked.Count > locked && (space.Space.Locked[^1].Value - target).Magnitude < radius;
+            probed = !nearer && (probed || goal == Goal.Probe);
+        }
+    }
+
+    /// <summary>Works until one pair is locked or the goal is otherwise met, and gives the reason to stop if there is one.</summary>
+    private StopReason? Iterate(Goal goal, RitzPair? pair, Complex target, double radius, int count, List<Eigenpair> found)
+    {
+        // A shift that moves early would draw a probe away from the target.
+        DavidsonOptions shifts = goal == Goal.Probe && options.Shift != CorrectionShift.Fixed ? options with { Shift = CorrectionShift.Switched, SwitchAfter = 0 } : options;
+        var history = new RitzHistory(run, shifts, target);
+        RitzPair? previous = null;
+        for (int blind = 0; ;)
+        {
+            bool given = goal == Goal.Settle && history.Steps == 0 && pair is not null;
+            (List<RitzPair> pairs, bool continues) = given ? ([pair!], false) : Choose(pair, history, target, goal == Goal.Settle ? radius : 0);
+            if ((pair = pairs.FirstOrDefault()) is not null)
+                Measure(pair);
+            if (goal == Goal.Settle && !(pair is not null && (pair.Value - target).Magnitude <= radius * (1 + 1e-5)))
+                return null;
+            if (pair is null || (goal != Goal.Settle && right.IsInfinite(preconditioner.Pole)))
+            {
+                if (space.IsFull || ++blind > MostBlindSteps)
+                    return goal != Goal.Converge ? null : space.IsFull || (preconditioner.IsFactorization && options.Excluded.Count == 0) ? StopReason.TooFewEigenvalues : StopReason.Breakdown;
+                pair = null;
+                preconditioner.Avoid(space.Space.Locked, null);
+                expansion.AddInverseIterate(fresh: blind % 4 == 0);
+            }
+            else
+            {
+                // Newton's method cannot follow the second copy of a defective eigenvalue, which the count has shown.
+                if (history.HasConverged(right, left, continues) || (given && history.IsWithinTolerance && space.Selector.Follow(pair, target) is null))
+                    return Lock(pair, target, count, found);
+                if (goal == Goal.Probe && history.IsBeyond(radius))
+                    return null;
+                space.Observe(right, target);
+                if (space.IsCrowded)
+                    space.Restart(target, pairs, previous);
+                previous = pair = pairs[0];
+                preconditioner.Avoid(space.Space.Locked, Math.Max((pair.Value - target).Magnitude, 1e4 * right.Margin));
+                Expand(pairs, history, target);
+            }
+            if (run.Monitor.EndIteration(++iterations, found.Count, count) is { } stop)
+                return Abandon(pair, stop);
+            strays += history.IsStray ? 1 : 0;
+            if (options.Form == DavidsonForm.Auto && !space.IsHarmonic && strays >= MostStrays)
+            {
+                TurnHarmonic(count);
+                (pair, previous, history) = (null, null, new(run, shifts, target));
+            }
+        }
+    }
+
+    /// <summary>The pair to work on, which is the last one followed unless another is clearly nearer, and after it its neighbours.</summary>
+    private (List<RitzPair> Pairs, bool Continues) Choose(RitzPair? last, RitzHistory history, Complex target, double heldWithin)
+    {
+        RitzPair? followed = last is null ? null : space.Selector.Follow(last, target);
+        double distance = followed is null || space.IsExcluded(followed.Value, target, 0) ? double.NaN : (followed.Value - target).Magnitude;
+        bool holds = distance < (history.IsHeld ? double.PositiveInfinity : heldWithin);
+        int neighbours = space.Block - 1 + (expansion.Iterates(history.IsSwitched) ? DeflatedNeighbours : 0);
+        List<RitzPair> near = holds && neighbours == 0 ? [] : space.Nearest(target, 1 + neighbours);
+        return holds || distance <= (near.Count > 0 ? 1.02 * (near[0].Value - target).Magnitude : double.MaxValue)
+            ? ([followed!, .. DavidsonSpace<T>.Without(near, [followed!], target)], true)
+            : (near, false);
+    }
+
+    /// <summary>A real space holds the conjugate of the pair last locked, unless that is real.</summary>
+    private RitzPair? Conjugate() => Scalar.IsComplex<T>() || space.Space.Locked is not [.., { Value.Imaginary: not 0 } last] ? null
+        : new(Complex.Conjugate(last.Value), Array.ConvertAll(last.Coordinates, Complex.Conjugate));
+
+    private void Begin(int count)
+    {
+        space = new(run, constraints, options.Form, count) { Centre = preconditioner.Pole };
+        expansion = new(run, preconditioner, constraints) { Davidson = space };
+        foreach (Eigenpair start in run.Start)
+            space.Expand(start.Vector.ToArray(), start.LeftVector.ToArray());
+        if (run.Start.Count == 0)
+            StartAfresh();
+    }
+
+    /// <summary>Where the spectrum surrounds the target, stray Ritz values near it can lead the standard form astray for ever.</summary>
+    private void TurnHarmonic(int count)
+    {
+        var harmonic = new DavidsonSpace<T>(run, constraints, DavidsonForm.Harmonic, count) { Centre = preconditioner.Pole };
+        harmonic.Inherit(space);
+        expansion.Davidson = space = harmonic;
+        StartAfresh();
+    }
+
+    private void StartAfresh()
+    {
+        space.Purge();
+        for (int step = 0; step < StartSteps + space.Block - 1 && !space.IsFull; step++)
+            expansion.AddInverseIterate(fresh: step < space.Block);
+    }
+
+    private void Measure(RitzPair pair)
+    {
+        space.Space.Lift(pair.Coordinates, right.Vector);
+        right.Measure(pair.Value);
+        if (left is null)
+            return;
+        space.Space.LiftLeft(space.Space.Left(pair), left.Vector);
+        left.Measure(pair.Value);
+    }
+
+    /// <summary>Corrects the first pair, which has been measured, and the rest of its block.</summary>
+    private void Expand(List<RitzPair> pairs, RitzHistory history, Complex target)
+    {
+        // Left Ritz vectors of the block can be had only until the space grows.
+        Complex[][] lefts = left is null ? [] : [.. pairs.Take(space.Block).Skip(1).Select(space.Space.Left)];
+        for (int j = 0; j < Math.Min(space.Block, pairs.Count) && !space.IsFull; j++)
+        {
+            if (j > 0)
+            {
+                space.Space.Lift(pairs[j].Coordinates, right.Vector);
+                right.Measure(pairs[j].Value);
+                if (right.BackwardError <= StoppingTest.Rounding && left is null)
+                    continue;
+                if (left is not null)
+                    space.Space.LiftLeft(lefts[j - 1], left.Vector);
+                left?.Measure(pairs[j].Value);
+            }
+            bool switched = j == 0 ? history.IsSwitched : history.WouldSwitch(right);
+            expansion.AddCorrection(right, left, [pairs[j], .. space.Space.Locked, .. pairs.Where(other => !ReferenceEquals(other, pairs[j]))], switched, history.Steps - 1);
+        }
+    }
+
+    private StopReason? Lock(RitzPair pair, Complex target, int count, List<Eigenpair> found)
+    {
+        space.Space.Locked.Add(pair);
+        double uncertainty = 100 * (right.Noise + Math.Min(right.Distance, right.Margin));
+        if (space.IsExcluded(pair.Value, target, uncertainty))
+        {
+            space.Slack = Math.Max(space.Slack, uncertainty);
+            return run.Monitor.EndIteration(++iterations, found.Count, count);
+        }
+        (iterations, strays) = (0, 0);
+        found.Add(new(pair.Value, right.Standardized(), right.BackwardError)
+        {
+            LeftVector = left?.Standardized(),
+            ConditionNumber = left is null ? null : 1 / Vectors.Dot<Complex>(left.Vector, right.Slope).Magnitude,
+        });
+        return run.Monitor.IsCancelled ? StopReason.Cancelled : null;
+    }
+
+    private StopReason Abandon(RitzPair? pair, StopReason reason)
+    {
+        if (pair is null)
+            return reason;
+        space.Space.Lift(pair.Coordinates, right.Vector);
+        right.Measure(pair.Value);
+        run.LastIterate = new(pair.Value, right.Standardized(), right.BackwardError);
+        return reason;
+    }
+}
