@@ -10,7 +10,6 @@ namespace NativeNlep.Nonlinear;
 internal sealed class Amplification(Workspace workspace)
 {
     private readonly NativeMatrix<Complex> values = workspace.Matrix<Complex>(), points = workspace.Matrix<Complex>();
-    private double enough;
 
     // The points that have not passed yet come first.
     private int open;
@@ -21,17 +20,17 @@ internal sealed class Amplification(Workspace workspace)
     public Complex Weakest { get; private set; }
 
     /// <summary>Begins with the start vector in a column, after those that are locked.</summary>
-    public void Start(ReadOnlySpan<Complex> at, int column, int capacity, double threshold)
+    public void Start(ReadOnlySpan<Complex> at, int column, int capacity)
     {
         at.CopyTo(points.Resize(at.Length));
         values.Reshape(capacity + 1, at.Length).Clear();
-        (open, enough) = (at.Length, threshold);
+        open = at.Length;
         for (int i = 0; i < open; i++)
             values.View[column, i] = 1;
     }
 
-    /// <summary>Follows the step that gave H and K these last columns.</summary>
-    public void Append(ReadOnlySpan<Complex> h, ReadOnlySpan<Complex> k)
+    /// <summary>Follows the step that gave H and K these last columns, and closes the points at which the new function is large enough.</summary>
+    public void Append(ReadOnlySpan<Complex> h, ReadOnlySpan<Complex> k, double enough)
     {
         using var scratch = Scratch.Open();
         int last = h.Length - 1;

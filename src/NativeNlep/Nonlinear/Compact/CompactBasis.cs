@@ -31,15 +31,29 @@ internal sealed class CompactBasis(Workspace workspace)
 
     /// <summary>
     /// Makes a column φ(σ) ⊗ T(σ)⁻¹r for a random r, or without a shift r in the first block alone, orthonormal to those before it.
-    /// Returns ‖T(σ)⁻¹r‖ / ‖r‖, or 0 if nothing is left of the vector.
+    /// Each entry of r is of the size of its row in T, so that the scaling of the equations hides no eigenvector.
+    /// Returns how much the solve amplified it, or 0 if nothing is left of the vector.
     /// </summary>
     public double Start(int column, CompactShift? shift, ref SeededRandom random)
     {
         using var scratch = Scratch.Open();
         Span<Complex> x = q.View.Column(Rank)[..order];
         random.Fill<Complex>(x);
-        Vectors.Normalize(x);
-        shift?.Inverse.Solve<Complex>(x);
+        if (shift is not null)
+        {
+            Span<Complex> mix = scratch.Vector<Complex>(order), rows = scratch.Vector<Complex>(order);
+            (SplitFunction function, Complex z) = (pencil.Function, pencil.Z(shift.Point));
+            rows.Clear();
+            for (int i = 0; i < function.Matrices.Length; i++)
+            {
+                random.Fill<Complex>(mix);
+                double size = function.Functions[i].Size(z) + pencil.Radius * function.Functions[i].Derivative(z).Magnitude;
+                function.Matrices[i].Multiply<Complex>(Op.None, size / Math.Sqrt(order), mix, 1, rows);
+            }
+            for (int i = 0; i < order; i++)
+                x[i] *= rows[i];
+            shift.Inverse.Solve<Complex>(x);
+        }
         double growth = Vectors.Normalize(x);
         if (!double.IsFinite(growth))
             return double.PositiveInfinity;

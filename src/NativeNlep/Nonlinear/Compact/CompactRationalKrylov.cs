@@ -11,7 +11,7 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
 {
-    private const int LeastBasis = 12, DefaultBasis = 200, FirstRestart = 60;
+    private const int LeastBasis = 12, DefaultBasis = 200, FirstRestart = 60, TrialSteps = 4;
 
     // A cell that takes more steps than this is better split.
     private const int MostStepsInRound = 1200;
@@ -24,6 +24,9 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
     private readonly RitzValues ritz = new(run.Workspace);
     private Linearization linearization = null!;
     private Sheet sheet = null!;
+
+    // The norm of the shift-inverted operator at the first shift, as far as this round has seen it.
+    private double nearness;
 
     public List<Candidate> Candidates { get; } = [];
 
@@ -59,42 +62,15 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
     /// <summary>Takes a new random start, for eigenvalues at the given points or enclosed by them. False if the locked vectors are all there is.</summary>
     public bool Begin(Complex[] points)
     {
-        using var scratch = Scratch.Open();
-        Span<Complex> coefficients = scratch.Vector<Complex>(pencil.Size + 2), continuation = scratch.Vector<Complex>(pencil.Size + 1);
-        double nearness = 1;
-        for (int tries = 0; ; tries++)
-        {
-            CompactShift? shift = shifts.FollowsNodes ? null : shifts.Free();
-            double growth = basis.Start(pencil.Size, shift, ref run.Random);
-            if (shift is not null && !(growth * sheet.Function.Norm(linearization.Z(shift.Point)) < 1e12))
-            {
-                Regularity.Require(run, sheet.Cell.Centre, sheet.Cell.Radius);
-                shift = shifts.Free();
-            }
-            if (growth == 0)
-                return false;
-            if (shift is null || pencil.Size > 0)
-                break;
-
-            // An eigenvalue very near the shift would drown the others in rounding errors. A trial step shows one.
-            continuation[0] = 1;
-            if (double.IsFinite(growth))
-                basis.Step(shift, continuation, coefficients, ref run.Random);
-            nearness = double.IsFinite(growth) ? Vectors.Norm<Complex>(coefficients) : growth;
-            if (nearness < 2e3 || (tries >= 3 && double.IsFinite(growth)))
-                break;
-            if (tries > 8)
-                throw new ArithmeticException($"The solves with T(z) overflow near z = {linearization.Centre}.");
-            basis.Reset(linearization, pencil.Capacity + 1);
-            shifts.MoveTo(shift.Point + 0.0213);
-        }
-
-        // A random start has about 1/√n of its norm along any one vector, and a shift near an eigenvalue makes that less for the others.
-        double threshold = Math.Max(1e5, 300 * Math.Sqrt(sheet.Function.Order)) * Math.Clamp(nearness / 30, 1, 100);
-        amplification.Start(Array.ConvertAll(points, linearization.W), pencil.Size, pencil.Capacity, threshold);
-        if (pencil.Size == 0 && !shifts.FollowsNodes)
-            Record(shifts.Free(), continuation, coefficients);
-        return true;
+        CompactShift? shift = shifts.FollowsNodes ? null : shifts.Free();
+        double growth = basis.Start(pencil.Size, shift, ref run.Random);
+        if (shift is null || !(growth < 1e11))
+            Regularity.Require(run, sheet.Cell.Centre, sheet.Cell.Radius);
+        if (!double.IsFinite(growth))
+            throw new ArithmeticException($"The solves with T(z) overflow near z = {linearization.Centre}.");
+        amplification.Start(Array.ConvertAll(points, linearization.W), pencil.Size, pencil.Capacity);
+        nearness = 0;
+        return growth > 0;
     }
 
     /// <summary>One rational Krylov step. Returns false if the space has become invariant.</summary>
@@ -105,27 +81,45 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
         Span<Complex> continuation = scratch.Vector<Complex>(pencil.Size + 1), coefficients = scratch.Vector<Complex>(pencil.Size + 2);
         pencil.Continuation(Homogeneous<Complex>.At(shift.Point), continuation);
         bool grew = basis.Step(shift, continuation, coefficients, ref run.Random);
-        Record(shift, continuation, coefficients);
+        pencil.Append(Homogeneous<Complex>.At(shift.Point), new(-1, 0), continuation, coefficients);
+
+        // A random start has about 1/√n of its norm along any one vector, and a shift near an eigenvalue makes that less for the others.
+        nearness = shift.Point == shifts.First ? Math.Max(nearness, Vectors.Norm<Complex>(coefficients[pencil.Locked..])) : nearness;
+        double enough = Math.Max(1e5, 300 * Math.Sqrt(sheet.Function.Order)) * Math.Clamp(nearness / 30, 1, 1e6);
+        amplification.Append(pencil.H.Column(pencil.Size - 1), pencil.K.Column(pencil.Size - 1), enough);
         return grew;
     }
 
-    private void Record(CompactShift shift, ReadOnlySpan<Complex> continuation, ReadOnlySpan<Complex> coefficients)
+    /// <summary>
+    /// Takes the first steps of a round, and returns false if the space has become invariant. An eigenvalue very near the first shift
+    /// would drown the others in rounding errors, so then it starts again beside that.
+    /// </summary>
+    private bool FirstSteps(Complex[] points)
     {
-        pencil.Append(Homogeneous<Complex>.At(shift.Point), new(-1, 0), continuation, coefficients);
-        amplification.Append(pencil.H.Column(pencil.Size - 1), pencil.K.Column(pencil.Size - 1));
+        for (int tries = 0; ; tries++)
+        {
+            bool grows = Begin(points);
+            for (int steps = 0; grows && steps < TrialSteps && pencil.Size + 1 < pencil.Capacity; steps++)
+                grows = Step();
+            if (nearness < 2e3 || pencil.Locked > 0 || tries == 4 || shifts.FollowsNodes)
+                return grows;
+            basis.Reset(linearization, pencil.Capacity + 1);
+            pencil.Reset(pencil.Capacity);
+            shifts.MoveFirst(0.0213 * (tries + 1));
+        }
     }
 
     private StopReason? Round(Complex[] points)
     {
         if (pencil.Capacity - pencil.Size < Math.Min(LeastBasis / 2, linearization.Order + 1 - pencil.Size))
             return null;
-        if (!Begin(points))
+        bool invariant = !FirstSteps(points);
+        if (pencil.Size == pencil.Locked)
             return StopReason.Converged;
 
         // A move of the shift is worth about as many steps as its factorization costs.
         int stepsPerShift = EigenvalueCount.IsCheap(sheet.Function) ? 40 : 120;
         int limit = Math.Min(pencil.Capacity, pencil.Size + FirstRestart), nextLook = 0, nextMove = stepsPerShift, restarts = 0;
-        bool invariant = pencil.Size > pencil.Locked && pencil.K[pencil.Size, pencil.Size - 1].Magnitude <= 100 * Scalar.Epsilon * Vectors.Norm<Complex>(pencil.K.Column(pencil.Size - 1));
         for (int steps = 1; steps <= MostStepsInRound; steps++)
         {
             invariant = invariant || !Step();
