@@ -97,6 +97,30 @@ internal static class Dense
             Vectors.Convert(source.Column(j), destination.Column(j));
     }
 
+    /// <summary>Writes the real parts of a matrix, and beside them its imaginary parts.</summary>
+    public static void Split(ReadOnlyMatrixSpan<Complex> a, MatrixSpan<double> parts)
+    {
+        for (int j = 0; j < a.Columns; j++)
+        {
+            ReadOnlySpan<Complex> column = a.Column(j);
+            Span<double> real = parts.Column(j), imaginary = parts.Column(a.Columns + j);
+            for (int i = 0; i < column.Length; i++)
+                (real[i], imaginary[i]) = (column[i].Real, column[i].Imaginary);
+        }
+    }
+
+    /// <summary>The reverse of <see cref="Split"/>.</summary>
+    public static void Join(ReadOnlyMatrixSpan<double> parts, MatrixSpan<Complex> a)
+    {
+        for (int j = 0; j < a.Columns; j++)
+        {
+            Span<Complex> column = a.Column(j);
+            ReadOnlySpan<double> real = parts.Column(j), imaginary = parts.Column(a.Columns + j);
+            for (int i = 0; i < column.Length; i++)
+                column[i] = new(real[i], imaginary[i]);
+        }
+    }
+
     public static void ReverseColumns<T>(MatrixSpan<T> a) where T : unmanaged
     {
         for (int j = 0; j < a.Columns / 2; j++)

@@ -64,15 +64,16 @@ internal static class Formula
         ScalarFunction[] operands = [.. function.Operands.Select(operand => operand.Continue(anchor, path)).OfType<ScalarFunction>()];
         if (operands.Length < function.Operands.Length)
             return null;
+        ScalarFunction unturned = operands.SequenceEqual(function.Operands) ? function : function.With(operands);
         if (!HasCut(function) || operands[0].AsRational() is { Degree: 0 })
-            return function.With(operands);
+            return unturned;
         if (PhaseRange(operands[0], path) is not var (low, high) || high - low > 1.5 * Math.PI)
             return null;
 
         // log g = log(g / u) + offset, for a u in the middle of the values of g.
         double middle = Math.IEEERemainder((low + high) / 2, 2 * Math.PI);
         if (Math.Abs(middle) + (high - low) / 2 < 0.75 * Math.PI)
-            return function.With(operands);
+            return unturned;
         ScalarFunction turned = Complex.FromPolarCoordinates(1, -middle) * operands[0];
         double jump = Logarithm.Principal(function.Operands[0].Evaluate(anchor)).Imaginary - turned.Evaluate(anchor).Phase - middle;
         var offset = new Complex(0, middle + 2 * Math.PI * Math.Round(jump / (2 * Math.PI)));

@@ -67,23 +67,9 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
         using var scratch = Scratch.Open();
         MatrixSpan<Complex> sides = Dense.As<TVector, Complex>(b);
         MatrixSpan<double> parts = scratch.Matrix<double>(b.Rows, 2 * b.Columns);
-        bool allReal = true;
-        for (int j = 0; j < b.Columns; j++)
-        {
-            ReadOnlySpan<Complex> side = sides.Column(j);
-            Span<double> re = parts.Column(j), im = parts.Column(b.Columns + j);
-            for (int i = 0; i < side.Length; i++)
-                (re[i], im[i]) = (side[i].Real, side[i].Imaginary);
-            allReal &= Vectors.Largest<double>(im) == 0;
-        }
-        Solve(Dense.As<double, T>(allReal ? parts[.., ..b.Columns] : parts), op);
-        for (int j = 0; j < b.Columns; j++)
-        {
-            Span<Complex> side = sides.Column(j);
-            ReadOnlySpan<double> re = parts.Column(j), im = parts.Column(b.Columns + j);
-            for (int i = 0; i < side.Length; i++)
-                side[i] = new(re[i], im[i]);
-        }
+        Dense.Split(sides, parts);
+        Solve(Dense.As<double, T>(Dense.Largest<double>(parts[.., b.Columns..]) == 0 ? parts[.., ..b.Columns] : parts), op);
+        Dense.Join(parts, sides);
     }
 
     /// <summary>

@@ -88,6 +88,9 @@ public abstract partial class Matrix
     /// </summary>
     internal abstract bool IsSymmetric(double relativeTolerance);
 
+    /// <summary>The indices of the columns that are not zero.</summary>
+    internal abstract int[] NonzeroColumns();
+
     /// <summary>Throws for the first NaN or infinity, naming the matrix and the entry.</summary>
     internal abstract void RequireFinite(string name);
 
@@ -145,6 +148,20 @@ public abstract class Matrix<T> : Matrix where T : unmanaged, INumberBase<T>
                 (rowOf[count], valueOf[count++]) = (i, entry);
         }
         return count;
+    }
+
+    internal sealed override int[] NonzeroColumns()
+    {
+        using var scratch = Scratch.Open();
+        Span<int> rowOf = scratch.Vector<int>(Rows), found = scratch.Vector<int>(Columns);
+        Span<T> valueOf = scratch.Vector<T>(Rows);
+        int count = 0;
+        for (int j = 0; j < Columns; j++)
+        {
+            if (Vectors.Largest<T>(valueOf[..ListColumn(j, rowOf, valueOf)]) > 0)
+                found[count++] = j;
+        }
+        return found[..count].ToArray();
     }
 
     internal sealed override bool IsSymmetric(double relativeTolerance)

@@ -207,9 +207,11 @@ internal sealed record CompactShift(Complex Point, SplitInverse Inverse, Shifted
                 coefficients[chain.Terms[i]] = shifted.Values[i];
         }
 
-        // Where T is real, the imaginary parts are errors of the approximant, and dropping them gives real factors.
-        if (pencil.Function.IsRealAt(pencil.Z(point)))
-            coefficients = Array.ConvertAll(coefficients, coefficient => (Complex)coefficient.Real);
-        return inverse.Factor(pencil.Z(point), coefficients) ? new(point, inverse, chains) : null;
+        // Where a function is real, the imaginary part is an error of its approximant, and dropping it may give real factors.
+        for (int i = 0; i < coefficients.Length; i++)
+            coefficients[i] = pencil.Function.Functions[i].Evaluate(pencil.Z(point)).Imaginary == 0 ? coefficients[i].Real : coefficients[i];
+
+        // Factors that another stage left at this z differ by no more than the approximant does from T.
+        return (inverse.Shift == pencil.Z(point) && inverse.IsRegular) || inverse.Factor(pencil.Z(point), coefficients) ? new(point, inverse, chains) : null;
     }
 }

@@ -48,7 +48,10 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
         if (run.Options.BasisSize is > 0 and < LeastBasis)
             throw new ArgumentException($"BasisSize is {run.Options.BasisSize}, but rational Krylov needs at least {LeastBasis}.");
         Candidates.Clear();
-        if (linearizer.On(sheet = solved, ShiftSchedule.Middle(solved.Cell)) is not { } built)
+
+        // Factors that another stage has left near the middle save a factorization.
+        Complex middle = ShiftSchedule.Middle(solved.Cell), factored = run.SharedInverse(solved.Function).Shift;
+        if (linearizer.On(sheet = solved, (factored - middle).Magnitude < 0.01 * solved.Cell.Radius ? factored : middle) is not { } built)
             return false;
         linearization = built;
         double affordable = MemoryLimit.Bytes / 64.0 / built.Function.Order - built.Chains[0].Blocks;
@@ -83,9 +86,9 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
         bool grew = basis.Step(shift, continuation, coefficients, ref run.Random);
         pencil.Append(Homogeneous<Complex>.At(shift.Point), new(-1, 0), continuation, coefficients);
 
-        // A random start has about 1/√n of its norm along any one vector, and a shift near an eigenvalue makes that less for the others.
+        // A random start has about 1/√n of its norm along any one vector, and less where the functions swing or the shift is near another eigenvalue.
         nearness = shift.Point == shifts.First ? Math.Max(nearness, Vectors.Norm<Complex>(coefficients[pencil.Locked..])) : nearness;
-        double enough = Math.Max(1e5, 300 * Math.Sqrt(sheet.Function.Order)) * Math.Clamp(nearness / 30, 1, 1e6);
+        double enough = Math.Max(1e4, 100 * Math.Sqrt(sheet.Function.Order)) * sheet.Swing * Math.Clamp(nearness / 10, 1, 1e6);
         amplification.Append(pencil.H.Column(pencil.Size - 1), pencil.K.Column(pencil.Size - 1), enough);
         return grew;
     }

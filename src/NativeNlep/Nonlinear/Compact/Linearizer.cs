@@ -24,7 +24,8 @@ internal sealed class Linearizer(NonlinearRun run, bool dense)
         Parts[] parts = Array.ConvertAll(function.Functions, f => new Parts(f, sheet is null ? int.MaxValue : HighestExactDegree));
         int[] terms = [.. Enumerable.Range(0, parts.Length).Where(i => function.Norms[i] > 0)];
         RowSpace? Rows(int term) => parts[term].IsLinear ? null : rowSpaces.TryGetValue(term, out RowSpace? known) ? known
-            : rowSpaces[term] = RowSpace.Of(function.Matrices[term], dense ? function.Order - 1 : Math.Min(function.Order / 2, Math.Max(100, function.Order / 20)), dense);
+            : rowSpaces[term] = RowSpace.Of(function.Matrices[term], function.Support(term),
+                dense ? function.Order - 1 : Math.Min(function.Order / 2, Math.Max(100, function.Order / 20)), dense);
         List<int[]> groups = [[.. terms.Where(term => Rows(term) is null)], .. terms.Where(term => Rows(term) is not null).Select(term => new[] { term })];
 
         // Shifts that are nodes need the same nodes for all terms. Otherwise each chain has its own fit, of lower degree.

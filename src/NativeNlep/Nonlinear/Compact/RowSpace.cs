@@ -18,29 +18,22 @@ internal sealed class RowSpace
     private ReadOnlyMatrixSpan<Complex> Basis => new(basis, columns.Length, Rank);
 
     /// <summary>Null if the rank is above a limit, or would be too dear to find unless it must be <paramref name="exact"/>.</summary>
-    public static RowSpace? Of(Matrix a, int mostRank, bool exact)
+    public static RowSpace? Of(Matrix a, int[] columns, int mostRank, bool exact)
     {
         var random = new SeededRandom(1);
-        int n = a.Rows;
-        Complex[] probe = new Complex[n], image = new Complex[n];
-        void Sketch()
-        {
-            for (int i = 0; i < n; i++)
-                probe[i] = random.Next();
-            a.Multiply<Complex>(probe.AsSpan(), image.AsSpan(), Op.Adjoint);
-        }
-        Sketch();
-        int[] columns = [.. Enumerable.Range(0, n).Where(i => image[i] != 0)];
         int s = columns.Length;
         bool mayShrink = s > 1 && (exact || (a.Structure == MatrixStructure.Dense ? s <= 5000 : a.Structure != MatrixStructure.Diagonal && s is > 100 and <= 5000 && a.Nonzeros > 8 * s));
         for (int width = Math.Min(exact ? s + 4 : 16, s + 4); mayShrink; width *= 4)
         {
             using var scratch = Scratch.Open();
             int least = Math.Min(s, width);
+            Span<Complex> probe = scratch.Vector<Complex>(a.Rows), image = scratch.Vector<Complex>(a.Rows);
             MatrixSpan<Complex> sketch = scratch.Matrix<Complex>(s, width), u = scratch.Matrix<Complex>(s, least);
             for (int j = 0; j < width; j++)
             {
-                Sketch();
+                foreach (ref Complex entry in probe)
+                    entry = random.Next();
+                a.Multiply<Complex>(probe, image, Op.Adjoint);
                 for (int i = 0; i < s; i++)
                     sketch[i, j] = image[columns[i]];
             }

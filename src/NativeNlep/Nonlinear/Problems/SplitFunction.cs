@@ -25,8 +25,27 @@ internal sealed class SplitFunction : MatrixFunction
 
     public override double FactorizationCost => facts.FactorizationCost;
 
+    /// <summary>The columns in which a matrix has entries.</summary>
+    public int[] Support(int term) => facts.Supports[term] ??= Matrices[term].NonzeroColumns();
+
     /// <summary>The same matrices with other functions.</summary>
     public SplitFunction With(ScalarFunction[] functions) => new(functions, facts);
+
+    /// <summary>Vᴴ T V.</summary>
+    public SplitFunction Project(ReadOnlyMatrixSpan<Complex> v)
+    {
+        using var scratch = Scratch.Open();
+        MatrixSpan<Complex> image = scratch.Matrix<Complex>(Order, v.Columns);
+        var small = new Matrix[Matrices.Length];
+        for (int i = 0; i < small.Length; i++)
+        {
+            var entries = new Complex[v.Columns * v.Columns];
+            Matrices[i].Multiply(v, image);
+            Dense.Multiply<Complex>(Op.Adjoint, Op.None, v, image, new(entries, v.Columns, v.Columns));
+            small[i] = Matrix.View(entries, v.Columns, v.Columns);
+        }
+        return new(Functions, small);
+    }
 
     /// <summary>Writes the functions, or one of their derivatives, at z.</summary>
     public void Coefficients(Complex z, int derivative, Span<Complex> values)
@@ -74,6 +93,8 @@ internal sealed class SplitFunction : MatrixFunction
         public Matrix[] Matrices => matrices;
 
         public double[] Norms { get; } = Array.ConvertAll(matrices, matrix => matrix.Norm());
+
+        public int[]?[] Supports { get; } = new int[matrices.Length][];
 
         public bool IsSymmetric => isSymmetric ??= Array.TrueForAll(matrices, static matrix => matrix.IsSymmetric(0));
 

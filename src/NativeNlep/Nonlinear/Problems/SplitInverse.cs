@@ -2,12 +2,19 @@ using NativeNlep.LinearAlgebra;
 
 namespace NativeNlep.Nonlinear;
 
-/// <summary>Factors Σ fᵢ(z) Aᵢ: in real arithmetic where that sum is real, and as LDLᵀ where it is sparse and symmetric.</summary>
+/// <summary>Factors Σ fᵢ(z) Aᵢ: in real arithmetic where that sum is real or differs from real in a few columns, and as LDLᵀ where it is sparse and symmetric.</summary>
 internal sealed class SplitInverse(SplitFunction function, Workspace workspace, ConvergenceMonitor monitor) : ShiftedInverse(function.Order)
 {
+    private const int MostComplexColumns = 128;
+    private const double DearFactorization = 5e7;
+
     private Factorization<double>? real;
     private Factorization<Complex>? complex;
-    private bool isReal, isExact;
+    private CorrectedFactorization? corrected;
+    private bool isReal, isCorrected, isExact;
+
+    /// <summary>Whether the last factorization met no zero pivot.</summary>
+    public bool IsRegular { get; private set; }
 
     /// <summary>The inertia of T at the shift, if the factors are a real LDLᵀ of T itself.</summary>
     public int? NegativeEigenvalues => isReal && isExact ? real!.NegativePivots : null;
@@ -35,12 +42,17 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
         }
         monitor.CountFactorizations(1);
         (Shift, isExact) = (z, false);
-        if (!(isReal = function.HasRealMatrices && Vectors.IsReal(coefficients)))
-            return (complex ??= new(workspace)).Factor(function.Matrices, coefficients);
+        isReal = function.HasRealMatrices && Vectors.IsReal(coefficients);
+        isCorrected = !isReal && ComplexColumns(coefficients) is { } support
+            && (corrected ??= new(workspace, real ??= new(workspace))).TryFactor(function.Matrices, coefficients, support);
+        if (isCorrected)
+            return IsRegular = true;
+        if (!isReal)
+            return IsRegular = (complex ??= new(workspace)).Factor(function.Matrices, coefficients);
         using var scratch = Scratch.Open();
         Span<double> parts = scratch.Vector<double>(coefficients.Length);
         Vectors.Convert(coefficients, parts);
-        return (real ??= new(workspace)).Factor(function.Matrices, parts);
+        return IsRegular = (real ??= new(workspace)).Factor(function.Matrices, parts);
     }
 
     public override void Solve<T>(MatrixSpan<T> b, Op op = Op.None)
@@ -48,9 +60,28 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
         monitor.CountApplications(b.Columns);
         if (isReal)
             real!.SolveAny(b, op);
+        else if (isCorrected)
+            corrected!.Solve(Dense.As<T, Complex>(b), op);
         else
             complex!.SolveAny(b, op);
     }
 
-    public override Complex LogDeterminant() => isReal ? real!.LogDeterminant() : complex!.LogDeterminant();
+    public override Complex LogDeterminant() => isReal ? real!.LogDeterminant() : isCorrected ? corrected!.LogDeterminant() : complex!.LogDeterminant();
+
+    /// <summary>The columns that the terms with complex coefficients touch, if solving for them costs less than complex arithmetic would.</summary>
+    private int[]? ComplexColumns(ReadOnlySpan<Complex> coefficients)
+    {
+        if (!function.HasRealMatrices || function.FactorizationCost < DearFactorization || function.FactorizationCost < 2e3 * Order)
+            return null;
+        var columns = new SortedSet<int>();
+        for (int i = 0; i < coefficients.Length; i++)
+        {
+            if (coefficients[i].Imaginary == 0)
+                continue;
+            if (function.Support(i).Length > MostComplexColumns)
+                return null;
+            columns.UnionWith(function.Support(i));
+        }
+        return columns.Count is > 0 and <= MostComplexColumns ? [.. columns] : null;
+    }
 }

@@ -7,12 +7,15 @@ namespace NativeNlep.Nonlinear;
 /// <param name="Counted">Whether a count confirmed them.</param>
 internal sealed record CellSolve(StopReason? Status, List<Candidate> Accepted, List<Complex> Rejected, bool Counted)
 {
+    // With approximants good to 1e-13, the eigenvalues are then good to 1e-8 of the cell before they are refined.
+    private const double LargestSwing = 1e5;
+
     public static CellSolve Run(NonlinearRun run, ICellMethod method, Sheet sheet, bool counts, bool mayBeEmpty)
     {
         // Of the parts of a split cell, many hold nothing.
         if (mayBeEmpty && (Emptiness.IsProven(run, sheet) || (EigenvalueCount.IsCheap(run.Function) && EigenvalueCount.Unknown(run, sheet, []) == 0)))
             return new(StopReason.Converged, [], [], Counted: true);
-        if (sheet.IsTooWide() || method.Solve(sheet, counts) is not { } status)
+        if (sheet.Swing > LargestSwing || method.Solve(sheet, counts) is not { } status)
             return new(null, [], [], Counted: false);
 
         var polisher = new Polisher(run, sheet.Function, sheet.Cell.Radius, sheet.Poles);

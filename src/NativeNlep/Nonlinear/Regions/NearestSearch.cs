@@ -7,7 +7,7 @@ namespace NativeNlep.Nonlinear;
 /// <summary>Finds the eigenvalues nearest a target by searching ever larger disks around it, from one that the linearized problem suggests.</summary>
 internal static class NearestSearch
 {
-    private const int MostDisks = 40;
+    private const int MostDisks = 60, MostProjected = 40;
 
     public static SolveResult<Eigenpair> Run(NonlinearRun run, ICellMethod method, int count, Complex target)
     {
@@ -18,9 +18,13 @@ internal static class NearestSearch
         for (int disks = 0; disks < MostDisks && search.Status == StopReason.Converged && Within(searched) < count && !Overflows(run.Function, target, radius); disks++)
         {
             (run.Function as BlackBoxFunction)?.Length = radius;
-            search.Search(Region.Disk(target, radius), mayGrow: true);
+            search.Search(Region.Disk(target, radius), nearest: count);
             (int before, searched) = (Within(searched), radius);
-            radius *= Within(searched) == before && entire ? 8 : Math.Clamp(Math.Pow((count + 1.0) / (Within(searched) + 0.5), 0.7), 1.3, 2);
+
+            // The number may grow exponentially with the radius, as for delays, so the step is the one over which it last doubled.
+            double[] distances = [.. search.Found.Select(pair => (pair.Value - target).Magnitude).Where(distance => distance <= searched).Order()];
+            double doubling = distances.Length < 4 ? radius / 2 : radius - distances[distances.Length / 2 - 1];
+            radius = distances.Length == before && entire ? 8 * radius : radius + Math.Clamp(doubling * Math.Log2((count + 2.0) / (distances.Length + 0.5)), radius / 8, radius);
         }
         StopReason status = search.Status != StopReason.Converged || Within(searched) >= count ? search.Status : StopReason.TooFewEigenvalues;
         IEnumerable<Candidate> nearest = search.Found.OrderBy(pair => (pair.Value - target).Magnitude).Take(count);
@@ -29,7 +33,7 @@ internal static class NearestSearch
 
     /// <summary>
     /// The distance at which T(σ) + (z − σ) T′(σ) has enough eigenvalues, by the Ritz values of a short Arnoldi run,
-    /// and less where the functions change too much over that distance for it to mean anything.
+    /// and less where the functions change too much over it, or where the projection of T on that Krylov space has too many.
     /// </summary>
     private static double FirstRadius(NonlinearRun run, int count, Complex target)
     {
@@ -43,9 +47,9 @@ internal static class NearestSearch
             shift += 1e-3 * radius;
 
         // At an eigenvalue the other Ritz values would be rounding errors.
-        double[] distances = RitzDistances(run, shift, count);
+        double[] distances = RitzDistances(run, shift, count, out SplitFunction? projected);
         if (distances is [double first, ..] && first < 1e-12 * Math.Max(distances[^1], radius))
-            distances = RitzDistances(run, shift + 1e-5 * radius, count);
+            distances = RitzDistances(run, shift + 1e-5 * radius, count, out projected);
         if (distances.Length > 0)
         {
             double last = distances[Math.Min(count, distances.Length) - 1], next = distances[Math.Min(count, distances.Length - 1)];
@@ -53,13 +57,27 @@ internal static class NearestSearch
         }
         for (int halvings = 0; halvings < 100 && function is SplitFunction split && Swings(split, shift, radius); halvings++)
             radius /= 2;
-        return radius;
+        return projected is null ? radius : Shrink(projected, target, radius, count, run.Monitor.Cancellation);
     }
 
-    private static double[] RitzDistances(NonlinearRun run, Complex shift, int count)
+    /// <summary>Bisects for the radius within which a small problem has the eigenvalues that are wanted.</summary>
+    private static double Shrink(SplitFunction small, Complex target, double radius, int count, CancellationToken cancellation)
     {
+        using var run = new NonlinearRun(small, null, cancellation);
+        (double low, double high) = (0, radius);
+        for (int step = 0; step < 12 && high > 1.03 * low; step++, radius = (low + high) / 2)
+        {
+            int? inside = EigenvalueCount.InRegion(run, Region.Disk(target, radius / 1.02), []);
+            (low, high) = inside < count ? (radius, high) : (low, radius);
+        }
+        return high;
+    }
+
+    private static double[] RitzDistances(NonlinearRun run, Complex shift, int count, out SplitFunction? projected)
+    {
+        projected = null;
         using var scratch = Scratch.Open();
-        int n = run.Function.Order, steps = Math.Min(n, Math.Min(2 * count + 4, 150));
+        int n = run.Function.Order, steps = Math.Min(n, Math.Min(3 * count / 2 + 4, 150));
         MatrixSpan<Complex> basis = scratch.Matrix<Complex>(n, steps + 1), hessenberg = scratch.Matrix<Complex>(steps + 1, steps);
         ShiftedInverse inverse = run.SharedInverse(run.Function);
         inverse.Factor(shift);
@@ -73,6 +91,8 @@ internal static class NearestSearch
                 return [0];
             GramSchmidt.Extend(basis[.., ..(j + 2)], j + 1, hessenberg[..(j + 2), j..(j + 1)], ref run.Random);
         }
+        if (run.Function is SplitFunction split && DenseMethod.ExactOrder(split) != n)
+            projected = split.Project(basis[.., (steps == n ? 0 : 1)..Math.Min(steps == n ? n : steps + 1, MostProjected)]);
         var values = new Complex[steps];
         Lapack.Geev(hessenberg[..steps, ..], values);
         double largest = values.Max(Complex.Abs);

@@ -18,7 +18,9 @@ internal sealed class RegionSearch(NonlinearRun run, ICellMethod method, bool? c
     private const double SmallestCell = 1e-9;
 
     private readonly List<(Cell Cell, double Reach)> claims = [];
-    private readonly Stack<(Cell Cell, int Failures)> pending = [];
+
+    // The cells nearest the centre come first.
+    private readonly PriorityQueue<(Cell Cell, int Failures), double> pending = new();
     private readonly Complex[] branchPoints = run.Function is SplitFunction split ? [.. split.Functions.SelectMany(Formula.BranchPoints).Distinct()] : [];
     private readonly Complex[] poles = run.Function is SplitFunction split ? [.. Sheet.RationalPoles(split)] : [];
     private readonly bool counts = countsCells ?? EigenvalueCount.IsWanted(run);
@@ -34,16 +36,20 @@ internal sealed class RegionSearch(NonlinearRun run, ICellMethod method, bool? c
     /// <summary>Whether every cell so far was counted.</summary>
     public bool Complete { get; private set; } = countsCells ?? EigenvalueCount.IsWanted(run);
 
-    /// <summary>Searches a region. If <paramref name="mayGrow"/> is set, a larger one may follow, which keeps what was found.</summary>
-    public void Search(Region searched, bool mayGrow = false)
+    /// <summary>Searches a region, or only until it has the <paramref name="nearest"/> to its centre. Then a larger one may follow, which keeps what was found.</summary>
+    public void Search(Region searched, int nearest = 0)
     {
-        (region, whole, claimsAllSheets) = (searched, Cell.Around(searched.Outline())!, mayGrow);
-        pending.Push((whole, 0));
-        for (int cells = 0; pending.TryPop(out (Cell Cell, int Failures) next); cells++)
+        (region, whole, claimsAllSheets) = (searched, Cell.Around(searched.Outline())!, nearest > 0);
+        pending.Enqueue((whole, 0), 0);
+        for (int cells = 0; pending.TryDequeue(out (Cell Cell, int Failures) next, out double distance); cells++)
         {
             if (run.Monitor.IsCancelled || cells == MostCells || Status == StopReason.IterationLimit)
             {
                 Status = run.Monitor.IsCancelled ? StopReason.Cancelled : cells == MostCells ? StopReason.Incomplete : Status;
+                pending.Clear();
+            }
+            else if (nearest > 0 && Found.Count(pair => (pair.Value - region.Centre).Magnitude < distance) >= nearest)
+            {
                 pending.Clear();
             }
             else if (region.Distance(next.Cell.Centre) <= 1.01 * next.Cell.Radius && !claims.Exists(claim => Array.TrueForAll(next.Cell.Outline(), z => claim.Cell.Contains(z))))
@@ -116,7 +122,7 @@ internal sealed class RegionSearch(NonlinearRun run, ICellMethod method, bool? c
         return true;
     }
 
-    private void Split(Cell[] parts, int failures) => Array.ForEach(parts, part => pending.Push((part, failures)));
+    private void Split(Cell[] parts, int failures) => Array.ForEach(parts, part => pending.Enqueue((part, failures), part.Distance(region.Centre)));
 
     private bool IsTiny(Cell cell) => cell.Radius < Math.Max(SmallestCell * whole.Radius, 1e-11 * cell.Centre.Magnitude);
 

@@ -13,9 +13,17 @@ internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles
     /// <summary>The share of the cell's radius within which nothing can be told apart from a pole.</summary>
     public const double PoleRadius = 1e-7;
 
+    private double? swing;
+
     public SplitFunction Split => (SplitFunction)Function;
 
     public double Resolution => Math.Max(PoleRadius * Cell.Radius, 1e-12 * Cell.Centre.Magnitude);
+
+    /// <summary>
+    /// How much larger a function that is to be approximated gets than T changes where it is small. An error in the approximant
+    /// moves the eigenvalues there by so many times its size, relative to the cell.
+    /// </summary>
+    public double Swing => swing ??= Function is SplitFunction split ? MeasureSwing(split) : 1;
 
     /// <summary>The sheets that some of the anchors lie on. Null if the cell must be smaller for that.</summary>
     public static List<Sheet>? Over(MatrixFunction function, Cell cell, IEnumerable<Complex> anchors)
@@ -30,7 +38,7 @@ internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles
             ScalarFunction[] continued = [.. split.Functions.Select(f => f.Continue(anchor, cell.Edge)).OfType<ScalarFunction>()];
             if (continued.Length < split.Functions.Length)
                 return null;
-            continuations.Add(split.With(continued));
+            continuations.Add(continued.SequenceEqual(split.Functions) ? split : split.With(continued));
         }
         Complex[]?[] poles = [.. continuations.Select(continuation => FindPoles(continuation, cell))];
         return poles.Contains(null) ? null : [.. continuations.Zip(poles, (continuation, found) => new Sheet(continuation, cell, found!))];
@@ -54,21 +62,15 @@ internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles
         return false;
     }
 
-    /// <summary>
-    /// Whether a function that is to be approximated varies so much in size that an error of 1e-13 where it is large
-    /// would move eigenvalues by more than 1e-8 of the cell where it is small.
-    /// </summary>
-    public bool IsTooWide()
+    private double MeasureSwing(SplitFunction split)
     {
-        if (Function is not SplitFunction split)
-            return false;
         Complex[] points = [.. Cell.Edge.Where((_, i) => i % (1 + Cell.Edge.Length / 48) == 0), .. Cell.Scatter(16)];
         double[] slopes = Array.ConvertAll(points, z => Cell.Radius * split.Functions.Select((f, i) => f.Derivative(z).Magnitude * split.Norms[i]).Sum());
-        return split.Functions.Index().Where(term => term.Item.AsRational() is null).Any(term =>
+        return split.Functions.Index().Where(term => term.Item.AsRational() is null && split.Norms[term.Index] > 0).Select(term =>
         {
             double[] sizes = Array.ConvertAll(points, z => term.Item.Evaluate(z).Magnitude * split.Norms[term.Index]);
-            return !(sizes.Max() <= 1e5 * sizes.Zip(slopes, (size, slope) => size + slope).Order().ElementAt(1));
-        });
+            return sizes.Max() == 0 ? 1 : double.MinNumber(sizes.Max() / sizes.Zip(slopes, (size, slope) => size + slope).Order().ElementAt(1), double.PositiveInfinity);
+        }).Append(1).Max();
     }
 
     /// <summary>The zeros of the denominators. Where a formula does not give them, they are the poles of an AAA fit, polished by Newton's method.</summary>
