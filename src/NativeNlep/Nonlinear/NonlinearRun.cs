@@ -10,6 +10,7 @@ internal sealed class NonlinearRun : IDisposable
 {
     public SeededRandom Random;
     private ShiftedInverse? shared;
+    private BalancedFunction? balanced;
 
     public NonlinearRun(MatrixFunction function, NonlinearOptions? options, CancellationToken cancellation)
     {
@@ -26,7 +27,7 @@ internal sealed class NonlinearRun : IDisposable
         Random = new(Options.Seed);
     }
 
-    public MatrixFunction Function { get; }
+    public MatrixFunction Function { get; private set; }
 
     public NonlinearOptions Options { get; }
 
@@ -79,6 +80,16 @@ internal sealed class NonlinearRun : IDisposable
         (shared as SplitInverse)?.Rebind((SplitFunction)function);
         return shared;
     }
+
+    /// <summary>Puts a balanced T in the place of one that is badly scaled on a disk. Pairs must then leave through <see cref="Pair"/>.</summary>
+    public void Balance(Complex centre, double radius)
+    {
+        if ((balanced = BalancedFunction.Of(Function, centre, radius)) is not null)
+            (Function, shared) = (balanced.Scaled, null);
+    }
+
+    /// <summary>A pair as a result gives it.</summary>
+    public Eigenpair Pair(Candidate pair) => balanced?.Restore(pair, this) ?? Function.Pair(pair.Value, pair.Vector);
 
     public SolveResult<Eigenpair> Result(IEnumerable<Eigenpair> pairs, StopReason status, bool complete) =>
         new([.. pairs], Monitor.Report(status, 0, complete && status == StopReason.Converged)) { LastIterate = status == StopReason.Converged ? null : LastIterate };

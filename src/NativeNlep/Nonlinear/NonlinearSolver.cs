@@ -15,6 +15,7 @@ internal static class NonlinearSolver
         InertiaCount? inertia = run.Method == NonlinearMethod.Safeguarded ? InertiaCount.Over(run, region) : InertiaCount.IfWanted(run, region);
         if (Local(run, region.Centre, region.Radius, region) is { } local)
             return inertia is null ? LocalSearch.InRegion(run, local, region) : SliceSearch.InRegion(run, local, inertia, region);
+        run.Balance(region.Centre, region.Radius);
         ICellMethod method = Begin(run, region.Centre, region.Radius);
         var search = new RegionSearch(run, method, countsCells: inertia is null ? null : false);
         search.Search(region);
@@ -28,7 +29,7 @@ internal static class NonlinearSolver
         // A value on the edge may have been computed just outside it.
         IEnumerable<Candidate> inside = search.Found.Where(pair => region.Contains(pair.Value)
             || region.Distance(pair.Value) <= Math.Min(10 * pair.Error, 1e-4 * region.Radius) + 1e-11 * region.Radius + 1e-13 * pair.Value.Magnitude);
-        return run.Result(inside.OrderBy(pair => pair.Value.Real).ThenBy(pair => pair.Value.Imaginary).Select(pair => run.Function.Pair(pair.Value, pair.Vector)), status, search.Complete || inertia is not null);
+        return run.Result(inside.OrderBy(pair => pair.Value.Real).ThenBy(pair => pair.Value.Imaginary).Select(run.Pair), status, search.Complete || inertia is not null);
     }
 
     public static SolveResult<Eigenpair> Nearest(NonlinearRun run, int count, Complex target)

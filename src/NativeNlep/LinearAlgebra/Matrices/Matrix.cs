@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace NativeNlep.LinearAlgebra;
 
 /// <summary>How a matrix is stored, which decides how it is multiplied and factored.</summary>
@@ -88,6 +90,9 @@ public abstract partial class Matrix
     /// </summary>
     internal abstract bool IsSymmetric(double relativeTolerance);
 
+    /// <summary>Lists |re| + |im| for the entries of a column, with their rows, and returns their number. The sizes need room for twice the rows.</summary>
+    internal abstract int ListSizes(int column, Span<int> rowOf, Span<double> sizeOf);
+
     /// <summary>The indices of the columns that are not zero.</summary>
     internal abstract int[] NonzeroColumns();
 
@@ -147,6 +152,15 @@ public abstract class Matrix<T> : Matrix where T : unmanaged, INumberBase<T>
             if (!T.IsZero(entry))
                 (rowOf[count], valueOf[count++]) = (i, entry);
         }
+        return count;
+    }
+
+    internal sealed override int ListSizes(int column, Span<int> rowOf, Span<double> sizeOf)
+    {
+        Span<T> valueOf = MemoryMarshal.Cast<double, T>(sizeOf);
+        int count = ListColumn(column, rowOf, valueOf);
+        for (int k = 0; k < count; k++)
+            sizeOf[k] = Scalar.Abs1(valueOf[k]);
         return count;
     }
 

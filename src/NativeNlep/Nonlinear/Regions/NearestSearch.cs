@@ -14,6 +14,7 @@ internal static class NearestSearch
         var search = new RegionSearch(run, method);
         bool entire = run.Function is SplitFunction split && Array.TrueForAll(split.Functions, f => f.AsRational() is not null);
         double radius = FirstRadius(run, count, target), searched = 0;
+        run.Balance(target, radius);
         int Within(double distance) => search.Found.Count(pair => (pair.Value - target).Magnitude <= distance);
         for (int disks = 0; disks < MostDisks && search.Status == StopReason.Converged && Within(searched) < count && !Overflows(run.Function, target, radius); disks++)
         {
@@ -28,7 +29,7 @@ internal static class NearestSearch
         }
         StopReason status = search.Status != StopReason.Converged || Within(searched) >= count ? search.Status : StopReason.TooFewEigenvalues;
         IEnumerable<Candidate> nearest = search.Found.OrderBy(pair => (pair.Value - target).Magnitude).Take(count);
-        return run.Result(nearest.Select(pair => run.Function.Pair(pair.Value, pair.Vector)), status, search.Complete);
+        return run.Result(nearest.Select(run.Pair), status, search.Complete);
     }
 
     /// <summary>
