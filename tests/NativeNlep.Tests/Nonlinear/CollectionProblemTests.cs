@@ -15,8 +15,16 @@ public class CollectionProblemTests
         SolveResult<Eigenpair> result = Spectra.Gun().Solve(Spectra.GunRegion, new() { Method = method, BasisSize = basisSize });
         result.ShouldBe(Spectra.GunValues, 1e-9);
         Assert.That(result.Select(pair => pair.Residual), Is.All.LessThan(1e-12));
-        Assert.That(result.Report.Iterations, basisSize > 0 ? Is.Positive : Is.Zero, "restarts");
+        Assert.That(result.Report.Iterations, Is.GreaterThanOrEqualTo(basisSize > 0 ? 2 : 0), "restarts");
         Assert.That(result.Report.Complete, Is.False);
+    }
+
+    [Test]
+    public void TheGunsEigenvaluesAreConfirmedByACount()
+    {
+        SolveResult<Eigenpair> result = Spectra.Gun().Solve(Spectra.GunRegion, new() { Confirm = Confirmation.Always });
+        result.ShouldBe(Spectra.GunValues, 1e-9);
+        Assert.That(result.Report.Complete);
     }
 
     [Test]
