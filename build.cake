@@ -88,20 +88,23 @@ Task("Benchmark")
     });
 
 Task("Peers")
-    .Description("Times nlep beside SciPy and prints the ratios. Other arguments go to perf/peers/compare.py.")
+    .Description("Times nlep twopar beside SciPy and prints the ratios. Other arguments go to perf/peers/compare.py.")
     .IsDependentOn("Cli")
-    .Does(() =>
-    {
-        string python = new[] { EnvironmentVariable("PYTHON"), "python3", "/usr/bin/python3", "python" }.FirstOrDefault(HasSciPy)
-            ?? throw new CakeException("No Python here has SciPy. Install python3-scipy (Debian, Ubuntu) or run 'pip install scipy', or set PYTHON to one that has it.");
-        Run(python, UnpinnedKernel(), ["perf/peers/compare.py", nlep.FullPath, .. OtherArguments()]);
-    });
+    .Does(() => Run(Python(), UnpinnedKernel(), ["perf/peers/compare.py", nlep.FullPath, .. OtherArguments()]));
+
+Task("Slepc")
+    .Description("Times nlep solve beside SLEPc, which must be installed for Python with complex scalars. Other arguments name the cases.")
+    .IsDependentOn("Cli")
+    .Does(() => Run(Python(), UnpinnedKernel(), ["perf/peers/compare_nonlinear.py", nlep.FullPath, .. OtherArguments()]));
 
 Task("Pack")
     .Description("Leaves the NuGet packages in artifacts/packages.")
     .Does(() => Run("dotnet", "pack", Solution, "--configuration", "Release", "--output", "artifacts/packages"));
 
 RunTarget(Argument("target", "Build"));
+
+string Python() => new[] { EnvironmentVariable("PYTHON"), "python3", "/usr/bin/python3", "python" }.FirstOrDefault(HasSciPy)
+    ?? throw new CakeException("No Python here has SciPy. Install python3-scipy (Debian, Ubuntu) or run 'pip install scipy', or set PYTHON to one that has it.");
 
 void Stage(params string[] sets)
 {

@@ -18,6 +18,8 @@ if (args is ["delay"])
     return NativeNlep.Benchmarks.DelayHeatSweep.Run();
 if (args is ["cavity", .. string[] cavity])
     return NativeNlep.Benchmarks.CavityRun.Run(cavity);
+if (args is ["region", .. string[] region])
+    return NativeNlep.Benchmarks.DelayRegionSweep.Run(region);
 if (args is ["cut"])
     return NativeNlep.Benchmarks.ImageCutSweep.Run();
 IEnumerable<Summary> summaries = BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(filtered ? args : [.. args, "--filter", "*"], config);

@@ -55,7 +55,7 @@ internal sealed partial class FormulaParser
         var parser = new FormulaParser(text, data);
         Value value = parser.Sum();
         if (parser.Next.Text != "")
-            throw Error(parser.Next, parser.Next.Text == ")" ? "this ')' closes nothing" : $"an operator such as * must come before '{parser.Next.Text}'");
+            throw Error(parser.Next, "this ')' closes nothing");
         if (!Array.Exists(parser.tokens, token => token.Text == "z"))
             throw new FormatException("The formula does not depend on z, the eigenvalue.");
         return value.Terms ?? value.Scalar! * parser.matrices["I"];
@@ -122,7 +122,7 @@ internal sealed partial class FormulaParser
                 : product.Terms is not null ? new(null, sign.Text == "*" ? product.Terms * factor.Scalar! : product.Terms / factor.Scalar!)
                 : Scalars(sign, product, factor, (f, g) => sign.Text == "*" ? f * g : f / g);
         }
-        return product;
+        return Next.Text is "" or "+" or "-" or ")" ? product : throw Error(Next, $"an operator such as * must come before '{Next.Text}'");
     }
 
     /// <summary>A power binds more tightly than a sign before it, and from the right.</summary>
@@ -162,7 +162,7 @@ internal sealed partial class FormulaParser
     private Value Bracketed(Token opening)
     {
         Value value = Sum();
-        return Take(")") ? value : throw (Next.Text == "" ? Error(opening, "this '(' is never closed") : Error(Next, $"an operator or ')' must come before '{Next.Text}'"));
+        return Take(")") ? value : throw Error(opening, "this '(' is never closed");
     }
 
     private Value Named(Token name)

@@ -4,13 +4,13 @@ namespace NativeNlep.Nonlinear;
 
 /// <summary>
 /// Counts the zeros of det T inside a path, as the turns that it makes along it. Known zeros and poles are divided out, which leaves a smooth
-/// logarithm. Each value of that is predicted from the three before it, and the step is short enough for modulus and argument both to agree
+/// logarithm. Each value of that is predicted from the few before it, and the step is short enough for modulus and argument both to agree
 /// with the prediction, so that no turn can hide in a step.
 /// </summary>
 internal sealed class ArgumentPrinciple(ShiftedInverse inverse, (Complex Point, int Order)[] known, CancellationToken cancellation)
 {
     private const double AimedMiss = 0.2, LargestMiss = 0.5;
-    private const int MostEvaluations = 200_000;
+    private const int Predictors = 5, MostEvaluations = 200_000;
 
     // The latest comes last.
     private readonly List<(Complex Z, Complex Log)> nodes = [];
@@ -18,7 +18,7 @@ internal sealed class ArgumentPrinciple(ShiftedInverse inverse, (Complex Point, 
     /// <summary>The zeros inside, less the poles, other than the known ones. Null if one lies on the path, or rounding swamps the determinant.</summary>
     public int? Count(Arc[] path)
     {
-        double perimeter = path.Sum(arc => arc.Length), step = 1e-6 * perimeter;
+        double perimeter = path.Sum(arc => arc.Length), step = 1e-5 * perimeter;
         Complex start = path[0].Point(0), first = Log(start);
         double shortest = Math.Max(1e-11 * perimeter, 1e-14 * start.Magnitude);
         int evaluations = 0;
@@ -41,8 +41,8 @@ internal sealed class ArgumentPrinciple(ShiftedInverse inverse, (Complex Point, 
                     continue;
                 }
                 nodes.Add((z, predicted + miss));
-                double growth = Math.Clamp(Math.Pow(AimedMiss / miss.Magnitude, 1.0 / Math.Min(nodes.Count - 1, 3)), 0.5, miss.Magnitude < 1e-3 ? 8 : 2);
-                (done, step) = (next, Math.Min(taken < step && growth >= 1 ? Math.Min(step, 8 * taken) : taken * growth, perimeter / 12));
+                double growth = Math.Clamp(Math.Pow(AimedMiss / miss.Magnitude, 1.0 / Math.Min(nodes.Count - 1, Predictors)), 0.5, miss.Magnitude < 1e-3 ? 4 : 2);
+                (done, step) = (next, Math.Min(taken < step && growth >= 1 ? Math.Min(step, 4 * taken) : taken * growth, perimeter / 12));
             }
         }
         double turns = (Predict(start) - first).Imaginary / (2 * Math.PI);
@@ -69,7 +69,16 @@ internal sealed class ArgumentPrinciple(ShiftedInverse inverse, (Complex Point, 
     /// <summary>Newton's form of the polynomial in z through the last nodes.</summary>
     private Complex Predict(Complex z)
     {
-        Complex Slope(int back) => (nodes[^back].Log - nodes[^(back + 1)].Log) / (nodes[^back].Z - nodes[^(back + 1)].Z);
-        return nodes[^1].Log + (z - nodes[^1].Z) * (nodes.Count < 2 ? 0 : Slope(1) + (nodes.Count < 3 ? 0 : (z - nodes[^2].Z) * (Slope(1) - Slope(2)) / (nodes[^1].Z - nodes[^3].Z)));
+        Span<Complex> differences = stackalloc Complex[Math.Min(nodes.Count, Predictors)];
+        for (int i = 0; i < differences.Length; i++)
+            differences[i] = nodes[^(i + 1)].Log;
+        (Complex sum, Complex product) = (differences[0], 1);
+        for (int order = 1; order < differences.Length; order++)
+        {
+            for (int i = 0; i + order < differences.Length; i++)
+                differences[i] = (differences[i] - differences[i + 1]) / (nodes[^(i + 1)].Z - nodes[^(i + 1 + order)].Z);
+            sum += differences[0] * (product *= z - nodes[^order].Z);
+        }
+        return sum;
     }
 }

@@ -9,15 +9,20 @@ internal static class NearestSearch
 {
     private const int MostDisks = 60, MostProjected = 40;
 
+    // The disks of a rational problem grow eightfold while they show nothing new. So many times over, an eigenvalue is as good as infinite.
+    private const int MostIdle = 9;
+
     public static SolveResult<Eigenpair> Run(NonlinearRun run, ICellMethod method, int count, Complex target)
     {
         var search = new RegionSearch(run, method);
-        bool entire = run.Function is SplitFunction split && Array.TrueForAll(split.Functions, f => f.AsRational() is not null);
+        bool rational = DenseMethod.ExactOrder(run.Function) is not null;
         double radius = FirstRadius(run, count, target), searched = 0;
         run.Balance(target, radius);
         int Within(double distance) => search.Found.Count(pair => (pair.Value - target).Magnitude <= distance);
-        for (int disks = 0; disks < MostDisks && search.Status == StopReason.Converged && Within(searched) < count && !Overflows(run.Function, target, radius); disks++)
+        for (int disks = 0, idle = 0; disks < MostDisks && idle < (rational ? MostIdle : MostDisks) && Within(searched) < count; disks++)
         {
+            if (search.Status != StopReason.Converged || Overflows(run.Function, target, radius))
+                break;
             (run.Function as BlackBoxFunction)?.Length = radius;
             search.Search(Region.Disk(target, radius), nearest: count);
             (int before, searched) = (Within(searched), radius);
@@ -25,7 +30,8 @@ internal static class NearestSearch
             // The number may grow exponentially with the radius, as for delays, so the step is the one over which it last doubled.
             double[] distances = [.. search.Found.Select(pair => (pair.Value - target).Magnitude).Where(distance => distance <= searched).Order()];
             double doubling = distances.Length < 4 ? radius / 2 : radius - distances[distances.Length / 2 - 1];
-            radius = distances.Length == before && entire ? 8 * radius : radius + Math.Clamp(doubling * Math.Log2((count + 2.0) / (distances.Length + 0.5)), radius / 8, radius);
+            idle = distances.Length == before ? idle + 1 : 0;
+            radius = idle > 0 && rational ? 8 * radius : radius + Math.Clamp(doubling * Math.Log2((count + 2.0) / (distances.Length + 0.5)), radius / 8, radius);
         }
         StopReason status = search.Status != StopReason.Converged || Within(searched) >= count ? search.Status : StopReason.TooFewEigenvalues;
         IEnumerable<Candidate> nearest = search.Found.OrderBy(pair => (pair.Value - target).Magnitude).Take(count);

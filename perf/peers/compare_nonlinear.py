@@ -1,0 +1,77 @@
+"""Runs nlep solve beside SLEPc on the same matrices, and prints the table of ratios.
+
+usage: compare_nonlinear.py PATH_TO_NLEP [CASE...]
+SLEPc gets the best of its solvers, factorizations and thread counts among those that find the same eigenvalues.
+"""
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from scipy.io import savemat
+
+import slepc_problems
+from compare import CORES, nlep
+
+LOCAL_AND_GLOBAL = ["nleigs", "interpol", "rii", "narnoldi", "slp"]
+
+# The matrices, the formula, our flags, SLEPc's solvers, and the relative difference allowed, which rounding sets for the string.
+CASES = {
+    "gun": (slepc_problems.gun, "K - z*M + i*sqrt(z)*W1 + i*sqrt(z - 108.8774^2)*W2", ["--half-disk", "62500,50000"], ["nleigs"], 1e-9),
+    "delay": (slepc_problems.delayed_diffusion, "F - z*E + exp(-2*z)*G", ["--count", 6, "--target", 0.2], LOCAL_AND_GLOBAL, 1e-7),
+    "string": (slepc_problems.loaded_string, "A - z*B + z/(z - 1)*C", ["--interval", "4,800"], LOCAL_AND_GLOBAL, 1e-5),
+}
+
+
+def peer(case, solver, factor, threads, limit):
+    """In a process of its own, since BLAS reads its number of threads once. None if it fails or takes longer than the limit."""
+    command = [sys.executable, "-B", __file__, "--peer", case, solver, factor]
+    try:
+        run = subprocess.run(command, env=dict(os.environ, OPENBLAS_NUM_THREADS=str(threads)), capture_output=True, timeout=limit, check=True)
+    except subprocess.SubprocessError:
+        return None
+    return json.loads(run.stdout.splitlines()[-1])
+
+
+def difference(ours, theirs):
+    if len(ours) != len(theirs):
+        return float("inf")
+    return max(min(abs(complex(*z) - mine) for z in theirs) / max(abs(mine), 1) for mine in ours)
+
+
+def race(case, root):
+    matrices, formula, flags, solvers, allowed = CASES[case]
+    savemat(root / f"{case}.mat", matrices())
+    arguments = ["solve", formula, "--data", root / f"{case}.mat", *flags]
+    ours = nlep(*arguments, "--repeat", 7)
+    values = [complex(*pair["value"]) for pair in ours["eigenvalues"]]
+
+    best = None
+    for setting in ((solver, factor, threads) for solver in solvers for factor in ("mumps", "petsc") for threads in sorted({1, CORES})):
+        run = peer(case, *setting, limit=60 if best is None else 2 + 1.5 * best[0])
+        if run and difference(values, run["values"]) <= allowed and (best is None or run["seconds"] < best[0]):
+            best = (run["seconds"], setting, difference(values, run["values"]))
+    if best is None:
+        sys.exit(f"{case}: no solver of SLEPc found the same eigenvalues")
+    seconds = statistics.median(peer(case, *best[1], limit=120)["seconds"] for _ in range(3))
+    print(f"| `{case}` | {len(values)} | `{ours['method']}` | {'yes' if ours['complete'] else 'not counted'} | `{best[1][0]}`, {best[1][1]}, {best[1][2]} | {seconds:.3g} "
+          f"| {ours['seconds']:.3g} | {seconds / ours['seconds']:.1f} | 2 | {ours['megabytes']:.0f} | {best[2]:.0e} |", flush=True)
+    return None if ours["complete"] else (case, nlep(*arguments, "--confirm", "always"))
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    if sys.argv[1] == "--peer":
+        elapsed, found = slepc_problems.solve(*sys.argv[2:])
+        print(json.dumps({"seconds": elapsed, "values": [[z.real, z.imag] for z in found]}))
+        sys.exit()
+    print("| Case | Values | `auto` runs | Complete | SLEPc's solver, factors, threads | SLEPc, s | nlep, s | Ratio | Target | Peak MB | Difference |")
+    print("|---|---|---|---|---|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        counted = [race(case, Path(folder)) for case in sys.argv[2:] or CASES]
+    for case, run in filter(None, counted):
+        print(f"\n`{case}` with `--confirm always`: {run['seconds']:.3g} s, {'complete' if run['complete'] else 'NOT complete'}.")
