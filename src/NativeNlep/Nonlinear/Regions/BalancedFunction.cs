@@ -30,7 +30,10 @@ internal sealed class BalancedFunction
         double total = weights.Zip(split.Norms, (weight, norm) => weight * norm).Sum();
         if (!double.IsNormal(total) || !Balancing.Sweep(split.Matrices, rows, columns, similarity: false, Array.ConvertAll(weights, weight => weight / total), HarmlessBits))
             return null;
-        int[] columnPowers = Array.ConvertAll(columns, power => (int)Math.Round(power)), rowPowers = split.IsSymmetric ? columnPowers : Array.ConvertAll(rows, power => (int)Math.Round(power));
+
+        // A symmetric or Hermitian problem has equal scales but for rounding, and stays so.
+        int[] columnPowers = Array.ConvertAll(columns, power => (int)Math.Round(power)), rowPowers = rows.Zip(columns).All(pair => Math.Abs(pair.First - pair.Second) < 0.01)
+            ? columnPowers : Array.ConvertAll(rows, power => (int)Math.Round(power));
         return new(split, new(split.Functions, Array.ConvertAll(split.Matrices, matrix => Balancing.Scale(matrix, rowPowers, columnPowers))), columnPowers);
     }
 

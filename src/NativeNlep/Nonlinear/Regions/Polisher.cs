@@ -38,7 +38,7 @@ internal sealed class Polisher(NonlinearRun run, MatrixFunction function, double
             }
             polished.AddRange(pairs.Select(Tidy));
         }
-        return polished;
+        return polished.ConvertAll(pair => pair with { Error = Math.Max(pair.Error, polished.Max(other => Splitting(pair, other))) });
     }
 
     private static Complex Mean(List<Candidate> pairs) => pairs.Aggregate(Complex.Zero, (sum, pair) => sum + pair.Value) / pairs.Count;
@@ -145,6 +145,17 @@ internal sealed class Polisher(NonlinearRun run, MatrixFunction function, double
         for (int j = 0; j < k; j++)
             next.Add(new(shift - (function.CanApply ? 1 / theta[j] : offset / (theta[j] - 1)), x.Column(j).ToArray()));
         return next.TrueForAll(pair => (pair.Value - shift).Magnitude <= scale) ? next.ConvertAll(Check) : null;
+    }
+
+    /// <summary>The distance between two values if they are one defective eigenvalue that rounding has split, so that the point between them does as well; else 0.</summary>
+    private double Splitting(Candidate pair, Candidate other)
+    {
+        double distance = (pair.Value - other.Value).Magnitude;
+        if (distance == 0 || distance > 1e-4 * scale || !function.CanApply || Vectors.Dot<Complex>(other.Vector, pair.Vector) is not { Magnitude: > 0.999 } cosine)
+            return 0;
+        Complex[] between = [.. pair.Vector];
+        Vectors.Add<Complex>(cosine, other.Vector, between);
+        return function.Residual((pair.Value + other.Value) / 2, between) <= 8 * Math.Max(Math.Max(pair.Residual, other.Residual), Scalar.Epsilon) ? distance : 0;
     }
 
     /// <summary>Drops a real or imaginary part that is only rounding, if the residual allows.</summary>
