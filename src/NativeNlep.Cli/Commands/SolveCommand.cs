@@ -29,6 +29,8 @@ internal static class SolveCommand
             command.Add(option);
         var projection = new ProjectionFlags();
         projection.AddTo(command);
+        var newton = new NewtonFlags();
+        newton.AddTo(command);
         var shared = new SolverFlags(terminal);
         shared.AddTo(command);
         var davidson = new DavidsonFlags(command);
@@ -41,7 +43,7 @@ internal static class SolveCommand
                 throw new ArgumentException("Give exactly one of --count (with or without --target), --disk, --half-disk, --rectangle, --interval, --polygon and --all.");
             NonlinearOptions options = shared.Apply(parsed,
                 new NonlinearOptions { Method = parsed.GetValue(method), BasisSize = parsed.GetValue(basisSize), NleigsVariant = parsed.GetValue(variant) });
-            options = options with { Projection = projection.Read(parsed) };
+            options = options with { Projection = projection.Read(parsed), Newton = newton.Read(parsed) };
             var files = new DataFiles(parsed.GetValue(data) ?? []);
             SplitProblem problem = FormulaParser.Parse(parsed.GetRequiredValue(formula), files);
             options = davidson.Apply(parsed, options, files);

@@ -33,6 +33,9 @@ public sealed record NonlinearOptions : SolverOptions
     /// <summary>The variants of the method <see cref="NonlinearMethod.JacobiDavidson"/>.</summary>
     public DavidsonOptions JacobiDavidson { get; init => field = value ?? throw new ArgumentNullException(nameof(JacobiDavidson)); } = new();
 
+    /// <summary>The variants of the Newton methods.</summary>
+    public NewtonOptions Newton { get; init => field = value ?? throw new ArgumentNullException(nameof(Newton)); } = new();
+
     /// <summary>How the method <see cref="NonlinearMethod.Nleigs"/> ties its shifts to its interpolation nodes.</summary>
     public NleigsVariant NleigsVariant { get; init; }
 }

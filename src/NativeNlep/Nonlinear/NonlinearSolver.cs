@@ -72,6 +72,11 @@ internal static class NonlinearSolver
         {
             NonlinearMethod.NonlinearArnoldi or NonlinearMethod.Safeguarded or NonlinearMethod.Interpolation => ProjectionMethods.Create(run, centre, radius, region),
             NonlinearMethod.JacobiDavidson => DavidsonSetup.Create(run, centre, radius),
+            NonlinearMethod.InverseIteration => new SingleNewtonSearch(run, new InverseIteration(run)),
+            NonlinearMethod.ResidualInverse => new SingleNewtonSearch(run, new ResidualInverseIteration(run)),
+            NonlinearMethod.SuccessiveLinear => new SingleNewtonSearch(run, new SuccessiveLinearProblems(run)),
+            NonlinearMethod.NonlinearQr => new SingleNewtonSearch(run, new NonlinearQr(run)),
+            NonlinearMethod.BlockNewton => new BlockNewtonSearch(run),
             _ => null,
         };
     }

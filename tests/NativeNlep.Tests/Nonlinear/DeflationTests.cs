@@ -47,8 +47,10 @@ public class DeflationTests
         DeflatedFunction deflated = WithoutThree(run);
         var vector = new Complex[5];
         deflated.Lift(4, [1, 1], vector);
+        var slope = new Complex[5];
+        deflated.Apply<Complex>(4, 1, vector.AsSpan(), slope.AsSpan());
 
-        Assert.That((RayleighFunctional.Find<Complex>(deflated, vector, vector, 3.8)!.Value - 4).Magnitude, Is.LessThan(1e-9));
+        Assert.That((RayleighFunctional.Find<Complex>(deflated, slope, vector, 3.8)!.Value - 4).Magnitude, Is.LessThan(1e-9));
         Assert.That(deflated.OriginalPair(4, vector).Residual, Is.LessThan(1e-12));
     }
 

@@ -16,7 +16,7 @@ namespace NativeNlep.Nonlinear;
 /// <param name="function">T.</param>
 /// <param name="workspace">Holds the pair.</param>
 /// <param name="length">ρ: about the distance between the eigenvalues sought. A factor of a thousand does little harm.</param>
-internal sealed class DeflatedFunction(MatrixFunction function, Workspace workspace, double length) : MatrixFunction(function.Order)
+internal sealed partial class DeflatedFunction(MatrixFunction function, Workspace workspace, double length) : MatrixFunction(function.Order)
 {
     private const int Nodes = 6;
 
@@ -26,10 +26,17 @@ internal sealed class DeflatedFunction(MatrixFunction function, Workspace worksp
     // Within the radius of a value, T(z) X (z − S)⁻¹ cancels, and is taken as its mean over a circle.
     private readonly List<(Complex Value, double Radius)> deflated = [];
     private double weight;
+    private double? spacing;
 
     public MatrixFunction Original => function;
 
     public int Count => deflated.Count;
+
+    /// <summary>ρ.</summary>
+    public double Spread => length;
+
+    /// <summary>About the distance between neighbouring eigenvalues. At first it is ρ.</summary>
+    public double Length => spacing ?? length;
 
     public override bool IsSymmetric => Count == 0 && function.IsSymmetric;
 
@@ -42,30 +49,6 @@ internal sealed class DeflatedFunction(MatrixFunction function, Workspace worksp
     public override bool IsRealAt(Complex z) => Count == 0 && function.IsRealAt(z);
 
     public override double Norm(Complex z) => function.Norm(z);
-
-    /// <summary>Deflates an eigenvalue, given an eigenvector of this function.</summary>
-    public void Add(Complex z, ReadOnlySpan<Complex> vector)
-    {
-        using var scratch = Scratch.Open();
-        int k = Count;
-        Span<Complex> column = scratch.Copy<Complex>(vector).Column(0);
-        Constrain(z, column, default);
-        Constrain(z, column, default);
-        Vectors.Normalize(column);
-        column[..n].CopyTo(basis.Reshape(n, k + 1, keep: true).Column(k));
-        MatrixSpan<Complex> before = scratch.Copy<Complex>(coupling.View), after = coupling.Reshape(k + 1, k + 1);
-        after.Clear();
-        before.CopyTo(after[..k, ..k]);
-        column[n..].CopyTo(after.Column(k));
-        if (k == 0)
-        {
-            Span<Complex> slope = scratch.Vector<Complex>(n);
-            function.Apply<Complex>(z, 1, column, slope);
-            weight = length * Vectors.Norm<Complex>(slope) is > 0 and < double.MaxValue and var size ? size : function.Norm(z + length / 64);
-        }
-        deflated.Add((z, SmoothRadius(z)));
-        Order++;
-    }
 
     /// <summary>The vector of this function that stands for a vector x of T at z. It is short if (z, x) has been deflated.</summary>
     public void Lift(Complex z, ReadOnlySpan<Complex> x, Span<Complex> vector)
@@ -133,24 +116,6 @@ internal sealed class DeflatedFunction(MatrixFunction function, Workspace worksp
                 return radius;
         }
         return 0;
-    }
-
-    /// <summary>The radius of a circle over which the mean of T is T(z).</summary>
-    private double SmoothRadius(Complex z)
-    {
-        double radius = 1e-3 * Math.Min(length, (function as BlackBoxFunction)?.Length ?? length);
-        foreach (Approximation.ScalarFunction f in (function as SplitFunction)?.Functions ?? [])
-        {
-            for (int tries = 0; tries < 12; tries++, radius /= 4)
-            {
-                Complex mean = 0;
-                for (int j = 0; j < Nodes; j++)
-                    mean += f.Evaluate(z + Node(2 * radius, j)) / Nodes;
-                if ((mean - f.Evaluate(z)).Magnitude <= 1e-13 * Math.Max(f.Size(z), f.Size(z + radius)))
-                    break;
-            }
-        }
-        return Math.Max(radius, 1e-13 * z.Magnitude);
     }
 
     private static Complex Node(double radius, int j) => Complex.FromPolarCoordinates(radius, (2 * j + 1) * Math.PI / Nodes);
@@ -253,7 +218,7 @@ internal sealed class DeflatedFunction(MatrixFunction function, Workspace worksp
     }
 
     /// <summary>Adds (−X w, (z − S) w / ρ), which the first block row takes to zero, so that the second gives c. That is a triangular system for w.</summary>
-    private void Constrain(Complex z, Span<Complex> vector, ReadOnlySpan<Complex> c)
+    private void Constrain(Complex z, Span<Complex> vector, ReadOnlySpan<Complex> c, Span<Complex> sum = default)
     {
         if (Count == 0)
             return;
@@ -266,6 +231,8 @@ internal sealed class DeflatedFunction(MatrixFunction function, Workspace worksp
             w[j] += Vectors.Dot<Complex>(coupling.View.Column(j)[..j], scaled[..j]) - (c.IsEmpty ? 0 : c[j] / weight);
             v[j] += scaled[j] = Gap(z, j) * w[j];
         }
+        if (!sum.IsEmpty)
+            Vectors.Add<Complex>(1, w, sum);
         Blas.Gemv<Complex>(Op.None, -1, coupling.View, w, 1, v);
         Blas.Gemv<Complex>(Op.None, -1, basis.View, w, 1, vector[..n]);
     }

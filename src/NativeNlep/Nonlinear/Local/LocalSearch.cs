@@ -11,6 +11,12 @@ internal interface ILocalMethod
     /// the same list for more. Each pair has been accepted on the true T.
     /// </summary>
     StopReason Find(Complex target, int count, List<Eigenpair> found);
+
+    /// <summary>
+    /// Where no count can be had: looks from fresh starts for all eigenvalues in the region, or without one for any that are nearer than those
+    /// that <see cref="Find"/> gave. Null if the method leaves that to <see cref="Find"/>.
+    /// </summary>
+    StopReason? LookBeyond(Complex target, Region? region, List<Eigenpair> found) => null;
 }
 
 /// <summary>Runs a local method, and has it go on while a count shows that it has skipped eigenvalues.</summary>
@@ -27,14 +33,18 @@ internal static class LocalSearch
         {
             double radius = 1.001 * (Nearest()[^1].Value - target).Magnitude + 1e-6 * Math.Max(target.Magnitude, 1e-3);
             int? missing = !EigenvalueCount.IsWanted(run, Region.Disk(target, radius)) ? null : EigenvalueCount.InRegion(run, Region.Disk(target, radius), [.. found.Select(pair => pair.Value)]);
-            if (missing is null or 0)
-                return run.Result(Nearest(), run.Monitor.IsCancelled ? StopReason.Cancelled : missing == 0 ? StopReason.Converged : status, complete: missing == 0);
+            if (missing is null)
+                break;
+            if (missing == 0)
+                return run.Result(Nearest(), run.Monitor.IsCancelled ? StopReason.Cancelled : StopReason.Converged, complete: true);
             if (missing < 0 || returns == MostReturns || status != StopReason.Converged)
                 return run.Result(Nearest(), StopReason.Incomplete, complete: false);
             run.Hole = (Region.Disk(target, radius), missing.Value);
             status = method.Find(target, found.Count + missing.Value, found);
         }
-        return run.Result(Nearest(), status, complete: false);
+        if (status == StopReason.Converged)
+            status = method.LookBeyond(target, null, found) ?? status;
+        return run.Result(Nearest(), run.Monitor.IsCancelled ? StopReason.Cancelled : status, complete: false);
     }
 
     /// <summary>Without a count, the search ends once two values have come from outside the disk around the region.</summary>
@@ -44,12 +54,16 @@ internal static class LocalSearch
         bool counts = EigenvalueCount.IsWanted(run);
         int Outside() => found.Count(pair => (pair.Value - region.Centre).Magnitude > region.Radius);
         StopReason status = StopReason.Converged;
+        int? missingBefore = null;
         while (true)
         {
             int? missing = counts ? EigenvalueCount.InRegion(run, region, [.. found.Select(pair => pair.Value)]) : null;
             counts = missing is not null;
-            status = run.Monitor.IsCancelled ? StopReason.Cancelled : missing == 0 ? StopReason.Converged : missing < 0 || Outside() > 2 + MostReturns ? StopReason.Incomplete : status;
-            if (missing == 0 || status != StopReason.Converged || (!counts && Outside() >= 2))
+            status = run.Monitor.IsCancelled ? StopReason.Cancelled : missing == 0 ? StopReason.Converged : missing < 0 || (Outside() > 2 + MostReturns && missing >= missingBefore) ? StopReason.Incomplete : status;
+            missingBefore = missing;
+            StopReason? looked = counts || status != StopReason.Converged ? null : method.LookBeyond(region.Centre, region, found);
+            status = looked ?? status;
+            if (missing == 0 || status != StopReason.Converged || looked is not null || (!counts && Outside() >= 2))
             {
                 IEnumerable<Eigenpair> inside = found.Where(pair => region.Distance(pair.Value) <= 1e-9 * region.Radius + 1e-13 * pair.Value.Magnitude);
                 return run.Result(inside.OrderBy(pair => pair.Value.Real).ThenBy(pair => pair.Value.Imaginary), status, complete: missing == 0);

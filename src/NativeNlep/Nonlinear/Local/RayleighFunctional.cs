@@ -31,6 +31,15 @@ internal static class RayleighFunctional
         return Iterate(new Form(function, left, right), start);
     }
 
+    /// <summary>The root of xᵀ T(ρ) x. For T = Tᵀ its error is of second order in that of x.</summary>
+    public static Complex? OfSymmetric(MatrixFunction function, ReadOnlySpan<Complex> x, Complex start)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> y = scratch.Copy<Complex>(x).Column(0);
+        Vectors.Conjugate(y);
+        return Find<Complex>(function, y, x, start);
+    }
+
     /// <summary>The same for Σ fᵢ(ρ) wᵢ, where the wᵢ = yᴴ Aᵢ x are at hand.</summary>
     public static Complex? Root(SplitFunction function, ReadOnlySpan<Complex> weights, Complex start) => Iterate(new Form(function, weights, default), start);
 

@@ -1,0 +1,54 @@
+using NativeNlep.Krylov;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>
+/// Finds a start where factorizations are cheap and the linearized problem misleads, as it does once most eigenvalues of a small problem are
+/// deflated. With the known zeros and poles divided out of det T, −(log det T)″ = Σ 1 / (z − λ)² is dominated by the nearest other
+/// eigenvalue, so a few of Ostrowski's square-root steps lead near that.
+/// </summary>
+internal sealed class DeterminantSurvey(NonlinearRun run, Complex[] poles)
+{
+    private const int MostSteps = 14;
+
+    private int[]? orders;
+
+    /// <summary>A point near an eigenvalue that has not been found, or null.</summary>
+    public Complex? Root(Complex z, List<Eigenpair> found, double length, Func<Complex, bool> strays)
+    {
+        ShiftedInverse inverse = run.SharedInverse(run.Function);
+        orders ??= Array.ConvertAll(poles, pole => new ArgumentPrinciple(inverse, [], default).PoleOrder(pole, Sheet.PoleRadius * Math.Max(length, pole.Magnitude)) ?? 0);
+        Complex Log(Complex at)
+        {
+            if (!NewtonSearch.IsUsable(run.Function, at) || !inverse.Factor(at))
+                return double.NaN;
+            Complex log = inverse.LogDeterminant();
+            foreach (Eigenpair pair in found)
+                log -= Complex.Log(at - pair.Value);
+            for (int i = 0; i < poles.Length; i++)
+                log += orders[i] * Complex.Log(at - poles[i]);
+            return log;
+        }
+        static Complex Unwind(Complex log) => new(log.Real, Math.IEEERemainder(log.Imaginary, 2 * Math.PI));
+
+        double h = 1e-2 * length, first = 0;
+        for (int steps = 0; steps < MostSteps && !run.Monitor.IsCancelled; steps++)
+        {
+            Complex here = Log(z), ahead = Unwind(Log(z + h) - here), behind = Unwind(here - Log(z - h)), root = Complex.Sqrt(behind - ahead);
+            if (!Complex.IsFinite(root))
+                return steps > 0 && NewtonSearch.IsUsable(run.Function, z) ? z : null;
+            if (root.Magnitude > 0.3 || (ahead + behind).Magnitude > 2)
+            {
+                h /= 10;
+                continue;
+            }
+            Complex step = ((ahead + behind) * Complex.Conjugate(root)).Real > 0 ? -h / root : h / root;
+            if (!Complex.IsFinite(step) || strays(z += step))
+                return null;
+            (first, h) = (Math.Max(first, step.Magnitude), 1e-2 * step.Magnitude);
+            if (step.Magnitude < 1e-3 * Math.Min(first, length))
+                return z;
+        }
+        return h < 1e-3 * first ? z : null;
+    }
+}

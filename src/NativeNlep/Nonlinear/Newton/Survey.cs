@@ -1,0 +1,95 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>A start for Newton's method. The vector belongs to the deflated function, and is null if none is known.</summary>
+internal sealed record Guess(Complex Value, Complex[]? Vector);
+
+/// <summary>
+/// Finds starts, since Newton's method from a rough one seldom reaches the nearest eigenvalue. They are eigenvectors of the problem
+/// linearized at a point, each with its Rayleigh functional.
+/// </summary>
+internal sealed class Survey(NonlinearRun run)
+{
+    private readonly ShiftedInverse inverse = run.NewInnerInverse();
+    private readonly LinearizedProblem linear = new(run);
+
+    public Complex[] Poles { get; } = run.Function is SplitFunction split ? [.. Sheet.RationalPoles(split)] : [];
+
+    /// <summary>So many starts, and as many again beside a pole.</summary>
+    public List<Guess> At(DeflatedFunction function, Complex point, int most)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> work = scratch.Vector<Complex>(function.Order), start = scratch.Vector<Complex>(function.Order);
+        if (Factor(function, point) is not { } solver)
+            return [];
+
+        // One step smooths the start, and puts it where the constraints of the deflation hold.
+        FillRandom(start);
+        function.Apply<Complex>(point, 1, start, work);
+        if (!(Vectors.Normalize(work) is > 0 and < double.PositiveInfinity))
+            return [];
+        solver.TrySolve<Complex>(work);
+        if (!(Vectors.Normalize(work) is > 0 and < double.PositiveInfinity))
+            return [];
+        linear.Solve(function, solver, point, work, 2 * most + (function.FactorizationCost < 1e6 ? 14 : 6));
+
+        var guesses = new List<Guess>();
+        foreach ((int j, Complex estimate, Complex from) in Enumerable.Range(0, Math.Min(linear.Count, most)).Select(j => (j, linear.Value(j), point)).Concat(WithoutPole(point).Take(most)))
+        {
+            var x = new Complex[function.Order];
+            linear.WriteVector(j, x);
+            function.Apply<Complex>(point, 1, x.AsSpan(), work);
+            Vectors.Normalize(work);
+            guesses.Add(new(RayleighFunctional.Find<Complex>(function, work, x, from) is { } root && (root - point).Magnitude <= 3 * (estimate - point).Magnitude ? root : estimate, x));
+        }
+        return guesses;
+    }
+
+    /// <summary>A vector for a value that comes without one, by inverse iteration. Null where T is not finite.</summary>
+    public Complex[]? VectorAt(DeflatedFunction function, Complex z) => At(function, function.Beside(z + 1e-6 * function.Length), 1) is [Guess guess, ..] ? guess.Vector : null;
+
+    /// <summary>The pair of T at z that one solve gives. Its backward error shows whether z is an eigenvalue.</summary>
+    public Krylov.Eigenpair NullVector(Complex z)
+    {
+        var x = new Complex[run.Function.Order];
+        FillRandom(x);
+        inverse.Factor(z);
+        inverse.TrySolve<Complex>(x.AsSpan());
+        return run.Function.Pair(z, x);
+    }
+
+    /// <summary>
+    /// Newton's step leads away from a pole p, and so hides the eigenvalues beside it. For (z − p)ᵐ T(z) the Ritz vectors are the same,
+    /// and each 1 / (σ − z) is larger by m / (σ − p).
+    /// </summary>
+    private IEnumerable<(int Index, Complex Estimate, Complex From)> WithoutPole(Complex point)
+    {
+        Complex offset = Poles.Length > 0 ? point - Poles.MinBy(pole => (pole - point).Magnitude) : 0;
+        return from j in Enumerable.Range(0, offset == 0 ? 0 : linear.Count)
+               let theta = 1 / (point - linear.Value(j))
+               let order = Math.Round(-(theta * offset).Real)
+               let estimate = point - 1 / (theta + order / offset)
+               where order is >= 1 and <= 4 && NewtonSearch.IsUsable(run.Function, estimate)
+               orderby (estimate - point).Magnitude
+               select (j, estimate, estimate);
+    }
+
+    private ShiftedInverse? Factor(DeflatedFunction function, Complex point)
+    {
+        if (!NewtonSearch.IsUsable(run.Function, point))
+            return null;
+        if (inverse is IterativeInverse inexact && run.Options.Inner.Tolerance == 0)
+            inexact.Tolerance = 1e-8;
+        if (inverse.Shift != point)
+            inverse.Factor(point);
+        return function.Around(inverse);
+    }
+
+    // A real start keeps the solves of a real problem real.
+    private void FillRandom(Span<Complex> x)
+    {
+        foreach (ref Complex entry in x)
+            entry = run.Random.Next();
+    }
+}
