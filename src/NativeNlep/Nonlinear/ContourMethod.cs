@@ -64,7 +64,7 @@ internal sealed class ContourMethod(NonlinearRun run) : ICellMethod
     {
         using var scratch = Scratch.Open();
         int n = sheet.Function.Order, rows = Math.Min(n, 2 * probes), width = BlockRows * probes;
-        MatrixSpan<Complex> right = scratch.Matrix<Complex>(n, probes), left = scratch.Matrix<Complex>(n, rows), solution = scratch.Matrix<Complex>(n, probes);
+        MatrixSpan<Complex> right = scratch.Matrix<Complex>(n, probes), left = scratch.Matrix<Complex>(n, rows);
         MatrixSpan<Complex> moments = scratch.Matrix<Complex>(n, width), small = scratch.Matrix<Complex>(rows, 2 * width), seen = scratch.Matrix<Complex>(rows, probes);
         GramSchmidt.Randomize(right, 0, ref run.Random);
         GramSchmidt.Randomize(left, 0, ref run.Random);
@@ -73,12 +73,14 @@ internal sealed class ContourMethod(NonlinearRun run) : ICellMethod
         Candidates = [];
 
         (Complex[] nodes, Complex[] weights) = Rule();
-        ShiftedInverse inverse = run.SharedInverse(sheet.Function);
+        ShiftedInverse[] inverses = run.SideBySide(sheet.Function);
+        MatrixSpan<Complex> solutions = scratch.Matrix<Complex>(n, probes * inverses.Length);
         double[] sizes = new double[Nodes];
         for (int j = 0; j < Nodes && !run.Monitor.IsCancelled; j++)
         {
-            inverse.Factor(nodes[j]);
-            inverse.ApplyBlock(right, solution);
+            if (j % inverses.Length == 0)
+                Cores.For(Math.Min(inverses.Length, Nodes - j), new Batch(inverses, nodes.AsSpan(j), right, solutions), static (batch, k) => batch.Solve(k));
+            MatrixSpan<Complex> solution = Batch.Part(solutions, j % inverses.Length, probes);
             Check.Finite<Complex>(solution, $"The solution with T(z) at z = {nodes[j]}");
             Dense.Multiply<Complex>(Op.Adjoint, Op.None, left, solution, seen);
             sizes[j] = Dense.Largest<Complex>(seen) * weights[j].Magnitude;
@@ -135,5 +137,21 @@ internal sealed class ContourMethod(NonlinearRun run) : ICellMethod
             Candidates.Add(new(z, vector));
         }
         return true;
+    }
+
+    /// <summary>The nodes that are factored and solved side by side.</summary>
+    private readonly ref struct Batch(ShiftedInverse[] inverses, ReadOnlySpan<Complex> nodes, ReadOnlyMatrixSpan<Complex> probes, MatrixSpan<Complex> solutions)
+    {
+        private readonly ReadOnlySpan<Complex> nodes = nodes;
+        private readonly ReadOnlyMatrixSpan<Complex> probes = probes;
+        private readonly MatrixSpan<Complex> solutions = solutions;
+
+        public static MatrixSpan<Complex> Part(MatrixSpan<Complex> solutions, int index, int width) => solutions[.., (index * width)..((index + 1) * width)];
+
+        public void Solve(int index)
+        {
+            inverses[index].Factor(nodes[index]);
+            inverses[index].ApplyBlock(probes, Part(solutions, index, probes.Columns));
+        }
     }
 }

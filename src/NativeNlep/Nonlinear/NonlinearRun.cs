@@ -8,7 +8,10 @@ namespace NativeNlep.Nonlinear;
 /// <summary>What the parts of one solve share: the function, the settings, the memory and the monitor.</summary>
 internal sealed class NonlinearRun : IDisposable
 {
+    private const int MostSideBySide = 8;
+
     public SeededRandom Random;
+    private readonly List<SplitInverse> sideBySide = [];
     private ShiftedInverse? shared;
     private BalancedFunction? balanced;
 
@@ -79,6 +82,24 @@ internal sealed class NonlinearRun : IDisposable
         shared ??= NewInverse();
         (shared as SplitInverse)?.Rebind((SplitFunction)function);
         return shared;
+    }
+
+    /// <summary>
+    /// An inverse for each thread, for poles or nodes that are independent. There is only the shared one where a factorization is too cheap
+    /// to hand over, too large to have several of, or calls the user's code.
+    /// </summary>
+    public ShiftedInverse[] SideBySide(MatrixFunction function)
+    {
+        int threads = Math.Min(Cores.Available, MostSideBySide);
+        if (threads == 1 || function is not SplitFunction { FactorizationCost: > 1e5 } split || Array.Exists(split.Functions, Formula.CallsUser)
+            || (split.FactorizationCost > 2e9 && (double)split.Order * split.Order * threads > MemoryLimit.Bytes / 64))
+        {
+            return [SharedInverse(function)];
+        }
+        while (sideBySide.Count < threads)
+            sideBySide.Add(new(split, Workspace, Monitor) { Reentrant = true });
+        sideBySide.ForEach(inverse => inverse.Rebind(split));
+        return [.. sideBySide.Take(threads)];
     }
 
     /// <summary>Puts a balanced T in the place of one that is badly scaled on a disk. Pairs must then leave through <see cref="Pair"/>.</summary>

@@ -51,6 +51,8 @@ internal static class Formula
         }
     }
 
+    public static bool CallsUser(this ScalarFunction function) => function.Nodes().Any(node => node is UserFunction);
+
     public static bool HasCuts(this ScalarFunction function) => function.Nodes().Any(HasCut);
 
     /// <summary>

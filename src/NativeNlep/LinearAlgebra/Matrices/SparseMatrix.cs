@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace NativeNlep.LinearAlgebra;
 
@@ -126,11 +127,11 @@ internal sealed class SparseMatrix<T>(int rows, int columns, int[] starts, int[]
             Span<TVector> output = y.Column(c);
             for (int j = 0; j < Columns; j++)
             {
+                if (starts[j] == starts[j + 1])
+                    continue;
                 if (op == Op.None)
                 {
-                    TVector weight = alpha * input[j];
-                    for (int k = starts[j]; k < starts[j + 1]; k++)
-                        output[rowIndices[k]] += Scalar.Times(values[k], weight);
+                    AddColumn(rowIndices.AsSpan(starts[j]..starts[j + 1]), values.AsSpan(starts[j]), alpha * input[j], output);
                     continue;
                 }
                 TVector sum = TVector.Zero;
@@ -138,6 +139,19 @@ internal sealed class SparseMatrix<T>(int rows, int columns, int[] starts, int[]
                     sum += Scalar.Times(op == Op.Adjoint ? Scalar.Conjugate(values[k]) : values[k], input[rowIndices[k]]);
                 output[j] += alpha * sum;
             }
+        }
+    }
+
+    /// <summary>A real entry scales both parts of a complex weight in one instruction.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddColumn<TVector>(ReadOnlySpan<int> rowOf, ReadOnlySpan<T> entries, TVector weight, Span<TVector> output) where TVector : unmanaged, INumberBase<TVector>
+    {
+        for (int k = 0; k < rowOf.Length; k++)
+        {
+            if (Scalar.IsComplex<TVector>() && !Scalar.IsComplex<T>())
+                Unsafe.As<TVector, Vector128<double>>(ref output[rowOf[k]]) += Scalar.Real(entries[k]) * Unsafe.BitCast<TVector, Vector128<double>>(weight);
+            else
+                output[rowOf[k]] += Scalar.Times(entries[k], weight);
         }
     }
 

@@ -73,29 +73,29 @@ internal sealed class CompactBasis(Workspace workspace)
         int first = continuation.IndexOfAnyExcept(Complex.Zero);
         Blas.Gemv<Complex>(Op.None, 1, coordinates.View[..Length, first..column], continuation[first..], 0, from);
 
-        // One product with Q gives each term the vector that it acts on, and the tails the first block.
         ShiftedChain whole = shift.Chains[0];
-        MatrixSpan<Complex> weights = Weights(from), mixes = scratch.Matrix<Complex>(Rank, whole.Values.Length + 1);
-        Span<int> termOf = scratch.Vector<int>(mixes.Columns);
-        int used = 0;
+        MatrixSpan<Complex> weights = Weights(from);
+        Span<Complex> mix = scratch.Vector<Complex>(Rank), firstBlock = scratch.Vector<Complex>(order), vector = scratch.Vector<Complex>(blocks > 1 ? order : 0);
+        if (blocks == 1 || pencil.Chains.Length > 1)
+        {
+            Dense.Copy<Complex>(Op.Transpose, weights[..1, ..], mix);
+            Dense.Multiply<Complex>(Q, mix, firstBlock);
+        }
+        side.Clear();
         for (int i = 0; i < whole.Values.Length; i++)
         {
             if (Vectors.Largest<Complex>(whole.Weights.Column(i)) == 0)
                 continue;
-            Blas.Gemv<Complex>(Op.Transpose, 1, weights, whole.Weights.Column(i), 0, mixes.Column(used));
-            termOf[used++] = pencil.Chains[0].Terms[i];
+            if (blocks > 1)
+            {
+                Blas.Gemv<Complex>(Op.Transpose, 1, weights, whole.Weights.Column(i), 0, mix);
+                Dense.Multiply<Complex>(Q, mix, vector);
+            }
+            pencil.Function.Matrices[pencil.Chains[0].Terms[i]].Multiply<Complex>(Op.None, blocks > 1 ? 1 : whole.Weights[0, i], blocks > 1 ? vector : firstBlock, 1, side);
         }
-        bool needsFirstBlock = pencil.Chains.Length > 1;
-        Dense.Copy<Complex>(Op.Transpose, weights[..1, ..], mixes[.., used..(used + 1)]);
-        MatrixSpan<Complex> vectors = scratch.Matrix<Complex>(order, needsFirstBlock ? used + 1 : used);
-        Dense.Multiply<Complex>(Q, mixes[.., ..vectors.Columns], vectors);
-
-        side.Clear();
-        for (int k = 0; k < used; k++)
-            pencil.Function.Matrices[termOf[k]].Multiply<Complex>(Op.None, 1, vectors.Column(k), 1, side);
         Blas.Gemm<Complex>(Op.None, Op.None, 1, whole.Recurrence, weights, 0, Weights(next[..Length]));
-        if (needsFirstBlock)
-            StepTails(shift, vectors.Column(used), from, next, side);
+        if (pencil.Chains.Length > 1)
+            StepTails(shift, firstBlock, from, next, side);
         shift.Inverse.Solve<Complex>(side);
         Check.Finite<Complex>(side, "The solution of a shifted system");
         return Finish(column, shift, coefficients, ref random);

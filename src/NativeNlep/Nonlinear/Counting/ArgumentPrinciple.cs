@@ -15,20 +15,41 @@ internal sealed class ArgumentPrinciple(ShiftedInverse inverse, (Complex Point, 
     // The latest comes last.
     private readonly List<(Complex Z, Complex Log)> nodes = [];
 
-    /// <summary>The zeros inside, less the poles, other than the known ones. Null if one lies on the path, or rounding swamps the determinant.</summary>
-    public int? Count(Arc[] path)
+    /// <summary>
+    /// The zeros inside a closed path, less the poles, other than the known ones. Null if one lies on the path, or rounding swamps the determinant.
+    /// Each inverse follows its own stretch of the path, on a thread of its own.
+    /// </summary>
+    public static int? Count(ShiftedInverse[] inverses, Arc[] path, (Complex Point, int Order)[] known, CancellationToken cancellation)
     {
-        double perimeter = path.Sum(arc => arc.Length), step = 1e-5 * perimeter;
-        Complex start = path[0].Point(0), first = Log(start);
-        double shortest = Math.Max(1e-11 * perimeter, 1e-14 * start.Magnitude);
+        double perimeter = path.Sum(arc => arc.Length);
+        double[] angles = new double[inverses.Length];
+        Cores.For(inverses.Length, 0, (_, k) => angles[k] = new ArgumentPrinciple(inverses[k], known, cancellation)
+            .Turn(Arc.Stretch(path, perimeter * k / inverses.Length, perimeter * (k + 1) / inverses.Length), perimeter));
+        double turns = angles.Sum() / (2 * Math.PI);
+        return Math.Abs(turns - Math.Round(turns)) < 0.1 ? (int)Math.Round(turns) : null;
+    }
+
+    /// <summary>The order of the pole of det T at a point, which is negative for a zero, from its size at two small distances. Null if that is no integer.</summary>
+    public int? PoleOrder(Complex pole, double distance)
+    {
+        Complex away = Complex.FromPolarCoordinates(distance, 1);
+        double order = (Log(pole + away) - Log(pole + 2 * away)).Real / Math.Log(2);
+        return Math.Abs(order - Math.Round(order)) < 0.1 ? (int)Math.Round(order) : null;
+    }
+
+    /// <summary>The change in the argument along a stretch, or NaN.</summary>
+    private double Turn(Arc[] stretch, double perimeter)
+    {
+        Complex start = stretch[0].Point(0);
+        double step = 1e-5 * perimeter, shortest = Math.Max(1e-11 * perimeter, 1e-14 * start.Magnitude);
         int evaluations = 0;
-        nodes.Add((start, first));
-        foreach (Arc arc in path)
+        nodes.Add((start, Log(start)));
+        foreach (Arc arc in stretch)
         {
             for (double done = 0; done < 1;)
             {
                 if (step < shortest || ++evaluations > MostEvaluations || cancellation.IsCancellationRequested)
-                    return null;
+                    return double.NaN;
                 double left = (1 - done) * arc.Length, taken = left <= step ? left : Math.Min(step, left / 2), next = taken == left ? 1 : done + taken / arc.Length;
                 Complex z = arc.Point(next);
                 if ((z - nodes[^1].Z).Magnitude < 1e-3 * step && taken == left)
@@ -45,16 +66,7 @@ internal sealed class ArgumentPrinciple(ShiftedInverse inverse, (Complex Point, 
                 (done, step) = (next, Math.Min(taken < step && growth >= 1 ? Math.Min(step, 4 * taken) : taken * growth, perimeter / 12));
             }
         }
-        double turns = (Predict(start) - first).Imaginary / (2 * Math.PI);
-        return Math.Abs(turns - Math.Round(turns)) < 0.1 ? (int)Math.Round(turns) : null;
-    }
-
-    /// <summary>The order of the pole of det T at a point, which is negative for a zero, from its size at two small distances. Null if that is no integer.</summary>
-    public int? PoleOrder(Complex pole, double distance)
-    {
-        Complex away = Complex.FromPolarCoordinates(distance, 1);
-        double order = (Log(pole + away) - Log(pole + 2 * away)).Real / Math.Log(2);
-        return Math.Abs(order - Math.Round(order)) < 0.1 ? (int)Math.Round(order) : null;
+        return (Predict(stretch[^1].Point(1)) - nodes[0].Log).Imaginary;
     }
 
     private Complex Log(Complex z)

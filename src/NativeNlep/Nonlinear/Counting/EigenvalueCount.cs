@@ -42,15 +42,15 @@ internal static class EigenvalueCount
 
     private static int? Inside(NonlinearRun run, Sheet sheet, Arc[] path, Complex[] known)
     {
-        ShiftedInverse inverse = run.SharedInverse(sheet.Function);
+        ShiftedInverse[] inverses = run.SideBySide(sheet.Function);
         List<(Complex, int)> divisors = [.. known.Select(zero => (zero, 1))];
-        var withoutZeros = new ArgumentPrinciple(inverse, [.. divisors], run.Monitor.Cancellation);
+        var withoutZeros = new ArgumentPrinciple(inverses[0], [.. divisors], run.Monitor.Cancellation);
         foreach (Complex pole in sheet.Poles.Where(pole => sheet.Cell.Distance(pole) <= 0.01 * sheet.Cell.Radius))
         {
             if (withoutZeros.PoleOrder(pole, sheet.Resolution) is not int order)
                 return null;
             divisors.Add((pole, -order));
         }
-        return new ArgumentPrinciple(inverse, [.. divisors], run.Monitor.Cancellation).Count(path);
+        return ArgumentPrinciple.Count(inverses, path, [.. divisors], run.Monitor.Cancellation);
     }
 }

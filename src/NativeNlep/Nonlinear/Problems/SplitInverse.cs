@@ -13,6 +13,9 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
     private CorrectedFactorization? corrected;
     private bool isReal, isCorrected, isExact;
 
+    /// <summary>Whether other threads may factor and solve meanwhile, each with its own inverse.</summary>
+    public bool Reentrant { get; init; }
+
     /// <summary>Whether the last factorization met no zero pivot.</summary>
     public bool IsRegular { get; private set; }
 
@@ -43,12 +46,12 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
         monitor.CountFactorizations(1);
         (Shift, isExact) = (z, false);
         isReal = function.HasRealMatrices && Vectors.IsReal(coefficients);
-        isCorrected = !isReal && ComplexColumns(coefficients) is { } support
+        isCorrected = !isReal && !Reentrant && ComplexColumns(coefficients) is { } support
             && (corrected ??= new(workspace, real ??= new(workspace))).TryFactor(function.Matrices, coefficients, support);
         if (isCorrected)
             return IsRegular = true;
         if (!isReal)
-            return IsRegular = (complex ??= new(workspace)).Factor(function.Matrices, coefficients);
+            return IsRegular = (complex ??= new(workspace) { Reentrant = Reentrant }).Factor(function.Matrices, coefficients);
         using var scratch = Scratch.Open();
         Span<double> parts = scratch.Vector<double>(coefficients.Length);
         Vectors.Convert(coefficients, parts);
