@@ -106,7 +106,7 @@ internal sealed class NonlinearRun : IDisposable
     public void Balance(Complex centre, double radius)
     {
         if ((balanced = BalancedFunction.Of(Function, centre, radius)) is not null)
-            (Function, shared) = (balanced.Scaled, null);
+            (Function, shared, Inertia) = (balanced.Scaled, null, default);
     }
 
     /// <summary>A pair as a result gives it.</summary>

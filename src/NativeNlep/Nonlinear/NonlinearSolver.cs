@@ -6,42 +6,26 @@ namespace NativeNlep.Nonlinear;
 /// <summary>Chooses the method, and hands each kind of request to the search that answers it.</summary>
 internal static class NonlinearSolver
 {
-    // Up to this order of the linearization, QZ on all of it is faster than a Krylov method.
-    private const int DenseUpTo = 120;
-
     public static SolveResult<Eigenpair> InRegion(NonlinearRun run, Region region)
     {
         using var cores = Cores.Use(run.Options.Threads);
-        InertiaCount? inertia = run.Method == NonlinearMethod.Safeguarded ? InertiaCount.Over(run, region) : InertiaCount.IfWanted(run, region);
-        if (Local(run, region.Centre, region.Radius, region) is { } local)
-            return inertia is null ? LocalSearch.InRegion(run, local, region) : SliceSearch.InRegion(run, local, inertia, region);
-        run.Balance(region.Centre, region.Radius);
-        ICellMethod method = Begin(run, region.Centre, region.Radius);
-        var search = new RegionSearch(run, method, countsCells: inertia is null ? null : false);
-        search.Search(region);
-
-        // Inertia confirms the whole region at once. Only if it disagrees is each cell counted.
-        bool Agrees() => search.Status != StopReason.Cancelled && inertia?.Missing(region, search.Found.Select(pair => pair.Value)) == 0;
-        if (inertia is not null && search.Status != StopReason.Cancelled && !Agrees())
-            (search = new(run, method, countsCells: true)).Search(region);
-        StopReason status = Agrees() ? StopReason.Converged : inertia is not null && search.Status == StopReason.Converged ? StopReason.Incomplete : search.Status;
-
-        // A value on the edge may have been computed just outside it.
-        IEnumerable<Candidate> inside = search.Found.Where(pair => region.Contains(pair.Value)
-            || region.Distance(pair.Value) <= Math.Min(10 * pair.Error, 1e-4 * region.Radius) + 1e-11 * region.Radius + 1e-13 * pair.Value.Magnitude);
-        return run.Result(inside.OrderBy(pair => pair.Value.Real).ThenBy(pair => pair.Value.Imaginary).Select(run.Pair), status, search.Complete || inertia is not null);
+        return MethodChoice.TriesSafeguarded(run, region) && Confirmed(run, () => InRegion(run, region)) is { } quick
+            ? quick
+            : InRegion(run, region, Local(run, region.Centre, region.Radius, region));
     }
 
     public static SolveResult<Eigenpair> Nearest(NonlinearRun run, int count, Complex target)
     {
         using var cores = Cores.Use(run.Options.Threads);
-        if (DenseMethod.ExactOrder(run.Function) is int order && (run.Method == NonlinearMethod.Dense || (run.Method == NonlinearMethod.Auto && order <= Math.Clamp(3L * count, DenseUpTo, 3000))))
+        if (MethodChoice.FindsAll(run, count))
         {
             SolveResult<Eigenpair> all = All(run);
             StopReason status = all.Report.Status == StopReason.Converged && all.Count < count ? StopReason.TooFewEigenvalues : all.Report.Status;
             return run.Result(all.OrderBy(pair => (pair.Value - target).Magnitude).Take(count), status, all.Report.Complete);
         }
         double reach = Math.Max(target.Magnitude, 1) / 100;
+        if (MethodChoice.TriesSafeguarded(run, Region.Disk(target, reach)) && Confirmed(run, () => Nearest(run, count, target)) is { } quick)
+            return quick;
         return Local(run, target, reach) is { } local ? LocalSearch.Nearest(run, local, count, target) : NearestSearch.Run(run, Begin(run, target, reach), count, target);
     }
 
@@ -64,10 +48,44 @@ internal static class NonlinearSolver
         return EigenvalueCount.InRegion(run, region, []);
     }
 
-    /// <summary>The method, if it is one that works near a point.</summary>
+    /// <summary>The result of safeguarded iteration if a count confirms it. Otherwise the choice is open again.</summary>
+    private static SolveResult<Eigenpair>? Confirmed(NonlinearRun run, Func<SolveResult<Eigenpair>> solve)
+    {
+        run.Method = NonlinearMethod.Safeguarded;
+        SolveResult<Eigenpair> result = solve();
+        (run.Method, run.Hole, run.LastIterate) = (NonlinearMethod.Auto, null, null);
+        return result.Report is { Complete: true } or { Status: StopReason.Cancelled } ? result : null;
+    }
+
+    private static SolveResult<Eigenpair> InRegion(NonlinearRun run, Region region, ILocalMethod? local)
+    {
+        if (local is null)
+            run.Balance(region.Centre, region.Radius);
+        InertiaCount? inertia = run.Method == NonlinearMethod.Safeguarded ? InertiaCount.Over(run, region) : InertiaCount.IfWanted(run, region);
+        if (local is not null)
+            return inertia is null ? LocalSearch.InRegion(run, local, region) : SliceSearch.InRegion(run, local, inertia, region);
+        ICellMethod method = Begin(run, region.Centre, region.Radius);
+        var search = new RegionSearch(run, method, countsCells: inertia is null ? null : false);
+        search.Search(region);
+
+        // Inertia confirms the whole region at once. Only if it disagrees is each cell counted.
+        bool Agrees() => search.Status != StopReason.Cancelled && inertia?.Missing(region, search.Found.Select(pair => pair.Value)) == 0;
+        if (inertia is not null && search.Status != StopReason.Cancelled && !Agrees())
+            (search = new(run, method, countsCells: true)).Search(region);
+        StopReason status = Agrees() ? StopReason.Converged : inertia is not null && search.Status == StopReason.Converged ? StopReason.Incomplete : search.Status;
+
+        // A value on the edge may have been computed just outside it.
+        IEnumerable<Candidate> inside = search.Found.Where(pair => region.Contains(pair.Value)
+            || region.Distance(pair.Value) <= Math.Min(10 * pair.Error, 1e-4 * region.Radius) + 1e-11 * region.Radius + 1e-13 * pair.Value.Magnitude);
+        return run.Result(inside.OrderBy(pair => pair.Value.Real).ThenBy(pair => pair.Value.Imaginary).Select(run.Pair), status, search.Complete || inertia is not null);
+    }
+
+    /// <summary>Settles the method, and returns it if it is one that works near a point.</summary>
     private static ILocalMethod? Local(NonlinearRun run, Complex centre, double radius, Region? region = null)
     {
         (run.Function as BlackBoxFunction)?.Length = radius;
+        if (run.Method == NonlinearMethod.Auto)
+            run.Method = MethodChoice.General(run);
         return run.Method switch
         {
             NonlinearMethod.NonlinearArnoldi or NonlinearMethod.Safeguarded or NonlinearMethod.Interpolation => ProjectionMethods.Create(run, centre, radius, region),
@@ -83,8 +101,6 @@ internal static class NonlinearSolver
 
     private static ICellMethod Begin(NonlinearRun run, Complex centre, double radius)
     {
-        if (run.Method == NonlinearMethod.Auto)
-            run.Method = run.Function is not SplitFunction ? NonlinearMethod.Contour : (DenseMethod.ExactOrder(run.Function) ?? 20L * run.Function.Order) <= DenseUpTo ? NonlinearMethod.Dense : NonlinearMethod.Aaa;
         if (run.IsInexact && run.Function.CanFactor)
             throw new NotSupportedException($"The method {NonlinearRun.Name(run.Method)} factors T(z), and takes no inner iteration in its place. The method jacobi-davidson does.");
         if (run.Method != NonlinearMethod.Contour)
@@ -93,8 +109,7 @@ internal static class NonlinearSolver
         {
             NonlinearMethod.Dense => new DenseMethod(run),
             NonlinearMethod.Contour => new ContourMethod(run),
-            NonlinearMethod.Nleigs or NonlinearMethod.Aaa or NonlinearMethod.Pade or NonlinearMethod.Rkfit => new CompactRationalKrylov(run),
-            _ => throw new NotSupportedException($"The method {NonlinearRun.Name(run.Method)} is not available."),
+            _ => new CompactRationalKrylov(run),
         };
 
         // Rational Krylov notices a singular problem by itself, without a further factorization.

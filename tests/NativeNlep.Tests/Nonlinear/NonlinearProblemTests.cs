@@ -81,6 +81,20 @@ public class NonlinearProblemTests
     }
 
     [Test]
+    public void AutoNumbersTheEigenvaluesOfALargeSymmetricProblemAndFallsBackWhereItCannot()
+    {
+        SplitProblem problem = NonlinearGallery.DelayedDiffusion(50);
+        SolveResult<Eigenpair> numbered = problem.Solve(count: 6, target: 0.2), other = problem.Solve(count: 6, target: new(0.2, 0.01));
+        Assert.That((numbered.Report.Method, numbered.Report.Complete, other.Report.Method), Is.EqualTo(("safeguarded", true, "aaa")));
+        numbered.ShouldBe(other.Select(pair => pair.Value), 1e-9);
+
+        // The third nearest is not real, so inertia cannot confirm the nearest real ones.
+        double[] a = [-1, -2, .. Enumerable.Range(10, 2000).Select(k => -1.0 * k)], b = [2, 3, .. new double[2000]];
+        SolveResult<Eigenpair> mixed = (Matrix.Diagonal<double>(a) - Z * Matrix.Identity<double>(a.Length) + Exp(-Z) * Matrix.Diagonal<double>(b)).Solve(count: 4);
+        mixed.ShouldBe(a.Zip(b).SelectMany(pair => DelayRoots(pair.First, pair.Second, 1, 2)).OrderBy(Complex.Abs).Take(4), 1e-10);
+    }
+
+    [Test]
     public void ADelegateServesAsAFunction() =>
         Hidden(5, (-Z, [1, 1, 1, 1]), (1, A), (From(z => Complex.Exp(-z), analyticRadius: 1), B)).Solve(Region.Disk(0, 6)).ShouldBe(DelayValues.Where(z => z.Magnitude < 6), 1e-12);
 

@@ -19,7 +19,7 @@ internal static class EigenvalueCount
 
     /// <summary>The same for one region, which inertia may count cheaply. Safeguarded iteration sees only real eigenvalues, so it needs a count at any price.</summary>
     public static bool IsWanted(NonlinearRun run, Region region) =>
-        IsWanted(run) || InertiaCount.IfWanted(run, region) is not null || (run.Method == NonlinearMethod.Safeguarded && run.Options.Confirm != Confirmation.Never);
+        IsWanted(run) || InertiaCount.IfWanted(run, region) is not null || (run.Options.Method == NonlinearMethod.Safeguarded && run.Options.Confirm != Confirmation.Never);
 
     /// <summary>
     /// The eigenvalues in a region, or within a millionth of its radius, other than the known ones, which may lie anywhere.
