@@ -95,6 +95,30 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
     public RitzPair? Inside(Complex target, double radius) => Nearest(target, 1) is [var pair] && (pair.Value - target).Magnitude < radius ? pair
         : Selector.Overlooked(target, radius).Find(other => !IsExcluded(other.Value, target, 0));
 
+    /// <summary>
+    /// A copy of a locked value comes from a nearly singular matrix, with errors that no larger space removes.
+    /// A step of inverse iteration from just beside it does, and leaves it apart from the other copies.
+    /// </summary>
+    public RitzPair Sharpen(RitzPair pair, Complex target)
+    {
+        double size = pair.Value.Magnitude + (pair.Value - target).Magnitude;
+        if (!Space.Locked.Exists(old => (old.Value - pair.Value).Magnitude <= 1e-5 * size))
+            return pair;
+        using var scratch = Scratch.Open();
+        MatrixSpan<Complex> p = scratch.Matrix<Complex>(Space.Size, Space.Size), slope = scratch.Matrix<Complex>(Space.Size, Space.Size);
+        Span<Complex> y = scratch.Vector<Complex>(Space.Size);
+        Span<int> pivots = scratch.Vector<int>(Space.Size);
+        var next = new Complex[Space.Size];
+        if (!Space.Factor(pair.Value + 1e-6 * size, p, slope, pivots))
+            return pair;
+        pair.CopyTo(y);
+        Dense.Multiply<Complex>(slope, y, next.AsSpan());
+        Lapack.Getrs<Complex>(Op.None, p, pivots, next.AsSpan());
+        Vectors.Standardize(next);
+        RitzPair sharper = pair with { Coordinates = next };
+        return Vectors.Norm<Complex>(Image(sharper, pair.Value)) < Vectors.Norm<Complex>(Image(pair, pair.Value)) / 2 ? sharper : pair;
+    }
+
     /// <summary>Whether a value with this uncertainty may be an excluded one, or is a pole.</summary>
     public bool IsExcluded(Complex value, Complex target, double uncertainty) =>
         options.Excluded.Any(excluded => (value - excluded).Magnitude <= uncertainty + Slack + Radius(excluded, target))
@@ -135,14 +159,16 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
 
     private double Radius(Complex excluded, Complex target) => options.ExclusionRadius > 0 ? options.ExclusionRadius : Math.Max(1e-4 * (excluded - target).Magnitude, 1e-6 * nearestWanted ?? 0);
 
-    private Complex[] HarmonicImage(RitzPair pair)
+    private Complex[] HarmonicImage(RitzPair pair) => Image(pair, Centre);
+
+    private Complex[] Image(RitzPair pair, Complex z)
     {
         using var scratch = Scratch.Open();
         MatrixSpan<Complex> p = scratch.Matrix<Complex>(Space.Size, Space.Size);
         Span<Complex> y = scratch.Vector<Complex>(Space.Size);
         var image = new Complex[Space.Size];
         pair.CopyTo(y);
-        Space.Evaluate(Centre, 0, p);
+        Space.Evaluate(z, 0, p);
         Dense.Multiply<Complex>(p, y, image.AsSpan());
         return image;
     }

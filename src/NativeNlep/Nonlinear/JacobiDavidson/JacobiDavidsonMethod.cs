@@ -119,7 +119,7 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
         int neighbours = space.Block - 1 + (expansion.Iterates(history.IsSwitched) ? DeflatedNeighbours : 0);
         List<RitzPair> near = holds && neighbours == 0 ? [] : space.Nearest(target, 1 + neighbours);
         return holds || distance <= (near.Count > 0 ? 1.02 * (near[0].Value - target).Magnitude : double.MaxValue)
-            ? ([followed!, .. DavidsonSpace<T>.Without(near, [followed!], target)], true)
+            ? ([space.Sharpen(followed!, target), .. DavidsonSpace<T>.Without(near, [followed!], target)], true)
             : (near, false);
     }
 

@@ -31,6 +31,15 @@ public class DavidsonTests
         problem.Solve(9, 4, Davidson with { JacobiDavidson = Variants[variant] }).ShouldBe([3, 3, 3, 4, 4, 4, 5, 5, 5], 1e-9);
     }
 
+    // No correction can mend a vector once the space is the whole one.
+    [Test]
+    public void CopiesConvergeInASpaceThatIsFull([Range(0, 3)] int batch)
+    {
+        double[] core = [.. Enumerable.Range(0, 7).Select(i => i / 3 * 0.7 - 2)];
+        foreach (int seed in Enumerable.Range(25 * batch, 25))
+            Spectra.Hidden(seed, (1, core), (-Z, Ones[..7])).Solve(7, -2, Davidson with { Seed = seed, Tolerance = 1e-12 }).ShouldBe(core.Select(value => (Complex)value), 1e-11);
+    }
+
     [Test]
     public void RealDelayProblemGivesItsComplexRootsWhichShareVectors([ValueSource(nameof(VariantIndices))] int variant)
     {
