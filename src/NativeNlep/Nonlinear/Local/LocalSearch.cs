@@ -37,7 +37,10 @@ internal static class LocalSearch
                 break;
             if (missing == 0)
                 return run.Result(Nearest(), run.Monitor.IsCancelled ? StopReason.Cancelled : StopReason.Converged, complete: true);
-            if (missing < 0 || returns == MostReturns || status != StopReason.Converged)
+
+            // Where inertia did not give the count, what safeguarded iteration lacks is not real, and it would look in vain.
+            bool unreachable = run.Method == NonlinearMethod.Safeguarded && InertiaCount.Over(run, Region.Disk(target, radius)) is null;
+            if (missing < 0 || returns == MostReturns || status != StopReason.Converged || unreachable)
                 return run.Result(Nearest(), StopReason.Incomplete, complete: false);
             run.Hole = (Region.Disk(target, radius), missing.Value);
             status = method.Find(target, found.Count + missing.Value, found);
