@@ -20,7 +20,7 @@ internal sealed class HermitianTerms
     {
         (this.run, Functions, Matrices, counter) = (run, functions, matrices, new(run.Workspace));
         (diagonals, signs) = (new Diagonal?[matrices.Length], new int?[matrices.Length]);
-        Varying = [.. Enumerable.Range(0, functions.Length).Where(i => functions[i].AsRational() is not { Degree: 0 } && ((SplitFunction)run.Function).Norms[i] > 0)];
+        Varying = [.. Enumerable.Range(0, functions.Length).Where(i => Varies(functions[i]) && ((SplitFunction)run.Function).Norms[i] > 0)];
     }
 
     public ScalarFunction[] Functions { get; }
@@ -76,6 +76,8 @@ internal sealed class HermitianTerms
         (shift == 0 ? Count(Matrices, coefficients) : Count([.. Matrices, Matrix.Identity<double>(Matrices[0].Rows)], [.. coefficients, shift])) / (IsReal ? 1 : 2);
 
     public double[] Values(double z) => Array.ConvertAll(Functions, f => f.Evaluate(z).Real);
+
+    private static bool Varies(ScalarFunction f) => f.AsRational() is not { Degree: 0 } && f.Nodes().Any(node => node is Variable or UserFunction);
 
     /// <summary>One product tells nearly every matrix that is not Hermitian.</summary>
     private static bool HasRealForm(Matrix matrix, Complex factor)

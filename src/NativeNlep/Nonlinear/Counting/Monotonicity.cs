@@ -70,7 +70,7 @@ internal sealed class Monotonicity(NonlinearRun run, HermitianTerms terms)
     private bool Prove(double start, double end, double length)
     {
         double middle = start / 2 + end / 2;
-        if (--piecesLeft < 0 || run.Monitor.IsCancelled || Slopes(middle, 0) is not { } here)
+        if (--piecesLeft < 0 || Slopes(middle, 0) is not { } here)
             return false;
         if (Slopes(middle, (end - start) / 2) is { } slopes)
         {

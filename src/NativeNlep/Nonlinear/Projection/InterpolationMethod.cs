@@ -13,7 +13,7 @@ internal sealed class InterpolationMethod<T> : ProjectionMethod<T> where T : unm
     private readonly int border, derivatives;
     private readonly List<Complex> points = [];
 
-    public InterpolationMethod(NonlinearRun run) : base(run, IsTwoSided(run), null, run.NewInnerInverse)
+    public InterpolationMethod(NonlinearRun run) : base(run, IsTwoSided(run), null, innerTolerance: 1e-12)
     {
         options = run.Options.Projection;
         if (Space.IsTwoSided && !Function.HasAdjoint)

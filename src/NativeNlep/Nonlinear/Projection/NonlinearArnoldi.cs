@@ -7,7 +7,7 @@ namespace NativeNlep.Nonlinear;
 /// The space grows by T(σ)⁻¹ T(μ) u for a Ritz pair (μ, u), which is the step of residual inverse iteration. With a numbering, safeguarded
 /// iteration solves the projected problem.
 /// </summary>
-internal sealed class NonlinearArnoldi<T>(NonlinearRun run, InertiaCount? numbering) : ProjectionMethod<T>(run, twoSided: false, numbering, run.NewPreconditioner)
+internal sealed class NonlinearArnoldi<T>(NonlinearRun run, InertiaCount? numbering) : ProjectionMethod<T>(run, twoSided: false, numbering, innerTolerance: 1e-3)
     where T : unmanaged, INumberBase<T>
 {
     // Up to this order, safeguarded iteration works on T itself.
@@ -128,9 +128,8 @@ internal sealed class NonlinearArnoldi<T>(NonlinearRun run, InertiaCount? number
             return false;
         if (ratio > 0)
             return rate > ratio;
-
-        // A preconditioner is no better for being nearer the eigenvalue, once it is near.
-        return pursuit.Steps >= (Run.IsInexact ? 10 << Math.Min(pursuit.Moves, 8) : factorizationSteps / 3) && !(Math.Pow(rate, factorizationSteps) * angle < Math.Max(goal, 1e-12 * angle) || (angle < goal && rate < 0.5));
+        bool arrivesSoon = Math.Pow(rate, factorizationSteps) * angle < goal && rate < 0.9;
+        return pursuit.Steps >= factorizationSteps / 3 && !arrivesSoon;
     }
 
     private enum Outcome

@@ -8,21 +8,21 @@ namespace NativeNlep.Nonlinear;
 /// <typeparam name="T">The type of the search space.</typeparam>
 internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, INumberBase<T>
 {
-    private const int ProbeSteps = 10, MostEmptyProbes = 8, MostLooks = 4;
+    private const int ProbeSteps = 10, MostEmptyProbes = 8, MostLooks = 5;
 
     // Pairs from before the space was last emptied. They are locked only if the iteration comes upon them.
     private readonly List<Eigenpair> remote = [];
-    private readonly ShiftedInverse? inexact;
+    private readonly IterativeInverse? inexact;
     private int adopted;
     private bool isChecked;
 
-    protected ProjectionMethod(NonlinearRun run, bool twoSided, InertiaCount? numbering, Func<ShiftedInverse> newInexact)
+    protected ProjectionMethod(NonlinearRun run, bool twoSided, InertiaCount? numbering, double innerTolerance)
     {
         if (!run.Function.CanApply)
             throw new NotSupportedException($"The method {NonlinearRun.Name(run.Method)} needs products with T(z), which the black box does not give. The method contour does without.");
         (Run, Space) = (run, new(run, run.Options.BasisSize > 0 ? run.Options.BasisSize + 8 : 64, twoSided));
         Selector = numbering is null ? new RitzSelector(Space) : new SafeguardedSelector<T>(Space, numbering);
-        inexact = run.IsInexact ? newInexact() : null;
+        inexact = run.IsInexact ? new(run) { Tolerance = run.Options.Inner.Tolerance > 0 ? run.Options.Inner.Tolerance : innerTolerance } : null;
     }
 
     protected NonlinearRun Run { get; }
@@ -233,10 +233,9 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
         for (int looks = 0; Inside() < missing && Found.Count - first < 2 * missing + 2;)
         {
             if (wasSearched)
-            {
-                Look(radius, wanders: looks > 1);
+                Look(radius, wanders: looks > 2);
+            if (looks > 1)
                 Selector.Overlooks(Target, radius);
-            }
             int before = Found.Count;
             if (Advance(missing - Inside(), looks < MostLooks ? radius : double.PositiveInfinity) is not StopReason.Converged and var status)
                 return status == StopReason.TooFewEigenvalues ? StopReason.Incomplete : status;

@@ -9,7 +9,7 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal static class RationalKrylovIteration
 {
-    private const int MostSteps = 15, MostInnerSteps = 5;
+    private const int MostSteps = 15, MostInnerSteps = 5, MostStalls = 3;
 
     /// <summary>Runs one cycle from an estimate, and returns the vector with the least residual.</summary>
     public static Complex[] Run<T>(NonlinearRun run, ShiftedInverse inverse, Complex value, ReadOnlySpan<T> start) where T : unmanaged
@@ -21,7 +21,7 @@ internal static class RationalKrylovIteration
         Vectors.Convert(start, v.Column(0));
         Complex[] best = v.Column(0).ToArray();
         h.Clear();
-        double least = double.MaxValue;
+        (double least, int stalls) = (double.MaxValue, 0);
         for (int j = 0; j < steps && !run.Monitor.IsCancelled; j++)
         {
             v.Column(j).CopyTo(x);
@@ -42,8 +42,8 @@ internal static class RationalKrylovIteration
             double norm = Vectors.Normalize(r), residual = double.Hypot(norm, Vectors.Norm<Complex>(along));
             if (residual < least)
                 x.CopyTo(best);
-            least = double.MinNumber(least, residual);
-            if (j + 1 == steps || !(residual > 0.1 * run.Options.Tolerance && residual < 100 * least && norm > 0))
+            (stalls, least) = (residual < 0.7 * least ? 0 : stalls + 1, double.MinNumber(least, residual));
+            if (j + 1 == steps || stalls == MostStalls || !(residual > 0.1 * run.Options.Tolerance && residual < 100 * least && norm > 0))
                 break;
             h[j + 1, j] = norm / s[j];
             r.CopyTo(v.Column(j + 1));

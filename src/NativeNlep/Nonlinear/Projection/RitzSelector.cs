@@ -75,9 +75,12 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
         if (estimates.Count == 0 || Noise(estimates[0]) >= (estimates[0].Value - target).Magnitude)
             estimates = Linearize(target + 1e-4 * Math.Max(target.Magnitude, estimates.Count > 0 ? 1e6 * Noise(estimates[0]) + 1e-4 : 1));
         estimates.AddRange(hints.SelectMany(hint => Linearize(hint + 1e-3 * Reach(hint, target)).Take(1)));
+
+        // The estimates are ordered only roughly as the values are, and may all be much farther.
+        double enough = double.PositiveInfinity;
         foreach (RitzPair estimate in estimates.OrderBy(pair => (pair.Value - target).Magnitude))
         {
-            if (fresh.Count >= count && (fresh.Count > count + 2 || (estimate.Value - target).Magnitude > 1.3 * (fresh[count - 1].Value - target).Magnitude))
+            if (fresh.Count > count + 2 || (estimate.Value - target).Magnitude > enough)
                 break;
             if (Refine(estimate, target) is not { } pair)
                 continue;
@@ -89,6 +92,8 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
             {
                 known.Add(other);
                 fresh = [.. fresh.Append(other).OrderBy(each => (each.Value - target).Magnitude)];
+                if (fresh.Count == count)
+                    enough = 1.3 * Math.Max((estimate.Value - target).Magnitude, (fresh[^1].Value - target).Magnitude);
             }
         }
         return [.. fresh.Take(count)];
