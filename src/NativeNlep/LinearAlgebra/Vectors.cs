@@ -146,6 +146,11 @@ internal static unsafe class Vectors
     /// <summary>Copies between real and complex vectors; a real destination gets the real parts.</summary>
     public static void Convert<TFrom, TTo>(ReadOnlySpan<TFrom> source, Span<TTo> destination) where TFrom : unmanaged where TTo : unmanaged
     {
+        if (typeof(TFrom) == typeof(TTo))
+        {
+            Scalar.Parts(source).CopyTo(Scalar.Parts(destination));
+            return;
+        }
         for (int i = 0; i < source.Length; i++)
             destination[i] = Scalar.Convert<TFrom, TTo>(source[i]);
     }

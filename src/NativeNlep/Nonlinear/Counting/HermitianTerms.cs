@@ -19,9 +19,13 @@ internal sealed class HermitianTerms
     private HermitianTerms(NonlinearRun run, ScalarFunction[] functions, Matrix<double>[] matrices)
     {
         (this.run, Functions, Matrices, counter) = (run, functions, matrices, new(run.Workspace));
+        Function = (SplitFunction)run.Function;
         (diagonals, signs) = (new Diagonal?[matrices.Length], new int?[matrices.Length]);
-        Varying = [.. Enumerable.Range(0, functions.Length).Where(i => Varies(functions[i]) && ((SplitFunction)run.Function).Norms[i] > 0)];
+        Varying = [.. Enumerable.Range(0, functions.Length).Where(i => Varies(functions[i]) && Function.Norms[i] > 0)];
     }
+
+    /// <summary>T as it was given. The solve may go on to balance its own.</summary>
+    public SplitFunction Function { get; }
 
     public ScalarFunction[] Functions { get; }
 

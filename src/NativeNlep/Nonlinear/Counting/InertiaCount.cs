@@ -24,11 +24,13 @@ internal sealed class InertiaCount
     private readonly SortedList<double, int> negatives = [];
     private (double Start, double End, List<MonotoneInterval>? Parts) proven = (0, 0, null);
 
-    private InertiaCount(NonlinearRun run, HermitianTerms terms) => (this.run, Terms, Monotonicity) = (run, terms, new(run, terms));
+    private InertiaCount(NonlinearRun run, HermitianTerms terms) => (this.run, Terms, Monotonicity) = (run, terms, new(terms));
 
     public HermitianTerms Terms { get; }
 
     public Monotonicity Monotonicity { get; }
+
+    private bool SharesFactors => Terms.IsReal && !run.IsInexact && run.Function == Terms.Function && run.Function.IsSymmetric;
 
     /// <summary>The count of a solve, or null if T is not Hermitian on the real axis near a point.</summary>
     public static InertiaCount? Near(NonlinearRun run, double centre, double radius)
@@ -48,7 +50,7 @@ internal sealed class InertiaCount
 
     /// <summary>The same where the options ask for a count. Under <c>auto</c> it is always cheap, unless factoring is to be avoided.</summary>
     public static InertiaCount? IfWanted(NonlinearRun run, Region region) =>
-        run.Options.Confirm == Confirmation.Always || (run.Options.Confirm == Confirmation.Auto && (!run.IsInexact || EigenvalueCount.IsCheap(run.Function))) ? Over(run, region) : null;
+        EigenvalueCount.IsWanted(run) || (run.Options is { Confirm: Confirmation.Auto, JacobiDavidson.LeavesSomeOut: false } && !run.IsInexact) ? Over(run, region) : null;
 
     /// <summary>The eigenvalues in the region other than the known ones.</summary>
     public int Missing(Region region, IEnumerable<Complex> known)
@@ -95,7 +97,7 @@ internal sealed class InertiaCount
     public double Noise(double z, double length)
     {
         double slope = Terms.Varying.Sum(i => Terms.Functions[i].Derivative(z).Magnitude * Terms.MeanDiagonal(i));
-        return double.MinNumber(4 * Scalar.Epsilon * run.Function.Norm(z) / slope, 1e-4 * (length + Math.Abs(z)));
+        return double.MinNumber(4 * Scalar.Epsilon * Terms.Function.Norm(z) / slope, 1e-4 * (length + Math.Abs(z)));
     }
 
     private double Margin(double z, Region region) => 4e-9 * region.Radius + Math.Min(10 * run.Options.Tolerance, 1e-4) * Math.Abs(z) + Noise(z, region.Radius);
@@ -132,7 +134,7 @@ internal sealed class InertiaCount
     /// <summary>A sparse T goes to the inverse that the solve shares, which has analysed its pattern already.</summary>
     private int Measure(double z)
     {
-        if (Terms.IsReal && run.Function.IsSymmetric && run.Function.IsRealAt(z) && Array.Exists(Terms.Matrices, matrix => matrix.Structure == LinearAlgebra.MatrixStructure.Sparse)
+        if (SharesFactors && run.Function.IsRealAt(z) && Array.Exists(Terms.Matrices, matrix => matrix.Structure == LinearAlgebra.MatrixStructure.Sparse)
             && run.SharedInverse(run.Function) is SplitInverse shared && shared.Factor(z) && shared.NegativeEigenvalues is int count)
         {
             return negatives[z] = count;
@@ -143,7 +145,7 @@ internal sealed class InertiaCount
     /// <summary>Takes the inertia at the last shift of the solve, which comes for nothing.</summary>
     private void Recall()
     {
-        if (Terms.IsReal && !run.IsInexact && run.SharedInverse(run.Function) is SplitInverse { Shift: { Imaginary: 0, Real: not double.NaN } shift, NegativeEigenvalues: int count })
+        if (SharesFactors && run.SharedInverse(run.Function) is SplitInverse { Shift: { Imaginary: 0, Real: not double.NaN } shift, NegativeEigenvalues: int count })
             negatives[shift.Real] = count;
     }
 }

@@ -9,14 +9,14 @@ internal readonly record struct MonotoneInterval(double Start, double End, int S
 /// Shows where the eigenvalues of a Hermitian T can be numbered, which is where T′ keeps one sign. Taylor series enclose the derivative of each function
 /// on a piece of the axis. Then either every term is semidefinite and moves the same way, or a factorization shows that a bound on T′ is definite.
 /// </summary>
-internal sealed class Monotonicity(NonlinearRun run, HermitianTerms terms)
+internal sealed class Monotonicity(HermitianTerms terms)
 {
     private const int SeriesLength = 14, MostPieces = 20_000, ArcPoints = 256;
 
     // Nothing is counted within this share of a pole's size, or of a point at which T turns.
     private const double PoleGap = 1e-8, TurnGap = 1e-7;
 
-    private readonly Complex[] poles = [.. Sheet.RationalPoles((SplitFunction)run.Function)];
+    private readonly Complex[] poles = [.. Sheet.RationalPoles(terms.Function)];
     private readonly Complex[] branchPoints = [.. terms.Functions.SelectMany(Formula.BranchPoints)];
     private List<MonotoneInterval> pieces = [];
     private int piecesLeft, factorizationsLeft;
@@ -25,7 +25,7 @@ internal sealed class Monotonicity(NonlinearRun run, HermitianTerms terms)
     /// <summary>Whether a point is within the gap around a pole.</summary>
     public bool IsAtPole(double z, double length) => Array.Exists(poles, pole => (pole - z).Magnitude <= Gap(pole, length));
 
-    public bool IsFiniteAt(double z) => run.Function.Norm(z) < 1e140;
+    public bool IsFiniteAt(double z) => terms.Function.Norm(z) < 1e140;
 
     /// <summary>The parts of an interval between its poles and turning points, ascending. Null if T cannot be shown to be monotone on each.</summary>
     public List<MonotoneInterval>? Over(double start, double end)
@@ -33,7 +33,7 @@ internal sealed class Monotonicity(NonlinearRun run, HermitianTerms terms)
         double length = end - start;
         if (terms.Varying.Length == 0 || !double.IsFinite(length) || Array.Exists(branchPoints, point => Distance(point, start, end) <= PoleGap * length))
             return null;
-        (pieces, piecesLeft, factorizationsLeft, shortest) = ([], MostPieces, EigenvalueCount.IsCheap(run.Function) ? 200 : 8, 1e-19 * length);
+        (pieces, piecesLeft, factorizationsLeft, shortest) = ([], MostPieces, EigenvalueCount.IsCheap(terms.Function) ? 200 : 8, 1e-19 * length);
         double from = start;
         foreach (Complex pole in poles.Where(pole => Distance(pole, start, end) <= Gap(pole, length)).OrderBy(pole => pole.Real))
         {
@@ -136,7 +136,7 @@ internal sealed class Monotonicity(NonlinearRun run, HermitianTerms terms)
                 return 0;
             worst[i] = -sign * (sign * terms.LikelySign(i) > 0 ? slopes[i].Low : slopes[i].High);
         }
-        return --factorizationsLeft >= 0 && terms.CountNegative(worst) == run.Function.Order ? sign : 0;
+        return --factorizationsLeft >= 0 && terms.CountNegative(worst) == terms.Function.Order ? sign : 0;
     }
 
     /// <summary>Whether no eigenvalue of T at the middle of a piece is so small that T could be singular within it.</summary>
@@ -145,7 +145,7 @@ internal sealed class Monotonicity(NonlinearRun run, HermitianTerms terms)
         (double middle, double half) = (piece.Start / 2 + piece.End / 2, (piece.End - piece.Start) / 2);
         if (Slopes(middle, half) is not { } slopes)
             return false;
-        double change = half * terms.Varying.Sum(i => Math.Max(-slopes[i].Low, slopes[i].High) * ((SplitFunction)run.Function).Norms[i]) + 8 * Scalar.Epsilon * run.Function.Norm(middle);
+        double change = half * terms.Varying.Sum(i => Math.Max(-slopes[i].Low, slopes[i].High) * terms.Function.Norms[i]) + 8 * Scalar.Epsilon * terms.Function.Norm(middle);
         return terms.CountNegative(terms.Values(middle), change) == terms.CountNegative(terms.Values(middle), -change);
     }
 }

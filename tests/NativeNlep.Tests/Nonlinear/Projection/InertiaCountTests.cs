@@ -73,6 +73,14 @@ public class InertiaCountTests
     }
 
     [Test]
+    public void EveryMethodIsConfirmedAcrossAPole([Values] NonlinearMethod method)
+    {
+        SolveResult<Eigenpair> result = NonlinearGallery.LoadedString(100).Solve(Region.Interval(0, 70), new() { Method = method });
+        result.ShouldBe(HermitianSpectra.StringValues(4), 1e-3);
+        Assert.That(result.Report.Complete);
+    }
+
+    [Test]
     public void AMismatchSendsTheSearchBack([Values(NonlinearMethod.Aaa, NonlinearMethod.Contour, NonlinearMethod.NonlinearArnoldi, NonlinearMethod.Safeguarded)] NonlinearMethod method)
     {
         double[] values = [.. Enumerable.Range(0, 120).Select(i => i < 20 ? 1.0 : i - 18)];

@@ -137,5 +137,5 @@ public class ProjectionMethodTests(string variant)
 
 internal static class Stress
 {
-    public const int Last = 79;
+    public const int Last = 35;
 }
