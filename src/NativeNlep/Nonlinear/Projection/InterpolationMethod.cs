@@ -28,6 +28,8 @@ internal sealed class InterpolationMethod<T> : ProjectionMethod<T> where T : unm
         SetBorder(last);
         for (int j = 0; j < border; j++)
             Space.Add<double>(last.Column(j));
+        if (!Run.IsInexact)
+            Regularity.Require(Run, Target, Math.Max(Target.Magnitude, 1) / 100);
         points.Clear();
         Interpolate(Target, null);
 

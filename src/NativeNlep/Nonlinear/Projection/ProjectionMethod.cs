@@ -254,12 +254,15 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
             Restart([]);
         Probe(ProbeSteps, Selector is RitzSelector ? radius : 0);
 
-        // Eigenvalues crowd towards a pole, from where a shift elsewhere cannot tell them apart.
+        // Eigenvalues crowd towards a pole, from where a shift elsewhere cannot tell them apart. Each side of it gets one.
         foreach (Complex pole in Function is SplitFunction split ? Sheet.RationalPoles(split).Where(pole => (pole - Target).Magnitude < 1.1 * radius) : [])
         {
             Complex outwards = pole == Target ? 1 : (pole - Target) / (pole - Target).Magnitude;
-            MoveShift(pole + Math.Clamp(0.7 * (radius - (pole - Target).Magnitude), -0.05 * radius, 0.05 * radius) * outwards);
-            Probe(ProbeSteps);
+            foreach (int side in (ReadOnlySpan<int>)[1, -1])
+            {
+                MoveShift(pole + 0.7 * (Target + side * radius * outwards - pole));
+                Probe(ProbeSteps);
+            }
         }
     }
 }

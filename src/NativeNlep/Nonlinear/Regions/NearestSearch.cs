@@ -109,7 +109,7 @@ internal static class NearestSearch
     private static IEnumerable<Complex> Circle(Complex centre, double radius) => Enumerable.Range(0, 12).Select(k => centre + Complex.FromPolarCoordinates(radius, 0.1 + k * Math.PI / 6));
 
     private static bool Swings(SplitFunction function, Complex centre, double radius) => function.Functions.Any(f =>
-        f.AsRational() is null && !(Circle(centre, radius).Max(f.Size) <= 100 * Circle(centre, radius / 2).Max(f.Size)));
+        f.AsRational() is null && !(Circle(centre, radius).Max(f.Size) <= Math.Min(100 * Circle(centre, radius / 2).Max(f.Size), double.MaxValue)));
 
     private static bool Overflows(MatrixFunction function, Complex centre, double radius) =>
         function is SplitFunction && !Circle(centre, 1.1 * radius).All(z => function.Norm(z) < 1e200);

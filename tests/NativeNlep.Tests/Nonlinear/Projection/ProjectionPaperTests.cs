@@ -18,7 +18,9 @@ public class ProjectionPaperTests
         result.ShouldBe(HermitianSpectra.DelayedDiffusionValues, 1e-8);
         Assert.That(result.Report.Complete);
         Assert.That(result.Select(pair => pair.Residual), Is.All.LessThan(1e-10));
-        Assert.That(result.Report.Factorizations, Is.LessThanOrEqualTo(method == NonlinearMethod.Interpolation ? 25 : 4));
+
+        // Interpolation factors T at each of six estimates, in some five steps.
+        Assert.That(result.Report.Factorizations, Is.LessThanOrEqualTo(method == NonlinearMethod.Interpolation ? 36 : 4));
     }
 
     [TestCase(NonlinearMethod.NonlinearArnoldi)]
