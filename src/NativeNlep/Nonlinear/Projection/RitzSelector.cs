@@ -116,7 +116,10 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
             // A projection of a regular problem may be singular. A further vector mends that.
             return [];
         }
-        pairs = [.. Unclaimed(pairs, problem.Locked, z => 100 * Reach(z, target)).OrderBy(pair => (pair.Value - target).Magnitude)];
+
+        // A value at a target of zero has no size of its own to be matched by.
+        double noise = problem.Locked.Select(Noise).DefaultIfEmpty().Max();
+        pairs = [.. Unclaimed(pairs, problem.Locked, z => 100 * Reach(z, target) + noise).OrderBy(pair => (pair.Value - target).Magnitude)];
         hints = pairs.Count > 0 ? pairs.ConvertAll(pair => pair.Value) : hints;
         return pairs;
     }
