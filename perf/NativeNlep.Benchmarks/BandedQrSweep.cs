@@ -31,7 +31,7 @@ internal static class BandedQrSweep
         var options = new NonlinearOptions { Method = NonlinearMethod.NonlinearQr, Confirm = Confirmation.Never };
         SplitProblem problem = NonlinearGallery.DelayedString(order);
         SolveResult<Eigenpair> result = null!;
-        double solve = Stopwatches.Median(3, () => result = problem.Solve(1, 3, options));
+        double solve = Stopwatches.Median(order < 100_000 ? 3 : 1, () => result = problem.Solve(1, 3, options));
 
         using var run = new NonlinearRun(problem.Prepare(), options, default);
         var iteration = new NonlinearQr(run);

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace NativeNlep.LinearAlgebra;
 
@@ -104,6 +105,18 @@ internal sealed class BandMatrix<T>(T[] diagonals, int order, int lower, int upp
             for (int k = 0; k < ds.Length; k++)
                 ys[k] += Scalar.Real(alpha) * ds[k] * xs[k];
             i = ds.Length * Vector<double>.Count;
+        }
+        else if (!Scalar.IsComplex<T>())
+        {
+            ReadOnlySpan<Vector128<double>> xs = MemoryMarshal.Cast<TVector, Vector128<double>>(x)[..d.Length];
+            Span<Vector128<double>> ys = MemoryMarshal.Cast<TVector, Vector128<double>>(y)[..d.Length];
+            Complex factor = Scalar.ToComplex(alpha);
+            Vector128<double> direct = Vector128.Create(factor.Real), crossed = Vector128.Create(-factor.Imaginary, factor.Imaginary);
+            for (; i < d.Length; i++)
+            {
+                Vector128<double> product = xs[i] * Scalar.Real(d[i]);
+                ys[i] += direct * product + crossed * Vector128.Shuffle(product, Vector128.Create(1L, 0L));
+            }
         }
         for (; i < d.Length; i++)
             y[i] += alpha * Scalar.Times(conjugate ? Scalar.Conjugate(d[i]) : d[i], x[i]);

@@ -32,7 +32,12 @@ internal static class LocalSearch
         for (int returns = 0; found.Count >= count && status != StopReason.Cancelled; returns++)
         {
             double radius = 1.001 * (Nearest()[^1].Value - target).Magnitude + 1e-6 * Math.Max(target.Magnitude, 1e-3);
-            int? missing = !EigenvalueCount.IsWanted(run, Region.Disk(target, radius)) ? null : EigenvalueCount.InRegion(run, Region.Disk(target, radius), [.. found.Select(pair => pair.Value)]);
+
+            // A value from far away can make the disk so large that T overflows on its edge.
+            bool overflows = NearestSearch.Overflows(run.Function, target, radius);
+            if (overflows && returns == 0 && method.LookBeyond(target, null, found) is not null)
+                continue;
+            int? missing = overflows || !EigenvalueCount.IsWanted(run, Region.Disk(target, radius)) ? null : EigenvalueCount.InRegion(run, Region.Disk(target, radius), [.. found.Select(pair => pair.Value)]);
             if (missing is null)
                 break;
             if (missing == 0)

@@ -14,7 +14,7 @@ internal static class RayleighFunctional
     public static Complex? Find<T>(MatrixFunction function, ReadOnlySpan<T> y, ReadOnlySpan<T> x, Complex start) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Scratch.Open();
-        if (function is SplitFunction split)
+        if ((function is DeflatedFunction { Count: 0 } whole ? whole.Original : function) is SplitFunction split)
         {
             Span<T> image = scratch.Vector<T>(x.Length);
             Span<Complex> weights = scratch.Vector<Complex>(split.Matrices.Length);

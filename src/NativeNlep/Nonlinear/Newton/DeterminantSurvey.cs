@@ -34,7 +34,7 @@ internal sealed class DeterminantSurvey(NonlinearRun run, Complex[] poles)
         double h = 1e-2 * length, first = 0;
         for (int steps = 0; steps < MostSteps && !run.Monitor.IsCancelled; steps++)
         {
-            Complex here = Log(z), ahead = Unwind(Log(z + h) - here), behind = Unwind(here - Log(z - h)), root = Complex.Sqrt(behind - ahead);
+            Complex here = Log(z), next = Log(z + h), ahead = Unwind(next - here), behind = Unwind(here - Log(z - h)), root = Complex.Sqrt(behind - ahead);
             if (!Complex.IsFinite(root))
                 return steps > 0 && NewtonSearch.IsUsable(run.Function, z) ? z : null;
             if (root.Magnitude > 0.3 || (ahead + behind).Magnitude > 2)
@@ -42,7 +42,10 @@ internal sealed class DeterminantSurvey(NonlinearRun run, Complex[] poles)
                 h /= 10;
                 continue;
             }
-            Complex step = ((ahead + behind) * Complex.Conjugate(root)).Real > 0 ? -h / root : h / root;
+
+            // The third derivative picks the sign. The first would be misled by an exponential factor.
+            Complex third = Unwind(Log(z + 2 * h) - next) - 2 * ahead + behind;
+            Complex step = (third / (root * root * root)).Real > 0 ? -h / root : h / root;
             if (!Complex.IsFinite(step) || strays(z += step))
                 return null;
             (first, h) = (Math.Max(first, step.Magnitude), 1e-2 * step.Magnitude);

@@ -10,6 +10,8 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal abstract class NewtonSearch : ILocalMethod
 {
+    private const int MostRetries = 2;
+
     private readonly Survey survey;
     private readonly DeterminantSurvey? determinant;
     private readonly Complex[] poles;
@@ -39,7 +41,7 @@ internal abstract class NewtonSearch : ILocalMethod
     protected virtual int Width => 1;
 
     // The surveys that must show nothing before the search ends.
-    private int Patience => Run.IsInexact ? 3 : Run.Function.FactorizationCost switch { < 1e6 => 20 + Math.Min(found.Count, 40), < 1e8 => 8, _ => 3 };
+    private int Patience => Run.IsInexact ? 3 : Run.Function.FactorizationCost switch { < 1e6 => 32 + Math.Min(found.Count, 40), < 1e8 => 8, _ => 3 };
 
     public static bool IsUsable(MatrixFunction function, Complex z) => z.Magnitude < 1e150 && (function is not SplitFunction || function.Norm(z) < 1e290);
 
@@ -149,12 +151,12 @@ internal abstract class NewtonSearch : ILocalMethod
     {
         bool Inside(Complex z, Region? goal) => goal is null || goal.Distance(z) <= 1e-5 * goal.Radius;
         Complex point = target;
-        for (int misses = 0, probe = 0; enough > 0 && !Run.Monitor.IsCancelled && found.Count != mostEigenvalues;)
+        for (int misses = 0, probe = 0, retries = 0; enough > 0 && !Run.Monitor.IsCancelled && found.Count != mostEigenvalues;)
         {
             Region? goal = Goal(region);
             if (misses >= (goal is null ? 10 + Patience : region is not null && goal.Radius < 0.99 * region.Radius ? 2 : patience))
                 break;
-            point = Deflated.Beside(misses == 0 ? point : Probe(goal, ++probe, misses));
+            point = Deflated.Beside(misses == 0 || retries > 0 ? point : Probe(goal, ++probe, misses));
 
             // Near a stationary point a step is huge, and a periodic function has a root wherever it ends.
             double horizon = mostEigenvalues is not null || goal is not null ? double.MaxValue : 8 * Math.Pow(3, misses) * Farthest();
@@ -173,10 +175,14 @@ internal abstract class NewtonSearch : ILocalMethod
                 Attempt([new(root, vector)], Strays);
             }
             int gained = found.Skip(before).Count(pair => Inside(pair.Value, goal));
-            (enough, misses) = (enough - gained, gained > 0 ? 0 : misses + 1);
 
-            // A point that has yielded is surveyed again, and the round of probes then starts anew.
-            probe = gained > 0 ? 0 : probe;
+            // A point that has yielded is surveyed again, and the round of probes then starts anew. So is a start inside that was too rough.
+            if (gained > 0)
+                (enough, misses, probe, retries) = (enough - gained, 0, 0, 0);
+            else if (determinant is null && retries < MostRetries && starts.Count > 0 && Inside(starts[0].Value, goal))
+                (point, retries) = (starts[0].Value, retries + 1);
+            else
+                (misses, retries) = (misses + 1, 0);
         }
         return Status(Goal(region));
     }
@@ -193,9 +199,8 @@ internal abstract class NewtonSearch : ILocalMethod
 
     private StopReason Status(Region? goal)
     {
-        bool IsOpen(Complex doubt) => goal.Contains(doubt) && !found.Exists(pair => (pair.Value - doubt).Magnitude < 1e-2 * Math.Max(doubt.Magnitude, Deflated.Length));
         return Run.Monitor.IsCancelled ? StopReason.Cancelled
-            : goal is not null ? doubts.Exists(IsOpen) ? StopReason.IterationLimit : StopReason.Converged
+            : goal is not null ? doubts.Exists(goal.Contains) ? StopReason.IterationLimit : StopReason.Converged
             : mostEigenvalues is not null && (found.Count == mostEigenvalues || !hasStalled) ? StopReason.TooFewEigenvalues
             : Run.LastIterate is null ? StopReason.Breakdown : StopReason.IterationLimit;
     }
@@ -217,8 +222,9 @@ internal abstract class NewtonSearch : ILocalMethod
             return value + 0.1 * Uniform() * (target - value + (number > 1 ? radius * Direction() : 0));
         }
 
-        // Successive points turn by the golden angle, and most lie near the edge, where the target shows least.
-        Complex point = target + Complex.FromPolarCoordinates(radius * Math.Pow(Uniform(), 0.3), 2.39996 * Run.Monitor.Iterations + 2.39996 * number);
+        // Successive points turn by the golden angle, and most lie near the edge, where the target shows least. A far too large disk needs some at every scale.
+        double share = number % 3 == 0 && radius > 4 * Deflated.Length ? Math.Pow(Deflated.Length / radius, Uniform()) : Math.Pow(Uniform(), 0.3);
+        Complex point = target + Complex.FromPolarCoordinates(share * radius, 2.39996 * Run.Monitor.Iterations + 2.39996 * number);
         for (int tries = 0; tries < 10 && goal?.Contains(point) == false; tries++)
             point = target + radius * Math.Sqrt(Uniform()) * Direction();
         if (goal?.Contains(point) != false)
@@ -237,11 +243,15 @@ internal abstract class NewtonSearch : ILocalMethod
             if (pairs.Count == 0)
                 continue;
             found.AddRange(pairs);
+            doubts.RemoveAll(doubt => pairs.Exists(pair => (pair.Value - doubt).Magnitude < 1e-2 * Math.Max(doubt.Magnitude, Deflated.Length)));
             (Run.LastIterate, hasStalled) = (null, false);
-            double middle = found.Select(pair => (pair.Value - target).Magnitude).Order().ElementAt(Math.Min(found.Count, wanted) / 2);
+
+            // A few values from far away must not set the scales of the deflation.
+            double[] distances = [.. found.Select(pair => (pair.Value - target).Magnitude).Order().Take(wanted)];
+            double middle = distances[distances.Length / 2], reach = Math.Max(distances[2 * distances.Length / 3], Deflated.Length);
             bool isOff = middle > 10 * Deflated.Length || (found.Count > 2 && middle < Deflated.Length / 30 && middle > 1e-4 * Math.Max(Deflated.Length, target.Magnitude));
-            if (isOff || Deflated.Spread < Farthest())
-                Deflated.Rescale(isOff ? middle : Deflated.Length, 1.5 * Farthest());
+            if (isOff || Deflated.Spread < reach || Deflated.Spread > 3 * reach)
+                Deflated.Rescale(isOff ? middle : Deflated.Length, 1.5 * reach);
         }
     }
 

@@ -17,18 +17,18 @@ internal sealed class SingleNewtonSearch(NonlinearRun run, NewtonIteration itera
         Span<Complex> x = scratch.Vector<Complex>(Run.Function.Order);
         iteration.Begin(Deflated, Tidy(starts[0].Value, 1e-3 * Deflated.Length), start);
         var test = new StoppingTest(Run, Deflated.Length);
-        double previous = 0, shortest = double.MaxValue;
+        double previous = 0, shortest = double.MaxValue, lastResidual = 1;
         (Guess? Iterate, double Residual, int Step) bestCopy = (null, double.MaxValue, 0);
         for (int steps = 1, idle = 0; IsUsable(Run.Function, iteration.Value); steps++)
         {
-            // A start may be exact already, and T singular or stationary there.
             Complex from = iteration.Value;
-            Span<Complex> kept = steps == 1 ? start : default;
             iteration.Step();
             bool mustEnd = EndStep(steps);
             Complex step = iteration.Value - from;
+
+            // A start may be exact already, and T singular or stationary there.
             if (!Complex.IsFinite(step) || !double.IsFinite(Vectors.Largest<Complex>(iteration.Vector)))
-                return !kept.IsEmpty && Deflated.Recover(from, kept, x) <= Scalar.Epsilon && Deflated.Residual(from, kept) <= Scalar.Epsilon ? Accept(Deflated.OriginalPair(from, kept), kept, 0) : [];
+                return steps == 1 && Math.Max(Deflated.Recover(from, start, x), Deflated.Residual(from, start)) <= Scalar.Epsilon ? Accept(Deflated.OriginalPair(from, start), start, 0) : [];
             double length = step.Magnitude, rate = steps == 1 ? 0.5 : double.MinNumber(length / previous, 0.9), share = Damping(from, step);
             Complex z = iteration.Value = Tidy(from + share * step, share * length);
             if (!IsUsable(Run.Function, z) || strays(z))
@@ -38,8 +38,11 @@ internal sealed class SingleNewtonSearch(NonlinearRun run, NewtonIteration itera
             double residual = Deflated.Recover(z, iteration.Vector, x), size = Math.Max(z.Magnitude, Deflated.Length);
             bool isCopy = Deflated.Beside(z) != z, atLimit = (isCopy || iteration.HasJumped) && residual <= StoppingTest.Rounding && length <= 1e-3 * size;
             double error = atLimit ? 0 : length * Math.Min(1, rate / (1 - rate));
-            bool isNew = !isCopy || IsNewCopy(z);
-            if (test.IsMet(z, residual, error) && isNew && (z.Magnitude < 1e4 * Deflated.Length || length < 1e-6 * size))
+
+            // The error of a deflated pair passes to its close neighbours, so a pair that still improves goes below the tolerance.
+            bool isNew = !isCopy || IsNewCopy(z), improves = !mustEnd && residual > 1e-3 * Run.Options.Tolerance && residual > StoppingTest.Rounding && residual < lastResidual / 2;
+            lastResidual = residual;
+            if (test.IsMet(z, residual, error) && isNew && !improves && (z.Magnitude < 1e4 * Deflated.Length || length < 1e-6 * size))
                 return Accept(Deflated.OriginalPair(z, iteration.Vector), iteration.Vector, length);
 
             // Solves beside a defective value have few digits, and the iterates for its copy get worse again. The best is kept if T is singular there.

@@ -39,9 +39,7 @@ internal sealed class Survey(NonlinearRun run)
         {
             var x = new Complex[function.Order];
             linear.WriteVector(j, x);
-            function.Apply<Complex>(point, 1, x.AsSpan(), work);
-            Vectors.Normalize(work);
-            guesses.Add(new(RayleighFunctional.Find<Complex>(function, work, x, from) is { } root && (root - point).Magnitude <= 3 * (estimate - point).Magnitude ? root : estimate, x));
+            guesses.Add(new(Functional(function, x, point, estimate, from) is { } root && (root - point).Magnitude <= 3 * (estimate - point).Magnitude ? root : estimate, x));
         }
         return guesses;
     }
@@ -57,6 +55,26 @@ internal sealed class Survey(NonlinearRun run)
         inverse.Factor(z);
         inverse.TrySolve<Complex>(x.AsSpan());
         return run.Function.Pair(z, x);
+    }
+
+    /// <summary>
+    /// That of T itself costs one product with each matrix, and serves a large problem unless it leads back to a deflated value.
+    /// The left vector is x̄ where T is symmetric, and otherwise T′ x.
+    /// </summary>
+    private Complex? Functional(DeflatedFunction function, Complex[] vector, Complex point, Complex estimate, Complex from)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> y = scratch.Vector<Complex>(function.Order), x = scratch.Vector<Complex>(run.Function.Order);
+        function.Apply<Complex>(point, 1, vector.AsSpan(), y);
+        Vectors.Normalize(y);
+        if (function.FactorizationCost >= 1e6 && NewtonSearch.IsUsable(run.Function, estimate))
+        {
+            function.Recover(estimate, vector, x);
+            Complex? root = run.Function.IsSymmetric ? RayleighFunctional.OfSymmetric(run.Function, x, from) : RayleighFunctional.Find<Complex>(run.Function, y[..x.Length], x, from);
+            if (root is { } z && !Enumerable.Range(0, function.Count).Any(j => (function.Value(j) - z).Magnitude < 0.05 * (estimate - z).Magnitude))
+                return root;
+        }
+        return RayleighFunctional.Find<Complex>(function, y, vector, from);
     }
 
     /// <summary>

@@ -111,6 +111,6 @@ internal static class NearestSearch
     private static bool Swings(SplitFunction function, Complex centre, double radius) => function.Functions.Any(f =>
         f.AsRational() is null && !(Circle(centre, radius).Max(f.Size) <= Math.Min(100 * Circle(centre, radius / 2).Max(f.Size), double.MaxValue)));
 
-    private static bool Overflows(MatrixFunction function, Complex centre, double radius) =>
+    public static bool Overflows(MatrixFunction function, Complex centre, double radius) =>
         function is SplitFunction && !Circle(centre, 1.1 * radius).All(z => function.Norm(z) < 1e200);
 }

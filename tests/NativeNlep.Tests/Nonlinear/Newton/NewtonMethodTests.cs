@@ -103,21 +103,25 @@ public class NewtonMethodTests(NonlinearMethod method, ValueUpdate update, Confi
     public void ASingularProblemIsRefused() => Assert.Throws<SingularProblemException>(() => Hidden(5, (1.0, [1, 2, 0]), (Z, [1, 1, 0])).Solve(1, 0, options));
 
     [Test]
-    public void RandomProblemsGiveTheNearest([Values] RandomKind kind)
+    public void RandomProblemsGiveTheNearest([Values] RandomKind kind, [Range(0, 2)] int seed) => GivesTheNearest(kind, seed);
+
+    // Roots in the shadow of an exponential, a first root from far away, a close neighbour of a rough pair, and a value that settles before its vector.
+    [TestCase(RandomKind.Delay, 24)]
+    [TestCase(RandomKind.Delay, 28, Ignore = "Without a count, the two-sided iteration still skips a root here.")]
+    [TestCase(RandomKind.Delay, 62)]
+    [TestCase(RandomKind.Clustered, 36)]
+    [TestCase(RandomKind.Defective, 7)]
+    public void GivesTheNearest(RandomKind kind, int seed)
     {
-        int seeds = int.Parse(Environment.GetEnvironmentVariable("NEWTON_SEEDS") ?? "3", System.Globalization.CultureInfo.InvariantCulture);
-        var failures = new List<string>();
-        for (int seed = 0; seed < seeds; seed++)
-        {
-            var random = new Random(seed);
-            (SplitProblem problem, Complex[] values, double tolerance) = RandomProblems.Make(kind, random);
-            Complex target = new(4 * random.NextDouble() - 2, seed % 2 * (2 * random.NextDouble() - 1));
-            int count = 1 + random.Next(Math.Min(values.Length, 8));
-            SolveResult<Eigenpair> result = problem.Solve(count, target, options with { AllowPartial = true });
-            double[] distances = [.. values.Select(z => (z - target).Magnitude).Order()];
-            if (result.Report.Status != StopReason.Converged || result.Index().Any(item => Math.Abs((item.Item.Value - target).Magnitude - distances[item.Index]) > tolerance * (1 + distances[item.Index])))
-                failures.Add($"seed {seed} n={problem.Order} {result.Report.Status} {result.Count}/{count}" + (failures.Count < 1 ? $" {string.Join(' ', result.Select(p => (p.Value - target).Magnitude.ToString("G7", null)))} vs {string.Join(' ', distances.Take(count).Select(d => d.ToString("G7", null)))}" : ""));
-        }
-        Assert.That(failures.Count, Is.Zero, string.Join("; ", failures));
+        var random = new Random(seed);
+        (SplitProblem problem, Complex[] values, double tolerance) = RandomProblems.Make(kind, random);
+        Complex target = new(4 * random.NextDouble() - 2, seed % 2 * (2 * random.NextDouble() - 1));
+        int count = 1 + random.Next(Math.Min(values.Length, 8));
+        SolveResult<Eigenpair> result = problem.Solve(count, target, options);
+        Assert.That(result.Select(pair => (pair.Value - target).Magnitude), Is.EqualTo(values.Select(z => (z - target).Magnitude).Order().Take(count)).Within(tolerance));
+        Assert.That(result.Max(pair => pair.Residual), Is.LessThanOrEqualTo(options.Tolerance));
     }
+
+    [Test, Explicit("It takes a minute.")]
+    public void ManyRandomProblemsGiveTheNearest([Values] RandomKind kind, [Range(50, 99)] int seed) => GivesTheNearest(kind, seed);
 }

@@ -76,5 +76,9 @@ public class NewtonUseTests(NonlinearMethod method)
     }
 
     [Test]
+    public void TheEigenvalueBehindAPoleIsNotSkipped() =>
+        NonlinearGallery.LoadedString(10_000).Solve(3, 10, options with { Confirm = Confirmation.Never }).ShouldBe([0.457318, 4.482024, 24.218701], 2e-6);
+
+    [Test]
     public void TheSandwichBeamHasItsLowestResonances() => Sandwich().Solve(3, 1500, options).ShouldBe(SandwichValues[..3], 1e-7);
 }

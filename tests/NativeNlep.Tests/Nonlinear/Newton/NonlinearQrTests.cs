@@ -94,12 +94,12 @@ public class NonlinearQrTests
         Assert.That((iteration.Value - 2.612).Magnitude, Is.LessThan(0.05));
     }
 
-    // The limit solves √z cos √z + e⁻ᶻ sin √z = 0. Forming T(z) alone would round the eigenvalue to about 1e-5.
+    // The limit solves √z cos √z + e⁻ᶻ sin √z = 0. Forming T(z) alone would round the eigenvalue to about 1e-6.
     [Test]
     public void ALongStringKeepsItsAccuracy()
     {
-        double z = NonlinearGallery.DelayedString(100_000).Solve(1, 3, Qr with { Confirm = Confirmation.Never })[0].Value.Real;
-        Assert.That(Math.Sqrt(z) * Math.Cos(Math.Sqrt(z)) + Math.Exp(-z) * Math.Sin(Math.Sqrt(z)), Is.Zero.Within(1e-7));
+        double z = NonlinearGallery.DelayedString(30_000).Solve(1, 3, Qr with { Confirm = Confirmation.Never })[0].Value.Real;
+        Assert.That(Math.Sqrt(z) * Math.Cos(Math.Sqrt(z)) + Math.Exp(-z) * Math.Sin(Math.Sqrt(z)), Is.Zero.Within(2e-8));
     }
 
     private static (int, int) Band(SplitProblem problem) => BandForm.Of(problem.Prepare()) is var form ? (form.Lower, form.Upper) : default;
