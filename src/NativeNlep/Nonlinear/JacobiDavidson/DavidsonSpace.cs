@@ -93,7 +93,7 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
 
     /// <summary>Such a pair in a disk, if a count of the projected problem shows any.</summary>
     public RitzPair? Inside(Complex target, double radius) => Nearest(target, 1) is [var pair] && (pair.Value - target).Magnitude < radius ? pair
-        : Selector.Overlooked(target, radius).Find(other => !IsExcluded(other.Value, target, 0));
+        : Selector.Overlooked(target, radius).Find(other => (other.Value - target).Magnitude < radius && !IsExcluded(other.Value, target, 0));
 
     /// <summary>
     /// A copy of a locked value comes from a nearly singular matrix, with errors that no larger space removes.

@@ -49,6 +49,9 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
         {
             int before = found.Count, locked = space!.Space.Locked.Count;
             double radius = before < count ? double.PositiveInfinity : (1 - 1e-8) * found.Select(pair => (pair.Value - target).Magnitude).Order().ElementAt(count - 1);
+
+            // Nothing can be told to be nearer than a value that is the target but for rounding.
+            radius = radius <= 1e-13 * target.Magnitude ? 0 : radius;
             RitzPair? inside = before < count || radius == 0 ? null : space.Inside(target, radius);
             Goal goal = before < count ? Goal.Converge : inside is null ? Goal.Probe : Goal.Settle;
             if (goal == Goal.Probe && (probed || radius == 0 || space.IsFull))

@@ -40,6 +40,15 @@ public class DavidsonTests
             Spectra.Hidden(seed, (1, core), (-Z, Ones[..7])).Solve(7, -2, Davidson with { Seed = seed, Tolerance = 1e-12 }).ShouldBe(core.Select(value => (Complex)value), 1e-11);
     }
 
+    // The disk that might hold a nearer value is then of the size of rounding errors.
+    [Test]
+    public void FewerCopiesThanThereAreMayBeAskedForAtTheTarget([Values(1, 2)] int count)
+    {
+        double[] core = [.. Enumerable.Range(0, 7).Select(i => i / 3 * 0.7 - 2)];
+        foreach (int seed in Enumerable.Range(0, 20))
+            Spectra.Hidden(seed, (1, core), (-Z, Ones[..7])).Solve(count, -2, Davidson with { Seed = seed }).ShouldBe(Enumerable.Repeat<Complex>(-2, count), 1e-12);
+    }
+
     [Test]
     public void RealDelayProblemGivesItsComplexRootsWhichShareVectors([ValueSource(nameof(VariantIndices))] int variant)
     {
