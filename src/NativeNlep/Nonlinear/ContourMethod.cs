@@ -81,7 +81,7 @@ internal sealed class ContourMethod(NonlinearRun run) : ICellMethod
             if (j % inverses.Length == 0)
                 Cores.For(Math.Min(inverses.Length, Nodes - j), new Batch(inverses, nodes.AsSpan(j), right, solutions), static (batch, k) => batch.Solve(k));
             MatrixSpan<Complex> solution = Batch.Part(solutions, j % inverses.Length, probes);
-            Check.Finite<Complex>(solution, $"The solution with T(z) at z = {nodes[j]}");
+            Check.Finite<Complex>(solution, $"The solution with T(z) at z = {nodes[j].Text()}");
             Dense.Multiply<Complex>(Op.Adjoint, Op.None, left, solution, seen);
             sizes[j] = Dense.Largest<Complex>(seen) * weights[j].Magnitude;
             Complex weight = weights[j];

@@ -9,6 +9,10 @@ internal sealed class DenseMethod(NonlinearRun run) : ICellMethod
     // QZ would take an hour beyond this.
     private const int LargestOrder = 6000;
 
+    // An eigenvalue below this share of the unit is computed again, a few times at most.
+    private const double Resolved = 1e-7;
+    private const int MostScales = 6;
+
     private readonly Linearizer linearizer = new(run, dense: true);
 
     public List<Candidate> Candidates { get; private set; } = [];
@@ -35,23 +39,57 @@ internal sealed class DenseMethod(NonlinearRun run) : ICellMethod
             throw new NotSupportedException("Only a polynomial or rational problem has a finite number of eigenvalues. Give a region, or a count and a target.");
         RequireSmall(function.Order);
         double[] scales = TropicalRoots(function);
-        double middle = Math.Exp((Math.Log(scales[0]) + Math.Log(scales[^1])) / 2);
-        Regularity.Require(run, 0, middle);
-        Linearization linearization = linearizer.Exact(function, 0, middle);
-        Complex[] poles = linearization.Poles;
-        bool AtPole(Complex z, double share) => Array.Exists(poles, pole => (z - pole).Magnitude <= share * Math.Max(pole.Magnitude, 1e-3 * scales[0]));
-        List<Candidate> candidates = Eigenpairs(linearization, onlyFinite: true, z => !AtPole(z, Sheet.PoleRadius));
+        Regularity.Require(run, 0, Math.Sqrt(scales[0]) * Math.Sqrt(scales[^1]));
+        Complex[] poles = [.. Sheet.RationalPoles(function)];
+        List<Candidate> all = AtAllScales(function, scales[^1]);
+        double[] sizes = [.. all.Select(pair => pair.Value.Magnitude).Where(size => size > 0).Append(scales[0]).Append(scales[^1])];
+        bool AtPole(Complex z, double share) => Array.Exists(poles, pole => (z - pole).Magnitude <= share * (pole == 0 ? scales[0] : pole.Magnitude));
+        var polisher = new Polisher(run, function, sizes.Max(), poles) { Wanted = 1e-14, Smallest = sizes.Min() };
+        bool Passes(Candidate pair) => polisher.Accepts(pair) && (!AtPole(pair.Value, 1e-3) || Cancels(function, pair));
+        ILookup<bool, Candidate> passes = polisher.Polish(all.FindAll(pair => !AtPole(pair.Value, 1e-14))).ToLookup(Passes);
 
-        var polisher = new Polisher(run, function, Math.Max(candidates.Select(pair => pair.Value.Magnitude).DefaultIfEmpty().Max(), scales[^1]), poles)
-        {
-            Wanted = 1e-14,
-            Smallest = scales[0],
-        };
-        ILookup<bool, Candidate> passes = polisher.Polish(candidates).ToLookup(polisher.Accepts);
-
-        // A pole of higher order scatters its fictitious eigenvalues further.
+        // A pole of higher order scatters its fictitious eigenvalues.
         StopReason status = run.Monitor.IsCancelled ? StopReason.Cancelled : passes[false].All(pair => AtPole(pair.Value, 1e-3)) ? StopReason.Converged : StopReason.Inaccurate;
-        return ([.. passes[true].Select(pair => function.Pair(pair.Value, pair.Vector))], status);
+        return ([.. passes[true].Select(run.Pair)], status);
+    }
+
+    /// <summary>Whether the terms of T x cancel. Beside a pole, any x that its matrix does not see has a small backward error without that.</summary>
+    private static bool Cancels(SplitFunction function, Candidate pair)
+    {
+        Complex[] term = new Complex[function.Order], sum = new Complex[function.Order];
+        double size = 0;
+        for (int i = 0; i < function.Matrices.Length; i++)
+        {
+            function.Matrices[i].Multiply<Complex>(pair.Vector.AsSpan(), term.AsSpan());
+            Vectors.Add<Complex>(function.Functions[i].Evaluate(pair.Value), term, sum);
+            size += function.Functions[i].Size(pair.Value) * Vectors.Norm<Complex>(term);
+        }
+        return Vectors.Norm<Complex>(sum) <= 1e-2 * size;
+    }
+
+    /// <summary>
+    /// QZ resolves an eigenvalue only relative to the unit of z. So the largest unit tells how many are finite,
+    /// and those that are tiny beside a unit come from another run, in a unit of their own size.
+    /// </summary>
+    private List<Candidate> AtAllScales(SplitFunction function, double unit)
+    {
+        List<Candidate> Ascending(bool onlyFinite) => [.. Eigenpairs(linearizer.Exact(function, 0, unit), onlyFinite, _ => true).OrderBy(pair => pair.Value.Magnitude)];
+        List<Candidate> all = Ascending(onlyFinite: true);
+        for (int runs = 1, tiny = all.Count; runs < MostScales && !run.Monitor.IsCancelled; runs++)
+        {
+            // The cut goes into the widest gap nearby, so that the two runs agree on which values lie below it.
+            double Size(int index) => Math.Max(all[index].Value.Magnitude / unit, Scalar.Epsilon);
+            int unresolved = Enumerable.Range(0, tiny).Count(index => Size(index) < Resolved), limit = tiny;
+            if (unresolved == 0 || (runs > 2 && all[unresolved - 1].Value == 0))
+                break;
+            tiny = Enumerable.Range(unresolved, limit - unresolved + 1).TakeWhile(count => Size(count - 1) < 100 * Resolved).MaxBy(count => count == limit ? double.MaxValue : Size(count) / Size(count - 1));
+            unit *= Size(tiny - 1);
+            List<Candidate> finer = Ascending(onlyFinite: false);
+            if (finer.Count < tiny)
+                break;
+            all = [.. finer.Take(tiny), .. all.Skip(tiny)];
+        }
+        return all;
     }
 
     private static void RequireSmall(long order)

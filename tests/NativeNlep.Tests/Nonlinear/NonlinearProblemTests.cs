@@ -31,6 +31,22 @@ public class NonlinearProblemTests
     public void AZeroEigenvalueOfAProblemThatVanishesThereIsExact() => Hidden(2, (Z, [1, 2]), (Z * Z, [1, 1])).SolveAll().ShouldBe([0, 0, -1, -2], 1e-13);
 
     [Test]
+    public void AllEigenvaluesAreResolvedHoweverTheirSizesDiffer()
+    {
+        (Matrix.Diagonal(1, 2, 1e16) - Z * Matrix.Identity<double>(3)).SolveAll().ShouldBe([1, 2, 1e16], 1e-14);
+        ((1 + 1e15 * Z + Z * Z) * One).SolveAll().ShouldBe([-1e-15, -1e15], 1e-14, floor: 0);
+        ((1 + 1e-12 / (Z - 1)) * One).SolveAll().ShouldBe([1 - 1e-12], 1e-15);
+
+        // Penalties of 1e20 fix the two ends, which leaves the Laplacian of order 48.
+        double[] beside = [.. Enumerable.Repeat(-1.0, 49)];
+        SplitProblem penalized = Matrix.Tridiagonal<double>(beside, [1e20, .. Enumerable.Repeat(2.0, 48), 1e20], beside) - Z * Matrix.Identity<double>(50);
+        penalized.SolveAll().ShouldBe([.. KnownSpectrum.LaplacianValues(48), 1e20, 1e20], 1e-12);
+    }
+
+    [Test]
+    public void TheNearestIsFoundFromWhereTheFunctionIsFlat() => ((Exp(Z) - 2) * One).Solve(count: 1, target: -10).ShouldBe([Math.Log(2)], 1e-14);
+
+    [Test]
     public void OnlyRationalProblemsHaveAll() => Assert.That(() => Delay.SolveAll(), Throws.TypeOf<NotSupportedException>().With.Message.Contains("region"));
 
     [Test]

@@ -54,6 +54,14 @@ public class RegionMethodTests(NonlinearMethod method, NleigsVariant variant, Co
     }
 
     [Test]
+    public void AHugeRegionHidesNothingBehindAPoleOrABranchPoint()
+    {
+        Check((1 / (Z - 1) - 100) * One, Region.Disk(0, 1e6), [1.01]);
+        Check((1 / Z - 1e9) * One, Region.Interval(-1, 1), [1e-9]);
+        Check((Sqrt(Z) - 0.01) * One, Region.Disk(0, 1e6), [1e-4]);
+    }
+
+    [Test]
     public void PolesThatNoFormulaShowsAreNoEigenvalues() => Check((Tan(Z) - 1) * One, Region.Rectangle(new(-4, -1), new(4, 1)), [-0.75 * Math.PI, 0.25 * Math.PI, 1.25 * Math.PI]);
 
     [Test]

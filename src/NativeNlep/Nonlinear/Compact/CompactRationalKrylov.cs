@@ -70,7 +70,7 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
         if (shift is null || !(growth < 1e11))
             Regularity.Require(run, sheet.Cell.Centre, sheet.Cell.Radius);
         if (!double.IsFinite(growth))
-            throw new ArithmeticException($"The solves with T(z) overflow near z = {linearization.Centre}.");
+            throw new ArithmeticException($"The solves with T(z) overflow near z = {linearization.Centre.Text()}.");
         amplification.Start(Array.ConvertAll(points, linearization.W), pencil.Size, pencil.Capacity);
         nearness = 0;
         return growth > 0;

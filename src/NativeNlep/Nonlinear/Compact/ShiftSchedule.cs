@@ -66,6 +66,6 @@ internal sealed class ShiftSchedule(NonlinearRun run)
             }
         }
         Regularity.Require(run, pencil.Centre, pencil.Radius);
-        throw new ArithmeticException($"T(z) is singular to working precision all around z = {pencil.Z(point)}.");
+        throw new ArithmeticException($"T(z) is singular to working precision all around z = {pencil.Z(point).Text()}.");
     }
 }

@@ -40,6 +40,19 @@ internal static class EigenvalueCount
     /// <summary>The eigenvalues in the cell of a sheet, other than the known ones.</summary>
     public static int? Unknown(NonlinearRun run, Sheet sheet, Complex[] known) => Inside(run, sheet, sheet.Cell.Boundary(0), known);
 
+    /// <summary>Whether eigenvalues lie too near a pole to be told apart from it in this cell. Then det T has a pole of higher order when seen from closer.</summary>
+    public static bool HideBehind(NonlinearRun run, Sheet sheet, Complex pole)
+    {
+        var principle = new ArgumentPrinciple(run.SharedInverse(sheet.Function), [], run.Monitor.Cancellation);
+        double nearest = Math.Max(1e-12 * pole.Magnitude, 1e-12 * sheet.Resolution), farthest = 4 * sheet.Resolution;
+        if (farthest < 10 * nearest)
+            return false;
+
+        // Rounding may swamp the determinant at the least distance.
+        int? close = principle.PoleOrder(pole, nearest) ?? principle.PoleOrder(pole, Math.Sqrt(nearest * farthest));
+        return close > 0 && (principle.PoleOrder(pole, farthest) is not int far || far < close);
+    }
+
     private static int? Inside(NonlinearRun run, Sheet sheet, Arc[] path, Complex[] known)
     {
         ShiftedInverse[] inverses = run.SideBySide(sheet.Function);

@@ -38,7 +38,7 @@ internal sealed class ApproximateInverse : ShiftedInverse
     public override bool Factor(Complex z)
     {
         if (!double.IsFinite(run.Function.Norm(z)))
-            throw new ArithmeticException($"T(z) is not finite at z = {z}: it has a singularity there, or overflows.");
+            throw new ArithmeticException($"T(z) is not finite at z = {z.Text()}: it has a singularity there, or overflows.");
         Shift = matrix.Shift = z;
         if (options.CustomPreconditioner is not null)
             custom = Callbacks.Checked(options.CustomPreconditioner(z), z, Order);

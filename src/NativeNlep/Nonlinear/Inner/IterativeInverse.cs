@@ -42,7 +42,7 @@ internal sealed class IterativeInverse : ShiftedInverse
         if (!TrySolve(b, op) && !run.Monitor.IsCancelled)
         {
             throw new ArithmeticException(string.Create(CultureInfo.InvariantCulture,
-                $"The inner iteration with T(z) at z = {Shift} left a relative residual of {shortfall.Residual:0.0e+00} after {shortfall.Steps} steps. " +
+                $"The inner iteration with T(z) at z = {Shift.Text()} left a relative residual of {shortfall.Residual:0.0e+00} after {shortfall.Steps} steps. " +
                 $"Give it a stronger preconditioner or more steps, or take the method jacobi-davidson, which needs no accurate solves."));
         }
     }

@@ -32,8 +32,8 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
             return matrix.Value;
         Matrix value = box.Evaluate(z);
         if (value is null || value.Rows != Order || value.Columns != Order)
-            throw new ArgumentException($"T(z) at z = {z} is {(value is null ? "null" : $"{value.Rows} x {value.Columns}")}, but must be {Order} x {Order}.");
-        value.RequireFinite($"T(z) at z = {z}");
+            throw new ArgumentException($"T(z) at z = {z.Text()} is {(value is null ? "null" : $"{value.Rows} x {value.Columns}")}, but must be {Order} x {Order}.");
+        value.RequireFinite($"T(z) at z = {z.Text()}");
         return (matrix = (z, value)).Value;
     }
 

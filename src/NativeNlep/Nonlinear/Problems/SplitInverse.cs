@@ -41,7 +41,7 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
         for (int i = 0; i < coefficients.Length; i++)
         {
             if (!Complex.IsFinite(coefficients[i] * function.Norms[i]))
-                throw new ArithmeticException($"Term {i + 1} of T(z) is not finite at z = {z}: it has a singularity there, or overflows.");
+                throw new ArithmeticException($"Term {i + 1} of T(z) is not finite at z = {z.Text()}: it has a singularity there, or overflows.");
         }
         monitor.CountFactorizations(1);
         (Shift, isExact) = (z, false);

@@ -13,7 +13,8 @@ internal sealed record CellSolve(StopReason? Status, List<Candidate> Accepted, L
     public static CellSolve Run(NonlinearRun run, ICellMethod method, Sheet sheet, bool counts, bool mayBeEmpty)
     {
         // Of the parts of a split cell, many hold nothing.
-        if (mayBeEmpty && (Emptiness.IsProven(run, sheet) || (EigenvalueCount.IsCheap(run.Function) && EigenvalueCount.Unknown(run, sheet, []) == 0)))
+        int? inside = !mayBeEmpty ? null : Emptiness.IsProven(run, sheet) ? 0 : EigenvalueCount.IsCheap(run.Function) ? EigenvalueCount.Unknown(run, sheet, []) : null;
+        if (inside == 0)
             return new(StopReason.Converged, [], [], Counted: true);
         if (sheet.Swing > LargestSwing || method.Solve(sheet, counts) is not { } status)
             return new(null, [], [], Counted: false);

@@ -21,8 +21,10 @@ internal sealed class Polisher(NonlinearRun run, MatrixFunction function, double
     /// <summary>The size below which values are told apart absolutely, and not relative to themselves.</summary>
     public double Smallest { get; init; } = 1e-6 * scale;
 
-    /// <summary>Whether the pair is an eigenpair of T: its residual is small, and Newton's method would not move it far.</summary>
-    public bool Accepts(Candidate pair) => pair.Residual <= Math.Max(run.Options.Tolerance, 1e-12) && (pair.Error <= 1e-3 * scale || pair.Residual <= 100 * Scalar.Epsilon);
+    /// <summary>Whether the pair is an eigenpair of T: its residual is small, and Newton's method would not move it far; or, beside a pole, no nearer number exists.</summary>
+    public bool Accepts(Candidate pair) => pair.Residual <= Math.Max(run.Options.Tolerance, 1e-12)
+        ? pair.Error <= 1e-3 * scale || pair.Residual <= 100 * Scalar.Epsilon
+        : pair.Residual <= 1e-2 && function.CanApply && Check(pair).Error <= 4 * Scalar.Epsilon * pair.Value.Magnitude;
 
     public List<Candidate> Polish(List<Candidate> candidates)
     {
@@ -43,7 +45,8 @@ internal sealed class Polisher(NonlinearRun run, MatrixFunction function, double
 
     private static Complex Mean(List<Candidate> pairs) => pairs.Aggregate(Complex.Zero, (sum, pair) => sum + pair.Value) / pairs.Count;
 
-    private double Size(Complex z) => Math.Min(scale, z.Magnitude + Smallest);
+    /// <summary>A distance over which T changes much at z.</summary>
+    private double Size(Complex z) => poles.Aggregate(Math.Min(scale, z.Magnitude + Smallest), (size, pole) => Math.Min(size, (z - pole).Magnitude));
 
     private List<List<Candidate>> Clusters(List<Candidate> candidates)
     {
@@ -158,18 +161,17 @@ internal sealed class Polisher(NonlinearRun run, MatrixFunction function, double
         return function.Residual((pair.Value + other.Value) / 2, between) <= 8 * Math.Max(Math.Max(pair.Residual, other.Residual), Scalar.Epsilon) ? distance : 0;
     }
 
-    /// <summary>Drops a real or imaginary part that is only rounding, if the residual allows.</summary>
+    /// <summary>Drops an imaginary part that is only rounding. A value near 0 becomes 0 only if nothing else has a small residual, as when all of T vanishes there.</summary>
     private Candidate Tidy(Candidate pair)
     {
-        double noise = Math.Max(10 * pair.Error, 1e-13 * Math.Min(scale, 1e6 * Size(pair.Value)));
-        foreach (Complex tidy in (ReadOnlySpan<Complex>)[Complex.Zero, pair.Value.Real])
-        {
-            if (tidy != pair.Value && (tidy - pair.Value).Magnitude <= noise && function.CanApply
-                && function.Residual(tidy, pair.Vector) is var residual && residual <= Math.Max(1.5 * pair.Residual, 2 * Scalar.Epsilon))
-            {
-                return pair with { Value = tidy, Residual = residual };
-            }
-        }
-        return pair;
+        Complex z = pair.Value;
+        if (!function.CanApply)
+            return pair;
+        if (pair.Residual > 1e-12 && z.Magnitude <= 1e-7 * scale && function.Residual(0, pair.Vector) is var atZero and <= 10 * Scalar.Epsilon)
+            return pair with { Value = 0, Residual = atZero, Error = 0 };
+        bool isNoise = z.Imaginary != 0 && Math.Abs(z.Imaginary) <= Math.Max(10 * pair.Error, 1e-13 * Math.Min(scale, 1e3 * z.Magnitude));
+        return isNoise && function.Residual(z.Real, pair.Vector) is var residual && residual <= Math.Max(1.5 * pair.Residual, 2 * Scalar.Epsilon)
+            ? pair with { Value = z.Real, Residual = residual }
+            : pair;
     }
 }

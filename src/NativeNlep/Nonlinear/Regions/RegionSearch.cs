@@ -15,7 +15,7 @@ internal sealed class RegionSearch(NonlinearRun run, ICellMethod method, bool? c
     private const double Margin = 2e-3, Clearance = 2e-3;
 
     // A cell is not split below this share of the region.
-    private const double SmallestCell = 1e-9;
+    private const double SmallestCell = 1e-18;
 
     private readonly List<(Cell Cell, double Reach)> claims = [];
 
@@ -52,7 +52,8 @@ internal sealed class RegionSearch(NonlinearRun run, ICellMethod method, bool? c
             {
                 pending.Clear();
             }
-            else if (region.Distance(next.Cell.Centre) <= 1.01 * next.Cell.Radius && !claims.Exists(claim => Array.TrueForAll(next.Cell.Outline(), z => claim.Cell.Contains(z))))
+            else if ((region.Distance(next.Cell.Centre) <= 1.01 * next.Cell.Radius || region.Contains(next.Cell.Centre))
+                && !claims.Exists(claim => Array.TrueForAll(next.Cell.Outline(), z => claim.Cell.Contains(z))))
             {
                 Visit(next.Cell, next.Failures);
                 run.Options.Progress?.Report(new(run.Monitor.Iterations, Found.Count, Found.Count + pending.Count));
@@ -76,6 +77,16 @@ internal sealed class RegionSearch(NonlinearRun run, ICellMethod method, bool? c
                 Split(cell.Halves(), failures);
             Complete &= !IsTiny(cell);
             return;
+        }
+
+        if (sheets.SelectMany(sheet => sheet.Poles.Where(pole => outer.Contains(pole) && EigenvalueCount.HideBehind(run, sheet, pole))).ToList() is [Complex crowded, ..])
+        {
+            if (!IsTiny(cell))
+            {
+                Split(cell.Frame(crowded, cell.Distance(crowded) + cell.Radius / 300), failures);
+                return;
+            }
+            Status = Status == StopReason.Converged ? StopReason.Incomplete : Status;
         }
 
         var accepted = new List<Candidate>();
@@ -113,10 +124,12 @@ internal sealed class RegionSearch(NonlinearRun run, ICellMethod method, bool? c
         if (IsTiny(cell) || (solve.Status is not null && failures >= MostFailures))
             return false;
 
-        // Values that failed in one small spot are too close to be resolved at this scale.
+        // Values that failed in one small spot are too close to be resolved at this scale. And eigenvalues crowd towards a pole.
         (Complex low, Complex high) = solve.Rejected.Count > 0 ? Cell.Box(solve.Rejected) : (0, double.MaxValue);
         if ((high - low).Magnitude < cell.Radius / 16)
             Split(cell.Frame(low / 2 + high / 2, (high - low).Magnitude + cell.Radius / 50), failures + 2);
+        else if (solve.Status is null && Array.FindIndex(poles, cell.Contains) is >= 0 and int pole && Array.FindLastIndex(poles, cell.Contains) == pole)
+            Split(cell.Frame(poles[pole], cell.Radius / 4), failures);
         else
             Split(cell.Halves(), solve.Status is null ? failures : failures + 3);
         return true;
