@@ -14,12 +14,18 @@ internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumb
     // On two-dimensional meshes these are a quarter faster than the defaults, which pad small supernodes with zeros.
     private const int Relaxation = 1, PanelSize = 8;
 
+    private const int ArenaFrom = 5000;
+
     private readonly SuperLuLibrary library = For<T>();
     private SuperMatrix lower, upper;
     private Opaque statistics;
 
     // Pc, Pr and the elimination tree.
     private int* permutations;
+    private T* vectors;
+
+    // Where the factors lie, unless the library allocated them.
+    private void* arena;
     private int order;
     private bool hasStatistics, regular;
 
@@ -57,8 +63,12 @@ internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumb
             library.StatInit(stat);
             hasStatistics = true;
             library.GetPermC(options.ColPerm, &a, permutations);
+
+            // The library prints a message if it outgrows an arena, so it gets one only where the fill stays far below its guess.
+            int arenaBytes = diagonalThreshold < 1 && ArenaBytes(n, rows.Length) is > 0 and int bytes && FillEstimate.IsWithin(starts, rows, new(permutations, n), 12L * rows.Length) ? bytes : 0;
+            arena = arenaBytes > 0 ? Pages.Allocate(arenaBytes) : null;
             library.SpPreorder(&options, &a, permutations, tree, &permuted);
-            library.Gstrf(&options, &permuted, Relaxation, PanelSize, tree, null, 0, permutations, RowPermutation, l, u, &memory, stat, &info);
+            library.Gstrf(&options, &permuted, Relaxation, PanelSize, tree, arena, arenaBytes, permutations, RowPermutation, l, u, &memory, stat, &info);
             library.DestroyCompColPermuted(&permuted);
         }
         if (!(regular = info == 0))
@@ -75,6 +85,11 @@ internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumb
         int trans = op.Letter() == 'N' ? 0 : op == Op.Adjoint && Scalar.IsComplex<T>() ? 2 : 1, info;
         if (b.IsEmpty)
             return;
+        if (trans == 0 && b.Columns == 1)
+        {
+            SolveOne(b.Column(0));
+            return;
+        }
         fixed (T* pb = b)
         fixed (SuperMatrix* l = &lower, u = &upper)
         fixed (Opaque* stat = &statistics)
@@ -105,6 +120,28 @@ internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumb
     }
 
     private int* RowPermutation => permutations + order + 1;
+
+    /// <summary>
+    /// The bytes that hold the library's first guess at the fill and its other arrays; 0 for a small matrix, or beyond the 32 bits in which it counts them.
+    /// Such a block of ours is in huge pages. Its own come a small page at a time, and the faults of two threads take turns.
+    /// </summary>
+    private static int ArenaBytes(int order, int entries)
+    {
+        long bytes = 31L * entries * (2 * sizeof(T) + 2 * sizeof(int)) + (long)order * (64 + 2 * PanelSize) * sizeof(T) + (1 << 20);
+        return order >= ArenaFrom && bytes < int.MaxValue / 10 * 9 ? (int)bytes : 0;
+    }
+
+    private void SolveOne(Span<T> b)
+    {
+        if (vectors == null)
+            vectors = (T*)Pages.Allocate(2L * order * sizeof(T));
+        for (int i = 0; i < order; i++)
+            vectors[RowPermutation[i]] = b[i];
+        SupernodalSolve.Run((Supernodes*)lower.Store, (CompressedColumns*)upper.Store, vectors, vectors + order);
+        for (int i = 0; i < order; i++)
+            b[i] = vectors[permutations[i]];
+        GC.KeepAlive(this);
+    }
 
     /// <summary>The library checks none of this, and reads outside its arrays when a column has no candidate for a pivot.</summary>
     private static void Validate(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, ReadOnlySpan<T> values)
@@ -150,15 +187,24 @@ internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumb
         fixed (SuperMatrix* l = &lower, u = &upper)
         fixed (Opaque* stat = &statistics)
         {
-            if (l->Store != null)
+            if (arena != null)
+            {
+                NativeMemory.Free(l->Store);
+                NativeMemory.Free(u->Store);
+            }
+            if (arena == null && l->Store != null)
                 library.DestroySuperNodeMatrix(l);
-            if (u->Store != null)
+            if (arena == null && u->Store != null)
                 library.DestroyCompColMatrix(u);
             if (hasStatistics)
                 library.StatFree(stat);
         }
         NativeMemory.Free(permutations);
+        NativeMemory.AlignedFree(vectors);
+        NativeMemory.AlignedFree(arena);
         permutations = null;
+        vectors = null;
+        arena = null;
         (lower, upper, hasStatistics, regular) = (default, default, false, false);
     }
 }

@@ -13,6 +13,8 @@ internal sealed class ConvergenceMonitor
 
     public int Iterations { get; private set; }
 
+    public long Factorizations => factorizations;
+
     public bool IsCancelled => Cancellation.IsCancellationRequested;
 
     public void Start(string method, SolverOptions options, CancellationToken cancellation)

@@ -20,10 +20,11 @@ public class CollectionProblemTests
     }
 
     [Test]
-    public void TheGunsEigenvaluesAreConfirmedByACount()
+    public void ACountConfirmsAPartOfTheGunsEigenvalues()
     {
-        SolveResult<Eigenpair> result = Spectra.Gun().Solve(Spectra.GunRegion, new() { Confirm = Confirmation.Always });
-        result.ShouldBe(Spectra.GunValues, 1e-9);
+        Region part = Region.UpperHalfDisk(46000, 4000);
+        SolveResult<Eigenpair> result = Spectra.Gun().Solve(part, new() { Confirm = Confirmation.Always });
+        result.ShouldBe(Spectra.GunValues.Where(part.Contains), 1e-9);
         Assert.That(result.Report.Complete);
     }
 

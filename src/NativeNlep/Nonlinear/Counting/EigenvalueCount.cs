@@ -8,12 +8,15 @@ internal static class EigenvalueCount
     // A count takes about a hundred factorizations. Up to this cost of one, that is a fraction of a second.
     private const double CheapFactorization = 1e7;
 
+    // After so many, as Newton's methods take, a count is cheap beside the solve.
+    private const int ManyFactorizations = 30;
+
     public static bool IsCheap(MatrixFunction function) => function.HasDeterminant && function.FactorizationCost <= CheapFactorization;
 
     public static bool IsWanted(NonlinearRun run) => !run.Options.JacobiDavidson.LeavesSomeOut && run.Options.Confirm switch
     {
         Confirmation.Always => run.Function.HasDeterminant,
-        Confirmation.Auto => IsCheap(run.Function),
+        Confirmation.Auto => IsCheap(run.Function) || (run.Function.HasDeterminant && !run.IsInexact && run.Monitor.Factorizations >= ManyFactorizations),
         _ => false,
     };
 

@@ -29,6 +29,7 @@ internal static class LocalSearch
         var found = new List<Eigenpair>();
         Eigenpair[] Nearest() => [.. found.OrderBy(pair => (pair.Value - target).Magnitude).Take(count)];
         StopReason status = method.Find(target, count, found);
+        bool looked = false;
         for (int returns = 0; found.Count >= count && status != StopReason.Cancelled; returns++)
         {
             double radius = 1.001 * (Nearest()[^1].Value - target).Magnitude + 1e-6 * Math.Max(target.Magnitude, 1e-3);
@@ -38,20 +39,24 @@ internal static class LocalSearch
             if (overflows && returns == 0 && method.LookBeyond(target, null, found) is not null)
                 continue;
             int? missing = overflows || !EigenvalueCount.IsWanted(run, Region.Disk(target, radius)) ? null : EigenvalueCount.InRegion(run, Region.Disk(target, radius), [.. found.Select(pair => pair.Value)]);
-            if (missing is null)
+            if (missing is null && (looked || status != StopReason.Converged))
                 break;
+            if (missing is null)
+            {
+                // The look may cost so much that a count becomes cheap beside it.
+                (status, looked) = (method.LookBeyond(target, null, found) ?? status, true);
+                continue;
+            }
             if (missing == 0)
                 return run.Result(Nearest(), run.Monitor.IsCancelled ? StopReason.Cancelled : StopReason.Converged, complete: true);
 
             // Where inertia did not give the count, what safeguarded iteration lacks is not real, and it would look in vain.
             bool unreachable = run.Method == NonlinearMethod.Safeguarded && InertiaCount.Over(run, Region.Disk(target, radius)) is null;
-            if (missing < 0 || returns == MostReturns || status != StopReason.Converged || unreachable)
+            if (missing < 0 || returns >= MostReturns || status != StopReason.Converged || unreachable)
                 return run.Result(Nearest(), StopReason.Incomplete, complete: false);
             run.Hole = (Region.Disk(target, radius), missing.Value);
             status = method.Find(target, found.Count + missing.Value, found);
         }
-        if (status == StopReason.Converged)
-            status = method.LookBeyond(target, null, found) ?? status;
         return run.Result(Nearest(), run.Monitor.IsCancelled ? StopReason.Cancelled : status, complete: false);
     }
 

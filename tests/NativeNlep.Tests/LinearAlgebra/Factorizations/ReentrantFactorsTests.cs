@@ -9,6 +9,10 @@ public class ReentrantFactorsTests<T> where T : unmanaged, INumberBase<T>
         int n = terms[0].Rows;
         T[] b = Grids.RandomEntries<T>(2 * n, 1), x = [];
         Assert.That(factors.Factor(terms, coefficients));
+
+        // A single vector takes a way of its own.
+        factors.Solve((x = b[..n]).AsSpan());
+        Assert.That(Grids.BackwardError<T>(terms, coefficients, Op.None, new(x, n, 1), new(b, n, 1)), Is.LessThan(1e-13));
         foreach (Op op in Enum.GetValues<Op>())
         {
             factors.Solve(new(x = [.. b], n, 2), op);
@@ -40,6 +44,15 @@ public class ReentrantFactorsTests<T> where T : unmanaged, INumberBase<T>
         var factors = new Factorization<T>(workspace) { Reentrant = true };
         ShouldSolve(factors, [Grids.Laplacian(40, 36), Matrix.Identity<double>(1440)], [T.One, Scalar.From<T>(-shift)]);
         Assert.That(factors.TakesTurns, Is.False);
+    }
+
+    [Test]
+    public void ALargeMatrixIsFactoredAgainAndAgainInOurOwnMemory()
+    {
+        using var workspace = new Workspace("test");
+        var factors = new Factorization<T>(workspace) { Reentrant = true };
+        foreach (double shift in new[] { -1, 0.3, 4, 2 })
+            ShouldSolve(factors, [Grids.Laplacian(80, 70), Matrix.Identity<double>(5600)], [T.One, Scalar.From<T>(-shift)]);
     }
 
     [Test]

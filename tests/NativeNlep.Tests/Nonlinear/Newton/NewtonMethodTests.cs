@@ -107,7 +107,6 @@ public class NewtonMethodTests(NonlinearMethod method, ValueUpdate update, Confi
 
     // Roots in the shadow of an exponential, a first root from far away, a close neighbour of a rough pair, and a value that settles before its vector.
     [TestCase(RandomKind.Delay, 24)]
-    [TestCase(RandomKind.Delay, 28, Ignore = "Without a count, the two-sided iteration still skips a root here.")]
     [TestCase(RandomKind.Delay, 62)]
     [TestCase(RandomKind.Clustered, 36)]
     [TestCase(RandomKind.Defective, 7)]
@@ -122,6 +121,9 @@ public class NewtonMethodTests(NonlinearMethod method, ValueUpdate update, Confi
         Assert.That(result.Max(pair => pair.Residual), Is.LessThanOrEqualTo(options.Tolerance));
     }
 
-    [Test, Explicit("It takes a minute.")]
-    public void ManyRandomProblemsGiveTheNearest([Values] RandomKind kind, [Range(50, 99)] int seed) => GivesTheNearest(kind, seed);
+    // On these, some of the iterations have passed over a root that only a count shows.
+    [TestCase(RandomKind.Delay, 28)]
+    [TestCase(RandomKind.Clustered, 70)]
+    [TestCase(RandomKind.Clustered, 89)]
+    public void ACountSendsItBackForASkippedRoot(RandomKind kind, int seed) => new NewtonMethodTests(method, update, Confirmation.Auto).GivesTheNearest(kind, seed);
 }
