@@ -14,8 +14,6 @@ internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumb
     // On two-dimensional meshes these are a quarter faster than the defaults, which pad small supernodes with zeros.
     private const int Relaxation = 1, PanelSize = 8;
 
-    private const int ArenaFrom = 5000;
-
     private readonly SuperLuLibrary library = For<T>();
     private SuperMatrix lower, upper;
     private Opaque statistics;
@@ -23,9 +21,6 @@ internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumb
     // Pc, Pr and the elimination tree.
     private int* permutations;
     private T* vectors;
-
-    // Where the factors lie, unless the library allocated them.
-    private void* arena;
     private int order;
     private bool hasStatistics, regular;
 
@@ -63,12 +58,10 @@ internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumb
             library.StatInit(stat);
             hasStatistics = true;
             library.GetPermC(options.ColPerm, &a, permutations);
-
-            // The library prints a message if it outgrows an arena, so it gets one only where the fill stays far below its guess.
-            int arenaBytes = diagonalThreshold < 1 && ArenaBytes(n, rows.Length) is > 0 and int bytes && FillEstimate.IsWithin(starts, rows, new(permutations, n), 12L * rows.Length) ? bytes : 0;
-            arena = arenaBytes > 0 ? Pages.Allocate(arenaBytes) : null;
             library.SpPreorder(&options, &a, permutations, tree, &permuted);
-            library.Gstrf(&options, &permuted, Relaxation, PanelSize, tree, arena, arenaBytes, permutations, RowPermutation, l, u, &memory, stat, &info);
+
+            // The library allocates for itself: with a work array of ours it is faster, but crashes on some indefinite matrices.
+            library.Gstrf(&options, &permuted, Relaxation, PanelSize, tree, null, 0, permutations, RowPermutation, l, u, &memory, stat, &info);
             library.DestroyCompColPermuted(&permuted);
         }
         if (!(regular = info == 0))
@@ -120,16 +113,6 @@ internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumb
     }
 
     private int* RowPermutation => permutations + order + 1;
-
-    /// <summary>
-    /// The bytes that hold the library's first guess at the fill and its other arrays; 0 for a small matrix, or beyond the 32 bits in which it counts them.
-    /// Such a block of ours is in huge pages. Its own come a small page at a time, and the faults of two threads take turns.
-    /// </summary>
-    private static int ArenaBytes(int order, int entries)
-    {
-        long bytes = 31L * entries * (2 * sizeof(T) + 2 * sizeof(int)) + (long)order * (64 + 2 * PanelSize) * sizeof(T) + (1 << 20);
-        return order >= ArenaFrom && bytes < int.MaxValue / 10 * 9 ? (int)bytes : 0;
-    }
 
     private void SolveOne(Span<T> b)
     {
@@ -187,24 +170,17 @@ internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumb
         fixed (SuperMatrix* l = &lower, u = &upper)
         fixed (Opaque* stat = &statistics)
         {
-            if (arena != null)
-            {
-                NativeMemory.Free(l->Store);
-                NativeMemory.Free(u->Store);
-            }
-            if (arena == null && l->Store != null)
+            if (l->Store != null)
                 library.DestroySuperNodeMatrix(l);
-            if (arena == null && u->Store != null)
+            if (u->Store != null)
                 library.DestroyCompColMatrix(u);
             if (hasStatistics)
                 library.StatFree(stat);
         }
         NativeMemory.Free(permutations);
         NativeMemory.AlignedFree(vectors);
-        NativeMemory.AlignedFree(arena);
         permutations = null;
         vectors = null;
-        arena = null;
         (lower, upper, hasStatistics, regular) = (default, default, false, false);
     }
 }

@@ -47,7 +47,7 @@ public class ReentrantFactorsTests<T> where T : unmanaged, INumberBase<T>
     }
 
     [Test]
-    public void ALargeMatrixIsFactoredAgainAndAgainInOurOwnMemory()
+    public void ALargeMatrixIsFactoredAgainAndAgain()
     {
         using var workspace = new Workspace("test");
         var factors = new Factorization<T>(workspace) { Reentrant = true };
