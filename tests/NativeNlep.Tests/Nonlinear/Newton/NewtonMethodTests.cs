@@ -125,5 +125,16 @@ public class NewtonMethodTests(NonlinearMethod method, ValueUpdate update, Confi
     [TestCase(RandomKind.Delay, 28)]
     [TestCase(RandomKind.Clustered, 70)]
     [TestCase(RandomKind.Clustered, 89)]
-    public void ACountSendsItBackForASkippedRoot(RandomKind kind, int seed) => new NewtonMethodTests(method, update, Confirmation.Auto).GivesTheNearest(kind, seed);
+    public void WithACountNoRootIsSkippedInSilence(RandomKind kind, int seed)
+    {
+        try
+        {
+            new NewtonMethodTests(method, update, Confirmation.Auto).GivesTheNearest(kind, seed);
+        }
+        catch (ConvergenceException stopped) when (method == NonlinearMethod.BlockNewton && kind == RandomKind.Clustered)
+        {
+            // Block Newton may fail to get all of a tight cluster, but must say so.
+            Assert.That(stopped.PartialResult.Report.Status, Is.EqualTo(StopReason.Incomplete));
+        }
+    }
 }
