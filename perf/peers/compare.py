@@ -44,6 +44,13 @@ def time_baseline(name):
     print(json.dumps({"seconds": np.median(seconds), "sizes": sorted(abs(mu))}))
 
 
+def require_fast_blas():
+    """Debian's SciPy and PETSc run on the reference BLAS unless another is installed, which would flatter us severalfold."""
+    maps = Path("/proc/self/maps")
+    if maps.exists() and not any(name in maps.read_text() for name in ("openblas", "mkl", "blis")):
+        sys.exit("The peer would run on the reference BLAS. Install OpenBLAS first: libopenblas0-pthread on Debian.")
+
+
 def baseline(name):
     runs = []
     for threads in sorted({1, CORES}):
@@ -131,6 +138,7 @@ if __name__ == "__main__":
     if sys.argv[1] == "--baseline":
         time_baseline(sys.argv[2])
     else:
+        require_fast_blas()
         with tempfile.TemporaryDirectory() as folder:
             race(Path(folder), "--quick" in sys.argv)
             growth(Path(folder), "--quick" in sys.argv)

@@ -14,7 +14,7 @@ from pathlib import Path
 from scipy.io import savemat
 
 import slepc_problems
-from compare import CORES, nlep
+from compare import CORES, nlep, require_fast_blas
 
 LOCAL_AND_GLOBAL = ["nleigs", "interpol", "rii", "narnoldi", "slp"]
 
@@ -69,6 +69,7 @@ if __name__ == "__main__":
         elapsed, found = slepc_problems.solve(*sys.argv[2:])
         print(json.dumps({"seconds": elapsed, "values": [[z.real, z.imag] for z in found]}))
         sys.exit()
+    require_fast_blas()
     print("| Case | Values | `auto` runs | Complete | SLEPc's solver, factors, threads | SLEPc, s | nlep, s | Ratio | Target | Peak MB | Difference |")
     print("|---|---|---|---|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:

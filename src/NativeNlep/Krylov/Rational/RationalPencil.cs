@@ -95,7 +95,10 @@ internal sealed partial class RationalPencil<T>(Workspace workspace) where T : u
         Dense.SetIdentity(left);
         Dense.SetIdentity(right);
         Range active = Locked..m;
-        Lapack.Gges(formH[active, active], formK[active, active], alpha.Resize(m, keep: true)[active], beta.Resize(m, keep: true)[active], left[active, active], right[active, active]);
+        alpha.Resize(m, keep: true);
+        beta.Resize(m, keep: true);
+        if (!TryStandardSchur(active))
+            Lapack.Gges(formH[active, active], formK[active, active], alpha.Span[active], beta.Span[active], left[active, active], right[active, active]);
         foreach (Range rows in (ReadOnlySpan<Range>)[0..Locked, m..])
         {
             Dense.Multiply(H[rows, active], right[active, active], formH[rows, active]);
@@ -174,5 +177,29 @@ internal sealed partial class RationalPencil<T>(Workspace workspace) where T : u
             ofK[i] = pole.Nu * coefficients[i] - root.Nu * from;
             ofH[i] = pole.Mu * coefficients[i] - root.Mu * from;
         }
+    }
+
+    /// <summary>While every pole is 0, H is the identity, and the Schur form of a complex K takes a third of the time of QZ.</summary>
+    private bool TryStandardSchur(Range active)
+    {
+        MatrixSpan<T> formH = s.View[active, active], formK = t.View[active, active], left = q.View[active, active], right = z.View[active, active];
+        for (int j = 0; j < formH.Columns; j++)
+        {
+            if (!Scalar.IsComplex<T>() || formH[j, j] != T.One || formH.Column(j).Count(T.Zero) != formH.Rows - 1)
+                return false;
+        }
+        Lapack.Gees(formK, alpha.Span[active], left);
+        left.CopyTo(right);
+
+        // QZ leaves the diagonal of K real.
+        for (int j = 0; j < formH.Columns; j++)
+        {
+            double size = Scalar.Abs(formK[j, j]);
+            formH[j, j] = size > 0 ? Scalar.Times(1 / size, Scalar.Conjugate(formK[j, j])) : T.One;
+            Vectors.Scale(formH[j, j], formK.Column(j));
+            Vectors.Scale(formH[j, j], right.Column(j));
+            (alpha.Span[active][j], beta.Span[active][j]) = (Scalar.ToComplex(formH[j, j]), formK[j, j] = Scalar.From<T>(size));
+        }
+        return true;
     }
 }

@@ -4,8 +4,8 @@ namespace NativeNlep.Nonlinear;
 
 /// <summary>
 /// Tells when a rational Krylov space has seen all there is at some points. Its vectors are rⱼ(A) v for rational functions rⱼ, which follow
-/// the recurrence r(z) (zK − H) = 0. They have norm 1, so an eigenvalue z that no Ritz value has found has less than 1 / |rⱼ(z)| of the start v
-/// along its left eigenvector. For a random start that is all but impossible once |rⱼ(z)| is large.
+/// the recurrence r(z) (zK − H) = 0. They are orthonormal, so an eigenvalue z that no Ritz value has found has less than 1 / ‖r(z)‖ of the start v
+/// along its left eigenvector. For a random start that is all but impossible once ‖r(z)‖ is large.
 /// </summary>
 internal sealed class Amplification(Workspace workspace)
 {
@@ -16,7 +16,7 @@ internal sealed class Amplification(Workspace workspace)
 
     public bool IsEnough => open == 0;
 
-    /// <summary>The open point at which the last function is smallest.</summary>
+    /// <summary>The open point at which the functions are smallest.</summary>
     public Complex Weakest { get; private set; }
 
     /// <summary>Begins with the start vector in a column, after those that are locked.</summary>
@@ -29,7 +29,7 @@ internal sealed class Amplification(Workspace workspace)
             values.View[column, i] = 1;
     }
 
-    /// <summary>Follows the step that gave H and K these last columns, and closes the points at which the new function is large enough.</summary>
+    /// <summary>Follows the step that gave H and K these last columns, and closes the points at which the functions are large enough.</summary>
     public void Append(ReadOnlySpan<Complex> h, ReadOnlySpan<Complex> k, double enough)
     {
         using var scratch = Scratch.Open();
@@ -41,7 +41,8 @@ internal sealed class Amplification(Workspace workspace)
         for (int i = open - 1; i >= 0; i--)
         {
             Complex z = points.Span[i];
-            double size = (values.View[last, i] = (withH[i] - z * withK[i]) / (z * k[last] - h[last])).Magnitude;
+            values.View[last, i] = (withH[i] - z * withK[i]) / (z * k[last] - h[last]);
+            double size = Vectors.Norm<Complex>(values.View.Column(i)[..h.Length]);
             if (size < enough)
             {
                 (least, Weakest) = size < least ? (size, z) : (least, Weakest);

@@ -1,3 +1,4 @@
+using NativeNlep.Approximation;
 using NativeNlep.Krylov;
 using NativeNlep.LinearAlgebra;
 
@@ -51,7 +52,7 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
 
         // Factors that another stage has left near the middle save a factorization.
         Complex middle = ShiftSchedule.Middle(solved.Cell), factored = run.SharedInverse(solved.Function).Shift;
-        if (linearizer.On(sheet = solved, (factored - middle).Magnitude < 0.01 * solved.Cell.Radius ? factored : middle) is not { } built)
+        if (Linearize(sheet = solved, (factored - middle).Magnitude < 0.01 * solved.Cell.Radius ? factored : middle) is not { } built)
             return false;
         linearization = built;
         double affordable = MemoryLimit.Bytes / 64.0 / built.Function.Order - built.Chains[0].Blocks;
@@ -91,6 +92,23 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
         double enough = Math.Max(1e4, 100 * Math.Sqrt(sheet.Function.Order)) * sheet.Swing * Math.Clamp(nearness / 10, 1, 1e6);
         amplification.Append(pencil.H.Column(pencil.Size - 1), pencil.K.Column(pencil.Size - 1), enough);
         return grew;
+    }
+
+    /// <summary>Where a factorization is dear, the one at the first shift is made while the functions are approximated.</summary>
+    private Linearization? Linearize(Sheet solved, Complex centre)
+    {
+        ShiftedInverse inverse = run.SharedInverse(solved.Function);
+        bool early = Cores.Available > 1 && inverse.Shift != centre && run.Options.NleigsVariant == NleigsVariant.Static && solved.Poles.Length == 0
+            && solved.Function.FactorizationCost is > 1e7 and < 1e9 && !Array.Exists(solved.Split.Functions, Formula.CallsUser) && double.IsFinite(solved.Function.Norm(centre));
+        Linearization? built = null;
+        Cores.For(early ? 2 : 1, 0, (_, task) =>
+        {
+            if (early && task == 0)
+                inverse.Factor(centre);
+            else
+                built = linearizer.On(solved, centre);
+        });
+        return built;
     }
 
     /// <summary>
