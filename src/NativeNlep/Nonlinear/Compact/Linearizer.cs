@@ -66,7 +66,7 @@ internal sealed class Linearizer(NonlinearRun run, bool dense)
         // No fit can be better than the rounding of the values, which grows with |z f′(z)|.
         Complex[] inside = cell.Scatter(40);
         double noise = functions.Index().Max(f => inside.Select(z => Noise(f.Item, z)).Order().ElementAt(^4) / largest[f.Index]);
-        double tolerance = Math.Clamp(double.MaxNumber(1e-3 * run.Options.Tolerance, 8 * Scalar.Epsilon * noise), 1e-13, 1e-7);
+        double tolerance = Math.Clamp(double.MaxNumber(0.1 * run.Options.Tolerance / sheet.Swing, 8 * Scalar.Epsilon * noise), 1e-13, 1e-7);
         Complex[] poles = [.. sheet.Poles.Where(cell.Contains).SelectMany(pole => Enumerable.Repeat(pole, functions.Max(f => PoleOrder(f, pole, cell.Radius))))];
         Approximant fit = run.Method switch
         {
