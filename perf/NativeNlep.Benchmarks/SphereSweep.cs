@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using NativeNlep.Applications;
 
 namespace NativeNlep.Benchmarks;
@@ -33,16 +32,16 @@ internal static class SphereSweep
         Complex[] x = new Complex[n], y = new Complex[n];
         new SeededRandom(1).Fill<Complex>(x.AsSpan());
 
-        double assemble = Seconds(n < 10000 ? 3 : 1, () => kernel.Assemble(wavenumber));
+        double assemble = Stopwatches.Median(n < 10000 ? 3 : 1, () => kernel.Assemble(wavenumber));
         (WidebandMatrix band, HierarchicalMatrix rebuilt, HierarchicalMatrix restored) = (null!, null!, null!);
-        double compress = Seconds(1, () => band = kernel.Compress(highest / 10, highest));
+        double compress = Stopwatches.Median(1, () => band = kernel.Compress(highest / 10, highest));
 
         // The mean over a sweep, which includes collecting the garbage.
-        double rebuild = Seconds(1, () => Array.ForEach([.. Enumerable.Range(1, Steps)], step => band.At(highest * (0.1 + 0.8 * step / Steps)))) / Steps;
+        double rebuild = Stopwatches.Median(1, () => Array.ForEach([.. Enumerable.Range(1, Steps)], step => band.At(highest * (0.1 + 0.8 * step / Steps)))) / Steps;
         rebuilt = band.At(wavenumber);
-        double product = Seconds(1, () => rebuilt.Apply(x, y)), error = Error(kernel, wavenumber, x, y);
-        double restore = Seconds(1, () => restored = rebuilt.RestorePhase());
-        double fastProduct = Seconds(5, () => restored.Apply(x, y));
+        double product = Stopwatches.Median(1, () => rebuilt.Apply(x, y)), error = Error(kernel, wavenumber, x, y);
+        double restore = Stopwatches.Median(1, () => restored = rebuilt.RestorePhase());
+        double fastProduct = Stopwatches.Median(5, () => restored.Apply(x, y));
         return FormattableString.Invariant($"| {n} | {highest / 10:F2} to {highest:F1} | {band.Bytes / 1e6:F0} | {band.Bytes / (n * Math.Log2(n)):F0} | {compress:G3} | {assemble:G3} | ")
             + FormattableString.Invariant($"{rebuild:G3} | {assemble / rebuild:F0} | {product:G3} | {restore:G3} | {fastProduct:G3} | {error:0.0e0} |");
     }
@@ -59,19 +58,5 @@ internal static class SphereSweep
             (error, norm) = (double.Hypot(error, (y[row] - exact).Magnitude), double.Hypot(norm, exact.Magnitude));
         }
         return error / norm;
-    }
-
-    /// <summary>The median time.</summary>
-    private static double Seconds(int repeats, Action action)
-    {
-        double[] times = new double[repeats];
-        for (int i = 0; i < repeats; i++)
-        {
-            GC.Collect();
-            long start = Stopwatch.GetTimestamp();
-            action();
-            times[i] = Stopwatch.GetElapsedTime(start).TotalSeconds;
-        }
-        return times.Order().ElementAt(repeats / 2);
     }
 }
