@@ -1,9 +1,14 @@
 namespace NativeNlep.Interop;
 
 /// <summary>What an <see cref="ArpackIteration{T}"/> is to find.</summary>
-/// <param name="Count">How many eigenvalues (<c>nev</c>).</param>
-public readonly record struct ArpackSettings(int Count)
+public readonly record struct ArpackSettings
 {
+    /// <summary>Asks for so many eigenvalues.</summary>
+    public ArpackSettings(int count) => Count = count;
+
+    /// <summary>How many eigenvalues (<c>nev</c>).</summary>
+    public int Count { get; init; }
+
     /// <summary>Which end of the spectrum.</summary>
     public ArpackWhich Which { get; init; }
 
@@ -21,33 +26,33 @@ public readonly record struct ArpackSettings(int Count)
 public enum ArpackWhich
 {
     /// <summary>Those of largest modulus.</summary>
-    LargestMagnitude,
+    LargestMagnitude = 0,
 
     /// <summary>Those of smallest modulus.</summary>
-    SmallestMagnitude,
+    SmallestMagnitude = 1,
 
     /// <summary>Those of largest real part.</summary>
-    LargestRealPart,
+    LargestRealPart = 2,
 
     /// <summary>Those of smallest real part.</summary>
-    SmallestRealPart,
+    SmallestRealPart = 3,
 }
 
 /// <summary>Where an <see cref="ArpackIteration{T}"/> stands.</summary>
 public enum ArpackStatus
 {
     /// <summary>It has not ended.</summary>
-    Running,
+    Running = 0,
 
     /// <summary>All wanted eigenvalues have converged.</summary>
-    Converged,
+    Converged = 1,
 
     /// <summary>The restarts ran out.</summary>
-    RestartLimit,
+    RestartLimit = 2,
 
     /// <summary>No shift could be applied; a larger basis may help.</summary>
-    NoShifts,
+    NoShifts = 3,
 
     /// <summary>No Arnoldi factorization could be built, or its eigenvalues could not be computed.</summary>
-    Breakdown,
+    Breakdown = 4,
 }

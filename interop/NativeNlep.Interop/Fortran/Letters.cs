@@ -4,33 +4,33 @@ namespace NativeNlep.Interop;
 public enum Op
 {
     /// <summary>Nothing.</summary>
-    None,
+    None = 0,
 
     /// <summary>It is transposed.</summary>
-    Transpose,
+    Transpose = 1,
 
     /// <summary>It is transposed and conjugated.</summary>
-    Adjoint,
+    Adjoint = 2,
 }
 
 /// <summary>The side from which a matrix multiplies.</summary>
 public enum Side
 {
     /// <summary>From the left.</summary>
-    Left,
+    Left = 0,
 
     /// <summary>From the right.</summary>
-    Right,
+    Right = 1,
 }
 
 /// <summary>The triangle of a matrix that is read.</summary>
 public enum Triangle
 {
     /// <summary>The diagonal and what is above it.</summary>
-    Upper,
+    Upper = 0,
 
     /// <summary>The diagonal and what is below it.</summary>
-    Lower,
+    Lower = 1,
 }
 
 /// <summary>The letters by which Fortran takes these options.</summary>

@@ -13,14 +13,25 @@ public static partial class Lapack
 }
 
 /// <summary>The outcome of a factorization.</summary>
-/// <param name="FailedPivot">The position of the first pivot that is zero or, for Cholesky, not positive; −1 if there is none.</param>
-public readonly record struct FactorStatus(int FailedPivot)
+public readonly record struct FactorStatus
 {
+    internal FactorStatus(int failedPivot) => FailedPivot = failedPivot;
+
+    /// <summary>The position of the first pivot that is zero or, for Cholesky, not positive; −1 if there is none.</summary>
+    public int FailedPivot { get; }
+
     /// <summary>Whether the factors can be used to solve.</summary>
     public bool Succeeded => FailedPivot < 0;
 }
 
 /// <summary>The outcome of a triangular Sylvester solve.</summary>
-/// <param name="Scale">The factor, at most 1, by which the right-hand side was scaled to keep the solution from overflowing.</param>
-/// <param name="Perturbed">Whether the equation is singular, or so nearly that a perturbed one was solved.</param>
-public readonly record struct SylvesterStatus(double Scale, bool Perturbed);
+public readonly record struct SylvesterStatus
+{
+    internal SylvesterStatus(double scale, bool perturbed) => (Scale, Perturbed) = (scale, perturbed);
+
+    /// <summary>The factor, at most 1, by which the right-hand side was scaled to keep the solution from overflowing.</summary>
+    public double Scale { get; }
+
+    /// <summary>Whether the equation is singular, or so nearly that a perturbed one was solved.</summary>
+    public bool Perturbed { get; }
+}

@@ -4,11 +4,11 @@ namespace NativeNlep.Interop;
 public enum BlasProvider
 {
     /// <summary>OpenBLAS, the default.</summary>
-    OpenBlas,
+    OpenBlas = 0,
 
     /// <summary>Intel MKL, through its single dynamic library <c>mkl_rt</c>.</summary>
-    Mkl,
+    Mkl = 1,
 
     /// <summary>Reference BLAS and LAPACK, or whatever the system offers under their names.</summary>
-    Reference,
+    Reference = 2,
 }

@@ -148,17 +148,17 @@ public static class NativeLibraries
 public enum NativeComponent
 {
     /// <summary>The BLAS.</summary>
-    Blas,
+    Blas = 0,
 
     /// <summary>LAPACK.</summary>
-    Lapack,
+    Lapack = 1,
 
     /// <summary>ARPACK-NG.</summary>
-    Arpack,
+    Arpack = 2,
 
     /// <summary>Sequential MUMPS, by its real library; the complex one lies beside that.</summary>
-    Mumps,
+    Mumps = 3,
 
     /// <summary>Sequential SuperLU.</summary>
-    SuperLu,
+    SuperLu = 4,
 }

@@ -4,16 +4,16 @@ namespace NativeNlep.Interop;
 public enum MumpsFailure
 {
     /// <summary>A cause that <see cref="MumpsException.Info"/> names, and the manual explains.</summary>
-    Other,
+    Other = 0,
 
     /// <summary>The matrix is singular in a way that replacing null pivots does not mend.</summary>
-    Singular,
+    Singular = 1,
 
     /// <summary>Memory could not be allocated. Such an error comes inside an <see cref="InsufficientMemoryException"/>.</summary>
-    OutOfMemory,
+    OutOfMemory = 2,
 
     /// <summary>The workspace was too small, however much it grew.</summary>
-    Workspace,
+    Workspace = 3,
 }
 
 /// <summary>MUMPS reported an error.</summary>

@@ -31,8 +31,20 @@ public sealed record MumpsSettings
 }
 
 /// <summary>The outcome of a factorization by MUMPS.</summary>
-/// <param name="NullPivots">The number of null pivots (INFOG(28)). Each became ε times the norm of the equilibrated matrix, so solves stay finite.</param>
-/// <param name="NegativePivots">The number of negative eigenvalues of a real symmetric matrix (INFOG(12)); null for any other.</param>
-/// <param name="LogDeterminant">The principal logarithm of the determinant, with the real part −∞ if a pivot was null.</param>
-/// <param name="WorkspaceRetries">How often the factorization started again with more workspace.</param>
-public readonly record struct MumpsStatus(int NullPivots, int? NegativePivots, Complex LogDeterminant, int WorkspaceRetries);
+public readonly record struct MumpsStatus
+{
+    internal MumpsStatus(int nullPivots, int? negativePivots, Complex logDeterminant, int workspaceRetries) =>
+        (NullPivots, NegativePivots, LogDeterminant, WorkspaceRetries) = (nullPivots, negativePivots, logDeterminant, workspaceRetries);
+
+    /// <summary>The number of null pivots (INFOG(28)). Each became ε times the norm of the equilibrated matrix, so solves stay finite.</summary>
+    public int NullPivots { get; }
+
+    /// <summary>The number of negative eigenvalues of a real symmetric matrix (INFOG(12)); null for any other.</summary>
+    public int? NegativePivots { get; }
+
+    /// <summary>The principal logarithm of the determinant, with the real part −∞ if a pivot was null.</summary>
+    public Complex LogDeterminant { get; }
+
+    /// <summary>How often the factorization started again with more workspace.</summary>
+    public int WorkspaceRetries { get; }
+}

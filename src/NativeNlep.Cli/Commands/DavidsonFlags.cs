@@ -15,7 +15,7 @@ internal sealed class DavidsonFlags
     private readonly Option<int> overlap = Flags.Integer("--overlap", "The layers by which they overlap. The default is 1.", least: 0);
     private readonly Option<int> steps = Flags.Integer("--inner-steps", "The most steps of one inner solve.", least: 1);
     private readonly Option<double> tolerance = Flags.Positive("--inner-tolerance", "The relative residual at which an inner solve ends.");
-    private readonly Option<DavidsonForm> form = Flags.Choice<DavidsonForm>("--form", "The form of jacobi-davidson. The last three also give condition numbers.");
+    private readonly Option<JacobiDavidsonForm> form = Flags.Choice<JacobiDavidsonForm>("--form", "The form of jacobi-davidson. The last three also give condition numbers.");
     private readonly Option<CorrectionShift> shift = Flags.Choice<CorrectionShift>("--correction-shift", "Where its correction equation takes T.");
     private readonly Option<int> blockSize = Flags.Integer("--block-size", "The Ritz pairs that it corrects in each step.", least: 1);
     private readonly Option<bool> derivativeFree = new("--derivative-free") { Description = "Keep T'(z) out of its correction equation." };
@@ -29,7 +29,7 @@ internal sealed class DavidsonFlags
     }
 
     /// <summary>What these options add to each result.</summary>
-    public static Column<Eigenpair>[] Columns(NonlinearOptions options) => options is { Method: NonlinearMethod.JacobiDavidson, JacobiDavidson.Form: >= DavidsonForm.TwoSided }
+    public static Column<Eigenpair>[] Columns(NonlinearOptions options) => options is { Method: NonlinearMethod.JacobiDavidson, JacobiDavidson.Form: >= JacobiDavidsonForm.TwoSided }
         ? [new("condition", pair => Math.Min(pair.ConditionNumber ?? double.MaxValue, double.MaxValue), "G6")]
         : [];
 

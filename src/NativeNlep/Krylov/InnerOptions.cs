@@ -49,33 +49,33 @@ public sealed record InnerOptions
 public enum InnerSolver
 {
     /// <summary>None where a factorization solves the system, and otherwise GMRES.</summary>
-    Auto,
+    Auto = 0,
 
     /// <summary>Restarted GMRES.</summary>
-    Gmres,
+    Gmres = 1,
 
     /// <summary>BiCGStab, which needs little memory.</summary>
-    Bicgstab,
+    Bicgstab = 2,
 
     /// <summary>MINRES, for a Hermitian matrix and a positive definite preconditioner.</summary>
-    Minres,
+    Minres = 3,
 }
 
 /// <summary>A preconditioner.</summary>
 public enum Preconditioner
 {
     /// <summary>None if the problem gives no matrix; else ILU if a Krylov method is named; else a factorization.</summary>
-    Auto,
+    Auto = 0,
 
     /// <summary>The identity.</summary>
-    None,
+    None = 1,
 
     /// <summary>An exact factorization.</summary>
-    Lu,
+    Lu = 2,
 
     /// <summary>ILU(k).</summary>
-    Ilu,
+    Ilu = 3,
 
     /// <summary>Restricted additive Schwarz, with ILU(k) in the subdomains, which the threads share.</summary>
-    Schwarz,
+    Schwarz = 4,
 }

@@ -16,24 +16,24 @@ public sealed record KrylovOptions : SolverOptions
 public enum KrylovMethod
 {
     /// <summary>Our Krylov-Schur method: re-entrant, and free of allocations.</summary>
-    KrylovSchur,
+    KrylovSchur = 0,
 
     /// <summary>
     /// ARPACK, one run at a time in the process. Where it cannot run (inside another run, for nearly all eigenvalues, or after
     /// it broke down) Krylov-Schur takes over, and the report names that method.
     /// </summary>
-    Arpack,
+    Arpack = 1,
 }
 
 /// <summary>The end of the spectrum that is wanted.</summary>
 public enum Spectrum
 {
     /// <summary>The eigenvalues of largest modulus.</summary>
-    LargestMagnitude,
+    LargestMagnitude = 0,
 
     /// <summary>The rightmost eigenvalues.</summary>
-    LargestRealPart,
+    LargestRealPart = 1,
 
     /// <summary>The leftmost eigenvalues.</summary>
-    SmallestRealPart,
+    SmallestRealPart = 2,
 }

@@ -24,7 +24,7 @@ public sealed record NonlinearOptions : SolverOptions
     public ProjectionOptions Projection { get; init => field = value ?? throw new ArgumentNullException(nameof(Projection)); } = new();
 
     /// <summary>The variants of the method <see cref="NonlinearMethod.JacobiDavidson"/>.</summary>
-    public DavidsonOptions JacobiDavidson { get; init => field = value ?? throw new ArgumentNullException(nameof(JacobiDavidson)); } = new();
+    public NonlinearJacobiDavidsonOptions JacobiDavidson { get; init => field = value ?? throw new ArgumentNullException(nameof(JacobiDavidson)); } = new();
 
     /// <summary>The variants of the Newton methods.</summary>
     public NewtonOptions Newton { get; init => field = value ?? throw new ArgumentNullException(nameof(Newton)); } = new();
@@ -42,63 +42,63 @@ public sealed record NonlinearOptions : SolverOptions
 public enum NleigsVariant
 {
     /// <summary>The interpolant is built first, and the shifts are free. It needs the fewest factorizations.</summary>
-    Static,
+    Static = 0,
 
     /// <summary>Five points inside the region are nodes and shifts in turn, and each step takes in one more degree of the interpolant.</summary>
-    Dynamic,
+    Dynamic = 1,
 
     /// <summary>The Leja-Bagby nodes are the shifts until the interpolant has converged. It is then frozen, and the shifts are free.</summary>
-    Hybrid,
+    Hybrid = 2,
 }
 
 /// <summary>A method for nonlinear problems.</summary>
 public enum NonlinearMethod
 {
     /// <summary>One of the others, picked from the size and structure of the problem.</summary>
-    Auto,
+    Auto = 0,
 
     /// <summary>Scaled QZ on the linearization, for small problems.</summary>
-    Dense,
+    Dense = 1,
 
     /// <summary>Compact rational Krylov on a rational interpolant in Leja-Bagby points.</summary>
-    Nleigs,
+    Nleigs = 2,
 
     /// <summary>Compact rational Krylov on a set-valued AAA approximant.</summary>
-    Aaa,
+    Aaa = 3,
 
     /// <summary>Compact rational Krylov on Padé approximants.</summary>
-    Pade,
+    Pade = 4,
 
     /// <summary>Compact rational Krylov on an approximant from RKFIT.</summary>
-    Rkfit,
+    Rkfit = 5,
 
     /// <summary>Beyn's contour integral method with higher moments, which needs only solves with T(z).</summary>
-    Contour,
+    Contour = 6,
 
     /// <summary>Projection on a space that residual inverse iteration expands.</summary>
-    NonlinearArnoldi,
+    NonlinearArnoldi = 7,
 
     /// <summary>Projection on a space that a correction equation expands, solved exactly or by an inner iteration.</summary>
-    JacobiDavidson,
+    JacobiDavidson = 8,
 
     /// <summary>Projection on spaces that interpolate T and its derivatives at the estimates.</summary>
-    Interpolation,
+    Interpolation = 9,
 
     /// <summary>Newton's method for an invariant pair.</summary>
-    BlockNewton,
+    BlockNewton = 10,
 
     /// <summary>Newton's method for one pair, with a factorization in each step.</summary>
-    InverseIteration,
+    InverseIteration = 11,
 
     /// <summary>Residual inverse iteration, which keeps a factorization for many steps.</summary>
-    ResidualInverse,
+    ResidualInverse = 12,
 
     /// <summary>Successive linear problems.</summary>
-    SuccessiveLinear,
+    SuccessiveLinear = 13,
 
     /// <summary>Kublanovskaya's method, for dense and banded matrices.</summary>
-    NonlinearQr,
+    NonlinearQr = 14,
 
     /// <summary>Safeguarded iteration, for symmetric problems whose eigenvalues can be numbered.</summary>
-    Safeguarded,
+    Safeguarded = 15,
 }

@@ -1,10 +1,17 @@
 namespace NativeNlep.Separable;
 
 /// <summary>One equation that separating variables leaves: p(x) u″ + q(x) u′ + r(x) u = λ s(x) u + μ t(x) u on an interval.</summary>
-/// <param name="Start">The left end of the interval.</param>
-/// <param name="End">Its right end.</param>
-public sealed record SeparatedEquation(double Start, double End)
+public sealed record SeparatedEquation
 {
+    /// <summary>An equation on the interval between these ends.</summary>
+    public SeparatedEquation(double start, double end) => (Start, End) = (start, end);
+
+    /// <summary>The left end of the interval.</summary>
+    public double Start { get; init; }
+
+    /// <summary>The right end.</summary>
+    public double End { get; init; }
+
     /// <summary>p(x), the coefficient of u″. The default is 1.</summary>
     public Func<double, double> P { get; init; } = _ => 1;
 

@@ -4,26 +4,26 @@ namespace NativeNlep.Separable;
 public enum MathieuClass
 {
     /// <summary>ce₀, ce₂, ce₄, …</summary>
-    PiEven,
+    PiEven = 0,
 
     /// <summary>ce₁, ce₃, ce₅, …</summary>
-    TwoPiEven,
+    TwoPiEven = 1,
 
     /// <summary>se₂, se₄, se₆, …</summary>
-    PiOdd,
+    PiOdd = 2,
 
     /// <summary>se₁, se₃, se₅, …</summary>
-    TwoPiOdd,
+    TwoPiOdd = 3,
 }
 
 /// <summary>The condition on the edge of a membrane.</summary>
 public enum MembraneEdge
 {
     /// <summary>ψ = 0: Dirichlet's.</summary>
-    Fixed,
+    Fixed = 0,
 
     /// <summary>∂ψ/∂n = 0: Neumann's.</summary>
-    Free,
+    Free = 1,
 }
 
 /// <summary>Classical separable problems.</summary>

@@ -4,61 +4,69 @@ namespace NativeNlep;
 public readonly record struct SolveReport
 {
     /// <summary>The method that ran, by its name on the command line.</summary>
-    public string Method { get; init; }
+    public string Method { get; internal init; }
 
     /// <summary>Why it stopped.</summary>
-    public StopReason Status { get; init; }
+    public StopReason Status { get; internal init; }
 
     /// <summary>How many eigenvalues it returned. Unless the status is <see cref="StopReason.Converged"/>, they may be fewer than asked, or not the nearest.</summary>
-    public int Found { get; init; }
+    public int Found { get; internal init; }
 
     /// <summary>Whether a count confirmed that no eigenvalue was missed. False means unconfirmed.</summary>
-    public bool Complete { get; init; }
+    public bool Complete { get; internal init; }
 
     /// <summary>The restarts or outer iterations.</summary>
-    public int Iterations { get; init; }
+    public int Iterations { get; internal init; }
 
     /// <summary>The vectors to which the operator was applied.</summary>
-    public long OperatorApplications { get; init; }
+    public long OperatorApplications { get; internal init; }
 
     /// <summary>The matrices that were factored.</summary>
-    public long Factorizations { get; init; }
+    public long Factorizations { get; internal init; }
 
     /// <summary>What the solver gave up on the way and why, such as all poles but one; null if it ran as it was asked to.</summary>
-    public string? Fallback { get; init; }
+    public string? Fallback { get; internal init; }
 }
 
 /// <summary>Why a solve stopped.</summary>
 public enum StopReason
 {
     /// <summary>Everything asked for was found.</summary>
-    Converged,
+    Converged = 0,
 
     /// <summary>The iterations ran out.</summary>
-    IterationLimit,
+    IterationLimit = 1,
 
     /// <summary>The caller cancelled it.</summary>
-    Cancelled,
+    Cancelled = 2,
 
     /// <summary>The problem has fewer finite eigenvalues than were asked for.</summary>
-    TooFewEigenvalues,
+    TooFewEigenvalues = 3,
 
     /// <summary>Some values failed their check on the original matrices, and were left out.</summary>
-    Inaccurate,
+    Inaccurate = 4,
 
     /// <summary>The iteration could not go on.</summary>
-    Breakdown,
+    Breakdown = 5,
 
     /// <summary>A count shows that eigenvalues were skipped, and going back for them did not find them.</summary>
-    Incomplete,
+    Incomplete = 6,
 }
 
 /// <summary>How far a solve is.</summary>
-/// <param name="Iterations">The restarts or outer iterations so far.</param>
-/// <param name="Converged">The eigenvalues that have converged.</param>
-/// <param name="Wanted">The eigenvalues that are sought.</param>
-public readonly record struct SolveProgress(int Iterations, int Converged, int Wanted)
+public readonly record struct SolveProgress
 {
+    internal SolveProgress(int iterations, int converged, int wanted) => (Iterations, Converged, Wanted) = (iterations, converged, wanted);
+
+    /// <summary>The restarts or outer iterations so far.</summary>
+    public int Iterations { get; }
+
+    /// <summary>The eigenvalues that have converged.</summary>
+    public int Converged { get; }
+
+    /// <summary>The eigenvalues that are sought.</summary>
+    public int Wanted { get; }
+
     /// <summary>The residual or error estimate by which the method judges the value that it is working on, or the worst of several. Null if it has none at this step.</summary>
-    public double? Residual { get; init; }
+    public double? Residual { get; internal init; }
 }

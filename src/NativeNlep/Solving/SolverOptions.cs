@@ -54,11 +54,11 @@ public record SolverOptions
 public enum Confirmation
 {
     /// <summary>Where a count is cheap beside the solve.</summary>
-    Auto,
+    Auto = 0,
 
     /// <summary>Wherever a count can be had.</summary>
-    Always,
+    Always = 1,
 
     /// <summary>Never.</summary>
-    Never,
+    Never = 2,
 }

@@ -26,26 +26,26 @@ public sealed record TwoParameterOptions : SolverOptions
 public enum TwoParameterMethod
 {
     /// <summary>One of the others, picked from the size and structure of the problem and the number of eigenvalues.</summary>
-    Auto,
+    Auto = 0,
 
     /// <summary>QZ on the operator determinants, which finds every eigenvalue.</summary>
-    Dense,
+    Dense = 1,
 
     /// <summary>Krylov-Schur on the operator determinants, with a Sylvester equation in each step.</summary>
-    SylvesterArnoldi,
+    SylvesterArnoldi = 2,
 
     /// <summary>The same with ARPACK in place of Krylov-Schur.</summary>
-    Arpack,
+    Arpack = 3,
 
     /// <summary>Many eigenvalues as many small shifted solves, on all cores.</summary>
-    Slicing,
+    Slicing = 4,
 
     /// <summary>Subspace iteration on low-rank vectors with Hotelling's deflation, for large equations.</summary>
-    SubspaceIteration,
+    SubspaceIteration = 5,
 
     /// <summary>Projection on two small subspaces that block Arnoldi expands, for large equations.</summary>
-    SubspaceProjection,
+    SubspaceProjection = 6,
 
     /// <summary>The Jacobi-Davidson method, which finds one eigenvalue after another.</summary>
-    JacobiDavidson,
+    JacobiDavidson = 7,
 }

@@ -14,7 +14,7 @@ namespace NativeNlep.TwoParameter;
 /// </code>
 /// </example>
 /// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
-public sealed class TwoParameterProblem<T> where T : unmanaged, INumberBase<T>
+public sealed partial class TwoParameterProblem<T> where T : unmanaged, INumberBase<T>
 {
     /// <summary>Makes the problem. The matrices are not copied.</summary>
     /// <exception cref="ArgumentException">A matrix has the wrong size, or an entry that is not finite.</exception>

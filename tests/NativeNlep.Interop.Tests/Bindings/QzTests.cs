@@ -45,7 +45,7 @@ public class QzTests<T> where T : unmanaged, INumberBase<T>
         StridedMatrix<T> b = -1 * second.S.Plain;
         PlainMatrix r = PlainMatrix.Random<T>(8, 6, 1), l = PlainMatrix.Random<T>(8, 6, 2);
         StridedMatrix<T> c = first.S.Plain * r - l * b.Plain, f = first.U.Plain * r - l * second.U.Plain;
-        Assert.That(Lapack.Tgsyl(first.S.View, b.View, c.View, first.U.View, second.U.View, f.View), Is.EqualTo(new SylvesterStatus(1, Perturbed: false)));
+        Assert.That(Lapack.Tgsyl(first.S.View, b.View, c.View, first.U.View, second.U.View, f.View), Is.EqualTo(new SylvesterStatus(1, perturbed: false)));
         c.Plain.ShouldBe(r);
         f.Plain.ShouldBe(l);
     }

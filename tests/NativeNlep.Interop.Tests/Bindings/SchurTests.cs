@@ -72,7 +72,7 @@ public class SchurTests<T> where T : unmanaged, INumberBase<T>
         StridedMatrix<T> a = Decompose(A).Form, b = Decompose(0.2 * PlainMatrix.Random<T>(7, 7, 1)).Form;
         PlainMatrix x = PlainMatrix.Random<T>(N, 7, 2);
         StridedMatrix<T> c = a.Plain.After(opA) * x + (subtract ? -1 : 1) * x * b.Plain.After(opB);
-        Assert.That(Lapack.Trsyl(opA, opB, a.View, b.View, c.View, subtract), Is.EqualTo(new SylvesterStatus(1, Perturbed: false)));
+        Assert.That(Lapack.Trsyl(opA, opB, a.View, b.View, c.View, subtract), Is.EqualTo(new SylvesterStatus(1, perturbed: false)));
         c.Plain.ShouldBe(x);
     }
 
@@ -105,7 +105,7 @@ public class BlockedSylvesterTests
         Lapack.Gees(b.View, new Complex[70]);
         PlainMatrix x = PlainMatrix.Random<double>(110, 70, 3);
         StridedMatrix<double> c = a.Plain * x + x * b.Plain;
-        Assert.That(Lapack.Trsyl3(a.View, b.View, c.View), Is.EqualTo(new SylvesterStatus(1, Perturbed: false)));
+        Assert.That(Lapack.Trsyl3(a.View, b.View, c.View), Is.EqualTo(new SylvesterStatus(1, perturbed: false)));
         c.Plain.ShouldBe(x);
     }
 }

@@ -28,7 +28,7 @@ internal static class Ask
     [
         .. new[] { NleigsVariant.Dynamic, NleigsVariant.Hybrid }.Select(variant => Variant(variant, new() { Method = NonlinearMethod.Nleigs, NleigsVariant = variant })),
         .. new[] { ValueUpdate.Rayleigh, ValueUpdate.TwoSided }.Select(update => Variant(update, new() { Method = NonlinearMethod.InverseIteration, Newton = new() { Update = update } })),
-        .. new[] { DavidsonForm.Harmonic, DavidsonForm.TwoSided, DavidsonForm.Biorthogonal, DavidsonForm.Alternating }
+        .. new[] { JacobiDavidsonForm.Harmonic, JacobiDavidsonForm.TwoSided, JacobiDavidsonForm.Biorthogonal, JacobiDavidsonForm.Alternating }
             .Select(form => Variant(form, new() { Method = NonlinearMethod.JacobiDavidson, JacobiDavidson = new() { Form = form } })),
         Variant("RationalKrylov", new() { Method = NonlinearMethod.NonlinearArnoldi, Projection = new() { RationalKrylov = true } }),
         Variant("OneSided", new() { Method = NonlinearMethod.Interpolation, Projection = new() { OneSided = true } }),

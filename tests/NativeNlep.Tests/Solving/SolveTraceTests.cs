@@ -34,7 +34,7 @@ public class SolveTraceTests
             using var solver = new SylvesterArnoldi<double>(problem.Order1, problem.Order2, 2);
             return solver.Solve(problem, new Complex[2], new Complex[2]);
         });
-        yield return Case("Smallest", "determinant-pencil", () => Determinants().Smallest(1).Report);
+        yield return Case("SolveSmallest", "determinant-pencil", () => Determinants().SolveSmallest(1).Report);
         yield return Case("Target", "nonlinear", () => Linear().Solve(2).Report);
         yield return Case("Region", "nonlinear", () => Linear().Solve(Region.Disk(0, 2.5)).Report);
         yield return Case("All", "nonlinear", () => Linear().SolveAll().Report);

@@ -25,7 +25,7 @@ public class OperatorDeterminantPencilTests<T>(KrylovMethod engine) where T : un
         var (a, b) = (Determinant(n1, n2, 1), Determinant(n1, n2, 2));
         var pencil = new OperatorDeterminantPencil<T>(a.Implicit, b.Implicit);
         Complex[] exact = Oracle.Qz(a.Formed, b.Formed).Values;
-        SolveResult<Eigenpair> smallest = pencil.Smallest(count, options), largest = pencil.Largest(count, options);
+        SolveResult<Eigenpair> smallest = pencil.SolveSmallest(count, options), largest = pencil.SolveLargest(count, options);
         smallest.Select(pair => pair.Value).ShouldBeBest(exact, mu => mu.Magnitude, count);
         largest.Select(pair => pair.Value).ShouldBeBest(exact, mu => -mu.Magnitude, count);
         foreach (Eigenpair pair in smallest.Concat(largest))
@@ -36,7 +36,7 @@ public class OperatorDeterminantPencilTests<T>(KrylovMethod engine) where T : un
     public void ScalingADeterminantScalesTheEigenvalues([Values(1e50, 1e-50)] double factor)
     {
         var (a, b) = (Determinant(7, 6, 1), Determinant(7, 6, 2));
-        new OperatorDeterminantPencil<T>(Determinant(7, 6, 1, factor).Implicit, b.Implicit).Smallest(4, options).Select(pair => pair.Value / (factor * factor))
+        new OperatorDeterminantPencil<T>(Determinant(7, 6, 1, factor).Implicit, b.Implicit).SolveSmallest(4, options).Select(pair => pair.Value / (factor * factor))
             .ShouldBeBest(Oracle.Qz(a.Formed, b.Formed).Values, mu => mu.Magnitude, 4);
     }
 
@@ -45,8 +45,8 @@ public class OperatorDeterminantPencilTests<T>(KrylovMethod engine) where T : un
     {
         Matrix<T> identity = Matrix.Identity<T>(3);
         OperatorDeterminant<T> zero = new(identity, identity, identity, identity), regular = Determinant(3, 3, 1).Implicit;
-        Assert.That(() => new OperatorDeterminantPencil<T>(zero, regular).Smallest(2, options), Throws.TypeOf<SingularProblemException>().With.Message.Contains("A is singular"));
-        Assert.That(() => new OperatorDeterminantPencil<T>(regular, zero).Largest(2, options), Throws.TypeOf<SingularProblemException>().With.Message.Contains("B is singular"));
+        Assert.That(() => new OperatorDeterminantPencil<T>(zero, regular).SolveSmallest(2, options), Throws.TypeOf<SingularProblemException>().With.Message.Contains("A is singular"));
+        Assert.That(() => new OperatorDeterminantPencil<T>(regular, zero).SolveLargest(2, options), Throws.TypeOf<SingularProblemException>().With.Message.Contains("B is singular"));
         Assert.That(() => new OperatorDeterminantPencil<T>(regular, Determinant(3, 4, 1).Implicit), Throws.ArgumentException.With.Message.Contains("(3, 4)"));
         Assert.That(() => new OperatorDeterminant<T>(identity, Matrix.Identity<T>(2), identity, identity), Throws.ArgumentException.With.Message.Contains("M12"));
     }

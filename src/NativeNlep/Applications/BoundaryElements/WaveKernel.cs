@@ -3,7 +3,7 @@ using NativeNlep.Approximation;
 namespace NativeNlep.Applications;
 
 /// <summary>A square matrix B(κ) that depends on a wavenumber, known by its entries. Each row and column belongs to an element in space.</summary>
-public abstract class WaveKernel
+public abstract partial class WaveKernel
 {
     private protected WaveKernel(Point3[] centres, bool symmetric) => (Centres, IsSymmetric) = (centres, symmetric);
 

@@ -38,8 +38,8 @@ public sealed class ConstraintException : ArgumentException
 public enum ConstraintFault
 {
     /// <summary>No unit vector meets them.</summary>
-    Infeasible,
+    Infeasible = 0,
 
     /// <summary>A column of C is a combination of the others, to working precision.</summary>
-    Dependent,
+    Dependent = 1,
 }

@@ -25,11 +25,11 @@ public sealed record ConstrainedRayleighOptions : SolverOptions
 public enum ConstrainedRayleighMethod
 {
     /// <summary>The secular equation, which is the cheaper.</summary>
-    Auto,
+    Auto = 0,
 
     /// <summary>The smallest root of the secular equation (LGopt).</summary>
-    Secular,
+    Secular = 1,
 
     /// <summary>The leftmost eigenpair of a quadratic eigenproblem (QEPmin).</summary>
-    Quadratic,
+    Quadratic = 2,
 }

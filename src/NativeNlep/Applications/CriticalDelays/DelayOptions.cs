@@ -24,11 +24,11 @@ public sealed record DelayOptions : SolverOptions
 public enum DelayMethod
 {
     /// <summary>Dense for small problems and Jacobi-Davidson for large ones. In between, dense takes over where Jacobi-Davidson stops short.</summary>
-    Auto,
+    Auto = 0,
 
     /// <summary>Finds all pairs and confirms that none is missing, in steps of order n³.</summary>
-    Dense,
+    Dense = 1,
 
     /// <summary>For large sparse matrices, where the delayed term outweighs the others in few modes.</summary>
-    JacobiDavidson,
+    JacobiDavidson = 2,
 }

@@ -19,11 +19,11 @@ public sealed record HopfOptions : SolverOptions
 public enum HopfMethod
 {
     /// <summary>Dense for small problems and low-rank for large ones. In between, dense takes over where low-rank stops short.</summary>
-    Auto,
+    Auto = 0,
 
     /// <summary>On full n × n iterates, in time of order n³.</summary>
-    Dense,
+    Dense = 1,
 
     /// <summary>On iterates of low rank, with nothing of size n².</summary>
-    LowRank,
+    LowRank = 2,
 }

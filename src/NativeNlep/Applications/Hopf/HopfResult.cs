@@ -35,25 +35,32 @@ public sealed class HopfPoint
 }
 
 /// <summary>A μ at which two eigenvalues of (A + μB) x = λ M x add up to zero, and which is no Hopf point.</summary>
-/// <param name="Kind">Why it is none.</param>
-/// <param name="Mu">The parameter.</param>
-public readonly record struct PassedSolution(PassedSolutionKind Kind, Complex Mu);
+public readonly record struct PassedSolution
+{
+    internal PassedSolution(PassedSolutionKind kind, Complex mu) => (Kind, Mu) = (kind, mu);
+
+    /// <summary>Why it is none.</summary>
+    public PassedSolutionKind Kind { get; }
+
+    /// <summary>The parameter.</summary>
+    public Complex Mu { get; internal init; }
+}
 
 /// <summary>Why a solution of the Lyapunov eigenvalue problem is no Hopf point.</summary>
 public enum PassedSolutionKind
 {
     /// <summary>An eigenvalue is zero, so that stability may change there without oscillation.</summary>
-    ZeroEigenvalue,
+    ZeroEigenvalue = 0,
 
     /// <summary>Two real eigenvalues are ±λ.</summary>
-    RealPair,
+    RealPair = 1,
 
     /// <summary>Four eigenvalues are ±λ and their conjugates, off both axes.</summary>
-    Quadruple,
+    Quadruple = 2,
 
     /// <summary>μ is not real.</summary>
-    ComplexMu,
+    ComplexMu = 3,
 
     /// <summary>It looks like a Hopf point, but could not be confirmed on the original matrices. The search has then stopped short.</summary>
-    Unresolved,
+    Unresolved = 4,
 }

@@ -127,8 +127,9 @@ internal sealed class LowRankLyapunovIteration
         double bound = Math.Abs(search.Best?.Mu ?? double.PositiveInfinity);
         PassedSolution[] candidates = [.. search.Passed];
         search.Passed.RemoveAll(static solution => solution.Kind != PassedSolutionKind.Unresolved);
-        foreach ((PassedSolutionKind kind, Complex guess) in candidates.AsSpan(0, Math.Min(candidates.Length, MostListed)))
+        foreach (PassedSolution candidate in candidates.AsSpan(0, Math.Min(candidates.Length, MostListed)))
         {
+            (PassedSolutionKind kind, Complex guess) = (candidate.Kind, candidate.Mu);
             if (kind == PassedSolutionKind.Unresolved || guess.Imaginary < 0 || monitor.IsCancelled)
                 continue;
             projected.Eigenvalues(guess, lambda);

@@ -132,8 +132,8 @@ public sealed class OrthogonalRationalFunctions<T> : IDisposable where T : unman
 public enum RecurrenceMethod
 {
     /// <summary>By adding one node after another.</summary>
-    Updating,
+    Updating = 0,
 
     /// <summary>By rational Arnoldi, or rational Lanczos, on the diagonal matrix of the nodes.</summary>
-    Krylov,
+    Krylov = 1,
 }

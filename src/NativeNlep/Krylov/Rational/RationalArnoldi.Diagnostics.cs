@@ -6,22 +6,22 @@ namespace NativeNlep.Krylov;
 public readonly record struct RationalDiagnostics
 {
     /// <summary>‖I − VᴴV‖₂.</summary>
-    public double Orthogonality { get; init; }
+    public double Orthogonality { get; internal init; }
 
     /// <summary>κ₂(W) for the vectors W that went into Gram-Schmidt, of which near-optimal ones have norms near 1. It is infinite after a step that found an invariant space.</summary>
-    public double Condition { get; init; }
+    public double Condition { get; internal init; }
 
     /// <summary>The same with each vector scaled to norm 1, which Gram-Schmidt does not notice. Compare strategies by this.</summary>
-    public double ScaledCondition { get; init; }
+    public double ScaledCondition { get; internal init; }
 
     /// <summary>
     /// σ₂/σ₁ of (I − VVᴴ) B⁻¹A V, which is 0 exactly for a rational Krylov space. It alone shows a wrong space: the orthogonality and the backward error
     /// can both be perfect then. It is NaN if B is singular.
     /// </summary>
-    public double Space { get; init; }
+    public double Space { get; internal init; }
 
     /// <summary>‖A V K − B V H‖₂ / (‖A‖ ‖K‖₂ + ‖B‖ ‖H‖₂).</summary>
-    public double BackwardError { get; init; }
+    public double BackwardError { get; internal init; }
 }
 
 public sealed partial class RationalArnoldi<T>

@@ -26,10 +26,10 @@ public sealed record RationalKrylovOptions : SolverOptions
 public enum RationalRestart
 {
     /// <summary>Reorder the generalized Schur form from QZ, and keep its leading part.</summary>
-    Reordering,
+    Reordering = 0,
 
     /// <summary>Move the first poles to the unwanted Ritz values, and cut them off. It runs in complex arithmetic.</summary>
-    Filtering,
+    Filtering = 1,
 }
 
 /// <summary>How the rational Arnoldi method uses several poles at once.</summary>
@@ -56,14 +56,14 @@ public sealed record ParallelPoles
 public enum Continuation
 {
     /// <summary>A root and a vector that make the new vector nearly orthogonal to the basis before Gram-Schmidt.</summary>
-    NearOptimal,
+    NearOptimal = 0,
 
     /// <summary>Ruhe's vector, orthogonal to the range of H − ξK for the pole ξ.</summary>
-    Ruhe,
+    Ruhe = 1,
 
     /// <summary>The last basis vector, for all poles of a step.</summary>
-    LastVector,
+    LastVector = 2,
 
     /// <summary>The vector that the pole in the same place gave in the step before.</summary>
-    OwnVector,
+    OwnVector = 3,
 }

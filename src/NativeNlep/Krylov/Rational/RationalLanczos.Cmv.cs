@@ -111,8 +111,8 @@ public sealed partial class RationalLanczos<T>
 public enum CmvRecurrence
 {
     /// <summary>Coupled two-term recurrences. H and K consist of 2 × 2 blocks on the diagonal.</summary>
-    TwoTerm,
+    TwoTerm = 0,
 
     /// <summary>Four-term recurrences, in which each vector comes from the one before the last.</summary>
-    FourTerm,
+    FourTerm = 1,
 }

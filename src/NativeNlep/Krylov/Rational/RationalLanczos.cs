@@ -213,22 +213,22 @@ public sealed partial class RationalLanczos<T> : IDisposable where T : unmanaged
 public enum LanczosBreakdown
 {
     /// <summary>It can.</summary>
-    None,
+    None = 0,
 
     /// <summary>V spans an invariant space, so the Ritz values are eigenvalues. Its last column is zero.</summary>
-    RightInvariant,
+    RightInvariant = 1,
 
     /// <summary>The same holds for W.</summary>
-    LeftInvariant,
+    LeftInvariant = 2,
 
     /// <summary>The same holds for both.</summary>
-    Invariant,
+    Invariant = 3,
 
     /// <summary>There have been as many steps as the order, but rounding has cost the biorthogonality, so the space is not invariant.</summary>
-    Exhausted,
+    Exhausted = 4,
 
     /// <summary>The next two vectors are orthogonal to each other although neither is zero.</summary>
-    Serious,
+    Serious = 5,
 }
 
 /// <summary>A biorthogonal recurrence does not exist for this input, or cannot be computed with any digits.</summary>

@@ -6,19 +6,19 @@ namespace NativeNlep.LinearAlgebra;
 public enum MatrixStructure
 {
     /// <summary>Every entry.</summary>
-    Dense,
+    Dense = 0,
 
     /// <summary>The diagonal alone.</summary>
-    Diagonal,
+    Diagonal = 1,
 
     /// <summary>The diagonal and its two neighbours.</summary>
-    Tridiagonal,
+    Tridiagonal = 2,
 
     /// <summary>A few diagonals around the main one.</summary>
-    Banded,
+    Banded = 3,
 
     /// <summary>The nonzero entries, by columns.</summary>
-    Sparse,
+    Sparse = 4,
 }
 
 /// <summary>A real or complex matrix of any structure. Its static methods make one.</summary>

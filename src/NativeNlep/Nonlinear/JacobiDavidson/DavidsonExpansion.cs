@@ -15,7 +15,7 @@ internal sealed class DavidsonExpansion<T>(NonlinearRun run, CorrectionPrecondit
 
     private readonly NonlinearCorrection<double> real = new(run, preconditioner.Matrix, constraints);
     private readonly NonlinearCorrection<Complex> complex = new(run, preconditioner.Matrix, constraints);
-    private readonly DavidsonOptions options = run.Options.JacobiDavidson;
+    private readonly NonlinearJacobiDavidsonOptions options = run.Options.JacobiDavidson;
     private readonly InnerOptions inner = run.Options.Inner;
     private bool fellShort;
 
@@ -29,7 +29,7 @@ internal sealed class DavidsonExpansion<T>(NonlinearRun run, CorrectionPrecondit
     {
         using var scratch = Scratch.Open();
         int n = Davidson.Space.Order;
-        Span<Complex> v = scratch.Vector<Complex>(n), right = scratch.Vector<Complex>(n), left = scratch.Vector<Complex>(options.Form is DavidsonForm.TwoSided or DavidsonForm.Biorthogonal ? n : 0);
+        Span<Complex> v = scratch.Vector<Complex>(n), right = scratch.Vector<Complex>(n), left = scratch.Vector<Complex>(options.Form is JacobiDavidsonForm.TwoSided or JacobiDavidsonForm.Biorthogonal ? n : 0);
         void Iterate(ReadOnlyMatrixSpan<T> basis, Span<Complex> start, Span<Complex> next, Op op)
         {
             if (fresh)
@@ -63,12 +63,12 @@ internal sealed class DavidsonExpansion<T>(NonlinearRun run, CorrectionPrecondit
         bool weak = preconditioner.IsFactorization ? fellShort || FactorsCheaply() : fellShort && step % Patience == Patience - 1;
         ShiftedInverse inverse = preconditioner.At(shift, switched && (options.RebuildPreconditioner || weak));
         int steps = inner.MaxSteps > 0 ? inner.MaxSteps : preconditioner.IsFactorization ? StepsWithFactors + Math.Min(constraints?.Count ?? 0, 20) : StepsWithout * Math.Min(1 + step / Patience, 4);
-        var task = new CorrectionTask(right, options.Form == DavidsonForm.Biorthogonal ? left : null, shift, inverse, steps, Tolerance(right, step));
+        var task = new CorrectionTask(right, options.Form == JacobiDavidsonForm.Biorthogonal ? left : null, shift, inverse, steps, Tolerance(right, step));
         if (inner.Solver == InnerSolver.Minres)
             task = task with { Shift = HermitianNear(shift) };
 
         // In the alternating form a side that has converged gives up its turn.
-        bool leftsTurn = options.Form == DavidsonForm.Alternating && (Math.Min(right.BackwardError, left!.BackwardError) < 1e-3 * Math.Max(right.BackwardError, left.BackwardError)
+        bool leftsTurn = options.Form == JacobiDavidsonForm.Alternating && (Math.Min(right.BackwardError, left!.BackwardError) < 1e-3 * Math.Max(right.BackwardError, left.BackwardError)
             ? left.BackwardError > right.BackwardError : step % 2 == 1);
         fellShort = !(leftsTurn ? Solve(task with { Own = left! }, [], t) : Solve(task, deflated, t));
         if (!s.IsEmpty)

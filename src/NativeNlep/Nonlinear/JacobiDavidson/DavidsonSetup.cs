@@ -10,7 +10,7 @@ internal static class DavidsonSetup
         if (!run.Function.CanApply)
             throw new NotSupportedException("The method jacobi-davidson needs products with T(z), which the black box does not give. The method contour does without.");
         var preconditioner = new CorrectionPreconditioner(run);
-        if (run.Options.JacobiDavidson.Form >= DavidsonForm.TwoSided && !(run.Function.HasAdjoint && preconditioner.HasAdjoint))
+        if (run.Options.JacobiDavidson.Form >= JacobiDavidsonForm.TwoSided && !(run.Function.HasAdjoint && preconditioner.HasAdjoint))
             throw new NotSupportedException($"The form {run.Options.JacobiDavidson.Form} needs the adjoints of T(z) and its preconditioner, which callbacks do not give. The form Standard does without.");
         preconditioner.Start(centre, radius);
         preconditioner.Matrix.Shift = preconditioner.Pole;

@@ -8,18 +8,18 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
     private const int DefaultRoom = 24;
 
     private readonly NonlinearRun run;
-    private readonly DavidsonOptions options;
+    private readonly NonlinearJacobiDavidsonOptions options;
     private readonly LinearConstraints? constraints;
-    private readonly DavidsonForm form;
+    private readonly JacobiDavidsonForm form;
     private readonly int room;
     private double? nearestWanted;
 
-    public DavidsonSpace(NonlinearRun run, LinearConstraints? constraints, DavidsonForm form, int count)
+    public DavidsonSpace(NonlinearRun run, LinearConstraints? constraints, JacobiDavidsonForm form, int count)
     {
         (this.run, this.constraints, this.form, options) = (run, constraints, form, run.Options.JacobiDavidson);
         Block = Math.Min(options.BlockSize, run.Function.Order);
-        room = Math.Min(run.Function.Order, run.Options.BasisSize > 0 ? Math.Max(run.Options.BasisSize, 3 * Block + 1) : (form == DavidsonForm.Alternating ? 3 : 2) * (DefaultRoom / 2 + 2 * (Block - 1)));
-        Space = new(run, Math.Min(count, 100) + room + 2 * Block + 2, twoSided: form is DavidsonForm.Harmonic or DavidsonForm.TwoSided or DavidsonForm.Biorthogonal);
+        room = Math.Min(run.Function.Order, run.Options.BasisSize > 0 ? Math.Max(run.Options.BasisSize, 3 * Block + 1) : (form == JacobiDavidsonForm.Alternating ? 3 : 2) * (DefaultRoom / 2 + 2 * (Block - 1)));
+        Space = new(run, Math.Min(count, 100) + room + 2 * Block + 2, twoSided: form is JacobiDavidsonForm.Harmonic or JacobiDavidsonForm.TwoSided or JacobiDavidsonForm.Biorthogonal);
         Selector = new(Space);
     }
 
@@ -29,7 +29,7 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
 
     public int Block { get; }
 
-    public bool IsHarmonic => form == DavidsonForm.Harmonic;
+    public bool IsHarmonic => form == JacobiDavidsonForm.Harmonic;
 
     /// <summary>The τ of the harmonic test space T(τ) V.</summary>
     public Complex Centre { get; set; }
@@ -135,7 +135,7 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
     /// <summary>Keeps the locked pairs, the given ones, and the nearest others up to a third of the room.</summary>
     public void Restart(Complex target, List<RitzPair> pairs, RitzPair? previous)
     {
-        int sides = form == DavidsonForm.Alternating ? 2 : 1;
+        int sides = form == JacobiDavidsonForm.Alternating ? 2 : 1;
         if (pairs.Count > Math.Max(Block, room / 3 / sides))
             pairs.RemoveRange(Math.Max(Block, room / 3 / sides), pairs.Count - Math.Max(Block, room / 3 / sides));
         List<RitzPair> kept = [.. pairs, .. Others(target, pairs, room / 3 / sides - pairs.Count)];
@@ -145,13 +145,13 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
         // The last iterate and the one before it span the direction in which the iteration is moving.
         if (previous is not null && room > 6 && !Space.IsTwoSided)
             kept.Add(previous);
-        List<RitzPair> moved = Space.Restart(kept, form == DavidsonForm.Harmonic ? HarmonicImage : null);
+        List<RitzPair> moved = Space.Restart(kept, form == JacobiDavidsonForm.Harmonic ? HarmonicImage : null);
         for (int j = 0; j < pairs.Count; j++)
             pairs[j] = moved[j];
     }
 
     /// <summary>Forgets all but the locked pairs.</summary>
-    public void Purge() => Space.Restart([], form == DavidsonForm.Harmonic ? HarmonicImage : null);
+    public void Purge() => Space.Restart([], form == JacobiDavidsonForm.Harmonic ? HarmonicImage : null);
 
     /// <summary>The nearest pairs other than these. Excluded ones are among them, or the iteration would only bring their vectors back.</summary>
     private IEnumerable<RitzPair> Others(Complex target, List<RitzPair> pairs, int count) => count <= 0 ? []
@@ -187,9 +187,9 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
                 Vectors.Scale(-Complex.ImaginaryOne, left);
             }
             Vectors.Convert<Complex, T>(right, v);
-            if (Vectors.Largest<T>(v) == 0 || ((constraints is not null || form == DavidsonForm.Harmonic) && !(Clean(Space.Basis, v) > 1e-14)))
+            if (Vectors.Largest<T>(v) == 0 || ((constraints is not null || form == JacobiDavidsonForm.Harmonic) && !(Clean(Space.Basis, v) > 1e-14)))
                 continue;
-            if (form == DavidsonForm.Harmonic)
+            if (form == JacobiDavidsonForm.Harmonic)
                 run.Function.Apply<T>(Centre, 0, v, w);
             else if (Space.IsTwoSided)
                 Vectors.Convert<Complex, T>(left.IsEmpty ? right : left, w);

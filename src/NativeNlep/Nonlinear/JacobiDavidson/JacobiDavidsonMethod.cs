@@ -19,9 +19,9 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
     // The inner iteration leaves aside so many unconverged Ritz vectors.
     private const int DeflatedNeighbours = 4;
 
-    private readonly DavidsonOptions options = run.Options.JacobiDavidson;
+    private readonly NonlinearJacobiDavidsonOptions options = run.Options.JacobiDavidson;
     private readonly RitzVector right = new(run, constraints, Op.None);
-    private readonly RitzVector? left = run.Options.JacobiDavidson.Form >= DavidsonForm.TwoSided ? new(run, constraints, Op.Adjoint) : null;
+    private readonly RitzVector? left = run.Options.JacobiDavidson.Form >= JacobiDavidsonForm.TwoSided ? new(run, constraints, Op.Adjoint) : null;
     private DavidsonSpace<T> space = null!;
     private DavidsonExpansion<T> expansion = null!;
 
@@ -68,7 +68,7 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
     private StopReason? Iterate(Goal goal, RitzPair? pair, Complex target, double radius, int count, List<Eigenpair> found)
     {
         // A shift that moves early would draw a probe away from the target.
-        DavidsonOptions shifts = goal == Goal.Probe && options.Shift != CorrectionShift.Fixed ? options with { Shift = CorrectionShift.Switched, SwitchAfter = 0 } : options;
+        NonlinearJacobiDavidsonOptions shifts = goal == Goal.Probe && options.Shift != CorrectionShift.Fixed ? options with { Shift = CorrectionShift.Switched, SwitchAfter = 0 } : options;
         var history = new RitzHistory(run, shifts, target);
         RitzPair? previous = null;
         for (int blind = 0; ;)
@@ -106,7 +106,7 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
             if (run.Monitor.EndIteration(++iterations, found.Count, count) is { } stop)
                 return Abandon(pair, stop);
             strays += history.IsStray ? 1 : 0;
-            if (options.Form == DavidsonForm.Auto && !space.IsHarmonic && strays >= MostStrays)
+            if (options.Form == JacobiDavidsonForm.Auto && !space.IsHarmonic && strays >= MostStrays)
             {
                 TurnHarmonic(count);
                 (pair, previous, history) = (null, null, new(run, shifts, target));
@@ -144,7 +144,7 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
     /// <summary>Where the spectrum surrounds the target, stray Ritz values near it can lead the standard form astray for ever.</summary>
     private void TurnHarmonic(int count)
     {
-        var harmonic = new DavidsonSpace<T>(run, constraints, DavidsonForm.Harmonic, count) { Centre = preconditioner.Pole };
+        var harmonic = new DavidsonSpace<T>(run, constraints, JacobiDavidsonForm.Harmonic, count) { Centre = preconditioner.Pole };
         harmonic.Inherit(space);
         expansion.Davidson = space = harmonic;
         StartAfresh();

@@ -1,7 +1,7 @@
 namespace NativeNlep.Nonlinear;
 
 /// <summary>Follows the Ritz value that is being worked on, and says when to switch the shift to it and when it has converged.</summary>
-internal sealed class RitzHistory(NonlinearRun run, DavidsonOptions options, Complex target)
+internal sealed class RitzHistory(NonlinearRun run, NonlinearJacobiDavidsonOptions options, Complex target)
 {
     // A value has settled once it is known to this share of its distance from the target.
     private const double Settled = 1e-3;

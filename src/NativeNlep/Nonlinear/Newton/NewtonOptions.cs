@@ -24,11 +24,11 @@ public sealed record NewtonOptions
 public enum ValueUpdate
 {
     /// <summary>Newton's step, which converges quadratically.</summary>
-    Newton,
+    Newton = 0,
 
     /// <summary>The Rayleigh functional, which converges cubically if T = Tᵀ.</summary>
-    Rayleigh,
+    Rayleigh = 1,
 
     /// <summary>The two-sided Rayleigh functional, which takes a second solve in each step and converges cubically to any simple eigenvalue.</summary>
-    TwoSided,
+    TwoSided = 2,
 }

@@ -11,7 +11,7 @@ namespace NativeNlep.Nonlinear;
 /// var roots = delay.Solve(Region.Disk(centre: 0, radius: 5));
 /// </code>
 /// </example>
-public sealed class SplitProblem : NonlinearProblem
+public sealed partial class SplitProblem : NonlinearProblem
 {
     private readonly (ScalarFunction Function, Matrix Matrix)[] terms;
 

@@ -37,11 +37,11 @@ public sealed record ProjectionOptions
 public enum InterpolationPoints
 {
     /// <summary>At every estimate. It is the most reliable.</summary>
-    All,
+    All = 0,
 
     /// <summary>At the one with the least residual.</summary>
-    Best,
+    Best = 1,
 
     /// <summary>At the one with the largest residual.</summary>
-    Worst,
+    Worst = 2,
 }

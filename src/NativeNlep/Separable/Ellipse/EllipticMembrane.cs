@@ -45,13 +45,13 @@ public static class EllipticMembrane
 public enum Parity
 {
     /// <summary>Either, in a request.</summary>
-    Both,
+    Both = 0,
 
     /// <summary>Symmetric: a product of the Mathieu functions ce and Ce.</summary>
-    Even,
+    Even = 1,
 
     /// <summary>Antisymmetric: a product of se and Se.</summary>
-    Odd,
+    Odd = 2,
 }
 
 /// <summary>The settings of <see cref="EllipticMembrane.Modes"/>.</summary>

@@ -43,21 +43,21 @@ public sealed record JacobiDavidsonOptions : SolverOptions
 public enum JacobiDavidsonCorrection
 {
     /// <summary>Orthogonal for an exterior search, and oblique at a target.</summary>
-    Auto,
+    Auto = 0,
 
     /// <summary>One system for each equation, with orthogonal projections.</summary>
-    Orthogonal,
+    Orthogonal = 1,
 
     /// <summary>One system for both, with an oblique projection. Solved exactly, it is a step of Newton's method.</summary>
-    Oblique,
+    Oblique = 2,
 }
 
 /// <summary>How the two-parameter Jacobi-Davidson method draws approximations from its search spaces.</summary>
 public enum JacobiDavidsonExtraction
 {
     /// <summary>The residuals are orthogonal to the search spaces.</summary>
-    Ritz,
+    Ritz = 0,
 
     /// <summary>They are orthogonal to the images of the spaces under A − λB − μC at the target, which keeps spurious values away from it.</summary>
-    Harmonic,
+    Harmonic = 1,
 }

@@ -79,13 +79,13 @@ public sealed class OperatorDeterminantPencil<T> where T : unmanaged, INumberBas
     /// <summary>The eigenvalues of smallest modulus, in ascending order. Entry i·n₂ + j of an eigenvector x ⊗ y would be xᵢ yⱼ.</summary>
     /// <exception cref="SingularProblemException">A is singular.</exception>
     /// <exception cref="ConvergenceException">The solve stopped short.</exception>
-    public SolveResult<Eigenpair> Smallest(int count, KrylovOptions? options = null, CancellationToken cancellation = default) =>
+    public SolveResult<Eigenpair> SolveSmallest(int count, KrylovOptions? options = null, CancellationToken cancellation = default) =>
         Solve(smallest: true, count, options ?? KrylovOptions.Default, cancellation);
 
     /// <summary>The eigenvalues of largest modulus, in descending order.</summary>
     /// <exception cref="SingularProblemException">B is singular.</exception>
     /// <exception cref="ConvergenceException">The solve stopped short.</exception>
-    public SolveResult<Eigenpair> Largest(int count, KrylovOptions? options = null, CancellationToken cancellation = default) =>
+    public SolveResult<Eigenpair> SolveLargest(int count, KrylovOptions? options = null, CancellationToken cancellation = default) =>
         Solve(smallest: false, count, options ?? KrylovOptions.Default, cancellation);
 
     private SolveResult<Eigenpair> Solve(bool smallest, int count, KrylovOptions options, CancellationToken cancellation)

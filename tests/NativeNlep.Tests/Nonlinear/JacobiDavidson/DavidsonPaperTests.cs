@@ -61,12 +61,12 @@ public class DavidsonPaperTests
             MaxIterations = published,
             AllowPartial = true,
             Inner = new() { Preconditioner = Preconditioner.None, MaxSteps = innerSteps, Tolerance = 1e-12 },
-            JacobiDavidson = new() { Form = DavidsonForm.Standard, Shift = CorrectionShift.Variable },
+            JacobiDavidson = new() { Form = JacobiDavidsonForm.Standard, Shift = CorrectionShift.Variable },
         }).ShouldBe([34865.927904249], 1e-10);
     }
 
     [Test]
-    public void ToeplitzMatrixHasItsConditionNumber([Values(DavidsonForm.TwoSided, DavidsonForm.Biorthogonal, DavidsonForm.Alternating)] DavidsonForm form, [Values] bool iterative)
+    public void ToeplitzMatrixHasItsConditionNumber([Values(JacobiDavidsonForm.TwoSided, JacobiDavidsonForm.Biorthogonal, JacobiDavidsonForm.Alternating)] JacobiDavidsonForm form, [Values] bool iterative)
     {
         SplitProblem problem = NonlinearGallery.NonnormalToeplitz();
         InnerOptions inner = iterative ? new() { Preconditioner = Preconditioner.None, MaxSteps = 10 } : new();

@@ -14,10 +14,10 @@ public class DavidsonTests
     private const int Order = 64;
     private static readonly double[] Ones = Core(_ => 1);
 
-    private static readonly DavidsonOptions[] Variants =
+    private static readonly NonlinearJacobiDavidsonOptions[] Variants =
     [
-        .. Enum.GetValues<DavidsonForm>().Select(form => new DavidsonOptions { Form = form }),
-        new() { BlockSize = 3 }, new() { BlockSize = 2, Form = DavidsonForm.TwoSided }, new() { Shift = CorrectionShift.Fixed },
+        .. Enum.GetValues<JacobiDavidsonForm>().Select(form => new NonlinearJacobiDavidsonOptions { Form = form }),
+        new() { BlockSize = 3 }, new() { BlockSize = 2, Form = JacobiDavidsonForm.TwoSided }, new() { Shift = CorrectionShift.Fixed },
         new() { Shift = CorrectionShift.Variable, RebuildPreconditioner = true }, new() { DerivativeFree = true },
     ];
 
@@ -58,7 +58,7 @@ public class DavidsonTests
     }
 
     [Test]
-    public void TargetAtAPoleGivesNoFictitiousValue([Values(DavidsonForm.Auto, DavidsonForm.TwoSided)] DavidsonForm form)
+    public void TargetAtAPoleGivesNoFictitiousValue([Values(JacobiDavidsonForm.Auto, JacobiDavidsonForm.TwoSided)] JacobiDavidsonForm form)
     {
         double[] a = Core(i => i - 2.3), b = Core(i => i % 9 == 0 ? 1 : 0);
         IEnumerable<Complex> roots = a.Zip(b).SelectMany(term => term.Second == 0 ? [term.First] : Roots(-1, term.First + 1, 1 - term.First));
@@ -137,12 +137,12 @@ public class DavidsonTests
 
     // The differences of a ring have the null vector of ones, and the eigenvalues 4 sin²(πk/n), twice each.
     [Test]
-    public void ConstraintRemovesANullSpace([Values(DavidsonForm.Auto, DavidsonForm.Harmonic, DavidsonForm.TwoSided)] DavidsonForm form, [Values] bool directions)
+    public void ConstraintRemovesANullSpace([Values(JacobiDavidsonForm.Auto, JacobiDavidsonForm.Harmonic, JacobiDavidsonForm.TwoSided)] JacobiDavidsonForm form, [Values] bool directions)
     {
         double[,] ring = new double[Order, Order];
         for (int i = 0; i < Order; i++)
             (ring[i, i], ring[i, (i + 1) % Order], ring[(i + 1) % Order, i]) = (2, -1, -1);
-        var variant = new DavidsonOptions { Form = form, Constraints = Matrix.View(Ones, Order, 1), ConstraintDirections = directions ? Matrix.View(Core(i => 1 + i % 3), Order, 1) : null };
+        var variant = new NonlinearJacobiDavidsonOptions { Form = form, Constraints = Matrix.View(Ones, Order, 1), ConstraintDirections = directions ? Matrix.View(Core(i => 1 + i % 3), Order, 1) : null };
         SolveResult<Eigenpair> result = (Matrix.FromArray(ring) - Z * Matrix.Identity<double>(Order)).Solve(3, -0.01, Davidson with { JacobiDavidson = variant });
         result.ShouldBe(((int[])[1, 1, 2]).Select(k => (Complex)Math.Pow(2 * Math.Sin(Math.PI * k / Order), 2)), 1e-10);
         Assert.That(result.Select(pair => pair.Vector.ToArray().Aggregate(Complex.Add).Magnitude), Is.All.LessThan(1e-12));
@@ -205,7 +205,7 @@ public class DavidsonTests
         Refuses<NotSupportedException>(problem, new() { Method = NonlinearMethod.Aaa, Inner = new() { Solver = InnerSolver.Gmres } }, "jacobi-davidson");
         Refuses<NotSupportedException>(problem, new() { Method = NonlinearMethod.Aaa, JacobiDavidson = new() { Excluded = [0] } }, "jacobi-davidson");
         Refuses<NotSupportedException>(box, Davidson with { Inner = new() { Preconditioner = Preconditioner.Ilu } }, "entries");
-        Refuses<NotSupportedException>(box, Davidson with { JacobiDavidson = new() { Form = DavidsonForm.TwoSided } }, "adjoint");
+        Refuses<NotSupportedException>(box, Davidson with { JacobiDavidson = new() { Form = JacobiDavidsonForm.TwoSided } }, "adjoint");
         Refuses<NotSupportedException>(new BlackBoxProblem(Order) { Inverse = box.Apply }, Davidson, "contour");
         Refuses<ArgumentException>(box, Davidson with { Inner = new() { CustomPreconditioner = _ => new Scaling(_ => double.NaN) } }, "callback");
         Refuses<ArgumentException>(problem, Davidson with { JacobiDavidson = new() { Constraints = Matrix.View(Ones, 10, 2) } }, "not independent");

@@ -1,7 +1,7 @@
 namespace NativeNlep.Applications;
 
 /// <summary>A surface of flat triangles. Seen from the side to which its normal points, a triangle's corners run anticlockwise.</summary>
-public sealed class TriangleMesh
+public sealed partial class TriangleMesh
 {
     /// <summary>Copies a mesh. Triangles refer to vertices by their indices, counted from 0.</summary>
     /// <exception cref="ArgumentException">A vertex is missing or not finite, or a triangle has no area or is given twice.</exception>

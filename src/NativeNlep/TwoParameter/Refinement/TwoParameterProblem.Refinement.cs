@@ -2,14 +2,13 @@ using NativeNlep.LinearAlgebra;
 
 namespace NativeNlep.TwoParameter;
 
-/// <summary>Work on a single eigenpair of a two-parameter problem.</summary>
-public static class RefinementExtensions
+// Work on a single eigenpair.
+public sealed partial class TwoParameterProblem<T>
 {
     /// <summary>
     /// Refines a guess by tensor Rayleigh quotient iteration, which converges quadratically. From a poor guess it may reach any eigenvalue.
     /// The result holds one pair, or none if the iteration stopped short.
     /// </summary>
-    /// <param name="problem">The problem.</param>
     /// <param name="lambda">The guess of λ.</param>
     /// <param name="mu">The guess of μ.</param>
     /// <param name="x">Optional: a guess of the first equation's eigenvector, of any norm.</param>
@@ -18,15 +17,14 @@ public static class RefinementExtensions
     /// <param name="cancellation">Stops the iteration.</param>
     /// <exception cref="ArgumentException">The guess is not finite, or a vector is zero or has the wrong length.</exception>
     /// <exception cref="ConvergenceException">The iteration stopped short.</exception>
-    public static SolveResult<TwoParameterEigenpair> Refine<T>(this TwoParameterProblem<T> problem, Complex lambda, Complex mu, ReadOnlySpan<Complex> x = default,
-        ReadOnlySpan<Complex> y = default, SolverOptions? options = null, CancellationToken cancellation = default) where T : unmanaged, INumberBase<T>
+    public SolveResult<TwoParameterEigenpair> Refine(Complex lambda, Complex mu, ReadOnlySpan<Complex> x = default,
+        ReadOnlySpan<Complex> y = default, SolverOptions? options = null, CancellationToken cancellation = default)
     {
-        ArgumentNullException.ThrowIfNull(problem);
         if (!Complex.IsFinite(lambda) || !Complex.IsFinite(mu))
             throw new ArgumentException($"The guess is lambda = {lambda}, mu = {mu}, but must be finite.");
-        using var trace = problem.StartTrace();
+        using var trace = StartTrace();
         options ??= TwoParameterOptions.Default;
-        EquationPair equations = problem.Equations(compact: true);
+        EquationPair equations = Equations(compact: true);
 
         using var workspace = new Workspace(nameof(TwoParameterProblem<>));
         using var cores = Cores.Use(options.Threads);
@@ -45,13 +43,12 @@ public static class RefinementExtensions
 
     /// <summary>The left eigenvectors and condition numbers of an eigenpair, for one factorization of each equation.</summary>
     /// <exception cref="ArgumentException">The pair is not one of this problem.</exception>
-    public static TwoParameterSensitivity Sensitivity<T>(this TwoParameterProblem<T> problem, TwoParameterEigenpair pair) where T : unmanaged, INumberBase<T>
+    public TwoParameterSensitivity Sensitivity(TwoParameterEigenpair pair)
     {
-        ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(pair);
-        if (pair.X.Length != problem.Order1 || pair.Y.Length != problem.Order2)
-            throw new ArgumentException($"The eigenpair is for orders {pair.X.Length} and {pair.Y.Length}, not {problem.Order1} and {problem.Order2}.", nameof(pair));
-        EquationPair equations = problem.Equations(compact: true);
+        if (pair.X.Length != Order1 || pair.Y.Length != Order2)
+            throw new ArgumentException($"The eigenpair is for orders {pair.X.Length} and {pair.Y.Length}, not {Order1} and {Order2}.", nameof(pair));
+        EquationPair equations = Equations(compact: true);
 
         using var workspace = new Workspace(nameof(TwoParameterProblem<>));
         using var cores = Cores.Use(0);

@@ -2,8 +2,8 @@ using NativeNlep.LinearAlgebra;
 
 namespace NativeNlep.TwoParameter;
 
-/// <summary>The Jacobi-Davidson method with all its choices.</summary>
-public static class JacobiDavidsonExtensions
+// The Jacobi-Davidson method with all its choices.
+public sealed partial class TwoParameterProblem<T>
 {
     /// <summary>
     /// The eigenvalues that suit a target best, best first, by the Jacobi-Davidson method of Hochstenbach and Plestenjak.
@@ -17,12 +17,11 @@ public static class JacobiDavidsonExtensions
     /// <exception cref="ArgumentException">The count is out of range, or the options contradict each other or the target.</exception>
     /// <exception cref="SingularProblemException">The solutions form a continuum.</exception>
     /// <exception cref="ConvergenceException">The solve stopped short.</exception>
-    public static SolveResult<TwoParameterEigenpair> SolveJacobiDavidson<T>(this TwoParameterProblem<T> problem, int count, TwoParameterTarget target = default,
-        JacobiDavidsonOptions? options = null, CancellationToken cancellation = default) where T : unmanaged, INumberBase<T>
+    public SolveResult<TwoParameterEigenpair> SolveJacobiDavidson(int count, TwoParameterTarget target = default,
+        JacobiDavidsonOptions? options = null, CancellationToken cancellation = default)
     {
-        ArgumentNullException.ThrowIfNull(problem);
         options ??= JacobiDavidsonOptions.Default;
-        EquationPair equations = problem.Equations(compact: true);
+        EquationPair equations = Equations(compact: true);
         if (count < 1 || count > equations.Order)
             throw new ArgumentException($"The count is {count}, but must lie between 1 and the {equations.Order} eigenvalues that the problem has.");
         if (options.RestartSize >= options.BasisSize)
@@ -32,7 +31,7 @@ public static class JacobiDavidsonExtensions
         if (options.Confirm == Confirmation.Always)
             throw new ArgumentException("This call does not count eigenvalues. To confirm a set, call Solve with Jacobi-Davidson as its method.");
 
-        using var trace = problem.StartTrace();
+        using var trace = StartTrace();
         using var workspace = new Workspace(nameof(TwoParameterProblem<>));
         using var cores = Cores.Use(options.Threads);
         var monitor = new ConvergenceMonitor();

@@ -2,25 +2,25 @@ using NativeNlep.Approximation;
 
 namespace NativeNlep.Nonlinear;
 
-/// <summary>
-/// The eigenvalues of a symmetric or Hermitian problem by their numbers. Where T(z) increases with z, λ has the number k if 0 is the k-th largest
-/// eigenvalue of T(λ); where it decreases, the k-th smallest. The numbers on an interval are consecutive, and need not start at 1.
-/// </summary>
-public static class NumberedEigenvalues
+// The eigenvalues of a symmetric or Hermitian problem by their numbers.
+public sealed partial class SplitProblem
 {
     /// <summary>The number of the first eigenvalue on an interval, and how many there are. The interval may end at poles, but not hold one.</summary>
+    /// <remarks>
+    /// T must be symmetric or Hermitian. Where T(z) increases with z, λ has the number k if 0 is the k-th largest eigenvalue of T(λ);
+    /// where it decreases, the k-th smallest. The numbers on an interval are consecutive, and need not start at 1.
+    /// </remarks>
     /// <exception cref="NotSupportedException">The eigenvalues cannot be numbered on the interval.</exception>
-    public static (int First, int Count) Numbers(this SplitProblem problem, double start, double end, CancellationToken cancellation = default) =>
-        Run(problem, start, end, null, (_, _, _, slices) => (slices[0].Before + 1, slices.Sum(slice => slice.Count)), _ => throw new OperationCanceledException(cancellation), cancellation);
+    public (int First, int Count) Numbers(double start, double end, CancellationToken cancellation = default) =>
+        OnNumbering(start, end, null, (_, _, _, slices) => (slices[0].Before + 1, slices.Sum(slice => slice.Count)), _ => throw new OperationCanceledException(cancellation), cancellation);
 
     /// <summary>The eigenvalue with a number, by the method <c>safeguarded</c>, on an interval as for <see cref="Numbers"/>.</summary>
     /// <exception cref="NotSupportedException">The eigenvalues cannot be numbered on the interval.</exception>
     /// <exception cref="ArgumentOutOfRangeException">No eigenvalue on the interval has that number.</exception>
-    public static SolveResult<Eigenpair> SolveNumber(this SplitProblem problem, int number, double start, double end, NonlinearOptions? options = null, CancellationToken cancellation = default)
+    public SolveResult<Eigenpair> SolveNumber(int number, double start, double end, NonlinearOptions? options = null, CancellationToken cancellation = default)
     {
-        ArgumentNullException.ThrowIfNull(problem);
-        using var trace = problem.StartTrace();
-        return trace.End(Run(problem, start, end, options, (run, inertia, region, slices) =>
+        using var trace = StartTrace();
+        return trace.End(OnNumbering(start, end, options, (run, inertia, region, slices) =>
         {
             (int before, int count) = (slices[0].Before, slices.Sum(slice => slice.Count));
             if (number <= before || number > before + count)
@@ -29,15 +29,14 @@ public static class NumberedEigenvalues
         }, run => run.Result([], StopReason.Cancelled, complete: false), cancellation));
     }
 
-    private static TResult Run<TResult>(SplitProblem problem, double start, double end, NonlinearOptions? options,
+    private TResult OnNumbering<TResult>(double start, double end, NonlinearOptions? options,
         Func<NonlinearRun, InertiaCount, Region, List<Slice>, TResult> answer, Func<NonlinearRun, TResult> cancelled, CancellationToken cancellation)
     {
-        ArgumentNullException.ThrowIfNull(problem);
         if (options is { Method: not (NonlinearMethod.Auto or NonlinearMethod.Safeguarded) })
             throw new NotSupportedException($"The method {NonlinearRun.Name(options.Method)} does not find an eigenvalue by its number. The method safeguarded does.");
         options?.RequirePlain("The search for an eigenvalue by its number", "Ask for those in an interval.");
         Region region = Region.Interval(start, end);
-        using var run = new NonlinearRun(problem.Prepare(), (options ?? NonlinearOptions.Default) with { Method = NonlinearMethod.Safeguarded }, cancellation);
+        using var run = new NonlinearRun(Prepare(), (options ?? NonlinearOptions.Default) with { Method = NonlinearMethod.Safeguarded }, cancellation);
         using var cores = Cores.Use(run.Options.Threads);
         InertiaCount inertia = ProjectionMethods.RequireNumbering(run, region.Centre, region.Radius, region);
         if (inertia.Slices(region, []) is not { } slices)

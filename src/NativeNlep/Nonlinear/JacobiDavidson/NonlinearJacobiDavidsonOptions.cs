@@ -3,10 +3,10 @@ using NativeNlep.LinearAlgebra;
 namespace NativeNlep.Nonlinear;
 
 /// <summary>The variants of <see cref="NonlinearMethod.JacobiDavidson"/>. Its inner solves follow <see cref="NonlinearOptions.Inner"/>.</summary>
-public sealed record DavidsonOptions
+public sealed record NonlinearJacobiDavidsonOptions
 {
     /// <summary>The spaces, and how Ritz pairs come from them.</summary>
-    public DavidsonForm Form { get; init => field = SolverOptions.Defined(value, nameof(Form)); }
+    public JacobiDavidsonForm Form { get; init => field = SolverOptions.Defined(value, nameof(Form)); }
 
     /// <summary>The point at which the correction equation takes T.</summary>
     public CorrectionShift Shift { get; init => field = SolverOptions.Defined(value, nameof(Shift)); }
@@ -48,36 +48,36 @@ public sealed record DavidsonOptions
 }
 
 /// <summary>The forms of Jacobi-Davidson. The last three also give left eigenvectors and condition numbers.</summary>
-public enum DavidsonForm
+public enum JacobiDavidsonForm
 {
     /// <summary>The standard form, and the harmonic one once an eigenvalue is slow to come.</summary>
-    Auto,
+    Auto = 0,
 
     /// <summary>One space V, and the Ritz pairs of VᴴTV.</summary>
-    Standard,
+    Standard = 1,
 
     /// <summary>Harmonic Ritz pairs, from the test space T(target) V. They seldom stray near an interior target.</summary>
-    Harmonic,
+    Harmonic = 2,
 
     /// <summary>A left space beside the right one, each with its ordinary correction equation.</summary>
-    TwoSided,
+    TwoSided = 3,
 
     /// <summary>The same spaces, with correction equations that project obliquely, against the vector of the other side.</summary>
-    Biorthogonal,
+    Biorthogonal = 4,
 
     /// <summary>One space, which takes corrections of the right and the left vector in turn.</summary>
-    Alternating,
+    Alternating = 5,
 }
 
 /// <summary>Where the correction equation of Jacobi-Davidson takes T.</summary>
 public enum CorrectionShift
 {
     /// <summary>At the target first, and then at the Ritz value.</summary>
-    Switched,
+    Switched = 0,
 
     /// <summary>At the target, which is safe but converges linearly.</summary>
-    Fixed,
+    Fixed = 1,
 
     /// <summary>At the Ritz value, which converges fast, but from a poor start to any eigenvalue.</summary>
-    Variable,
+    Variable = 2,
 }
