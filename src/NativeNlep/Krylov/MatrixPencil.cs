@@ -44,10 +44,10 @@ public sealed partial class MatrixPencil<T> where T : unmanaged, INumberBase<T>
         Func<Factorization<TWork>, Workspace, IKrylovEngine<TWork>>? makeEngine = null) where TWork : unmanaged, INumberBase<TWork>
     {
         PartialSchurSolver<TWork>.RequireRoom(a.Rows, task);
-        using var workspace = new Workspace(nameof(MatrixPencil<>));
+        using var workspace = new Workspace(nameof(MatrixPencil<>)) { Cancellation = monitor.Cancellation };
         using var cores = Cores.Use(monitor.Options.Threads);
         using var advice = MemoryBudget.Advise(makeEngine is null ? Leaner : "Solve factors one matrix only. " + Leaner);
-        var factors = new Factorization<TWork>(workspace);
+        var factors = new Factorization<TWork>(workspace) { KeepsSolving = makeEngine is null };
         var solver = new PartialSchurSolver<TWork>(workspace, makeEngine?.Invoke(factors, workspace));
         var op = new Inverse<TWork>(a, b, factors, monitor);
         StopReason status = ShiftInvert.Find(solver, op, target, task, monitor, out TWork shift);
@@ -64,14 +64,21 @@ public sealed partial class MatrixPencil<T> where T : unmanaged, INumberBase<T>
 
     /// <summary>
     /// Rounding splits a defective infinite eigenvalue into large finite ones with small residuals.
-    /// They show in yᴴ B x, which for their left and right vectors is rounding error.
+    /// They show in yᴴ B x, which for their left and right vectors is rounding error. A cancelled solve does not look, and drops the value.
     /// </summary>
     private bool IsInfinite(Complex value, ConvergenceMonitor monitor)
     {
-        using var workspace = new Workspace(nameof(MatrixPencil<>));
+        using var workspace = new Workspace(nameof(MatrixPencil<>)) { Cancellation = monitor.Cancellation };
         using var scratch = Scratch.Open();
-        var factors = new Factorization<Complex>(workspace);
-        factors.Factor([a, b], [1, -value]);
+        var factors = new Factorization<Complex>(workspace) { KeepsSolving = true };
+        try
+        {
+            factors.Factor([a, b], [1, -value]);
+        }
+        catch (Interrupted)
+        {
+            return true;
+        }
         monitor.CountFactorizations(1);
 
         MatrixSpan<Complex> vectors = scratch.Matrix<Complex>(a.Rows, 3);

@@ -46,8 +46,7 @@ internal static class ShiftInvert
         for (int solves = 1, followed = 0; ; solves++)
         {
             // A cancelled search ends before it applies the operator, so it needs no factors.
-            shift = target;
-            for (int failed = 0; !monitor.IsCancelled && !op.TryShift(shift = target + Scalar.From<T>(move)) && !monitor.IsCancelled; failed++)
+            for (int failed = 0; IsEigenvalue(op, shift = target + Scalar.From<T>(move), monitor); failed++)
             {
                 move = move < 3 * Blur * op.Scale && failed < MostFailedShifts ? Math.Max(Math.Min(31.7 * move, 4.1 * Blur * op.Scale), FirstMove(op)) : throw new SingularProblemException(op.SingularMessage);
                 leastMove = failed > 0 ? move : leastMove;
@@ -89,6 +88,19 @@ internal static class ShiftInvert
         while (count < result.Locked && result.Eigenvalue(count).Magnitude > floor)
             count++;
         return count;
+    }
+
+    /// <summary>Factors for a shift. False also if the solve is cancelled.</summary>
+    private static bool IsEigenvalue<T>(IShiftInvertOperator<T> op, T shift, ConvergenceMonitor monitor) where T : unmanaged, INumberBase<T>
+    {
+        try
+        {
+            return !monitor.IsCancelled && !op.TryShift(shift) && !monitor.IsCancelled;
+        }
+        catch (Interrupted)
+        {
+            return false;
+        }
     }
 
     /// <summary>By what factor the shift should draw back from a defective eigenvalue; 0 if there is no need.</summary>

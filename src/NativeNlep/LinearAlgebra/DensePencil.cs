@@ -7,7 +7,7 @@ internal static class DensePencil
     /// Overwrites A and B, writes the eigenvectors and returns the eigenvalues. With <paramref name="onlyFinite"/> the infinite ones are
     /// removed beforehand, since QZ turns defective ones into large numbers.
     /// </summary>
-    public static Complex[] Solve(MatrixSpan<Complex> a, MatrixSpan<Complex> b, MatrixSpan<Complex> vectors, bool onlyFinite = false)
+    public static Complex[] Solve(MatrixSpan<Complex> a, MatrixSpan<Complex> b, MatrixSpan<Complex> vectors, bool onlyFinite, CancellationToken cancellation)
     {
         using var scratch = Scratch.Open();
         int n = a.Rows;
@@ -21,11 +21,11 @@ internal static class DensePencil
             MatrixSpan<double> realA = scratch.Matrix<double>(n, n), realB = scratch.Matrix<double>(n, n);
             Dense.Convert<Complex, double>(a, realA);
             Dense.Convert<Complex, double>(b, realB);
-            values = Qz(realA, realB, vectors, onlyFinite);
+            values = Qz(realA, realB, vectors, onlyFinite, cancellation);
         }
         else
         {
-            values = Qz(a, b, vectors, onlyFinite);
+            values = Qz(a, b, vectors, onlyFinite, cancellation);
         }
         for (int j = 0; j < values.Length; j++)
         {
@@ -35,15 +35,16 @@ internal static class DensePencil
         return values;
     }
 
-    private static Complex[] Qz<T>(MatrixSpan<T> a, MatrixSpan<T> b, MatrixSpan<Complex> vectors, bool onlyFinite) where T : unmanaged, INumberBase<T>
+    private static Complex[] Qz<T>(MatrixSpan<T> a, MatrixSpan<T> b, MatrixSpan<Complex> vectors, bool onlyFinite, CancellationToken cancellation) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Scratch.Open();
         MatrixSpan<T> span = scratch.Matrix<T>(a.Rows, a.Rows);
         Dense.SetIdentity(span);
-        int n = onlyFinite ? DeflateInfinite(a, b, span) : a.Rows;
+        int n = onlyFinite ? DeflateInfinite(a, b, span, cancellation) : a.Rows;
         MatrixSpan<T> s = a[..n, ..n], t = b[..n, ..n], z = scratch.Matrix<T>(n, n);
         var values = new Complex[n];
         Span<T> beta = scratch.Vector<T>(n);
+        Interrupted.ThrowIf(cancellation);
         Lapack.Gges(s, t, values, beta, default, z);
         Lapack.Tgevc<T>(Side.Right, s, t, z, backTransform: true);
         if (n < a.Rows)
@@ -60,7 +61,7 @@ internal static class DensePencil
     /// Van Dooren's staircase. If uᴴB = 0, every eigenvector of a finite eigenvalue has uᴴAx = 0, so the pencil shrinks to that subspace.
     /// Leaves what remains at the top left, with its basis in the first columns of the span, and returns its order.
     /// </summary>
-    private static int DeflateInfinite<T>(MatrixSpan<T> a, MatrixSpan<T> b, MatrixSpan<T> span) where T : unmanaged, INumberBase<T>
+    private static int DeflateInfinite<T>(MatrixSpan<T> a, MatrixSpan<T> b, MatrixSpan<T> span, CancellationToken cancellation) where T : unmanaged, INumberBase<T>
     {
         int n = a.Rows;
         for (double noise = 8 * Scalar.Epsilon * Math.Sqrt(n) * Math.Max(Dense.Largest<T>(a), Dense.Largest<T>(b)); n > 0; noise *= 4)
@@ -68,6 +69,7 @@ internal static class DensePencil
             using var scratch = Scratch.Open();
             MatrixSpan<T> u = scratch.Matrix<T>(n, n), turned = scratch.Matrix<T>(n, n), q = scratch.Matrix<T>(n, n);
             Span<double> values = scratch.Vector<double>(n);
+            Interrupted.ThrowIf(cancellation);
             Lapack.Gesdd(scratch.Copy<T>(b[..n, ..n]), values, u, q);
             int rank = n;
             while (rank > 0 && values[rank - 1] <= Math.Min(noise, 1e-11))
@@ -79,6 +81,7 @@ internal static class DensePencil
             Span<T> tau = scratch.Vector<T>(n - rank);
             Dense.Multiply<T>(Op.Adjoint, Op.None, a[..n, ..n], u[.., rank..], q[.., ..(n - rank)]);
             q[.., (n - rank)..].Clear();
+            Interrupted.ThrowIf(cancellation);
             Lapack.Geqrf(q[.., ..(n - rank)], tau);
             Lapack.Orgqr<T>(q, tau);
             MatrixSpan<T> kept = q[.., (n - rank)..];

@@ -127,7 +127,15 @@ internal sealed class DenseMethod(NonlinearRun run) : ICellMethod
         int order = (int)linearization.Order;
         MatrixSpan<Complex> a = scratch.Matrix<Complex>(order, order), b = scratch.Matrix<Complex>(order, order), vectors = scratch.Matrix<Complex>(order, order);
         linearization.Assemble(a, b);
-        Complex[] values = DensePencil.Solve(a, b, vectors, onlyFinite);
+        Complex[] values;
+        try
+        {
+            values = DensePencil.Solve(a, b, vectors, onlyFinite, run.Monitor.Cancellation);
+        }
+        catch (Interrupted)
+        {
+            return [];
+        }
         run.Monitor.CountIterations(1);
         var candidates = new List<Candidate>();
         for (int j = 0; j < values.Length; j++)

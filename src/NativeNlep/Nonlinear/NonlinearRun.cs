@@ -26,6 +26,7 @@ internal sealed partial class NonlinearRun : IDisposable
                 : throw new NotSupportedException($"The method {Name(Method)} takes no excluded values and no constraints. The method jacobi-davidson does.");
         }
         Monitor.Start(Name(Method), Options, cancellation);
+        Workspace.Cancellation = Monitor.Cancellation;
         Random = new(Options.Seed);
     }
 
@@ -131,6 +132,21 @@ internal sealed partial class NonlinearRun : IDisposable
 
     public SolveResult<Eigenpair> Result(IEnumerable<Eigenpair> pairs, StopReason status, bool complete) =>
         new([.. pairs], Monitor.Report(status, 0, complete && status == StopReason.Converged)) { LastIterate = status == StopReason.Converged ? null : LastIterate };
+
+    /// <summary>Runs a search and audits its result. A search catches an interruption itself once it has something to lose.</summary>
+    public SolveResult<Eigenpair> Answer(Func<SolveResult<Eigenpair>> search, Func<SolveResult<Eigenpair>, SolveResult<Eigenpair>> audit)
+    {
+        SolveResult<Eigenpair>? result = null;
+        try
+        {
+            return audit(result = search());
+        }
+        catch (Interrupted)
+        {
+            // Now the audit does only what needs no factors.
+            return audit(Result(result?.AsEnumerable() ?? [], StopReason.Cancelled, complete: false));
+        }
+    }
 
     public void Dispose() => Workspace.Dispose();
 }

@@ -39,8 +39,15 @@ internal sealed class BalancedEquation
         var random = new SeededRandom(x.Length);
         foreach (ref Complex entry in fresh)
             entry = random.Next();
-        original.Factor(factors, pair.Lambda, pair.Mu);
-        factors.Solve(fresh);
+        try
+        {
+            original.Factor(factors, pair.Lambda, pair.Mu);
+            factors.Solve(fresh);
+        }
+        catch (Interrupted)
+        {
+            return;
+        }
         Vectors.Standardize(fresh);
         if (original.Residual<Complex>(pair.Lambda, pair.Mu, fresh) < residual)
             fresh.CopyTo(x);

@@ -11,7 +11,21 @@ internal sealed class MethodRunner(Workspace workspace)
     private readonly Methods<double> real = new(workspace);
     private readonly Methods<Complex> complex = new(workspace);
 
-    public StopReason Solve(TwoParameterMethod method, in EquationPair problem, Complex target, int count, int attempt, ConvergenceMonitor monitor, EigenpairSet found) => method switch
+    public StopReason Solve(TwoParameterMethod method, in EquationPair problem, Complex target, int count, int attempt, ConvergenceMonitor monitor, EigenpairSet found)
+    {
+        found.Reset(problem, 0);
+        try
+        {
+            return Run(method, problem, target, count, attempt, monitor, found);
+        }
+        catch (Interrupted)
+        {
+            found.KeepNearest(target, count);
+            return StopReason.Cancelled;
+        }
+    }
+
+    private StopReason Run(TwoParameterMethod method, in EquationPair problem, Complex target, int count, int attempt, ConvergenceMonitor monitor, EigenpairSet found) => method switch
     {
         TwoParameterMethod.Dense or TwoParameterMethod.SylvesterArnoldi or TwoParameterMethod.Arpack when !MethodChoice.FullVectorsCanExist(problem) =>
             throw MethodChoice.TooLargeForFullVectors(problem),

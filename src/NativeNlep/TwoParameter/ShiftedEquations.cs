@@ -13,7 +13,7 @@ internal sealed class ShiftedEquations<T>(Workspace workspace) where T : unmanag
     // σ moves when it is this much closer to some λ than to the next.
     private const double Isolated = 1e3;
 
-    private readonly Factorization<T>[] factors = [new(workspace), new(workspace)];
+    private readonly Factorization<T>[] factors = [new(workspace) { KeepsSolving = true }, new(workspace) { KeepsSolving = true }];
     private readonly double[] moves = new double[2];
     private EquationPair problem;
 
@@ -29,8 +29,7 @@ internal sealed class ShiftedEquations<T>(Workspace workspace) where T : unmanag
         {
             Cores.For(2, this, static (self, i) => self.moves[i] = self.Probe(self.problem[i], self.problem[1 - i], self.factors[i]));
             monitor.CountFactorizations(2);
-            if (monitor.IsCancelled)
-                return true;
+            Interrupted.ThrowIf(monitor.Cancellation);
             double move = Math.Max(Math.Abs(moves[0]), Math.Abs(moves[1]));
             if (move == 0 || tries == MostTries)
                 return moves[0] >= 0 && moves[1] >= 0;
@@ -54,7 +53,7 @@ internal sealed class ShiftedEquations<T>(Workspace workspace) where T : unmanag
         return Probe(equation, factors, regular, farthest, Math.Min(ProbeWidth, equation.Order));
     }
 
-    private static double Probe(in Equation equation, Factorization<T> factors, bool regular, double farthest, int width)
+    private double Probe(in Equation equation, Factorization<T> factors, bool regular, double farthest, int width)
     {
         using var scratch = Scratch.Open();
         MatrixSpan<T> x = scratch.Matrix<T>(equation.Order, width), y = scratch.Matrix<T>(equation.Order, width), r = scratch.Matrix<T>(width, width);
@@ -63,6 +62,7 @@ internal sealed class ShiftedEquations<T>(Workspace workspace) where T : unmanag
         for (int step = 0; step < 2; step++)
         {
             equation.B.Multiply(x, y);
+            workspace.StopIfCancelled();
             factors.Solve(y);
             if (!double.IsFinite(Dense.Largest<T>(y)))
                 return -1e-5 * farthest;

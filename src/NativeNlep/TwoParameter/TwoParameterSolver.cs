@@ -23,6 +23,9 @@ internal sealed class TwoParameterSolver : IDisposable
         if (!Enum.IsDefined(this.options.Method))
             throw new ArgumentException($"There is no method {this.options.Method}.");
         monitor.Start("", this.options, cancellation);
+
+        // Ranks must all get as far as the start of the spread solve.
+        workspace.Cancellation = this.options.Spread is null ? monitor.Cancellation : default;
         definite = new(() => DefiniteProblem.Recognize(problem, workspace));
         counter = new(() => new(problem, definite.Value, workspace, monitor.Cancellation));
     }
@@ -139,6 +142,21 @@ internal sealed class TwoParameterSolver : IDisposable
         return count;
     }
 
+    /// <summary>Makes one of the solves above. If that is interrupted, its result is what had been accepted by then.</summary>
+    public SolveResult<TwoParameterEigenpair> Run(Func<SolveResult<TwoParameterEigenpair>> solve, int count = int.MaxValue, Complex target = default)
+    {
+        found.Reset(problem, 0);
+        try
+        {
+            return solve();
+        }
+        catch (Interrupted)
+        {
+            found.KeepNearest(target, count);
+            return Result(StopReason.Cancelled, complete: false);
+        }
+    }
+
     public void Dispose() => workspace.Dispose();
 
     /// <summary>Starts a solve with ranks or a checkpoint, and returns its method, in the process that leads. Only a problem small enough for QZ is left whole.</summary>
@@ -149,7 +167,9 @@ internal sealed class TwoParameterSolver : IDisposable
         Fingerprint print = Fingerprint.Of("two-parameter", options).Add($"{options.Method}").Add(count, target.Real, target.Imaginary, options.BasisSize);
         for (int i = 0; i < 2; i++)
             print.Add(original[i].A).Add(original[i].B).Add(original[i].C);
-        spread.Begin(print, sideBySide: true, new SliceSolver(problem, MethodChoice.ForSlices(problem, definite.Value), counter.Value, workspace, monitor, found).SolvePacked);
+        var slices = new SliceSolver(problem, MethodChoice.ForSlices(problem, definite.Value), counter.Value, workspace, monitor, found);
+        workspace.Cancellation = monitor.Cancellation;
+        spread.Begin(print, sideBySide: true, slices.SolvePacked);
         return method == TwoParameterMethod.Dense ? method : TwoParameterMethod.Slicing;
     }
 

@@ -69,19 +69,17 @@ public partial class LoadTests
         // The orders from which a matrix belongs to the problem, and not to its projection.
         int order = DenseOrders().IsMatch(name) ? 6 : name.StartsWith("delay", StringComparison.Ordinal) || name.StartsWith("ellipse", StringComparison.Ordinal) ? 10 : 30;
         List<bool> calls = [];
-        (Outcome Outcome, int Decompositions, int Others) Run(int cancelAt)
+        (Outcome Outcome, List<string> Decompositions, List<string> Solves) Run(int cancelAt)
         {
             using var source = new CancellationTokenSource();
-            (int seen, int decompositions, int others) = (0, 0, 0);
+            (int seen, List<string> decompositions, List<string> others) = (0, [], []);
             NativeCalls.Observer = (routine, size) =>
             {
-                bool large = size >= order && Decomposition().IsMatch(routine);
+                bool large = size >= order && Decomposition().IsMatch(routine), solves = size >= order && Substitution().IsMatch(routine);
                 if (cancelAt == int.MaxValue)
                     calls.Add(large);
-
-                // Values that have converged are still polished where that is cheap, as it is at these orders.
-                if (source.IsCancellationRequested && !(routine.Contains("tr", StringComparison.Ordinal) && IsPolishing()))
-                    (decompositions, others) = (decompositions + (large ? 1 : 0), others + (routine.EndsWith("trs", StringComparison.Ordinal) || routine == "mumps solve" ? 1 : 0));
+                if (source.IsCancellationRequested && (large || solves) && !IsOnAProjection() && !(size <= 12 && IsWithin(Polish())))
+                    (large ? decompositions : others).Add($"{routine} of order {size}");
                 if (seen++ == cancelAt)
                     source.Cancel();
             };
@@ -98,15 +96,15 @@ public partial class LoadTests
         }
 
         Outcome whole = Run(int.MaxValue).Outcome;
-        (Outcome first, int early, _) = Run(-1);
-        Assert.That((first.Report.Status, first.Values.Length, early), Is.EqualTo((StopReason.Cancelled, 0, 0)), "cancelled from the start");
+        (Outcome first, List<string> early, _) = Run(-1);
+        Assert.That((first.Report.Status, first.Values.Length, early.Count), Is.EqualTo((StopReason.Cancelled, 0, 0)), "cancelled from the start");
         int[] large = [.. calls.Index().Where(call => call.Item).Select(call => call.Index)];
         int most = 0;
-        foreach (int at in large.Take(4).Concat(Enumerable.Range(1, 6).Select(k => (calls.Count - 1) * k / 6)).Distinct())
+        foreach (int at in large.Take(4).Concat(large.TakeLast(2)).Concat(Enumerable.Range(1, 6).Select(k => (calls.Count - 1) * k / 6)).Distinct())
         {
-            (Outcome part, int decompositions, int solves) = Run(at);
-            Assert.That(decompositions, Is.LessThanOrEqualTo(2), $"decompositions after call {at}");
-            Assert.That(solves, Is.LessThanOrEqualTo(24), $"solves after call {at}");
+            (Outcome part, List<string> decompositions, List<string> solves) = Run(at);
+            Assert.That(decompositions, Is.Empty, $"decompositions after call {at}");
+            Assert.That(solves, Has.Count.AtMost(name == "pencil Arpack" ? whole.Values.Length + 1 : 2), $"solves after call {at}");
             Assert.That(part.IsPartOf(whole) && (part.Report is { Status: StopReason.Cancelled, Complete: false } || part.Matches(whole)), $"{part.Report} after call {at}");
             most = Math.Max(most, part.Values.Length);
         }
@@ -127,7 +125,20 @@ public partial class LoadTests
         Assert.That(calls, Is.LessThan(5000 + 2 * 32 * 32));
     }
 
-    private static bool IsPolishing() => new StackTrace().GetFrames().Any(frame => frame.GetMethod()?.DeclaringType == typeof(NativeNlep.Nonlinear.Polisher));
+    /// <summary>What has converged is read off a projection, and the order of those may reach that of problems as small as these.</summary>
+    private static bool IsOnAProjection() => IsWithin(Projections());
+
+    private static bool IsWithin(Regex methods) => new StackTrace().GetFrames().Any(frame => methods.IsMatch($"{frame.GetMethod()?.DeclaringType?.Name}.{frame.GetMethod()?.Name}"));
+
+    /// <summary>The values of a tiny nonlinear problem are still polished.</summary>
+    [GeneratedRegex("Polisher.StepUnlessCancelled")]
+    private static partial Regex Polish();
+
+    [GeneratedRegex("KrylovSchur.*(Salvage|Look)|RayleighRitz|RationalPencil|RitzSelector|LowRankIterates|LinearizedProblem|RitzDistances|AaaApproximant|LockedOperator.*Project|SolveProjected|TryFollow")]
+    private static partial Regex Projections();
+
+    [GeneratedRegex("trs$|mumps solve")]
+    private static partial Regex Substitution();
 
     [GeneratedRegex("trf|gehrd|gees|geev|gges|evd|factorization|analysis")]
     private static partial Regex Decomposition();

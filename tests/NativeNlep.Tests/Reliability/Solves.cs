@@ -87,6 +87,7 @@ internal static class Solves
             Add($"nearest {method}", s => problem.Solve(3, 0.1, s.On(new NonlinearOptions { Method = method }), s.Cancellation));
         }
         Add("nonlinear all", s => SplitProblem.Polynomial(Chain(12), Matrix.Identity<double>(12), Chain(12)).SolveAll(s.On(new NonlinearOptions()), s.Cancellation));
+        Add("nonlinear sparse", s => Delayed(Grids.Store(Grid, MatrixStructure.Sparse)).Solve(Region.Disk(0.1, 0.2), s.On(new NonlinearOptions()), s.Cancellation));
         Add("nonlinear ilu", s => sparse.Solve(3, 0.1, s.On(new NonlinearOptions { Inner = new() { Preconditioner = Preconditioner.Ilu } }), s.Cancellation));
 
         DelayCase heat = DelayCase.R2(15);

@@ -77,7 +77,7 @@ internal sealed class DelaySolver(DelaySystem original, DelayOptions options, Ca
 
         // The bound may be attained, and be zero although the problem is singular.
         double top = double.IsFinite(bound) ? Math.Max(1.013 * bound, 1e-3 * system.TypicalFrequency()) : ratio * (dense ? DenseHorizon : SparseHorizon);
-        using var workspace = new Workspace(nameof(DelayProblem));
+        using var workspace = new Workspace(nameof(DelayProblem)) { Cancellation = monitor.Cancellation };
         var crossings = new List<CircleCrossing>();
         StopReason status = dense
             ? new DenseDelayMethod(workspace, monitor) { Horizon = double.IsFinite(bound) ? double.PositiveInfinity : ratio * SparseHorizon }.FindAll(system, top, crossings)

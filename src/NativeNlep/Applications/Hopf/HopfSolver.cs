@@ -23,7 +23,7 @@ internal static class HopfSolver
         else
             LowRankLyapunovIteration.RequireRoom(n, options.BasisSize);
 
-        using var workspace = new Workspace(nameof(HopfProblem));
+        using var workspace = new Workspace(nameof(HopfProblem)) { Cancellation = cancellation };
         using var cores = Cores.Use(options.Threads);
         using var advice = MemoryBudget.Advise("The low-rank method, with a small BasisSize, needs the least, but it too must factor the Jacobian. Reduce the model first.");
         var monitor = new ConvergenceMonitor();
@@ -35,16 +35,23 @@ internal static class HopfSolver
 
         var search = new HopfSearch(workspace, problem, monitor, options.MaxSolutions);
         (StopReason status, bool exact) = (StopReason.Cancelled, dense);
-        if (!dense)
+        try
         {
-            var iteration = new LowRankLyapunovIteration(workspace, problem.Pencil, search, monitor, options.BasisSize);
-            (status, exact) = (iteration.Run(), iteration.IsExact);
-            dense = options.Method == HopfMethod.Auto && n <= FallbackUpTo && !exact && status is not (StopReason.Converged or StopReason.Cancelled);
+            if (!dense)
+            {
+                var iteration = new LowRankLyapunovIteration(workspace, problem.Pencil, search, monitor, options.BasisSize);
+                (status, exact) = (iteration.Run(), iteration.IsExact);
+                dense = options.Method == HopfMethod.Auto && n <= FallbackUpTo && !exact && status is not (StopReason.Converged or StopReason.Cancelled);
+            }
+            if (dense)
+            {
+                monitor.Method = DenseName;
+                (status, exact) = (search.Run(problem.Pencil, exhaustive), true);
+            }
         }
-        if (dense)
+        catch (Interrupted)
         {
-            monitor.Method = DenseName;
-            (status, exact) = (search.Run(problem.Pencil, exhaustive), true);
+            status = StopReason.Cancelled;
         }
 
         HopfPoint? point = search.Best is null ? null : Restore(search.Best, problem, original);

@@ -120,6 +120,7 @@ internal sealed class LyapunovSpectrum(Workspace workspace, ConvergenceMonitor m
         foreach (double factor in (ReadOnlySpan<double>)[-0.6180339, 0.2718281, 0])
         {
             double mu = factor * pencil.MuScale, scale = pencil.LambdaScale(pencil.MuScale), noise = Scalar.Epsilon * scale;
+            Interrupted.ThrowIf(monitor.Cancellation);
             pencil.Eigenvalues(mu, lambda);
             if (!HasMirrored(lambda, 100 * noise) && factor != 0)
                 return 0;

@@ -81,7 +81,7 @@ internal sealed class CentredPencil<T> : IPencilOperator<T> where T : unmanaged,
             }
             return lastTry || growth * Scalar.Abs(pole.Mu) < TooNear;
         }
-        catch (SingularProblemException) when (!lastTry)
+        catch (Exception error) when (error is Interrupted || (error is SingularProblemException && !lastTry))
         {
             return false;
         }

@@ -43,11 +43,17 @@ internal sealed class RestartedRationalArnoldi<T> : IKrylovEngine<T> where T : u
             // QZ costs a few times what a Schur form does, so the looks are further apart than those of Krylov-Schur.
             for (double work = 0; Pencil.Size < krylov.Capacity && (Pencil.Size < firstCheck || work < 50 * Math.Pow(Pencil.Size - Pencil.Locked, 3) + 1);)
             {
-                if (monitor.IsCancelled)
+                try
+                {
+                    Interrupted.ThrowIf(monitor.Cancellation);
+                    int solves = Expand(krylov.Capacity);
+                    monitor.CountApplications(solves);
+                    work += (double)centred.Order * Pencil.Size * solves;
+                }
+                catch (Interrupted)
+                {
                     return Finish(krylov, task, StopReason.Cancelled);
-                int solves = Expand(krylov.Capacity);
-                monitor.CountApplications(solves);
-                work += (double)centred.Order * Pencil.Size * solves;
+                }
             }
 
             int size = Pencil.Size, kept = Math.Min(wanted + (krylov.Capacity - wanted) * 3 / 10, size - 2);

@@ -26,6 +26,9 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
     /// </summary>
     public bool Reentrant { get; set; }
 
+    /// <summary>Whether solves go on after a cancellation, for a caller that stops between them by itself.</summary>
+    public bool KeepsSolving { get; init; }
+
     /// <summary>Whether the last factors are those of MUMPS, whose calls from all threads take turns.</summary>
     public bool TakesTurns => factors is SparseFactors<T> or ReentrantFactors<T> { TakesTurns: true };
 
@@ -48,13 +51,19 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
     /// <summary>Returns false if a pivot was exactly zero.</summary>
     public bool Factor(ReadOnlySpan<Matrix> terms, ReadOnlySpan<T> coefficients)
     {
+        workspace.StopIfCancelled();
         var matrix = new Combination<T>(terms, coefficients);
         factors = Choose(matrix.Structure);
         return regular = factors.Factor(matrix);
     }
 
     /// <summary>B ← op(A)⁻¹ B.</summary>
-    public void Solve(MatrixSpan<T> b, Op op = Op.None) => factors.Solve(op, b);
+    public void Solve(MatrixSpan<T> b, Op op = Op.None)
+    {
+        if (!KeepsSolving)
+            workspace.StopIfCancelled();
+        factors.Solve(op, b);
+    }
 
     /// <summary>The same where the factors may be real although the vectors are complex: their parts are then solved side by side.</summary>
     public void SolveAny<TVector>(MatrixSpan<TVector> b, Op op = Op.None) where TVector : unmanaged
@@ -82,9 +91,11 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
         MatrixSpan<T> correction = scratch.Matrix<T>(terms[0].Rows, 4);
         new SeededRandom(correction.Rows).Fill(correction);
         MatrixSpan<T> x = scratch.Copy<T>(correction);
+        workspace.StopIfCancelled();
         Solve(x);
         for (int i = 0; i < terms.Length; i++)
             terms[i].Multiply(Op.None, -coefficients[i], x, T.One, correction);
+        workspace.StopIfCancelled();
         Solve(correction);
         return Dense.Largest<T>(correction) < 1e-2 * Dense.Largest<T>(x);
     }

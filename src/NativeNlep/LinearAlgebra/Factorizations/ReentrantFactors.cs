@@ -136,6 +136,7 @@ internal sealed class ReentrantFactors<T>(Workspace workspace, bool? ldlt) : IFa
 
     private bool IsAccurate()
     {
+        workspace.StopIfCancelled();
         using var scratch = Scratch.Open();
         MatrixSpan<T> residual = scratch.Matrix<T>(Order, 1);
         new SeededRandom(Order).Fill(residual);

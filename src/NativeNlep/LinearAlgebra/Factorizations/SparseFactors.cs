@@ -33,7 +33,7 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymme
         {
             if (index < MostPatterns)
                 analyses.Add(workspace.Own(new Analysis()));
-            analyses[index = analyses.Count - 1].Start(matrix.Order, sum, symmetric);
+            analyses[index = analyses.Count - 1].Start(matrix.Order, sum, symmetric, workspace.Cancellation);
             Analyses++;
         }
         Analysis found = analyses[index];
@@ -44,6 +44,7 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymme
     public bool Factor(Combination<T> matrix)
     {
         Analyze(matrix);
+        workspace.StopIfCancelled();
 
         // The zero matrix gives MUMPS no norm by which to size the stand-ins for its pivots.
         double largest = Vectors.Largest<T>(sum.Values);
@@ -79,11 +80,12 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymme
 
         public bool Fits(SparseSum<T> sum, bool symmetric) => symmetric == isSymmetric && sum.Rows.SequenceEqual(rows.Span) && sum.Columns.SequenceEqual(columns.Span);
 
-        public void Start(int order, SparseSum<T> sum, bool symmetric)
+        public void Start(int order, SparseSum<T> sum, bool symmetric, CancellationToken cancellation)
         {
             // The pattern is recorded last, so that a failed analysis fits nothing.
             Dispose();
             solver = new(new() { Symmetric = isSymmetric = symmetric });
+            Interrupted.ThrowIf(cancellation);
             solver.Analyze(order, sum.Rows, sum.Columns);
             sum.Rows.CopyTo(rows.Resize(sum.Rows.Length));
             sum.Columns.CopyTo(columns.Resize(sum.Columns.Length));

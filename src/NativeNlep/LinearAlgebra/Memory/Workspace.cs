@@ -9,6 +9,11 @@ internal sealed class Workspace(string owner) : IDisposable
 
     ~Workspace() => Free();
 
+    /// <summary>Once this is set, the factorizations that live here start no further native call, and throw <see cref="Interrupted"/>.</summary>
+    public CancellationToken Cancellation { get; set; }
+
+    public void StopIfCancelled() => Interrupted.ThrowIf(Cancellation);
+
     /// <summary>A matrix with no entries yet.</summary>
     public NativeMatrix<T> Matrix<T>() where T : unmanaged => Own(new NativeMatrix<T>());
 

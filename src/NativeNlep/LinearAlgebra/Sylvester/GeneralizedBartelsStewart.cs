@@ -19,7 +19,7 @@ internal sealed class GeneralizedBartelsStewart<T>(Workspace workspace) where T 
         factored = false;
         left.Load(Op.None, a, c);
         right.Load(op, b, d);
-        Cores.For(2, this, static (self, side) => (side == 0 ? self.left : self.right).Decompose());
+        Cores.For(2, this, static (self, side) => self.Decompose(side));
 
         // Each factor now has entries near 1, so the two terms get their sizes back, relative to the larger.
         int first = left.FirstExponent + right.FirstExponent, second = left.SecondExponent + right.SecondExponent;
@@ -47,6 +47,12 @@ internal sealed class GeneralizedBartelsStewart<T>(Workspace workspace) where T 
         Dense.Multiply(left.Z.View, y, half);
         Dense.Multiply(Op.None, Op.Adjoint, half, right.Q.View, y);
         SylvesterScaling.Restore(y, exponent - Math.ILogB(unit), 1, x);
+    }
+
+    private void Decompose(int side)
+    {
+        workspace.StopIfCancelled();
+        (side == 0 ? left : right).Decompose();
     }
 
     private static void SolveTriangular(Forms rows, Forms columns, MatrixSpan<T> y)

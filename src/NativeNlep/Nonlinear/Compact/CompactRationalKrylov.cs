@@ -158,7 +158,25 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
         }
     }
 
+    /// <summary>An interrupted step has changed nothing, so what has converged without it can be locked.</summary>
     private StopReason? Round(Complex[] points)
+    {
+        try
+        {
+            return Converge(points);
+        }
+        catch (Interrupted)
+        {
+            if (pencil.Size > pencil.Locked)
+            {
+                ritz.Compute(pencil, linearization, sheet, run.Options.Tolerance);
+                Restart(ritz.SelectConverged(pencil.Capacity), lockAll: true);
+            }
+            return StopReason.Cancelled;
+        }
+    }
+
+    private StopReason? Converge(Complex[] points)
     {
         if (pencil.Capacity - pencil.Size < Math.Min(LeastBasis / 2, linearization.Order + 1 - pencil.Size))
             return null;
@@ -173,8 +191,9 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
         {
             steps += shifts.IsPaired ? 2 : 1;
             invariant = invariant || !Step();
-            bool stops = run.Monitor.IsCancelled, full = pencil.Size >= limit;
-            if (!(stops || invariant || full || steps >= nextMove || (amplification.IsEnough && steps >= nextLook)))
+            run.Workspace.StopIfCancelled();
+            bool full = pencil.Size >= limit;
+            if (!(invariant || full || steps >= nextMove || (amplification.IsEnough && steps >= nextLook)))
                 continue;
 
             ritz.Compute(pencil, linearization, sheet, invariant ? double.PositiveInfinity : run.Options.Tolerance);
@@ -189,7 +208,7 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
 
             // The basis may grow to three times what is wanted before a restart.
             limit = Math.Min(pencil.Capacity, Math.Max(limit, 3 * ritz.Wanted + FirstRestart - 2 * pencil.Locked));
-            StopReason? reason = stops ? StopReason.Cancelled : pencil.Size < limit ? null : run.Monitor.EndIteration(++restarts, ritz.Converged, ritz.Wanted);
+            StopReason? reason = pencil.Size < limit ? null : run.Monitor.EndIteration(++restarts, ritz.Converged, ritz.Wanted);
             if (reason is not null)
             {
                 Restart(ritz.SelectConverged(pencil.Capacity), lockAll: true);

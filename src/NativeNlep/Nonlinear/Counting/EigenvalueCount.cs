@@ -73,12 +73,19 @@ internal static class EigenvalueCount
         ShiftedInverse[] inverses = run.SideBySide(sheet.Function);
         List<(Complex, int)> divisors = [.. known.Select(zero => (zero, 1))];
         var withoutZeros = new ArgumentPrinciple(inverses[0], [.. divisors], run.Monitor.Cancellation);
-        foreach (Complex pole in sheet.Poles.Where(pole => sheet.Cell.Distance(pole) <= 0.01 * sheet.Cell.Radius))
+        try
         {
-            if (withoutZeros.PoleOrder(pole, sheet.Resolution) is not int order)
-                return null;
-            divisors.Add((pole, -order));
+            foreach (Complex pole in sheet.Poles.Where(pole => sheet.Cell.Distance(pole) <= 0.01 * sheet.Cell.Radius))
+            {
+                if (withoutZeros.PoleOrder(pole, sheet.Resolution) is not int order)
+                    return null;
+                divisors.Add((pole, -order));
+            }
+            return ArgumentPrinciple.Count(inverses, path, [.. divisors], run.Monitor.Cancellation);
         }
-        return ArgumentPrinciple.Count(inverses, path, [.. divisors], run.Monitor.Cancellation);
+        catch (Interrupted)
+        {
+            return null;
+        }
     }
 }

@@ -139,12 +139,19 @@ internal sealed class InertiaCount
     {
         if (run.Monitor.IsCancelled)
             return 0;
-        if (SharesFactors && run.Function.IsRealAt(z) && Array.Exists(Terms.Matrices, matrix => matrix.Structure == LinearAlgebra.MatrixStructure.Sparse)
-            && run.SharedInverse(run.Function) is SplitInverse shared && shared.Factor(z) && shared.NegativeEigenvalues is int count)
+        try
         {
-            return negatives[z] = count;
+            if (SharesFactors && run.Function.IsRealAt(z) && Array.Exists(Terms.Matrices, matrix => matrix.Structure == LinearAlgebra.MatrixStructure.Sparse)
+                && run.SharedInverse(run.Function) is SplitInverse shared && shared.Factor(z) && shared.NegativeEigenvalues is int count)
+            {
+                return negatives[z] = count;
+            }
+            return negatives[z] = Terms.CountNegative(Terms.Values(z));
         }
-        return negatives[z] = Terms.CountNegative(Terms.Values(z));
+        catch (Interrupted)
+        {
+            return 0;
+        }
     }
 
     /// <summary>Takes the inertia at the last shift of the solve, which comes for nothing.</summary>

@@ -25,10 +25,23 @@ internal static class LocalSearch
 
     public static SolveResult<Eigenpair> Nearest(NonlinearRun run, ILocalMethod method, int count, Complex target)
     {
-        method = PrincipalBranch.Guard(run, method);
         var found = new List<Eigenpair>();
+        try
+        {
+            return Nearest(run, PrincipalBranch.Guard(run, method), count, target, found);
+        }
+        catch (Interrupted)
+        {
+            return run.Result(Nearest(found, count, target), StopReason.Cancelled, complete: false);
+        }
+    }
+
+    private static Eigenpair[] Nearest(List<Eigenpair> found, int count, Complex target) => [.. found.OrderBy(pair => (pair.Value - target).Magnitude).Take(count)];
+
+    private static SolveResult<Eigenpair> Nearest(NonlinearRun run, ILocalMethod method, int count, Complex target, List<Eigenpair> found)
+    {
         var counter = new CountAcrossCuts(run);
-        Eigenpair[] Nearest() => [.. found.OrderBy(pair => (pair.Value - target).Magnitude).Take(count)];
+        Eigenpair[] Nearest() => LocalSearch.Nearest(found, count, target);
         StopReason status = run.Monitor.IsCancelled ? StopReason.Cancelled : method.Find(target, count, found);
         run.Monitor.Tell(found.Count, count);
         bool looked = false;
@@ -82,8 +95,21 @@ internal static class LocalSearch
     /// <summary>Without a count, the search ends once two values have come from outside the disk around the region, or there are no more.</summary>
     public static SolveResult<Eigenpair> InRegion(NonlinearRun run, ILocalMethod method, Region region)
     {
-        method = PrincipalBranch.Guard(run, method);
         var found = new List<Eigenpair>();
+        (StopReason Status, bool Complete) outcome;
+        try
+        {
+            outcome = Fill(run, PrincipalBranch.Guard(run, method), region, found);
+        }
+        catch (Interrupted)
+        {
+            outcome = (StopReason.Cancelled, false);
+        }
+        return run.Result(found.Where(pair => Holds(region, pair)).OrderBy(pair => pair.Value.Real).ThenBy(pair => pair.Value.Imaginary), outcome.Status, outcome.Complete);
+    }
+
+    private static (StopReason Status, bool Complete) Fill(NonlinearRun run, ILocalMethod method, Region region, List<Eigenpair> found)
+    {
         var counter = new CountAcrossCuts(run);
         bool counts = EigenvalueCount.IsWanted(run), exhausted = false;
         int Outside() => found.Count(pair => (pair.Value - region.Centre).Magnitude > region.Radius);
@@ -98,10 +124,7 @@ internal static class LocalSearch
             StopReason? looked = counts || status != StopReason.Converged ? null : method.LookBeyond(region.Centre, region, found);
             status = looked ?? status;
             if (missing == 0 || status != StopReason.Converged || looked is not null || (!counts && (exhausted || Outside() >= 2)))
-            {
-                IEnumerable<Eigenpair> inside = found.Where(pair => Holds(region, pair));
-                return run.Result(inside.OrderBy(pair => pair.Value.Real).ThenBy(pair => pair.Value.Imaginary), status, complete: missing == 0);
-            }
+                return (status, missing == 0);
             run.Hole = missing is null ? null : (region, missing.Value);
             status = method.Find(region.Centre, found.Count + (missing ?? 1), found);
             run.Monitor.Tell(found.Count, found.Count);

@@ -31,25 +31,27 @@ internal sealed class PrincipalBranch(SplitFunction function, ILocalMethod metho
         while (true)
         {
             int before = fictitious;
-            StopReason status = method.Find(target, count + fictitious, all);
-            Sift(found);
+            StopReason status = Sifted(() => method.Find(target, count + fictitious, all), found);
             if (status != StopReason.Converged || fictitious == before)
                 return status;
         }
     }
 
-    public StopReason? LookBeyond(Complex target, Region? region, List<Eigenpair> found)
-    {
-        StopReason? status = method.LookBeyond(target, region, all);
-        Sift(found);
-        return status;
-    }
+    public StopReason? LookBeyond(Complex target, Region? region, List<Eigenpair> found) => Sifted(() => method.LookBeyond(target, region, all), found);
 
-    private void Sift(List<Eigenpair> found)
+    /// <summary>Passes on the true values of a search, also of one that is interrupted.</summary>
+    private TStatus Sifted<TStatus>(Func<TStatus> search, List<Eigenpair> found)
     {
-        found.Clear();
-        found.AddRange(all.Where(pair => OntoCut(function, pair.Value, Error(pair)) == pair.Value));
-        fictitious = all.Count - found.Count;
+        try
+        {
+            return search();
+        }
+        finally
+        {
+            found.Clear();
+            found.AddRange(all.Where(pair => OntoCut(function, pair.Value, Error(pair)) == pair.Value));
+            fictitious = all.Count - found.Count;
+        }
     }
 
     /// <summary>A generous multiple of Newton's next step.</summary>

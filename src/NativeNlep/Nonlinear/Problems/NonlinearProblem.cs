@@ -20,7 +20,7 @@ public abstract class NonlinearProblem
         using var trace = StartTrace();
         using var run = new NonlinearRun(Prepare(), options, cancellation);
         run.BeginSpread(region, 0);
-        return trace.End(Audit.Apply(run, NonlinearSolver.InRegion(run, region), region.Centre, nearest: false)).Checked(run.Options);
+        return trace.End(run.Answer(() => NonlinearSolver.InRegion(run, region), found => Audit.Apply(run, found, region.Centre, nearest: false))).Checked(run.Options);
     }
 
     /// <summary>The eigenvalues nearest a target, nearest first.</summary>
@@ -32,7 +32,7 @@ public abstract class NonlinearProblem
             throw new ArgumentException($"The target is {target}, but must be finite.", nameof(target));
         using var trace = StartTrace();
         using var run = new NonlinearRun(Prepare(), options, cancellation);
-        return trace.End(Audit.Apply(run, NonlinearSolver.Nearest(run, count, target), target, nearest: true)).Checked(run.Options);
+        return trace.End(run.Answer(() => NonlinearSolver.Nearest(run, count, target), found => Audit.Apply(run, found, target, nearest: true))).Checked(run.Options);
     }
 
     /// <summary>All finite eigenvalues of a polynomial or rational problem, by ascending modulus, from dense QZ.</summary>
@@ -41,7 +41,7 @@ public abstract class NonlinearProblem
     {
         using var trace = StartTrace();
         using var run = new NonlinearRun(Prepare(), options, cancellation);
-        return trace.End(Audit.RefineCopies(run, NonlinearSolver.All(run))).Checked(run.Options);
+        return trace.End(run.Answer(() => NonlinearSolver.All(run), found => Audit.RefineCopies(run, found))).Checked(run.Options);
     }
 
     /// <summary>The number of eigenvalues in a region, with multiplicity and without finding them; null where no count can be had.</summary>

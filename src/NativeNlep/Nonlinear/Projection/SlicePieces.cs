@@ -30,11 +30,18 @@ internal sealed class SlicePieces(NonlinearRun run, List<Eigenpair> found) : Pie
     {
         using NonlinearRun own = run.Fork();
         var interval = Region.Interval(slice.Start, slice.End);
-        if (InertiaCount.Over(own, interval) is not { } inertia)
-            return own.Result([], StopReason.Breakdown, complete: false);
-        SolveResult<Eigenpair> result = SliceSearch.InRegion(own, ProjectionMethods.Create(own, interval.Centre, interval.Radius, interval), inertia, interval);
-        bool IsWellInside(double z) => Math.Min(z - slice.Start, slice.End - z) > inertia.Margin(z, interval);
-        return new([.. result.Where(pair => IsWellInside(pair.Value.Real))], result.Report);
+        try
+        {
+            if (InertiaCount.Over(own, interval) is not { } inertia)
+                return own.Result([], StopReason.Breakdown, complete: false);
+            SolveResult<Eigenpair> result = SliceSearch.InRegion(own, ProjectionMethods.Create(own, interval.Centre, interval.Radius, interval), inertia, interval);
+            bool IsWellInside(double z) => Math.Min(z - slice.Start, slice.End - z) > inertia.Margin(z, interval);
+            return new([.. result.Where(pair => IsWellInside(pair.Value.Real))], result.Report);
+        }
+        catch (Interrupted)
+        {
+            return own.Result([], StopReason.Cancelled, complete: false);
+        }
     }
 
     protected override void Join((double Start, double End) slice, SolveResult<Eigenpair> outcome)

@@ -37,6 +37,18 @@ internal static class SliceSearch
 
     private static StopReason Fill(NonlinearRun run, ILocalMethod method, InertiaCount inertia, Region region, List<Eigenpair> found, Predicate<Slice> isWanted)
     {
+        try
+        {
+            return FillSlices(run, method, inertia, region, found, isWanted);
+        }
+        catch (Interrupted)
+        {
+            return StopReason.Cancelled;
+        }
+    }
+
+    private static StopReason FillSlices(NonlinearRun run, ILocalMethod method, InertiaCount inertia, Region region, List<Eigenpair> found, Predicate<Slice> isWanted)
+    {
         (int failures, int idleCuts, int lastMissing) = (0, 0, 0);
         while (inertia.Slices(region, found.Select(pair => pair.Value)) is { } slices)
         {

@@ -38,11 +38,18 @@ public sealed partial class SplitProblem
         Region region = Region.Interval(start, end);
         using var run = new NonlinearRun(Prepare(), (options ?? NonlinearOptions.Default) with { Method = NonlinearMethod.Safeguarded }, cancellation);
         using var cores = Cores.Use(run.Options.Threads);
-        InertiaCount inertia = ProjectionMethods.RequireNumbering(run, region.Centre, region.Radius, region);
-        if (inertia.Slices(region, []) is not { } slices)
+        try
+        {
+            InertiaCount inertia = ProjectionMethods.RequireNumbering(run, region.Centre, region.Radius, region);
+            if (inertia.Slices(region, []) is not { } slices)
+                return cancelled(run);
+            return slices.Count > 0 && slices.Zip(slices.Skip(1)).All(two => two.First.End == two.Second.Start)
+                ? answer(run, inertia, region, slices)
+                : throw new NotSupportedException("The numbering starts anew at a pole of T, or where T turns. Give an interval that ends there.");
+        }
+        catch (Interrupted)
+        {
             return cancelled(run);
-        return slices.Count > 0 && slices.Zip(slices.Skip(1)).All(two => two.First.End == two.Second.Start)
-            ? answer(run, inertia, region, slices)
-            : throw new NotSupportedException("The numbering starts anew at a pole of T, or where T turns. Give an interval that ends there.");
+        }
     }
 }

@@ -55,6 +55,18 @@ internal sealed class CellVisit(NonlinearRun run, ICellMethod method, Region? re
 
     public CellOutcome Visit(CellTask task)
     {
+        try
+        {
+            return SolveOrSplit(task);
+        }
+        catch (Interrupted)
+        {
+            return new() { Status = StopReason.Cancelled, Counted = false };
+        }
+    }
+
+    private CellOutcome SolveOrSplit(CellTask task)
+    {
         (Cell cell, int failures, bool tiny) = (task.Cell, task.Failures, IsTiny(task.Cell, task.WholeRadius));
         double clearance = branchPoints.Select(cell.Distance).DefaultIfEmpty(double.MaxValue).Min();
         if (clearance < Clearance * cell.Radius)

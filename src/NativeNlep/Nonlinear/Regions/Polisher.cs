@@ -15,6 +15,11 @@ internal sealed class Polisher(NonlinearRun run, MatrixFunction function, double
     private const int MostSteps = 8;
     private const double CheapWork = 3e8;
 
+    // This takes microseconds, so it is done even after a cancellation, for the last digits of what is returned.
+    private const double TrivialWork = 1e5;
+
+    private bool isTrivial;
+
     /// <summary>The backward error above which a pair is refined however much that costs.</summary>
     public double Wanted { get; init; } = run.Options.Tolerance;
 
@@ -28,13 +33,13 @@ internal sealed class Polisher(NonlinearRun run, MatrixFunction function, double
 
     public List<Candidate> Polish(List<Candidate> candidates)
     {
-        // Cheap work is done even after a cancellation, so that what is returned has all its digits.
         bool cheap = function.FactorizationCost * candidates.Count <= CheapWork, always = run.Method == NonlinearMethod.Contour;
+        isTrivial = function is SplitFunction && function.FactorizationCost * candidates.Count <= TrivialWork;
         var polished = new List<Candidate>();
         foreach (List<Candidate> cluster in Clusters(candidates))
         {
             List<Candidate> pairs = cluster.ConvertAll(Check);
-            if (cheap || (!run.Monitor.IsCancelled && (always || pairs.Exists(pair => pair.Residual > Wanted || pair.Error > 30 * run.Options.Tolerance * scale))))
+            if ((isTrivial || !run.Monitor.IsCancelled) && (cheap || always || pairs.Exists(pair => pair.Residual > Wanted || pair.Error > 30 * run.Options.Tolerance * scale)))
             {
                 IEnumerable<Complex> others = candidates.Where(other => !cluster.Contains(other)).Select(other => other.Value).Concat(poles);
                 pairs = Refine(pairs, others.Select(other => cluster.Min(pair => (pair.Value - other).Magnitude) / 2).Append(scale / 8).Min());
@@ -79,7 +84,7 @@ internal sealed class Polisher(NonlinearRun run, MatrixFunction function, double
     {
         List<Candidate> best = start;
         double previous = double.MaxValue, spread = start.Max(pair => (pair.Value - Mean(start)).Magnitude);
-        for (int step = 0; step < MostSteps && NewtonStep(best) is { } next; step++)
+        for (int step = 0; step < MostSteps && StepUnlessCancelled(best) is { } next; step++)
         {
             double moved = next.Max(pair => best.Min(old => (old.Value - pair.Value).Magnitude));
             bool better = next.Max(pair => pair.Residual) <= Math.Max(best.Max(pair => pair.Residual), 4 * Scalar.Epsilon);
@@ -98,11 +103,24 @@ internal sealed class Polisher(NonlinearRun run, MatrixFunction function, double
         return best;
     }
 
+    private List<Candidate>? StepUnlessCancelled(List<Candidate> pairs)
+    {
+        try
+        {
+            return NewtonStep(pairs, run.SharedInverse(function));
+        }
+        catch (Interrupted)
+        {
+            using var uncancelled = new Workspace(nameof(Polisher));
+            return isTrivial ? NewtonStep(pairs, function.NewInverse(uncancelled, run.Monitor)) : null;
+        }
+    }
+
     /// <summary>
     /// Block inverse iteration: the eigenvalues θ of Xᴴ T(σ)⁻¹ T′(σ) X give λ = σ − 1/θ. Where T can only be inverted,
     /// the ratio of Xᴴ T⁻¹ X at two shifts takes its place. Null if the step breaks down.
     /// </summary>
-    private List<Candidate>? NewtonStep(List<Candidate> pairs)
+    private List<Candidate>? NewtonStep(List<Candidate> pairs, ShiftedInverse inverse)
     {
         using var scratch = Scratch.Open();
         int n = function.Order, k = pairs.Count;
@@ -117,7 +135,6 @@ internal sealed class Polisher(NonlinearRun run, MatrixFunction function, double
         Complex shift = Mean(pairs) + (k > 1 || !function.CanApply ? 1e-10 * Size(pairs[0].Value) + 1e-15 * pairs[0].Value.Magnitude : 0);
         if (Math.Abs(shift.Imaginary) <= 1e-12 * Size(shift) && function.IsRealAt(shift.Real))
             shift = shift.Real;
-        ShiftedInverse inverse = run.SharedInverse(function);
         double offset = 1e-6 * Size(shift);
         if (function.CanApply)
         {

@@ -124,6 +124,8 @@ internal sealed class ArgumentPrinciple
         form.Clear();
         equation.B.AddTo<Complex>(sigma.Magnitude, form);
         Lapack.Getrf(shifted, pivots);
+        if (cancellation.IsCancellationRequested)
+            return double.NaN;
         Lapack.Getrs<Complex>(Op.None, shifted, pivots, form);
         if (!double.IsFinite(Dense.Largest<Complex>(form)) || cancellation.IsCancellationRequested)
             return double.NaN;

@@ -18,6 +18,18 @@ internal sealed class DefiniteCount(DefiniteProblem problem, Workspace workspace
     public long? Below(double mu, bool check, long mostEvaluations, CancellationToken cancellation)
     {
         this.mu = mu;
+        try
+        {
+            return Below(check, mostEvaluations, cancellation);
+        }
+        catch (Interrupted)
+        {
+            return null;
+        }
+    }
+
+    private long? Below(bool check, long mostEvaluations, CancellationToken cancellation)
+    {
         if (!cancellation.IsCancellationRequested && TryEdges())
             return Interleaving.CountPairs(edges[1 - problem.Steeper]!, edges[problem.Steeper]!, long.MaxValue, cancellation);
 

@@ -47,21 +47,24 @@ internal sealed class DenseCurves : Eigencurves
 {
     private readonly NativeMatrix<double> a, c;
     private readonly NativeMatrix<(double Lambda, double Slope, double Imaginary)> curves;
+    private readonly Workspace workspace;
     private readonly int side;
     private readonly double separatingSlope;
 
     /// <summary>Makes the curves of an equation whose slopes should lie on one side of a number.</summary>
     public DenseCurves(DefiniteEquation equation, int side, double separatingSlope, Workspace workspace) : base(equation)
     {
-        (this.side, this.separatingSlope) = (side, separatingSlope);
+        (this.workspace, this.side, this.separatingSlope) = (workspace, side, separatingSlope);
         (a, c, curves) = (workspace.Matrix<double>(), workspace.Matrix<double>(), workspace.Matrix<(double, double, double)>());
         using var scratch = Scratch.Open();
         MatrixSpan<double> factor = scratch.Matrix<double>(Order, Order);
         factor.Clear();
         equation.Matrices.B.AddTo<double>(equation.Sign, factor);
+        workspace.StopIfCancelled();
         Lapack.Potrf(Triangle.Lower, factor);
         foreach ((Matrix source, NativeMatrix<double> reduced) in (ReadOnlySpan<(Matrix, NativeMatrix<double>)>)[(equation.Matrices.A, a), (equation.Matrices.C, c)])
         {
+            workspace.StopIfCancelled();
             source.CopyTo(reduced.Reshape(Order, Order));
             Blas.Trsm<double>(Side.Left, Triangle.Lower, Op.None, equation.Sign, factor, reduced.View);
             Blas.Trsm(Side.Right, Triangle.Lower, Op.Transpose, 1.0, factor, reduced.View);
@@ -95,6 +98,7 @@ internal sealed class DenseCurves : Eigencurves
         MatrixSpan<double> matrix = scratch.Copy<double>(a.View), left = matrix, right = matrix, image = scratch.Matrix<double>(Order, Order);
         Span<Complex> values = scratch.Vector<Complex>(Order);
         Dense.Add(-Mu, c.View, matrix);
+        workspace.StopIfCancelled();
         if (Equation.IsSymmetric)
         {
             Span<double> real = scratch.Vector<double>(Order);
@@ -105,6 +109,7 @@ internal sealed class DenseCurves : Eigencurves
         {
             left = scratch.Matrix<double>(Order, Order);
             SchurForm.Decompose(matrix, values, left);
+            workspace.StopIfCancelled();
             right = scratch.Copy<double>(left);
             Lapack.Trevc(Side.Left, matrix, left, backTransform: true);
             Lapack.Trevc(Side.Right, matrix, right, backTransform: true);

@@ -39,8 +39,15 @@ internal sealed class EigenpairFinisher(Workspace workspace)
     /// </summary>
     public bool ResolveMultiples()
     {
-        if (!monitor.IsCancelled)
-            multiples.Resolve(problem, set, scale, polishers[0], monitor);
+        try
+        {
+            if (!monitor.IsCancelled)
+                multiples.Resolve(problem, set, scale, polishers[0], monitor);
+        }
+        catch (Interrupted)
+        {
+            return false;
+        }
         for (int i = 0; i < set.Count; i++)
         {
             if (!set[i].Accepted && !scale.MayBeInfinite(set[i].RitzValue))

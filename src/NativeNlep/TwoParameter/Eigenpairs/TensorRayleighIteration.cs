@@ -20,6 +20,18 @@ internal sealed class TensorRayleighIteration<T>(Workspace workspace) where T : 
     /// <summary>Improves an eigenvalue and its unit vectors. Returns false if the steps ran out, or one could not be taken.</summary>
     public bool Iterate(in EquationPair problem, ref T lambda, ref T mu, Span<T> x, Span<T> y, int mostSteps, ConvergenceMonitor monitor)
     {
+        try
+        {
+            return TakeSteps(problem, ref lambda, ref mu, x, y, mostSteps, monitor);
+        }
+        catch (Interrupted)
+        {
+            return false;
+        }
+    }
+
+    private bool TakeSteps(in EquationPair problem, ref T lambda, ref T mu, Span<T> x, Span<T> y, int mostSteps, ConvergenceMonitor monitor)
+    {
         using var scratch = Scratch.Open();
         MatrixSpan<T> first = scratch.Matrix<T>(x.Length, 4), second = scratch.Matrix<T>(y.Length, 4);
         for (int step = 0; step < mostSteps && !monitor.IsCancelled; step++)

@@ -54,11 +54,14 @@ internal sealed class EigencurveTangents<T>(Equation equation, int index, Shifte
             return false;
 
         double remainder = Scalar.Abs(h[dimension, dimension - 1]);
+        workspace.StopIfCancelled();
         Diagonalize(h[..dimension, ..], theta, s);
         Dense.Apply<T, Complex>(Op.None, 1, g, s, 0, transformed);
         MatrixSpan<Complex> factors = scratch.Copy<Complex>(s);
         Span<int> pivots = scratch.Vector<int>(dimension);
+        workspace.StopIfCancelled();
         bool isBasis = Lapack.Getrf(factors, pivots).Succeeded;
+        workspace.StopIfCancelled();
         if (isBasis)
             Lapack.Getrs<Complex>(Op.None, factors, pivots, transformed);
 

@@ -32,12 +32,20 @@ public sealed partial class TwoParameterProblem<T>
             throw new ArgumentException("This call does not count eigenvalues. To confirm a set, call Solve with Jacobi-Davidson as its method.");
 
         using var trace = StartTrace();
-        using var workspace = new Workspace(nameof(TwoParameterProblem<>));
+        using var workspace = new Workspace(nameof(TwoParameterProblem<>)) { Cancellation = cancellation };
         using var cores = Cores.Use(options.Threads);
         var monitor = new ConvergenceMonitor();
         var found = new EigenpairSet(workspace);
         monitor.Start(JacobiDavidsonMethod.Name, options, cancellation);
-        StopReason status = JacobiDavidsonMethod.Solve(equations, target, count, options, workspace, monitor, found);
+        StopReason status;
+        try
+        {
+            status = JacobiDavidsonMethod.Solve(equations, target, count, options, workspace, monitor, found);
+        }
+        catch (Interrupted)
+        {
+            status = StopReason.Cancelled;
+        }
         TwoParameterEigenpair[] best = [.. found.ToArray().OrderBy(pair => (target.Rank(pair.Lambda, pair.Mu), -pair.Mu.Imaginary, pair.Lambda.Real)).Take(count)];
         return trace.End(new SolveResult<TwoParameterEigenpair>(best, monitor.Report(status, best.Length))).Checked(options);
     }

@@ -78,7 +78,7 @@ internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T
             finisher.Polish(problem, batch, scale, monitor);
             AddLockedCopies(found, scale);
             bool accurate = finisher.ResolveMultiples();
-            bool fruitful = LockBatch(problem, scale, found);
+            bool fruitful = LockBatch(problem, scale, found, monitor);
             tries = status == StopReason.Converged ? 0 : tries + 1;
             if (monitor.IsCancelled)
                 return StopReason.Cancelled;
@@ -129,13 +129,13 @@ internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T
         }
     }
 
-    private bool LockBatch(in EquationPair problem, in RitzScale scale, EigenpairSet found)
+    private bool LockBatch(in EquationPair problem, in RitzScale scale, EigenpairSet found, ConvergenceMonitor monitor)
     {
         int before = found.Count;
         for (int k = 0; k < batch.Count; k++)
         {
             int first = found.Count, added = batch[k].Accepted ? DistinctEigenpairs.Add(problem, found, batch, k, scale, mirror: !Scalar.IsComplex<T>()) : 0;
-            if (added > 0)
+            if (added > 0 && !monitor.IsCancelled)
                 locked.Lock(1 / (found[first].Mu - scale.Shift), found.X(first), found.Y(first), pair: added == 2);
         }
         return found.Count > before;

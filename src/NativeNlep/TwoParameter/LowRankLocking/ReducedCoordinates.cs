@@ -8,10 +8,10 @@ internal sealed class ReducedCoordinates(Workspace workspace)
     private readonly NativeMatrix<Complex>[] bases = [workspace.Matrix<Complex>(), workspace.Matrix<Complex>()];
     private readonly NativeMatrix<int>[] pivots = [workspace.Matrix<int>(), workspace.Matrix<int>()];
 
-    /// <summary>Factors the two bases, which are not orthonormal in eigenvector coordinates.</summary>
+    /// <summary>Factors the two bases, which are not orthonormal in eigenvector coordinates. A cancelled solve locks nothing, and needs neither.</summary>
     public void Bind<T>(SylvesterOperator<T> op) where T : unmanaged, INumberBase<T>
     {
-        for (int i = 0; i < 2; i++)
+        for (int i = 0; i < 2 && !workspace.Cancellation.IsCancellationRequested; i++)
         {
             int order = op.Basis(i).Rows;
             MatrixSpan<Complex> basis = bases[i].Reshape(order, order);

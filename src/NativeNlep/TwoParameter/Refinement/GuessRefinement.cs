@@ -32,8 +32,15 @@ internal static class GuessRefinement
         (T lambda, T mu) = (Scalar.From<T>(set[0].Lambda), Scalar.From<T>(set[0].Mu));
         Span<T> x = scratch.Vector<T>(problem.First.Order), y = scratch.Vector<T>(problem.Second.Order);
         var factors = new Factorization<T>(workspace);
-        Start(problem.First, factors, lambda, mu, set.X(0), x, monitor);
-        Start(problem.Second, factors, lambda, mu, set.Y(0), y, monitor);
+        try
+        {
+            Start(problem.First, factors, lambda, mu, set.X(0), x, monitor);
+            Start(problem.Second, factors, lambda, mu, set.Y(0), y, monitor);
+        }
+        catch (Interrupted)
+        {
+            return StopReason.Cancelled;
+        }
 
         var iteration = new TensorRayleighIteration<T>(workspace);
         double horizon = 1e7 * Math.Max(problem.MuScale, set[0].Mu.Magnitude), before = problem.Residual<T>(lambda, mu, x, y);

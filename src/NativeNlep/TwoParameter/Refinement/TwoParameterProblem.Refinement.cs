@@ -26,7 +26,7 @@ public sealed partial class TwoParameterProblem<T>
         options ??= TwoParameterOptions.Default;
         EquationPair equations = Equations(compact: true);
 
-        using var workspace = new Workspace(nameof(TwoParameterProblem<>));
+        using var workspace = new Workspace(nameof(TwoParameterProblem<>)) { Cancellation = cancellation };
         using var cores = Cores.Use(options.Threads);
         var set = new EigenpairSet(workspace);
         set.Reset(equations, 1);

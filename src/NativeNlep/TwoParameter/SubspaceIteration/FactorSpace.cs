@@ -159,6 +159,7 @@ internal sealed class FactorSpace<T>(Workspace workspace, Equation equation, Shi
             int end = Math.Min(first + Panel, Size);
             MatrixSpan<T> images = panel[.., ..(end - first)];
             term.Multiply<T>(Basis[.., first..end], images);
+            Interrupted.ThrowIf(monitor.Cancellation);
             shifted.Solve(index, images);
             Dense.Multiply(Op.Adjoint, Op.None, Basis, images, projection[.., first..end]);
         }

@@ -20,7 +20,7 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
     private readonly ShiftedEquations<T> shifted;
     private readonly SearchSpace<T>[] spaces;
     private readonly SylvesterArnoldiMethod<T> projectedSolver;
-    private readonly EigenpairFinisher finisher;
+    private readonly EigenpairFinisher finisher, follower;
     private readonly EigenpairSet ritz;
     private readonly ConvergenceMonitor inner = new();
     private readonly Complex[][] coordinates = new Complex[2][];
@@ -32,7 +32,8 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
     {
         shifted = new(workspace);
         spaces = [new(workspace, shifted, 0), new(workspace, shifted, 1)];
-        (projectedSolver, finisher, ritz) = (new(workspace), new(workspace), new(workspace));
+        Workspace uncancelled = workspace.Own(new Workspace(Name));
+        (projectedSolver, follower, finisher, ritz) = (new(uncancelled), new(uncancelled), new(workspace), new(workspace));
     }
 
     private bool IsWhole => spaces[0].IsWhole && spaces[1].IsWhole;
@@ -135,8 +136,8 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
             coordinates[1].AsSpan(k * kept2, kept2).CopyTo(ritz.Y(k));
         }
         inner.Start("", new() { Tolerance = 1e-12 }, holdsSome ? default : monitor.Cancellation);
-        finisher.Polish(Projected, ritz, Scale(target), inner);
-        finisher.ResolveMultiples();
+        follower.Polish(Projected, ritz, Scale(target), inner);
+        follower.ResolveMultiples();
         ritz.KeepNearest(Scalar.ToComplex(target), count);
         return ritz.Count == count;
     }

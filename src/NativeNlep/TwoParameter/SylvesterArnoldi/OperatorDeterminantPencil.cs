@@ -95,15 +95,22 @@ public sealed class OperatorDeterminantPencil<T> where T : unmanaged, INumberBas
         b.RequireFinite("B");
         var task = KrylovTask.From(count, options);
         SylvesterArnoldiMethod<T>.RequireRoom(a.Orders.First, a.Orders.Second, task);
-        using var workspace = new Workspace(nameof(OperatorDeterminantPencil<>));
+        using var workspace = new Workspace(nameof(OperatorDeterminantPencil<>)) { Cancellation = cancellation };
         using var cores = Cores.Use(options.Threads);
         var monitor = new ConvergenceMonitor();
         monitor.Start("", options, cancellation);
 
         var op = new Quotient(new(workspace), smallest ? b : a);
         monitor.CountFactorizations(2);
-        if (!(smallest ? a : b).Factor(op.Inverse))
-            throw new SingularProblemException(smallest ? "The determinant A is singular, so 0 is an eigenvalue and A cannot be inverted." : "The determinant B is singular, so the largest eigenvalues are infinite.");
+        try
+        {
+            if (!(smallest ? a : b).Factor(op.Inverse))
+                throw new SingularProblemException(smallest ? "The determinant A is singular, so 0 is an eigenvalue and A cannot be inverted." : "The determinant B is singular, so the largest eigenvalues are infinite.");
+        }
+        catch (Interrupted)
+        {
+            return trace.End(new SolveResult<Eigenpair>([], monitor.Report(StopReason.Cancelled, 0)));
+        }
         var solver = new PartialSchurSolver<T>(workspace);
         (double normA, double normB) = (a.Norm, b.Norm);
         return trace.End(PencilSolve.Finish(solver, op, count, solver.Find(op, task, monitor), monitor,

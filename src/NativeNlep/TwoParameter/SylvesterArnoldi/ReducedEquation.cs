@@ -32,11 +32,14 @@ internal sealed class ReducedEquation<T>(Workspace workspace) where T : unmanage
         equation.B.CopyTo(form.Reshape(n, n));
         equation.C.CopyTo(g.Reshape(n, n));
         shifted.Solve(index, Form);
+        workspace.StopIfCancelled();
         shifted.Solve(index, G);
         if (!double.IsFinite(Dense.Largest<T>(Form) + Dense.Largest<T>(G)))
             return false;
 
+        workspace.StopIfCancelled();
         SchurForm.Decompose(Form, values.Resize(n), basis.Reshape(n, n));
+        workspace.StopIfCancelled();
         Dense.Multiply(G, basis.View, eigenvectors.Reshape(n, n));
         Dense.Multiply(Op.Adjoint, Op.None, basis.View, eigenvectors.View, G);
 

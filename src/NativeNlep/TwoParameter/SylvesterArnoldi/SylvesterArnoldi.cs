@@ -58,6 +58,7 @@ public sealed class SylvesterArnoldi<T> : IDisposable where T : unmanaged, INumb
         using var use = workspace.Enter();
         using var cores = Cores.Use(options.Threads);
         monitor.Start("", options, cancellation);
+        workspace.Cancellation = cancellation;
 
         EquationPair equations = problem.Equations(compact: false);
         StopReason status = equations.IsComplex || target.Imaginary != 0

@@ -96,6 +96,7 @@ internal sealed class CircleSpectrum(Workspace workspace, ConvergenceMonitor mon
                 continue;
             }
             form.Assign(K);
+            monitor.Cancellation.ThrowIfCancellationRequested();
             Lapack.Gees(form.View, values.Resize(Order), right.Reshape(Order, Order));
 
             // An eigenvalue near the pole makes K large, and blurs the others.
@@ -116,7 +117,9 @@ internal sealed class CircleSpectrum(Workspace workspace, ConvergenceMonitor mon
         monitor.CountFactorizations(1);
         if (!Lapack.Getrf(factors.View, pivots.Resize(Order)).Succeeded)
             return false;
+        monitor.Cancellation.ThrowIfCancellationRequested();
         Lapack.Getrs<Complex>(Op.None, factors.View, pivots.Span, cayley.Assign(b.View));
+        monitor.Cancellation.ThrowIfCancellationRequested();
         Lapack.Getrs<Complex>(Op.None, factors.View, pivots.Span, rate.Assign(m.View));
         Dense.Scale(-2 * pole, cayley.View);
         Dense.Scale(Complex.ImaginaryOne, rate.View);
@@ -192,6 +195,7 @@ internal sealed class CircleSpectrum(Workspace workspace, ConvergenceMonitor mon
                 (entries[i, j], vectors[i, j]) = (Math.Abs(Omega) * Scalar.Abs1(mass[i]) + Scalar.Abs1(plain[i]) + Scalar.Abs1(delayed[i]), Scalar.Abs1(vector[i]));
         }
         Dense.Multiply<double>(entries, vectors, products);
+        monitor.Cancellation.ThrowIfCancellationRequested();
         Lapack.Getrs<Complex>(Op.Adjoint, factors.View, pivots.Span, left);
         for (int j = 0; j < n; j++)
         {
