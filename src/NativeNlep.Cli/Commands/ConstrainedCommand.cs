@@ -17,8 +17,7 @@ internal static class ConstrainedCommand
         command.Examples.AddRange(
             ("The minimum and its multiplier", "constrained --data problem.mat"),
             ("The minimizer too", "constrained --data A.mtx C.mtx b.mtx --vector v.mtx"));
-        var shared = new SolverFlags(terminal, "the entries of the minimizer");
-        shared.AddTo(command);
+        var shared = new SolverFlags(terminal, command, "the entries of the minimizer");
 
         command.SetAction(parsed =>
         {

@@ -16,8 +16,7 @@ internal static class DelayCommand
         command.Examples.AddRange(
             ("Every critical delay, shortest first", "delay --data M.mtx A.mtx B.mtx"),
             ("A large sparse system", "delay --data heat --method jacobi-davidson --format json"));
-        var shared = new SolverFlags(terminal, "the frequencies against their delays");
-        shared.AddTo(command);
+        var shared = new SolverFlags(terminal, command, "the frequencies against their delays");
 
         command.SetAction(parsed =>
         {

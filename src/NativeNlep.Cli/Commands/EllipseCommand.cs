@@ -20,8 +20,7 @@ internal static class EllipseCommand
             ("The ten lowest modes", "ellipse --alpha 2 --beta 1 --count 10"),
             ("Their shapes, for a free edge", "ellipse --alpha 2 --beta 1 --count 10 --edge free --plot modes.png"),
             ("Even modes by collocation, for a script", "ellipse --alpha 2 --beta 1 --count 100 --parity even --points 54,25 --format json"));
-        var shared = new SolverFlags(terminal, "the mode shapes with their nodal lines");
-        shared.AddTo(command);
+        var shared = new SolverFlags(terminal, command, "the mode shapes with their nodal lines");
         var spread = new SpreadFlags(terminal, command);
 
         command.SetAction(parsed =>

@@ -26,13 +26,10 @@ internal static class SolveCommand
             ("The roots of a scalar equation, with a picture", "solve \"z + exp(-z)\" --disk 0,20 --plot roots.png"));
         command.AddGroup("Which eigenvalues (give a count, a region or --all)", [count, target, .. regions, all]);
         command.AddGroup("Method", method, basisSize, variant);
-        var shared = new SolverFlags(terminal, "the eigenvalues with their region or target");
-        shared.AddTo(command);
+        var shared = new SolverFlags(terminal, command, "the eigenvalues with their region or target");
         var spread = new SpreadFlags(terminal, command);
-        var projection = new ProjectionFlags();
-        projection.AddTo(command);
-        var newton = new NewtonFlags();
-        newton.AddTo(command);
+        var projection = new ProjectionFlags(command);
+        var newton = new NewtonFlags(command);
         var davidson = new DavidsonFlags(command);
 
         command.SetAction(parsed =>
@@ -41,17 +38,24 @@ internal static class SolveCommand
             int? wanted = parsed.Given(count);
             if (given.Length + (wanted is null ? 0 : 1) + (parsed.GetValue(all) ? 1 : 0) != 1 || (wanted is null && parsed.Given(target).HasValue))
                 throw new ArgumentException("Give exactly one of --count (with or without --target), --disk, --half-disk, --rectangle, --interval, --polygon and --all.");
-            NonlinearOptions options = shared.Apply(parsed,
-                new NonlinearOptions { Method = parsed.GetValue(method), BasisSize = parsed.GetValue(basisSize), NleigsVariant = parsed.GetValue(variant) });
-            options = options with { Projection = projection.Read(parsed), Newton = newton.Read(parsed) };
+            NonlinearOptions options = shared.Apply(parsed, new NonlinearOptions
+            {
+                Method = parsed.GetValue(method),
+                BasisSize = parsed.GetValue(basisSize),
+                NleigsVariant = parsed.GetValue(variant),
+                Projection = projection.Read(parsed),
+                Newton = newton.Read(parsed),
+            });
             DataFiles files = shared.Open(parsed, data);
             SplitProblem problem = FormulaParser.Parse(parsed.GetRequiredValue(formula), files);
             options = davidson.Apply(parsed, options, files);
-            return shared.Run<Eigenpair>(parsed,
-                spread.Around(parsed, options, options => projection.Number(parsed, parsed.GetValue(regions[3])) is var (k, start, end) ? problem.SolveNumber(k, start, end, options, terminal.Cancellation)
-                    : given is [Region region] ? problem.Solve(region, options, terminal.Cancellation)
-                    : wanted is int number ? problem.Solve(number, parsed.GetValue(target), options, terminal.Cancellation)
-                    : problem.SolveAll(options, terminal.Cancellation)),
+
+            SolveResult<Eigenpair> Solve(NonlinearOptions settings) =>
+                projection.Number(parsed, parsed.GetValue<Region>("--interval")) is var (k, start, end) ? problem.SolveNumber(k, start, end, settings, terminal.Cancellation)
+                : given is [Region region] ? problem.Solve(region, settings, terminal.Cancellation)
+                : wanted is int number ? problem.Solve(number, parsed.GetValue(target), settings, terminal.Cancellation)
+                : problem.SolveAll(settings, terminal.Cancellation);
+            return shared.Run<Eigenpair>(parsed, spread.Around(parsed, options, Solve),
                 pairs => SpectrumPicture.Nonlinear(parsed.GetRequiredValue(formula), [.. pairs.Select(pair => pair.Value)], given.FirstOrDefault(), wanted is null ? null : parsed.GetValue(target)),
                 [new("value", pair => pair.Value) { IsComplex = true }, new("residual", pair => pair.Residual, "0.0e+00"), .. DavidsonFlags.Columns(options)]).Status;
         });

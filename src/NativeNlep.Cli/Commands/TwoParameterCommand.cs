@@ -19,8 +19,7 @@ internal static class TwoParameterCommand
         command.Examples.AddRange(
             ("The 20 eigenvalues whose mu is nearest 100", "twopar --data mathieu --count 20 --target 100"),
             ("All eigenvalues of a small problem", "twopar --data small.mat --all --format csv --plot pairs.svg"));
-        var shared = new SolverFlags(terminal, "the pairs (lambda, mu)");
-        shared.AddTo(command);
+        var shared = new SolverFlags(terminal, command, "the pairs (lambda, mu)");
         var spread = new SpreadFlags(terminal, command);
 
         command.SetAction(parsed =>

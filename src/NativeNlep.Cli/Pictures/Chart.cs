@@ -43,15 +43,10 @@ internal sealed class Chart
     /// <summary>A line through the points, with a dot on each while they are few.</summary>
     public void Curve(Complex[] points, Color colour)
     {
-        Line(points, colour, 1.5f);
+        if (points.Where(Complex.IsFinite).Select(Place).ToArray() is { Length: > 1 } places)
+            plot.Add.ScatterLine(places, colour).LineWidth = 1.5f;
         if (points.Length <= 200)
             Dots(points, colour, DotSize(points.Length) - 1);
-    }
-
-    public void Line(IEnumerable<Complex> points, Color colour, float width)
-    {
-        if (points.Where(Complex.IsFinite).Select(Place).ToArray() is { Length: > 1 } places)
-            plot.Add.ScatterLine(places, colour).LineWidth = width;
     }
 
     public void Area(IEnumerable<Complex> edge)

@@ -31,8 +31,7 @@ public sealed partial class MatrixPencil<T> where T : unmanaged, INumberBase<T>
 
     private ConvergenceMonitor Begin(Complex target, SolverOptions options, CancellationToken cancellation)
     {
-        if (!Complex.IsFinite(target))
-            throw new ArgumentException($"The target is {target}, but must be finite.", nameof(target));
+        Numbers.RequireFiniteTarget(target);
         a.RequireFinite("A");
         b.RequireFinite("B");
         var monitor = new ConvergenceMonitor();

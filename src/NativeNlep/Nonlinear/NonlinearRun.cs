@@ -83,6 +83,16 @@ internal sealed partial class NonlinearRun : IDisposable
     public SplitFunction RequireSplit() => Function as SplitFunction
         ?? throw new NotSupportedException($"The method {Name(Method)} needs T(z) as a formula over matrices. The method contour takes a black box.");
 
+    /// <summary>Refuses a black box that cannot apply T, for a method that needs to.</summary>
+    public void RequireProducts()
+    {
+        if (!Function.CanApply)
+            throw new NotSupportedException($"The method {Name(Method)} needs products with T(z), which the black box does not give. The method contour does without.");
+    }
+
+    /// <summary>The radius of the disk in which a search near a target first looks at T.</summary>
+    public static double FirstReach(Complex target) => Math.Max(target.Magnitude, 1) / 100;
+
     /// <summary>Whether the options or the problem rule out factoring T.</summary>
     public bool IsInexact => !Options.Inner.Factors || !Function.CanFactor;
 

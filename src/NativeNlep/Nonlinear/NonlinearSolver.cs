@@ -20,7 +20,7 @@ internal static class NonlinearSolver
     {
         using var cores = Cores.Use(run.Options.Threads);
         using var advice = MemoryBudget.Advise(run.MemoryAdvice);
-        double reach = Math.Max(target.Magnitude, 1) / 100, vectors = (double)run.Function.Order * Math.Min(count, DenseMethod.ExactOrder(run.Function) ?? count);
+        double reach = NonlinearRun.FirstReach(target), vectors = (double)run.Function.Order * Math.Min(count, DenseMethod.ExactOrder(run.Function) ?? count);
         if (!LinearAlgebra.MemoryLimit.Fits<Complex>(0, vectors))
             throw LinearAlgebra.MemoryLimit.Refusal<Complex>($"A result of {count} eigenvectors", 0, vectors, "Ask for fewer at a time.");
         if (run.Options.Spread is not null)

@@ -1,5 +1,3 @@
-[module: System.Runtime.CompilerServices.SkipLocalsInit]
-
 namespace NativeNlep;
 
 /// <summary>The settings that every solver takes.</summary>

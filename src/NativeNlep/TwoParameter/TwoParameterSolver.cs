@@ -30,15 +30,9 @@ internal sealed class TwoParameterSolver : IDisposable
         counter = new(() => new(problem, definite.Value, workspace, monitor.Cancellation));
     }
 
-    public static void RequireFinite(Complex target)
-    {
-        if (!Complex.IsFinite(target))
-            throw new ArgumentException($"The target is {target}, but must be finite.");
-    }
-
     public SolveResult<TwoParameterEigenpair> Nearest(int count, Complex target)
     {
-        RequireFinite(target);
+        Numbers.RequireFiniteTarget(target);
         if (count < 1 || count > problem.Order)
             throw new ArgumentException($"The count is {count}, but must lie between 1 and the {problem.Order} eigenvalues that the problem has.");
         using var cores = Cores.Use(options.Threads);

@@ -24,15 +24,15 @@ public readonly record struct TwoParameterTarget
     /// <summary>Those with the smallest |λ − λ₀|² + |μ − μ₀|².</summary>
     public static TwoParameterTarget Nearest(Complex lambda, Complex mu)
     {
-        TwoParameterSolver.RequireFinite(lambda);
-        TwoParameterSolver.RequireFinite(mu);
+        Numbers.RequireFiniteTarget(lambda);
+        Numbers.RequireFiniteTarget(mu);
         return new(lambda, mu, 1);
     }
 
     /// <summary>Those with the smallest |μ − μ₀|, whatever their λ.</summary>
     public static TwoParameterTarget NearestMu(Complex mu)
     {
-        TwoParameterSolver.RequireFinite(mu);
+        Numbers.RequireFiniteTarget(mu);
         return new(0, mu, 0);
     }
 

@@ -7,16 +7,8 @@ namespace NativeNlep.Tests.Cli;
 
 /// <summary>The contract of <c>nlep delay</c> and <c>nlep constrained</c>.</summary>
 [SetCulture("de-DE")]
-public class ApplicationCommandTests
+public class ApplicationCommandTests : FolderTests
 {
-    private TemporaryFolder folder = null!;
-
-    [SetUp]
-    public void MakeFolder() => folder = new();
-
-    [TearDown]
-    public void DeleteFolder() => folder.Dispose();
-
     [TestCase("auto", "dense")]
     [TestCase("jacobi-davidson", "jacobi-davidson")]
     public void DelayListsTheShortestFirst(string asked, string method)
@@ -35,14 +27,14 @@ public class ApplicationCommandTests
         Save(("M", PlainMatrix.Vector(1)), ("A", PlainMatrix.Vector(2)), ("B", PlainMatrix.Vector(1)));
         Assert.That(Json("delay", "dense"), Is.Empty);
         Save(("M", PlainMatrix.Vector(0)), ("A", PlainMatrix.Vector(1)));
-        ShouldBeRefused(Run("delay", "--data", folder.Path), "continuum");
+        ShouldBeRefused(Run("delay", "--data", Folder.Path), "continuum");
     }
 
     [Test]
     public void DelayLeavesOutNegativeFrequenciesButSaysSo()
     {
         Save(("M", PlainMatrix.Vector(1)), ("A", PlainMatrix.Vector(new Complex(3, 1))), ("B", PlainMatrix.Vector(5)));
-        (int status, string output, string error) = Run("delay", "--data", folder.Path, "--format", "json");
+        (int status, string output, string error) = Run("delay", "--data", Folder.Path, "--format", "json");
         Assert.That((status, JsonElement.Parse(output).GetProperty("eigenvalues").GetArrayLength()), Is.EqualTo((0, 1)));
         Assert.That(error, Does.Contain("--both-signs"));
         Assert.That(Json("delay", "dense", "--both-signs").Select(entry => entry.GetProperty("omega").GetDouble()), Is.EqualTo(new[] { -5, 3 }).Within(1e-13));
@@ -54,10 +46,10 @@ public class ApplicationCommandTests
     {
         PlainMatrix a = PlainMatrix.Diagonal([1, 2, 3, 4, 5]), c = PlainMatrix.Vector(0.65, 1, 0.68, 1.13, -0.23);
         Save(("A", a), ("C", asked == "auto" ? c : c.Transpose), ("b", PlainMatrix.Vector(1)));
-        JsonElement entry = Json("constrained", method, "--method", asked, "--vector", folder["v.txt"]).Single();
+        JsonElement entry = Json("constrained", method, "--method", asked, "--vector", Folder["v.txt"]).Single();
         Assert.That(entry.EnumerateObject().Select(field => field.Name), Is.EqualTo(new[] { "multiplier", "minimum", "residual" }));
         Assert.That(entry.GetProperty("multiplier").GetDouble(), Is.EqualTo(0.8333).Within(5e-5));
-        PlainMatrix v = DelayCase.Plain(MatrixFile.Read(folder["v.txt"])["v"]);
+        PlainMatrix v = DelayCase.Plain(MatrixFile.Read(Folder["v.txt"])["v"]);
         Assert.That(entry.GetProperty("minimum").GetDouble(), Is.EqualTo((v.Transpose * a * v)[0, 0].Real).Within(1e-14));
     }
 
@@ -65,18 +57,18 @@ public class ApplicationCommandTests
     public void ConstrainedNamesWhatIsWrong()
     {
         Save(("A", PlainMatrix.Identity(3)), ("C", PlainMatrix.Vector(1, 0, 0)), ("b", PlainMatrix.Vector(2)));
-        ShouldBeRefused(Run("constrained", "--data", folder.Path), "infeasible");
+        ShouldBeRefused(Run("constrained", "--data", Folder.Path), "infeasible");
         Save(("C", new(3, 2, (_, _) => 1)), ("b", PlainMatrix.Vector(1, 1).Transpose));
-        ShouldBeRefused(Run("constrained", "--data", folder.Path), "dependent");
+        ShouldBeRefused(Run("constrained", "--data", Folder.Path), "dependent");
         Save(("A", Complex.ImaginaryOne * PlainMatrix.Identity(3)));
-        ShouldBeRefused(Run("constrained", "--data", folder.Path), "A is complex");
+        ShouldBeRefused(Run("constrained", "--data", Folder.Path), "A is complex");
     }
 
-    private void Save(params (string Name, PlainMatrix Matrix)[] matrices) => Array.ForEach(matrices, named => Write(folder, named.Name, named.Matrix));
+    private void Save(params (string Name, PlainMatrix Matrix)[] matrices) => Array.ForEach(matrices, named => Write(Folder, named.Name, named.Matrix));
 
     private JsonElement[] Json(string command, string method, params string[] flags)
     {
-        (int status, string output, string error) = Run([command, "--data", folder.Path, "--format", "json", .. flags]);
+        (int status, string output, string error) = Run([command, "--data", Folder.Path, "--format", "json", .. flags]);
         JsonElement result = JsonElement.Parse(output);
         Assert.That((status, error, result.GetProperty("status").GetString(), result.GetProperty("method").GetString(), result.GetProperty("complete").GetBoolean()),
             Is.EqualTo((0, "", "converged", method, true)));

@@ -8,7 +8,7 @@ namespace NativeNlep.Tests.Cli;
 
 /// <summary>Runs the command that <c>nlep gallery</c> prints, as a shell reads it.</summary>
 [SetCulture("de-DE")]
-public class GalleryCommandTests
+public class GalleryCommandTests : FolderTests
 {
     // The field, the sizes of its values in any order, and their relative tolerance. They are from the papers that the generators name, unless noted.
     private static readonly Dictionary<string, (string Field, double[] Sizes, double Tolerance)> Known = new()
@@ -44,21 +44,13 @@ public class GalleryCommandTests
         ["chebyshev-spectrum"] = ("multiplier", [42.6007], 2e-6),
     };
 
-    private TemporaryFolder folder = null!;
-
     private static IEnumerable<string> Names => GalleryCatalogue.Entries.Select(entry => entry.Name);
-
-    [SetUp]
-    public void MakeFolder() => folder = new();
-
-    [TearDown]
-    public void DeleteFolder() => folder.Dispose();
 
     [Test]
     public void ThePrintedCommandGivesTheKnownValues([ValueSource(nameof(Names))] string name)
     {
         (string field, double[] sizes, double tolerance) = Known[name];
-        double[] found = [.. Solve(name, folder["new folder"]).Select(entry => entry.GetProperty(field))
+        double[] found = [.. Solve(name, Folder["new folder"]).Select(entry => entry.GetProperty(field))
             .Select(value => value.ValueKind == JsonValueKind.Array ? double.Hypot(value[0].GetDouble(), value[1].GetDouble()) : Math.Abs(value.GetDouble())).Order()];
         Assert.That(found, Has.Length.EqualTo(sizes.Length).And.Length.Positive);
         Assert.That(found.Zip(sizes.Order(), (value, known) => Math.Abs(value - known) / (known > 0 ? known : 1)), Is.All.LessThan(tolerance));
@@ -68,15 +60,15 @@ public class GalleryCommandTests
     public void TheCommandRunsAtTheTiniestSizes()
     {
         foreach (GalleryEntry entry in GalleryCatalogue.Entries.Where(entry => entry.Size is { Least: < 5 } || entry.Name == "mathieu"))
-            Assert.That(Solve(entry.Name, folder[entry.Name], "--size", $"{entry.Size!.Least}").Select(found => found.GetProperty("residual").GetDouble()), Is.All.LessThan(1e-9), entry.Name);
+            Assert.That(Solve(entry.Name, Folder[entry.Name], "--size", $"{entry.Size!.Least}").Select(found => found.GetProperty("residual").GetDouble()), Is.All.LessThan(1e-9), entry.Name);
     }
 
     [Test]
     public void AnotherSizeGivesItsOwnValues() =>
-        Assert.That(Solve("loaded-string", folder.Path, "--size", "400")[0].GetProperty("value")[0].GetDouble(), Is.EqualTo(4.4820338110).Within(1e-9));
+        Assert.That(Solve("loaded-string", Folder.Path, "--size", "400")[0].GetProperty("value")[0].GetDouble(), Is.EqualTo(4.4820338110).Within(1e-9));
 
     [Test]
-    public void AnyFolderSurvivesTheShell([Values("it's", "$HOME `x` \"y\" \\!", "a;b&c*(d)~ #é")] string name) => Assert.That(Solve("shared-eigenvector", folder[name]), Has.Length.EqualTo(4));
+    public void AnyFolderSurvivesTheShell([Values("it's", "$HOME `x` \"y\" \\!", "a;b&c*(d)~ #é")] string name) => Assert.That(Solve("shared-eigenvector", Folder[name]), Has.Length.EqualTo(4));
 
     [Test]
     public void TheListHasEveryProblemWithItsCommand()
@@ -98,8 +90,8 @@ public class GalleryCommandTests
     [TestCase("absorbing-cavity --size 7 --out @", "multiple of 4")]
     public void BadInputWritesNothing(string arguments, string cause)
     {
-        ShouldBeRefused(Run(["gallery", .. arguments.Split(' ').Select(word => word == "@" ? folder["out"] : word)]), cause);
-        Assert.That(Directory.GetFileSystemEntries(folder.Path), Is.Empty);
+        ShouldBeRefused(Run(["gallery", .. arguments.Split(' ').Select(word => word == "@" ? Folder["out"] : word)]), cause);
+        Assert.That(Directory.GetFileSystemEntries(Folder.Path), Is.Empty);
     }
 
     private static bool IsPiEvenOfTheEllipse(string[] row) => row is ["2", "1", "even", _, [.., '0' or '2' or '4' or '6' or '8'], ..];

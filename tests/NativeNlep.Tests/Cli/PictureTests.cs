@@ -8,16 +8,8 @@ using static NativeNlep.Tests.Cli.ToolTests;
 namespace NativeNlep.Tests.Cli;
 
 [SetCulture("de-DE")]
-public class PictureTests
+public class PictureTests : FolderTests
 {
-    private TemporaryFolder folder = null!;
-
-    [SetUp]
-    public void MakeFolder() => folder = new();
-
-    [TearDown]
-    public void DeleteFolder() => folder.Dispose();
-
     [TestCase("solve z+exp(-z) --disk 0,20", 6, "T(z) = z+exp(-z)|Re z|region|−10|6 found; method dense; complete")]
     [TestCase("solve z^2+1 --count 2 --target 3", 2, "Im z|target|0.5")]
     [TestCase("solve sin(z) --interval 1,10", 3, "z, which is real")]
@@ -50,8 +42,8 @@ public class PictureTests
     [Test]
     public void APngHasItsLettersAndItsMarks()
     {
-        Assert.That(Run("solve", "z^2+1", "--disk", "0,2", "--plot", folder["roots.PNG"]).Status, Is.Zero);
-        using var picture = SKBitmap.Decode(folder["roots.PNG"]);
+        Assert.That(Run("solve", "z^2+1", "--disk", "0,2", "--plot", Folder["roots.PNG"]).Status, Is.Zero);
+        using var picture = SKBitmap.Decode(Folder["roots.PNG"]);
         Assert.That(picture.Pixels[..(32 * picture.Width)].Count(pixel => pixel.Red < 100), Is.GreaterThan(100), "the title");
         Assert.That(picture.Pixels[(Figure.HeaderHeight * picture.Width)..].Count(pixel => pixel == Ink.Value.ToSKColor()), Is.InRange(60, 130), "two dots");
         Assert.That(Lettering.Load().ContainsGlyphs("λμτωπ−⁻⁰¹⁹●○■▲▼━×…") && Lettering.Load().GlyphCount < 1000, "the font is our own, and has every sign that is drawn");
@@ -60,9 +52,9 @@ public class PictureTests
     [Test]
     public void NamesStayText()
     {
-        Write(folder, "剛性_é", PlainMatrix.Diagonal([1, 2]));
-        Assert.That(Run("solve", "剛性_é - z*I", "--data", folder.Path, "--all", "--plot", folder["a.svg"]).Status, Is.Zero);
-        Assert.That(Texts(XDocument.Load(folder["a.svg"])), Does.Contain("T(z) = 剛性_é - z*I"));
+        Write(Folder, "剛性_é", PlainMatrix.Diagonal([1, 2]));
+        Assert.That(Run("solve", "剛性_é - z*I", "--data", Folder.Path, "--all", "--plot", Folder["a.svg"]).Status, Is.Zero);
+        Assert.That(Texts(XDocument.Load(Folder["a.svg"])), Does.Contain("T(z) = 剛性_é - z*I"));
 
         const string Markup = "</text><svg a=\"b\">&amp; ]]> $1";
         using var stream = new MemoryStream();
@@ -84,28 +76,28 @@ public class PictureTests
     [TestCase("delay --data heated-rod --method jacobi-davidson", "no critical delays")]
     public void AResultThatIsShortSaysSo(string arguments, string notice)
     {
-        Assert.That(Tool.Run([.. WithData(arguments), "--plot", folder["a.svg"]], new(TextWriter.Null, TextWriter.Null, false, new(canceled: true))), Is.EqualTo(1));
-        Assert.That(Texts(XDocument.Load(folder["a.svg"])), Does.Contain(notice).And.Some.EndsWith("stopped short (cancelled)"));
+        Assert.That(Tool.Run([.. WithData(arguments), "--plot", Folder["a.svg"]], new(TextWriter.Null, TextWriter.Null, false, new(canceled: true))), Is.EqualTo(1));
+        Assert.That(Texts(XDocument.Load(Folder["a.svg"])), Does.Contain(notice).And.Some.EndsWith("stopped short (cancelled)"));
     }
 
     [Test]
     public void ABadFileIsRefusedBeforeTheDataAreRead([Values("--plot", "--history")] string flag)
     {
-        (int, string, string) Try(params string[] flags) => Run(["delay", "--data", folder["missing"], .. flags]);
-        Directory.CreateDirectory(folder["folder.png"]);
-        ShouldBeRefused(Try(flag, folder["a.pdf"]), "must end in .png or .svg");
+        (int, string, string) Try(params string[] flags) => Run(["delay", "--data", Folder["missing"], .. flags]);
+        Directory.CreateDirectory(Folder["folder.png"]);
+        ShouldBeRefused(Try(flag, Folder["a.pdf"]), "must end in .png or .svg");
         ShouldBeRefused(Try(flag, ""), "must end in .png or .svg");
-        ShouldBeRefused(Try(flag, folder["nowhere/a.png"]), "folder does not exist");
-        ShouldBeRefused(Try(flag, folder["folder.png"]), "it is a folder");
-        ShouldBeRefused(Try("--plot", folder["a.png"], "--history", folder["./a.png"]), "both name");
+        ShouldBeRefused(Try(flag, Folder["nowhere/a.png"]), "folder does not exist");
+        ShouldBeRefused(Try(flag, Folder["folder.png"]), "it is a folder");
+        ShouldBeRefused(Try("--plot", Folder["a.png"], "--history", Folder["./a.png"]), "both name");
     }
 
     [Test]
     public void AFailedSolveLeavesTheOldPicture()
     {
-        File.WriteAllText(folder["a.png"], "old");
-        ShouldBeRefused(Run("solve", "z-z", "--disk", "0,1", "--plot", folder["a.png"]), "singular");
-        Assert.That(Directory.GetFiles(folder.Path).Select(File.ReadAllText), Is.EqualTo(new[] { "old" }));
+        File.WriteAllText(Folder["a.png"], "old");
+        ShouldBeRefused(Run("solve", "z-z", "--disk", "0,1", "--plot", Folder["a.png"]), "singular");
+        Assert.That(Directory.GetFiles(Folder.Path).Select(File.ReadAllText), Is.EqualTo(new[] { "old" }));
     }
 
     [TestCase(2, 1, MembraneEdge.Fixed)]
@@ -139,14 +131,14 @@ public class PictureTests
     {
         string[] words = arguments.Split(' ');
         if (Array.IndexOf(words, "--data") + 1 is > 0 and int place)
-            Run("gallery", words[place], "--out", words[place] = folder["data"]);
+            Run("gallery", words[place], "--out", words[place] = Folder["data"]);
         return words;
     }
 
     private XDocument Draw(string arguments, string flag)
     {
-        (int status, _, string error) = Run([.. WithData(arguments), flag, folder["a.svg"]]);
+        (int status, _, string error) = Run([.. WithData(arguments), flag, Folder["a.svg"]]);
         Assert.That((status, error), Is.EqualTo((0, "")));
-        return XDocument.Load(folder["a.svg"]);
+        return XDocument.Load(Folder["a.svg"]);
     }
 }

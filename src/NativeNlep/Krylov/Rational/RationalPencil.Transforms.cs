@@ -6,10 +6,10 @@ namespace NativeNlep.Krylov;
 internal sealed partial class RationalPencil<T>
 {
     /// <summary>Takes over the given H and K, which have one more row than columns.</summary>
-    public void Assign(ReadOnlyMatrixSpan<T> newH, ReadOnlyMatrixSpan<T> newK, int locked = 0)
+    public void Assign(ReadOnlyMatrixSpan<T> newH, ReadOnlyMatrixSpan<T> newK)
     {
         Reset(Math.Max(Capacity, newH.Columns));
-        (Size, Locked) = (newH.Columns, locked);
+        (Size, Locked) = (newH.Columns, 0);
         newH.CopyTo(H);
         newK.CopyTo(K);
     }

@@ -7,8 +7,7 @@ internal static class DavidsonSetup
 {
     public static ILocalMethod Create(NonlinearRun run, Complex centre, double radius)
     {
-        if (!run.Function.CanApply)
-            throw new NotSupportedException("The method jacobi-davidson needs products with T(z), which the black box does not give. The method contour does without.");
+        run.RequireProducts();
         var preconditioner = new CorrectionPreconditioner(run);
         if (run.Options.JacobiDavidson.Form >= JacobiDavidsonForm.TwoSided && !(run.Function.HasAdjoint && preconditioner.HasAdjoint))
             throw new NotSupportedException($"The form {run.Options.JacobiDavidson.Form} needs the adjoints of T(z) and its preconditioner, which callbacks do not give. The form Standard does without.");

@@ -101,7 +101,7 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
                     space.Restart(target, pairs, previous);
                 previous = pair = pairs[0];
                 preconditioner.Avoid(space.Space.Locked, Math.Max((pair.Value - target).Magnitude, 1e4 * right.Margin));
-                Expand(pairs, history, target);
+                Expand(pairs, history);
             }
             if (run.Monitor.EndIteration(++iterations, found.Count, count) is { } stop)
                 return Abandon(pair, stop);
@@ -168,7 +168,7 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
     }
 
     /// <summary>Corrects the first pair, which has been measured, and the rest of its block.</summary>
-    private void Expand(List<RitzPair> pairs, RitzHistory history, Complex target)
+    private void Expand(List<RitzPair> pairs, RitzHistory history)
     {
         // Left Ritz vectors of the block can be had only until the space grows.
         Complex[][] lefts = left is null ? [] : [.. pairs.Take(space.Block).Skip(1).Select(space.Space.Left)];

@@ -26,8 +26,7 @@ internal abstract class NewtonSearch : ILocalMethod
 
     protected NewtonSearch(NonlinearRun run)
     {
-        if (!run.Function.CanApply)
-            throw new NotSupportedException($"The method {NonlinearRun.Name(run.Method)} needs products with T(z), which the black box does not give. The method contour does without.");
+        run.RequireProducts();
         (Run, survey, Deflated) = (run, new(run), new(run.Function, run.Workspace, 1));
         determinant = !run.IsInexact && EigenvalueCount.IsCheap(run.Function) ? new(run, survey.Poles) : null;
         poles = run.Function is SplitFunction split ? [.. survey.Poles.Concat(split.Functions.SelectMany(Formula.BranchPoints))] : [];

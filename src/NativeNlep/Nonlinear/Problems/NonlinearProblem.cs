@@ -28,8 +28,7 @@ public abstract class NonlinearProblem
     public SolveResult<Eigenpair> Solve(int count, Complex target = default, NonlinearOptions? options = null, CancellationToken cancellation = default)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
-        if (!Complex.IsFinite(target))
-            throw new ArgumentException($"The target is {target}, but must be finite.", nameof(target));
+        Numbers.RequireFiniteTarget(target);
         using var trace = StartTrace();
         using var run = new NonlinearRun(Prepare(), options, cancellation);
         return trace.End(run.Answer(() => NonlinearSolver.Nearest(run, count, target), found => Audit.Apply(run, found, target, nearest: true))).Checked(run.Options);

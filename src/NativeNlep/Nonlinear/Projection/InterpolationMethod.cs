@@ -29,7 +29,7 @@ internal sealed class InterpolationMethod<T> : ProjectionMethod<T> where T : unm
         for (int j = 0; j < border; j++)
             Space.Add<double>(last.Column(j));
         if (!Run.IsInexact)
-            Regularity.Require(Run, Target, Math.Max(Target.Magnitude, 1) / 100);
+            Regularity.Require(Run, Target, NonlinearRun.FirstReach(Target));
         points.Clear();
         Interpolate(Target, null);
 

@@ -28,7 +28,7 @@ internal sealed class NonlinearArnoldi<T>(NonlinearRun run, InertiaCount? number
             Probe(Math.Min(count + 3, Room / 2));
             return;
         }
-        Regularity.Require(Run, Target, Math.Max(Target.Magnitude, 1) / 100);
+        Regularity.Require(Run, Target, NonlinearRun.FirstReach(Target));
         for (int i = 0; i < Function.Order; i++)
             Space.Add<double>([.. Enumerable.Range(0, Function.Order).Select(j => i == j ? 1.0 : 0)]);
     }

@@ -17,8 +17,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
 
     protected ProjectionMethod(NonlinearRun run, bool twoSided, InertiaCount? numbering, double innerTolerance)
     {
-        if (!run.Function.CanApply)
-            throw new NotSupportedException($"The method {NonlinearRun.Name(run.Method)} needs products with T(z), which the black box does not give. The method contour does without.");
+        run.RequireProducts();
         (Run, Space) = (run, new(run, run.Options.BasisSize > 0 ? run.Options.BasisSize + 8 : 64, twoSided));
         Selector = numbering is null ? new RitzSelector(Space) : new SafeguardedSelector<T>(Space, numbering);
         inexact = run.IsInexact ? new(run) { Tolerance = run.Options.Inner.Tolerance > 0 ? run.Options.Inner.Tolerance : innerTolerance } : null;
@@ -193,7 +192,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
         }
         Inverse.TrySolve<TVector>(y);
         if (!isChecked && !(Vectors.Norm<TVector>(y) * Function.Norm(Shift) < 1e12) && inexact is null)
-            Regularity.Require(Run, Target, Math.Max(Target.Magnitude, 1) / 100);
+            Regularity.Require(Run, Target, NonlinearRun.FirstReach(Target));
         isChecked = true;
         return Space.Add<TVector>(y);
     }

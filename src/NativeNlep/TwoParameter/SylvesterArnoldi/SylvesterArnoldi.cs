@@ -48,7 +48,7 @@ public sealed class SylvesterArnoldi<T> : IDisposable where T : unmanaged, INumb
         ArgumentNullException.ThrowIfNull(problem);
         if (problem.Order1 != order1 || problem.Order2 != order2)
             throw new ArgumentException($"The problem has orders {problem.Order1} and {problem.Order2}, but the solver was made for {order1} and {order2}.", nameof(problem));
-        TwoParameterSolver.RequireFinite(target);
+        Numbers.RequireFiniteTarget(target);
         Check.Length(lambda, task.Count);
         Check.Length(mu, task.Count);
         Check.Length(residuals, residuals.IsEmpty ? 0 : task.Count);

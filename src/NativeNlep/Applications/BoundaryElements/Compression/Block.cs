@@ -23,11 +23,11 @@ internal sealed class Panel(int rows, int columns, ArraySegment<Complex> entries
         return 2 * sizeof(double) * count;
     }
 
-    /// <summary>op(A) op(B).</summary>
-    public static Panel Product(Op opA, Op opB, ReadOnlyMatrixSpan<Complex> a, ReadOnlyMatrixSpan<Complex> b)
+    /// <summary>A op(B).</summary>
+    public static Panel Product(ReadOnlyMatrixSpan<Complex> a, Op opB, ReadOnlyMatrixSpan<Complex> b)
     {
-        var product = new Panel(opA == Op.None ? a.Rows : a.Columns, opB == Op.None ? b.Columns : b.Rows);
-        Dense.Multiply(opA, opB, a, b, product.View);
+        var product = new Panel(a.Rows, opB == Op.None ? b.Columns : b.Rows);
+        Dense.Multiply(Op.None, opB, a, b, product.View);
         return product;
     }
 }

@@ -40,7 +40,7 @@ internal static class LowRank
             rank--;
         for (int j = 0; j < rank; j++)
             Vectors.Scale(values[j], Scalar.Parts(u.Column(j)));
-        return new(Panel.Product(Op.None, Op.None, x, u[.., ..rank]), null, Panel.Product(Op.None, Op.Transpose, y, vAdjoint[..rank, ..]));
+        return new(Panel.Product(x, Op.None, u[.., ..rank]), null, Panel.Product(y, Op.Transpose, vAdjoint[..rank, ..]));
     }
 
     /// <summary>An orthonormal basis that leaves no more than this norm of the columns out, by Gram-Schmidt with pivoting. It destroys them.</summary>

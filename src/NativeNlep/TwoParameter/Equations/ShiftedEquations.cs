@@ -37,8 +37,8 @@ internal sealed class ShiftedEquations<T>(Workspace workspace) where T : unmanag
         }
     }
 
-    /// <summary>X ← op(Â)⁻¹ X.</summary>
-    public void Solve(int equation, MatrixSpan<T> x, Op op = Op.None) => factors[equation].Solve(x, op);
+    /// <summary>X ← Â⁻¹ X.</summary>
+    public void Solve(int equation, MatrixSpan<T> x) => factors[equation].Solve(x);
 
     /// <summary>Factors, and estimates the distances to the nearest few λ. Returns how far σ should move, negated if Â is singular.</summary>
     private double Probe(in Equation equation, in Equation other, Factorization<T> factors)

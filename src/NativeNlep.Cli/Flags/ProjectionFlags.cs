@@ -12,7 +12,7 @@ internal sealed class ProjectionFlags
     private readonly Option<bool> oneSided = new("--one-sided") { Description = "Have interpolation use one space for both sides." };
     private readonly Option<InterpolationPoints> points = Flags.Choice<InterpolationPoints>("--interpolate-at", "The estimates at which interpolation interpolates.");
 
-    public void AddTo(ToolCommand command) => command.AddGroup("Projection methods", number, rationalKrylov, oneSided, points);
+    public ProjectionFlags(ToolCommand command) => command.AddGroup("Projection methods", number, rationalKrylov, oneSided, points);
 
     public ProjectionOptions Read(ParseResult parsed) =>
         new() { RationalKrylov = parsed.GetValue(rationalKrylov), OneSided = parsed.GetValue(oneSided), Points = parsed.GetValue(points) };

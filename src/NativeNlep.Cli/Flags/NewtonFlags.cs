@@ -10,7 +10,7 @@ internal sealed class NewtonFlags
     private readonly Option<int> chain = Flags.Integer("--chain-length", "The longest Jordan chain, for inverse-iteration. By default it is estimated.", least: 1);
     private readonly Option<Complex[]> guesses = Flags.Numbers("--guesses", "Z1,Z2,...", "Values from which a Newton method starts.", "numbers such as 2,1+3i", numbers => numbers);
 
-    public void AddTo(ToolCommand command) => command.AddGroup("Newton methods", update, chain, guesses);
+    public NewtonFlags(ToolCommand command) => command.AddGroup("Newton methods", update, chain, guesses);
 
     public NewtonOptions Read(ParseResult parsed) => new() { Update = parsed.GetValue(update), ChainLength = parsed.GetValue(chain), Guesses = parsed.GetValue(guesses) ?? [] };
 }

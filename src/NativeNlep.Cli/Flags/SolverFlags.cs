@@ -3,21 +3,22 @@ using System.CommandLine;
 namespace NativeNlep.Cli;
 
 /// <summary>The options that all solving commands share, and the run that they describe.</summary>
-/// <param name="terminal">Where the run is shown.</param>
-/// <param name="picture">What <c>--plot</c> draws, for the help.</param>
-internal sealed class SolverFlags(Terminal terminal, string picture)
+internal sealed class SolverFlags
 {
     private readonly Option<double> tolerance = Flags.Positive("--tolerance", "The relative accuracy at which the iteration stops. The default is 1e-10.");
     private readonly Option<int> threads = Flags.Integer("--threads", "The most threads to use. The default, 0, is all cores.", least: 0);
     private readonly Option<OutputFormat> format = Flags.Choice<OutputFormat>("--format", "The form of the output.");
     private readonly Option<Confirmation> confirm = Flags.Choice<Confirmation>("--confirm", "Whether to count the eigenvalues to confirm the set; auto does where that is cheap.");
     private readonly Option<int> repeat = Flags.Integer("--repeat", "Load once, solve this many times from scratch, and report the median time.", least: 1);
-    private readonly PictureFlags pictures = new(picture);
     private readonly ResultFile file = new();
-    private readonly SolveWatch watch = new(terminal);
+    private readonly PictureFlags pictures;
+    private readonly SolveWatch watch;
+    private readonly Terminal terminal;
 
-    public void AddTo(ToolCommand command)
+    /// <summary>Adds the options to a command. <paramref name="picture"/> says what <c>--plot</c> draws, for the help.</summary>
+    public SolverFlags(Terminal terminal, ToolCommand command, string picture)
     {
+        (this.terminal, pictures, watch) = (terminal, new(picture), new(terminal));
         command.AddGroup("Solving", tolerance, threads, confirm, repeat);
         command.AddGroup("Output", format, file.Option, pictures.Plot, pictures.History);
     }
@@ -45,7 +46,8 @@ internal sealed class SolverFlags(Terminal terminal, string picture)
     /// <summary>Solves, prints and draws, and returns the exit status with what was printed.</summary>
     public (int Status, SolveResult<TItem> Result) Run<TItem>(ParseResult parsed, Func<SolveResult<TItem>> solve, Func<SolveResult<TItem>, Figure> draw, params Column<TItem>[] columns)
     {
-        (SolveResult<TItem> result, double seconds) = Time(solve, parsed.GetValue(repeat), finished => Print(parsed, finished ?? Nothing<TItem>(parsed), watch.Seconds, columns));
+        (SolveResult<TItem> result, double seconds) =
+            RepeatedSolve.Run(terminal, watch, solve, parsed.GetValue(repeat), finished => Print(parsed, finished ?? Nothing<TItem>(parsed), watch.Seconds, columns));
         int status = Print(parsed, result, seconds, columns);
         pictures.Save(parsed, result, draw, watch.History);
         return (status, result);
@@ -54,45 +56,6 @@ internal sealed class SolverFlags(Terminal terminal, string picture)
     /// <summary>The result of a solve that was given up before it had anything.</summary>
     private static SolveResult<TItem> Nothing<TItem>(ParseResult parsed) =>
         new([], new() { Method = parsed.GetResult("--method")?.Tokens is [var named] ? named.Value.ToLowerInvariant() : "auto", Status = StopReason.Cancelled });
-
-    /// <summary>Solves so many times, for the median time. If Ctrl+C cuts a repeat short, the solves before it stand.</summary>
-    private (SolveResult<TItem> Result, double Seconds) Time<TItem>(Func<SolveResult<TItem>> solve, int repeats, Func<SolveResult<TItem>?, int> print)
-    {
-        var seconds = new List<double>();
-        SolveResult<TItem>? result = null;
-        watch.Restart();
-        watch.ShowBar(quiet: TimeSpan.FromSeconds(0.5));
-        terminal.Interruption?.WhenOverdue(() =>
-        {
-            watch.HideBar();
-            if (result is not null || !watch.HasReported)
-                return print(result);
-            terminal.Note("finishing a step, so as to print what has converged; Ctrl+C again gives that up.");
-            return null;
-        });
-        try
-        {
-            do
-            {
-                watch.Restart();
-                SolveResult<TItem> latest = solve();
-                if (result is not null && latest.Report.Status == StopReason.Cancelled)
-                    break;
-                seconds.Add(watch.Seconds);
-                result = latest;
-            }
-            while (seconds.Count < repeats && !terminal.Cancellation.IsCancellationRequested);
-        }
-        finally
-        {
-            terminal.Interruption?.WhenOverdue(null);
-            watch.HideBar();
-        }
-        if (seconds.Count < repeats && result.Report.Status != StopReason.Cancelled)
-            terminal.Note($"cancelled after {seconds.Count} of {repeats} solves.");
-        seconds.Sort();
-        return (result, (seconds[seconds.Count / 2] + seconds[(seconds.Count - 1) / 2]) / 2);
-    }
 
     private int Print<TItem>(ParseResult parsed, SolveResult<TItem> result, double seconds, Column<TItem>[] columns)
     {
