@@ -8,6 +8,9 @@ public class ReentrantFactorsTests<T> where T : unmanaged, INumberBase<T>
     {
         int n = terms[0].Rows;
         T[] b = Grids.RandomEntries<T>(2 * n, 1), x = [];
+
+        // As in a solve. BLAS's own threads would be woken for each of SuperLU's many small products.
+        using var cores = Cores.Use(1);
         Assert.That(factors.Factor(terms, coefficients));
 
         // A single vector takes a way of its own.
@@ -87,7 +90,6 @@ public class ReentrantFactorsTests<T> where T : unmanaged, INumberBase<T>
         Matrix[] terms = [Grids.Laplacian(50, 41, drift: 0.2), Matrix.Identity<double>(2050)];
         T[] Solve(int i)
         {
-            using var cores = Cores.Use(1);
             using var workspace = new Workspace("test");
             return ShouldSolve(new(workspace) { Reentrant = true }, terms, [T.One, Scalar.From<T>(new Complex(0.1 * i, 1))]);
         }
