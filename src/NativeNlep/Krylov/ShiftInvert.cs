@@ -68,8 +68,11 @@ internal static class ShiftInvert
             bool blurred = farthest == 0 && drowned && solver.Result.Amplification * op.Scale > 1e8 && move < Blur * op.Scale;
             if (blurred || (atShift && followed >= 2))
                 leastMove = Math.Max(Math.Min(31.7 * move, 4.1 * Blur * op.Scale), FirstMove(op));
+
+            // A shift that has had to move may as well move far enough for the operator's norm, and not only for its largest θ.
+            bool spread = farthest > WidestSpread * nearest || (move > 0 && move < 1e-4 * radius && solver.Result.Amplification * farthest > WidestSpread);
             double better = atShift ? Math.Max(3.17 * move, FirstMove(op))
-                : farthest > WidestSpread * nearest || (move > 0.05 * radius && radius > 1e-6 * move) ? Math.Max(1.17e-3 * radius, 100 * op.Resolution)
+                : spread || (move > 0.05 * radius && radius > 1e-6 * move) ? Math.Max(1.17e-3 * radius, 100 * op.Resolution)
                 : move;
             if (!atShift && Retreat(solver.Result, nearest, farthest) is > 0 and double retreat)
                 better = leastMove = Math.Max(move, nearest) * retreat;

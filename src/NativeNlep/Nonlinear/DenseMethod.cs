@@ -85,7 +85,9 @@ internal sealed class DenseMethod(NonlinearRun run) : ICellMethod
             tiny = Enumerable.Range(unresolved, limit - unresolved + 1).TakeWhile(count => Size(count - 1) < 100 * Resolved).MaxBy(count => count == limit ? double.MaxValue : Size(count) / Size(count - 1));
             unit *= Size(tiny - 1);
             List<Candidate> finer = Ascending(onlyFinite: false);
-            if (finer.Count < tiny)
+
+            // A run that has lost a tiny value would put one from above the cut in its place.
+            if (finer.Count < tiny || (tiny < all.Count && 2 * finer[tiny - 1].Value.Magnitude > all[tiny - 1].Value.Magnitude + all[tiny].Value.Magnitude))
                 break;
             all = [.. finer.Take(tiny), .. all.Skip(tiny)];
         }

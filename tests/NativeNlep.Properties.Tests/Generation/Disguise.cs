@@ -66,11 +66,25 @@ internal sealed class Disguise
     public Matrix<T> Store<T>(Complex[,] entries) where T : unmanaged, INumberBase<T>
     {
         int n = entries.GetLength(0);
-        T Value(int at) => typeof(T) == typeof(double) ? T.CreateChecked(entries[at % n, at / n].Real) : (T)(object)entries[at % n, at / n];
-        int[] all = [.. Enumerable.Range(0, n * n)], nonzero = Array.FindAll(all, at => entries[at % n, at / n] != 0);
-        return recipe.Has(Twists.StoredFull)
-            ? Matrix.View(Array.ConvertAll(all, Value), n, n)
-            : Matrix.FromTriplets<T>(n, n, Array.ConvertAll(nonzero, at => at % n), Array.ConvertAll(nonzero, at => at / n), Array.ConvertAll(nonzero, Value));
+        bool full = recipe.Has(Twists.StoredFull);
+
+        // A black box calls this many thousands of times.
+        (List<int> rows, List<int> columns, List<T> values) = ([], [], new(full ? n * n : 0));
+        for (int j = 0; j < n; j++)
+        {
+            for (int i = 0; i < n; i++)
+            {
+                Complex entry = entries[i, j];
+                if (!full && entry == 0)
+                    continue;
+                values.Add(typeof(T) == typeof(double) ? T.CreateChecked(entry.Real) : (T)(object)entry);
+                if (full)
+                    continue;
+                rows.Add(i);
+                columns.Add(j);
+            }
+        }
+        return full ? Matrix.View(values.ToArray(), n, n) : Matrix.FromTriplets<T>(n, n, rows.ToArray(), columns.ToArray(), values.ToArray());
     }
 
     /// <summary>Rotates two rows, two columns or both; one that is given twice is scaled.</summary>

@@ -79,7 +79,10 @@ internal abstract class KnownProblem(Recipe recipe)
             for (int i = 0; i < n; i++)
             {
                 for (int j = 0; j < n; j++)
-                    sum[i, j] += matrix[i, j] == 0 ? 0 : coefficient * matrix[i, j];
+                {
+                    if (matrix[i, j] is not { Real: 0, Imaginary: 0 } and var entry)
+                        sum[i, j] += coefficient * entry;
+                }
             }
         }
         return sum;

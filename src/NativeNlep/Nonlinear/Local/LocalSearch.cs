@@ -21,7 +21,7 @@ internal interface ILocalMethod
 /// <summary>Runs a local method, and has it go on while a count shows that it has skipped eigenvalues.</summary>
 internal static class LocalSearch
 {
-    private const int MostReturns = 10;
+    private const int MostReturns = 10, LeastBatch = 8;
 
     public static SolveResult<Eigenpair> Nearest(NonlinearRun run, ILocalMethod method, int count, Complex target)
     {
@@ -69,8 +69,11 @@ internal static class LocalSearch
             bool unreachable = run.Method == NonlinearMethod.Safeguarded && InertiaCount.Over(run, Region.Disk(target, radius)) is null;
             if (missing < 0 || returns >= MostReturns || status != StopReason.Converged || unreachable)
                 return run.Result(Nearest(), StopReason.Incomplete, complete: false);
-            run.Hole = (Region.Disk(target, radius), missing.Value);
-            status = method.Find(target, found.Count + missing.Value, found);
+
+            // A stray far value can make the disk hold many more than are wanted. The first few of them shrink it.
+            int batch = (int)Math.Min(missing.Value, Math.Max(count, LeastBatch) * Math.Pow(2, returns));
+            run.Hole = (Region.Disk(target, radius), batch);
+            status = method.Find(target, found.Count + batch, found);
         }
         status = status == StopReason.TooFewEigenvalues && HasMore(run, counter, target, found) ? StopReason.Incomplete : status;
         return run.Result(Nearest(), run.Monitor.IsCancelled ? StopReason.Cancelled : status, complete: false);

@@ -15,6 +15,9 @@ internal static class NearestSearch
     {
         var search = new RegionSearch(run, method);
         bool IsTame(double radius) => run.Function is SplitFunction split && !Swings(split, target, 8 * radius);
+
+        // Over a distance on which T hardly changes, empty disks say nothing about what lies further out.
+        bool IsFar(double radius) => !run.Function.CanApply || radius > run.Function.Resolution(target) / Scalar.Epsilon;
         double radius = FirstRadius(run, count, target), searched = 0;
 
         // The threads leave their mark on the last digits, and the cells of a checkpoint must not depend on them.
@@ -36,10 +39,11 @@ internal static class NearestSearch
             // The number may grow exponentially with the radius, as for delays, so the step is the one over which it last doubled.
             double[] distances = [.. search.Found.Select(pair => (pair.Value - target).Magnitude).Where(distance => distance <= searched).Order()];
             double doubling = distances.Length < 4 ? radius / 2 : radius - distances[distances.Length / 2 - 1];
-            idle = distances.Length == before ? idle + 1 : 0;
-            radius = idle > 0 && IsTame(radius) ? 8 * radius : radius + Math.Clamp(doubling * Math.Log2((count + 2.0) / (distances.Length + 0.5)), radius / 8, radius);
+            idle = distances.Length == before && IsFar(radius) ? idle + 1 : 0;
+            radius = distances.Length == before && IsTame(radius) ? 8 * radius : radius + Math.Clamp(doubling * Math.Log2((count + 2.0) / (distances.Length + 0.5)), radius / 8, radius);
         }
-        StopReason status = search.Status != StopReason.Converged || Within(searched) >= count ? search.Status : StopReason.TooFewEigenvalues;
+        StopReason status = search.Status != StopReason.Converged || Within(searched) >= count ? search.Status
+            : IsFar(searched) ? StopReason.TooFewEigenvalues : StopReason.Incomplete;
         IEnumerable<Candidate> nearest = Ties.Sorted(search.Found, pair => ((pair.Value - target).Magnitude, pair.Value), upperFirst: true).Take(count);
         return run.Result(nearest.Select(run.Pair), status, search.Complete);
     }
