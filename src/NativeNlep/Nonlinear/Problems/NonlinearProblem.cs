@@ -40,7 +40,7 @@ public abstract class NonlinearProblem
     {
         using var trace = StartTrace();
         using var run = new NonlinearRun(Prepare(), options, cancellation);
-        return trace.End(run.Answer(() => NonlinearSolver.All(run), found => Audit.RefineCopies(run, found))).Checked(run.Options);
+        return trace.End(run.Answer(() => NonlinearSolver.All(run), found => FinalRefinement.OfCopies(run, found))).Checked(run.Options);
     }
 
     /// <summary>The number of eigenvalues in a region, with multiplicity and without finding them; null where no count can be had.</summary>

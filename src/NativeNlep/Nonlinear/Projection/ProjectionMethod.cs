@@ -104,7 +104,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     /// <summary>Locks a pair that has converged, and adds it to the result unless it may be one from there.</summary>
     protected void Accept<TVector>(RitzPair pair, ReadOnlySpan<TVector> x, double residual, double noise) where TVector : unmanaged
     {
-        double reach = Math.Clamp(30 * Run.Options.Tolerance, 1e-5, 1e-2) * (pair.Value.Magnitude + (pair.Value - Target).Magnitude) + 100 * noise;
+        double reach = RitzSelector.Reach(Run, pair.Value, Target) + 100 * noise;
         List<Eigenpair> twins = remote.FindAll(old => (old.Value - pair.Value).Magnitude <= reach);
         foreach (Eigenpair twin in twins)
         {

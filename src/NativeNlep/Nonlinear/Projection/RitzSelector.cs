@@ -23,10 +23,33 @@ internal interface IRitzSelector
 /// </summary>
 internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
 {
-    private const int MostNewtonSteps = 40, DenseUpTo = 160;
+    // QZ is quicker than rational Krylov up to this order of the pencil. A function that is not rational needs about this degree.
+    private const int DenseUpTo = 160, UsualDegree = 20;
+
+    // Enough for the linear convergence at a defective value. A step that leaves this share of the last one is a setback.
+    private const int MostNewtonSteps = 40, MostSetbacks = 5;
+    private const double Stalls = 0.9;
+
+    // Relative steps that end Newton's method: one at rounding level, one after which the next is so, and one that stalls at a double value.
+    private const double LastStep = 1e-13, LastButOneStep = 1e-8, StalledStep = 1e-7;
+
+    // A linearization stands this share of a distance beside a value: off the singularity, yet near enough to be accurate.
+    private const double Beside = 1e-3;
+
+    // The estimates are ordered only roughly as the values are, so a survey goes on to this multiple of the distance that it needs.
+    private const double Overshoot = 1.3;
+
+    // Multiples of the reach within which a locked value claims its own: a linearization is less accurate than Newton's method, and a region method may be less still.
+    private const double ClaimInLinearization = 10, ClaimInSearch = 100;
+
+    // Within this share of the reach, an estimate is a copy of the known value and not a neighbour.
+    private const double Copy = 1e-4;
+
+    // Relative distances that rounding explains: from a pole, and of a value or a coordinate from a cut or the real axis.
+    private const double AtPole = 1e-9, OffAxis = 1e-12;
 
     // A search of the projected problem only gives hints, and is made often. After a few long ones it is given up.
-    private const int MostCells = 400, MostLongSearches = 12;
+    private const int MostCells = 400, MostLongSearches = 12, FactorizationsOfLongSearch = 3000;
 
     // Each Newton step on the projection of a black box evaluates all of T several times.
     // So a survey may follow only a few estimates in vain, and only one once many have been.
@@ -34,7 +57,6 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
 
     private readonly Complex[] poles = problem.Run.Function is SplitFunction split ? [.. Sheet.RationalPoles(split)] : [];
     private readonly SplitFunction? withCuts = problem.Run.Function is SplitFunction formula && Array.Exists(formula.Functions, Formula.HasCuts) ? formula : null;
-    private readonly double closeness = Math.Clamp(30 * problem.Run.Options.Tolerance, 1e-5, 1e-2);
 
     // Values that the region method found and the linearization did not lead to.
     private List<Complex> hints = [];
@@ -62,6 +84,9 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
         return Search(target, run => EigenvalueCount.InRegion(run, disk, locked) <= 0 ? [] : NonlinearSolver.InRegion(run, disk)).FindAll(pair => disk.Contains(pair.Value));
     }
 
+    /// <summary>How far apart two computations of one value may lie: by the root of the default tolerance, as at a double value, or by a multiple of a looser one.</summary>
+    public static double Reach(NonlinearRun run, Complex z, Complex target) => Math.Clamp(30 * run.Options.Tolerance, 1e-5, 1e-2) * Size(z, target);
+
     /// <summary>Takes from the pairs the one that each known pair within reach stands for: the nearest in value, and among copies the nearest in angle.</summary>
     public static List<RitzPair> Unclaimed(List<RitzPair> pairs, IEnumerable<RitzPair> known, Func<Complex, double> reach)
     {
@@ -75,17 +100,21 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
         return pairs;
     }
 
+    /// <summary>The length to which the errors of a value are relative.</summary>
+    private static double Size(Complex z, Complex target) => z.Magnitude + (z - target).Magnitude;
+
     private List<RitzPair> Survey(Complex target, int count)
     {
         List<RitzPair> known = [.. problem.Locked], fresh = [], unvisited = [.. problem.Locked];
         List<RitzPair> estimates = Linearize(target);
 
         // At an eigenvalue the other estimates would be rounding errors, and at a singularity there are none.
+        // The step aside costs them four digits, and clears the noise a hundred times over.
+        const double Aside = 1e-4, AboveNoise = 1e6;
         if (estimates.Count == 0 || Noise(estimates[0]) >= (estimates[0].Value - target).Magnitude)
-            estimates = Linearize(target + 1e-4 * Math.Max(target.Magnitude, estimates.Count > 0 ? 1e6 * Noise(estimates[0]) + 1e-4 : 1));
-        estimates.AddRange(hints.TakeWhile(_ => !problem.Run.Monitor.IsCancelled).SelectMany(hint => Linearize(hint + 1e-3 * Reach(hint, target)).Take(1)));
+            estimates = Linearize(target + Aside * Math.Max(target.Magnitude, estimates.Count > 0 ? AboveNoise * Noise(estimates[0]) + Aside : 1));
+        estimates.AddRange(hints.TakeWhile(_ => !problem.Run.Monitor.IsCancelled).SelectMany(hint => Linearize(hint + Beside * Reach(hint, target)).Take(1)));
 
-        // The estimates are ordered only roughly as the values are, and may all be much farther.
         double enough = double.PositiveInfinity;
         int mostFailures = problem.Run.Function is SplitFunction ? int.MaxValue : failures + (failures < FailuresInSolve ? count + FailuresInSurvey : 1);
         foreach (RitzPair estimate in estimates.OrderBy(pair => (pair.Value - target).Magnitude))
@@ -106,7 +135,7 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
                 known.Add(other);
                 fresh = [.. fresh.Append(other).OrderBy(each => (each.Value - target).Magnitude)];
                 if (fresh.Count == count)
-                    enough = 1.3 * Math.Max((estimate.Value - target).Magnitude, (fresh[^1].Value - target).Magnitude);
+                    enough = Overshoot * Math.Max((estimate.Value - target).Magnitude, (fresh[^1].Value - target).Magnitude);
             }
             else
             {
@@ -123,13 +152,13 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
             return [];
         MatrixFunction function = problem.AsFunction();
         NonlinearMethod method = function is not SplitFunction ? NonlinearMethod.Contour
-            : (DenseMethod.ExactOrder(function) ?? 20L * function.Order) <= DenseUpTo ? NonlinearMethod.Dense : NonlinearMethod.Aaa;
+            : (DenseMethod.ExactOrder(function) ?? (long)UsualDegree * function.Order) <= DenseUpTo ? NonlinearMethod.Dense : NonlinearMethod.Aaa;
         using var run = new NonlinearRun(function, new() { Method = method, Threads = 1 }, problem.Run.Monitor.Cancellation) { MostCells = function is SplitFunction ? MostCells : MostCells / 5 };
         List<RitzPair> pairs;
         try
         {
             pairs = [.. solve(run).Select(pair => new RitzPair(pair.Value, pair.Vector.ToArray()))];
-            longSearches += run.Cells > run.MostCells / 4 || run.Monitor.Factorizations > 3000 ? 1 : 0;
+            longSearches += run.Cells > run.MostCells / 4 || run.Monitor.Factorizations > FactorizationsOfLongSearch ? 1 : 0;
         }
         catch (SingularProblemException) when (run.IsSingular)
         {
@@ -139,7 +168,7 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
 
         // A value at a target of zero has no size of its own to be matched by.
         double noise = problem.Locked.Select(Noise).DefaultIfEmpty().Max();
-        pairs = [.. Unclaimed(pairs, problem.Locked, z => 100 * Reach(z, target) + noise).OrderBy(pair => (pair.Value - target).Magnitude)];
+        pairs = [.. Unclaimed(pairs, problem.Locked, z => ClaimInSearch * Reach(z, target) + noise).OrderBy(pair => (pair.Value - target).Magnitude)];
         hints = pairs.Count > 0 ? pairs.ConvertAll(pair => pair.Value) : hints;
         return pairs;
     }
@@ -153,18 +182,19 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
         List<RitzPair> close = known.FindAll(old => (old.Value - pair.Value).Magnitude <= 2 * reach);
         if (close.Count == 0)
             return pair;
-        List<RitzPair> others = Unclaimed(Linearize(pair.Value + 1e-3 * reach), close, _ => 10 * reach);
+        List<RitzPair> others = Unclaimed(Linearize(pair.Value + Beside * reach), close, _ => ClaimInLinearization * reach);
         if (others.Find(other => (other.Value - pair.Value).Magnitude <= reach) is not { } estimate)
             return null;
 
         // That is exact for a copy. A close neighbour still needs Newton's method, which must not lead it back to a known value.
         double apart = close.Min(old => (old.Value - estimate.Value).Magnitude);
-        return apart > 1e-4 * reach && Newton(estimate, target) is { } refined && close.TrueForAll(old => (old.Value - refined.Value).Magnitude > apart / 4)
+        return apart > Copy * reach && Newton(estimate, target) is { } refined && close.TrueForAll(old => (old.Value - refined.Value).Magnitude > apart / 4)
             && (refined.Value - estimate.Value).Magnitude < 2 * apart ? refined : estimate;
     }
 
-    private double Reach(Complex z, Complex target) => closeness * (z.Magnitude + (z - target).Magnitude);
+    private double Reach(Complex z, Complex target) => Reach(problem.Run, z, target);
 
+    /// <summary>The move from a thousand rounding errors, which allows for those of the projection and for a moderate condition.</summary>
     private double Noise(RitzPair pair) => problem.Noise(pair, 1000);
 
     /// <summary>The eigenpairs of P(s) + (z − s) P′(s), nearest s first.</summary>
@@ -208,7 +238,7 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
 
     /// <summary>Newton's method cannot leave the real axis of a real problem, so it gets a second start beside it.</summary>
     private RitzPair? Refine(RitzPair start, Complex target) => Newton(start, target)
-        ?? (start.Value.Imaginary == 0 ? Newton(start with { Value = start.Value + new Complex(0, 0.3 * (start.Value - target).Magnitude + 1e-3 * start.Value.Magnitude) }, target) : null);
+        ?? (start.Value.Imaginary == 0 ? Newton(start with { Value = start.Value + new Complex(0, 0.3 * (start.Value - target).Magnitude + Beside * start.Value.Magnitude) }, target) : null);
 
     private RitzPair? Newton(RitzPair start, Complex target)
     {
@@ -219,20 +249,20 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
         Span<int> pivots = scratch.Vector<int>(k);
         start.CopyTo(y);
         (Complex z, double previous, int setbacks) = (OntoCut(start.Value), double.MaxValue, 0);
-        for (int step = 0; step < MostNewtonSteps && setbacks < 5 && !problem.Run.Monitor.IsCancelled && problem.Factor(z, p, slope, pivots); step++)
+        for (int step = 0; step < MostNewtonSteps && setbacks < MostSetbacks && !problem.Run.Monitor.IsCancelled && problem.Factor(z, p, slope, pivots); step++)
         {
             Dense.Multiply<Complex>(slope, y, u);
             Lapack.Getrs<Complex>(Op.None, p, pivots, u);
             Complex move = 1 / Vectors.Dot<Complex>(y, u);
-            double size = z.Magnitude + (z - target).Magnitude, moved = move.Magnitude, growth = Vectors.Normalize(u);
+            double size = Size(z, target), moved = move.Magnitude, growth = Vectors.Normalize(u);
             if (!double.IsFinite(moved) || !double.IsFinite(growth))
                 return null;
             u.CopyTo(y);
             z = OntoCut(z - move);
 
             // The vector lags a step behind the value.
-            bool stalls = moved > 0.9 * previous;
-            if (moved <= 1e-13 * size || (previous <= 1e-8 * size && moved <= 1e-3 * previous) || (stalls && (moved <= 1e-7 * size || moved <= Noise(new(z, y.ToArray())))))
+            bool stalls = moved > Stalls * previous, isQuadratic = moved <= 1e-3 * previous;
+            if (moved <= LastStep * size || (previous <= LastButOneStep * size && isQuadratic) || (stalls && (moved <= StalledStep * size || moved <= Noise(new(z, y.ToArray())))))
                 return IsAtPole(z, size) || IsAtInfinity(new(z, y.ToArray()), target) ? null : Tidy(z, y, size);
             (previous, setbacks) = (moved, setbacks + (stalls ? 1 : 0));
         }
@@ -240,21 +270,25 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
     }
 
     /// <summary>Keeps rounding from pushing an eigenvalue that lies on a cut to the other sheet.</summary>
-    private Complex OntoCut(Complex z) => withCuts is null ? z : PrincipalBranch.OntoCut(withCuts, z, 1e-12 * z.Magnitude);
+    private Complex OntoCut(Complex z) => withCuts is null ? z : PrincipalBranch.OntoCut(withCuts, z, OffAxis * z.Magnitude);
 
-    private bool IsAtPole(Complex z, double size) => Array.Exists(poles, pole => (z - pole).Magnitude <= 1e-9 * (pole == 0 ? size : pole.Magnitude));
+    private bool IsAtPole(Complex z, double size) => Array.Exists(poles, pole => (z - pole).Magnitude <= AtPole * (pole == 0 ? size : pole.Magnitude));
 
     /// <summary>Rounding turns an infinite eigenvalue into a large one without any digits.</summary>
-    private bool IsAtInfinity(RitzPair pair, Complex target) =>
-        pair.Value.Magnitude > 1e5 * (1 + target.Magnitude) && problem.Noise(pair, 100) >= 1e-3 * pair.Value.Magnitude;
+    private bool IsAtInfinity(RitzPair pair, Complex target)
+    {
+        // A triple infinite value comes as near as the cube root of 1 / ε, and the noise is capped at three digits.
+        const double Far = 1e5, WithoutDigits = 1e-3;
+        return pair.Value.Magnitude > Far * (1 + target.Magnitude) && problem.Noise(pair, 100) >= WithoutDigits * pair.Value.Magnitude;
+    }
 
     /// <summary>Makes a pair real that is so but for rounding, which keeps a real space from taking in noise.</summary>
     private RitzPair Tidy(Complex z, Span<Complex> y, double size)
     {
         Complex[] coordinates = y.ToArray();
         Vectors.Standardize(coordinates);
-        if (Math.Abs(z.Imaginary) > 1e-13 * size || !problem.Run.Function.IsRealAt(z.Real))
+        if (Math.Abs(z.Imaginary) > LastStep * size || !problem.Run.Function.IsRealAt(z.Real))
             return new(z, coordinates);
-        return new(z.Real, Array.TrueForAll(coordinates, entry => Math.Abs(entry.Imaginary) <= 1e-12) ? Array.ConvertAll(coordinates, entry => (Complex)entry.Real) : coordinates);
+        return new(z.Real, Array.TrueForAll(coordinates, entry => Math.Abs(entry.Imaginary) <= OffAxis) ? Array.ConvertAll(coordinates, entry => (Complex)entry.Real) : coordinates);
     }
 }

@@ -172,11 +172,8 @@ internal sealed class Polisher(NonlinearRun run, MatrixFunction function, double
     private double Splitting(Candidate pair, Candidate other)
     {
         double distance = (pair.Value - other.Value).Magnitude;
-        if (distance == 0 || distance > 1e-4 * scale || !function.CanApply || Vectors.Dot<Complex>(other.Vector, pair.Vector) is not { Magnitude: > 0.999 } cosine)
-            return 0;
-        Complex[] between = [.. pair.Vector];
-        Vectors.Add<Complex>(cosine, other.Vector, between);
-        return function.Residual((pair.Value + other.Value) / 2, between) <= 8 * Math.Max(Math.Max(pair.Residual, other.Residual), Scalar.Epsilon) ? distance : 0;
+        return distance > 0 && distance <= 1e-4 * scale && function.CanApply
+            && SplitValue.ResidualBetween(function, pair.Value, pair.Vector, other.Value, other.Vector) <= 8 * Math.Max(Math.Max(pair.Residual, other.Residual), Scalar.Epsilon) ? distance : 0;
     }
 
     /// <summary>Drops an imaginary part that is only rounding. A value near 0 becomes 0 only if nothing else has a small residual, as when all of T vanishes there.</summary>

@@ -20,6 +20,21 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
     // A tensor with less than this share outside the span of others is no further eigenvector.
     private const double Independent = 0.1;
 
+    // The Gram matrix resolves a share down to the root of the precision. Above this one, a good match adds to the span.
+    private const double Resolved = 1e-6;
+
+    // Polished values of μ within this share are the same.
+    private const double SameMu = 1e-10;
+
+    // A λ that differs by this share is another one, and no part of a split value. A twin lies far nearer than that other one does.
+    private const double OtherLambda = 100 * Defective, Twin = 0.01;
+
+    // The matches of one λ differ from a pair by errors of like size, and those of another λ by many orders more.
+    private const double LikeErrors = 1e3;
+
+    // The polish moves the parts of a defective value by about their distance, and simple values by orders less. The share covers one that did not move them.
+    private const double ApartInMoves = 1e4, ApartShare = 1e-9;
+
     private readonly EigenpairSet matches = new(workspace);
     private readonly Factorization<Complex> factors = new(workspace);
 
@@ -93,15 +108,17 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
     {
         Candidate own = set[member];
         double move = (match.Lambda - own.Lambda).Magnitude;
-        if (!own.Accepted || move <= 100 * Defective * (match.Lambda.Magnitude + own.Lambda.Magnitude) || (match.Mu - own.Mu).Magnitude <= scale.Radius(own.Mu, 1e-10))
+        if (!own.Accepted || move <= OtherLambda * (match.Lambda.Magnitude + own.Lambda.Magnitude) || HaveSameMu(own, match, scale))
             return false;
         foreach (int other in cluster)
         {
-            if (other != member && (set[other].Lambda - own.Lambda).Magnitude <= 0.01 * move && (set[other].Mu - own.Mu).Magnitude <= scale.Radius(own.Mu, 1e-10))
+            if (other != member && (set[other].Lambda - own.Lambda).Magnitude <= Twin * move && HaveSameMu(own, set[other], scale))
                 return false;
         }
         return true;
     }
+
+    private static bool HaveSameMu(in Candidate own, in Candidate other, in RitzScale scale) => (other.Mu - own.Mu).Magnitude <= scale.Radius(own.Mu, SameMu);
 
     /// <summary>Marks the matches that a pair stands for. Under uneven scales, one with another λ may have nearly its tensor.</summary>
     private void Claim(EigenpairSet set, int index, Span<bool> taken)
@@ -115,7 +132,7 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
                     continue;
                 double distance = (matches[k].Lambda - set[index].Lambda).Magnitude;
                 nearest = Math.Min(nearest, distance);
-                taken[k] |= pass == 1 && distance <= 1e3 * nearest + Defective * set[index].Lambda.Magnitude;
+                taken[k] |= pass == 1 && distance <= LikeErrors * nearest + Defective * set[index].Lambda.Magnitude;
             }
         }
     }
@@ -137,7 +154,7 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
 
     /// <summary>Two values are not one if the polish has moved each by far less than lies between them, however alike their tensors are.</summary>
     private static bool AreApart(in Candidate first, in Candidate second) => second is { Accepted: true, LooksMultiple: false } && (first.Mu - second.Mu).Magnitude
-        > 1e4 * ((first.Mu - first.RitzValue).Magnitude + (second.Mu - second.RitzValue).Magnitude) + 1e-9 * (first.Mu.Magnitude + second.Mu.Magnitude);
+        > ApartInMoves * ((first.Mu - first.RitzValue).Magnitude + (second.Mu - second.RitzValue).Magnitude) + ApartShare * (first.Mu.Magnitude + second.Mu.Magnitude);
 
     /// <summary>Of matches whose distances differ by rounding alone, the earlier one matched better.</summary>
     private int Nearest(Complex mu, ReadOnlySpan<bool> taken, bool wantTaken, double radius, double rounding)
@@ -197,7 +214,7 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
 
             // A poor match that the polish has led into the span of earlier ones is no further copy of them.
             span[spanned] = k;
-            if (matches[k].Accepted && matches.Independence(span[..(spanned + 1)]) > (mismatch > Defective ? Independent : 1e-6))
+            if (matches[k].Accepted && matches.Independence(span[..(spanned + 1)]) > (mismatch > Defective ? Independent : Resolved))
                 spanned++;
             else
                 matches[k].Accepted &= mismatch <= Defective;
