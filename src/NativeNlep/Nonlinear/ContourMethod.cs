@@ -18,6 +18,9 @@ internal sealed class ContourMethod(NonlinearRun run) : ICellMethod
     private Sheet sheet = null!;
     private int probes;
 
+    // The largest solution on the last contour, and the share of it that the Hankel matrix left unexplained.
+    private double largestSolution, unexplained;
+
     public List<Candidate> Candidates { get; private set; } = [];
 
     public StopReason? Solve(Sheet solved, bool willBeCounted)
@@ -34,10 +37,13 @@ internal sealed class ContourMethod(NonlinearRun run) : ICellMethod
             if (fits && !hides)
                 return StopReason.Converged;
             if (probes == sheet.Function.Order || (!hides && probes >= MostProbes / 2))
-                return null;
+                return !fits && IsRounding() ? StopReason.Inaccurate : null;
             probes = Math.Min(2 * probes, sheet.Function.Order);
         }
     }
+
+    /// <summary>Near a defective eigenvalue the errors of the solves fill the Hankel matrix, and those of a smaller cell would all the more.</summary>
+    private bool IsRounding() => sheet.Function.CanApply && unexplained <= Scalar.Epsilon * largestSolution * sheet.Function.Norm(sheet.Cell.Edge[0]);
 
     /// <summary>The nodes, and the weights Π(zⱼ − ξ) / Π(zⱼ − zᵢ). The ξ lie on nearby cuts, where they damp what the integrand has there.</summary>
     private (Complex[] Nodes, Complex[] Weights) Rule()
@@ -70,7 +76,7 @@ internal sealed class ContourMethod(NonlinearRun run) : ICellMethod
         GramSchmidt.Randomize(left, 0, ref run.Random);
         moments.Clear();
         small.Clear();
-        Candidates = [];
+        (Candidates, largestSolution) = ([], 0);
 
         (Complex[] nodes, Complex[] weights) = Rule();
         ShiftedInverse[] inverses = run.SideBySide(sheet.Function);
@@ -83,7 +89,8 @@ internal sealed class ContourMethod(NonlinearRun run) : ICellMethod
             MatrixSpan<Complex> solution = Batch.Part(solutions, j % inverses.Length, probes);
             Check.Finite<Complex>(solution, $"The solution with T(z) at z = {nodes[j].Text()}");
             Dense.Multiply<Complex>(Op.Adjoint, Op.None, left, solution, seen);
-            sizes[j] = Dense.Largest<Complex>(seen) * weights[j].Magnitude;
+            double largest = Dense.Largest<Complex>(seen);
+            (sizes[j], largestSolution) = (largest * weights[j].Magnitude, Math.Max(largestSolution, largest));
             Complex weight = weights[j];
             for (int k = 0; k < 2 * BlockRows; k++, weight *= (nodes[j] - sheet.Cell.Centre) / sheet.Cell.Radius)
             {
@@ -111,7 +118,8 @@ internal sealed class ContourMethod(NonlinearRun run) : ICellMethod
         double[] values = new double[width];
         Lapack.Gesdd(hankel, values, u, vAdjoint);
         int rank = values.Count(value => value > Noise * size);
-        if (values[^Math.Min(probes, width / 4)] > Significant * size)
+        unexplained = values[^Math.Min(probes, width / 4)] / size;
+        if (unexplained > Significant)
             return false;
         if (rank == 0)
             return true;
