@@ -105,7 +105,7 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
 
     private List<RitzPair> Survey(Complex target, int count)
     {
-        List<RitzPair> known = [.. problem.Locked], fresh = [], unvisited = [.. problem.Locked];
+        List<RitzPair> known = [.. problem.Locked], unvisited = [.. problem.Locked], fresh = FollowHints(target, count, known);
         List<RitzPair> estimates = Linearize(target);
 
         // At an eigenvalue the other estimates would be rounding errors, and at a singularity there are none.
@@ -113,13 +113,13 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
         const double Aside = 1e-4, AboveNoise = 1e6;
         if (estimates.Count == 0 || Noise(estimates[0]) >= (estimates[0].Value - target).Magnitude)
             estimates = Linearize(target + Aside * Math.Max(target.Magnitude, estimates.Count > 0 ? AboveNoise * Noise(estimates[0]) + Aside : 1));
-        estimates.AddRange(hints.TakeWhile(_ => !problem.Run.Monitor.IsCancelled).SelectMany(hint => Linearize(hint + Beside * Reach(hint, target)).Take(1)));
 
-        double enough = double.PositiveInfinity;
+        double enough = count > 0 && fresh.Count == count ? Overshoot * fresh.Max(pair => (pair.Value - target).Magnitude) : double.PositiveInfinity;
+        int mostFresh = fresh.Count + count + 2;
         int mostFailures = problem.Run.Function is SplitFunction ? int.MaxValue : failures + (failures < FailuresInSolve ? count + FailuresInSurvey : 1);
         foreach (RitzPair estimate in estimates.OrderBy(pair => (pair.Value - target).Magnitude))
         {
-            if (fresh.Count > count + 2 || failures == mostFailures || (estimate.Value - target).Magnitude > enough)
+            if (fresh.Count > mostFresh || failures == mostFailures || (estimate.Value - target).Magnitude > enough)
                 break;
             if (Refine(estimate, target) is not { } pair)
             {
@@ -143,6 +143,29 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
             }
         }
         return [.. fresh.Take(count)];
+    }
+
+    /// <summary>
+    /// Up to so many new pairs from the hints, nearest first, which become known. They go before the estimates, of which many may lie nearer
+    /// and yet lead farther. A hint that leads to nothing new is dropped.
+    /// </summary>
+    private List<RitzPair> FollowHints(Complex target, int count, List<RitzPair> known)
+    {
+        var fresh = new List<RitzPair>();
+        while (fresh.Count < Math.Min(count, hints.Count) && !problem.Run.Monitor.IsCancelled)
+        {
+            Complex hint = hints[fresh.Count];
+            if (Linearize(hint + Beside * Reach(hint, target)) is [var estimate, ..] && Refine(estimate, target) is { } pair && AsNew(pair, known, target) is { } other)
+            {
+                known.Add(other);
+                fresh.Add(other);
+            }
+            else
+            {
+                hints.RemoveAt(fresh.Count);
+            }
+        }
+        return [.. fresh.OrderBy(pair => (pair.Value - target).Magnitude)];
     }
 
     /// <summary>Runs a region method on the projected problem, and returns its pairs that are not locked.</summary>
