@@ -17,6 +17,9 @@ internal sealed class EigenvalueCounter(EquationPair problem, DefiniteProblem? d
 
     public bool IsDefinite => definite is not null;
 
+    /// <summary>Whether no eigenvalue can be defective.</summary>
+    public bool IsSemisimple => definite is { IsSymmetric: true };
+
     /// <summary>How far an eigenvalue must be from the edge of a region of this size for a count to be sure of its side.</summary>
     public double Margin(Complex centre, double radius) => definite is null
         ? 1e-5 * radius + 1e-9 * centre.Magnitude + 1e-10 * problem.MuScale

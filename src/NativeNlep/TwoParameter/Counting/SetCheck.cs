@@ -3,6 +3,9 @@ namespace NativeNlep.TwoParameter;
 /// <summary>Holds a set of eigenvalues, sorted by their distance from a target, against counts.</summary>
 internal readonly struct SetCheck(EquationPair problem, EigenpairSet found, Complex target, Lazy<EigenvalueCounter> counter, CountBudget budget)
 {
+    // The Gram matrix of dependent tensors leaves them about the root of the precision.
+    private const double Dependent = 1e-6;
+
     private CountBudget Brief => counter.Value.IsDefinite ? budget : budget with { MostEvaluations = 300 + 30L * Math.Min(found.Count, 100) };
 
     private Complex[] Values()
@@ -44,20 +47,31 @@ internal readonly struct SetCheck(EquationPair problem, EigenpairSet found, Comp
         int before = found.Count;
         double reach = before > 0 ? (found[before - 1].Mu - target).Magnitude : 0;
         (Complex Centre, double Radius) cleared = (0, -1);
-        var group = new List<int>();
+        List<int> group = [], equal = [];
         for (int i = 1; i < Math.Min(count, found.Count); i++)
         {
             Complex mu = found[i].Mu;
             double near = 1e-3 * Math.Max(reach, Math.Min(problem.MuScale, mu.Magnitude + found[i].Lambda.Magnitude)), gap = double.MaxValue;
             group.Clear();
+            equal.Clear();
             for (int j = i - 1; j >= 0 && (mu - target).Magnitude - (found[j].Mu - target).Magnitude <= near && group.Count < 64; j--)
             {
                 double apart = (found[j].Mu - mu).Magnitude;
-                if (apart <= near && found.Alignment(i, found, j) is var cosine && (cosine > 0.1 || apart + (found[j].Lambda - found[i].Lambda).Magnitude <= 1e-5 * near))
+                bool isEqual = apart + (found[j].Lambda - found[i].Lambda).Magnitude <= 1e-5 * near;
+                if (isEqual)
+                    equal.Add(j);
+                if (apart <= near && found.Alignment(i, found, j) is var cosine && (cosine > 0.1 || isEqual))
                 {
                     group.Add(j);
                     gap = cosine > 0.99 ? Math.Min(gap, apart) : gap;
                 }
+            }
+
+            // A count sees only μ, so other λ at the same μ would make room for a copy that a symmetric definite problem cannot have.
+            if (equal.Count > 0 && found.Independence([.. equal, i]) < Dependent && counter.Value.IsSemisimple)
+            {
+                found.RemoveAt(i--);
+                continue;
             }
             if (group.Count == 0 || (mu - cleared.Centre).Magnitude < cleared.Radius || (gap == double.MaxValue && found.Independence([.. group, i]) > 1e-2))
                 continue;
