@@ -150,7 +150,8 @@ internal sealed class Audit
         int shortfalls = 0;
         for (int tries = 0; tries < MostDisks && shortfalls < 2 && radius > 0; tries++, radius *= DiskGrowth)
         {
-            int? missing = NearestSearch.Overflows(run.Function, copy.Value, radius) ? null : Missing(copy.Value, radius);
+            int? missing = NearestSearch.Overflows(run.Function, copy.Value, radius) ? null
+                : Missing(copy.Value, radius) ?? EigenvalueCount.OnPoorestSheet(run, Region.Disk(copy.Value, radius), kept);
             if (missing == 0 || (missing > 0 && shortfalls == 0))
                 return;
             shortfalls += missing is null ? 0 : missing < 0 ? 1 : 2;

@@ -43,6 +43,27 @@ internal static class EigenvalueCount
             : null;
     }
 
+    /// <summary>
+    /// Across a cut: the least number by which a continuation of T has more eigenvalues around the region than known pairs satisfy it.
+    /// A negative one shows a surplus. Null if no cut crosses the region, or a sheet cannot be counted.
+    /// </summary>
+    public static int? OnPoorestSheet(NonlinearRun run, Region region, List<Eigenpair> known)
+    {
+        Cell cell = Cell.Around(region.Outline())!;
+        if (run.Function is not SplitFunction split || split.Functions.SelectMany(Formula.BranchPoints).Any(cell.Contains) || Sheet.Over(split, cell, cell.Edge) is not [_, _, ..] sheets)
+            return null;
+        int?[] spare = [.. sheets.Select(Spare)];
+        return spare.Contains(null) ? null : spare.Min();
+
+        int? Spare(Sheet sheet)
+        {
+            // The vectors are those of T as it was given, so a balanced one lends only its functions.
+            SplitFunction continued = ((SplitFunction)run.Original).With(sheet.Split.Functions);
+            bool Satisfies(Eigenpair pair) => cell.Contains(pair.Value) && continued.Residual(pair.Value, pair.Vector.Span) <= Math.Max(10 * pair.Residual, run.Options.Tolerance);
+            return Unknown(run, sheet, [.. known.Where(Satisfies).Select(pair => pair.Value)]);
+        }
+    }
+
     /// <summary>All finite eigenvalues of a small polynomial or rational problem, by QZ. Null for any other.</summary>
     public static int? Finite(NonlinearRun run)
     {
