@@ -11,6 +11,7 @@ internal sealed class Hdf5Guard(Stream inner, FileSource source) : CheckedStream
     private const int DeepestStack = 128 * 1024, Passes = 16, LeastWork = 100_000;
     private readonly nuint stackAtStart = StackAddress();
     private readonly long length = inner.Length;
+    private readonly Hdf5Lengths claims = new();
     private long work, position = inner.Position, sought = -1;
 
     // A byte for each of the latest reads: its length, and the first that it gave.
@@ -29,6 +30,8 @@ internal sealed class Hdf5Guard(Stream inner, FileSource source) : CheckedStream
         long target = origin == SeekOrigin.Current ? position + offset : offset;
         Require(target >= 0 && target <= length, "an address lies outside the file, which is cut short or damaged");
         sought = origin == SeekOrigin.Begin ? target : -1;
+        if (origin == SeekOrigin.Begin)
+            claims.Jumped();
         return position = base.Seek(target, SeekOrigin.Begin);
     }
 
@@ -46,6 +49,7 @@ internal sealed class Hdf5Guard(Stream inner, FileSource source) : CheckedStream
         // A link message has version 1, flags that announce a type, and type 64 if it is external. A list of external files has version 1, three spare bytes and two counts.
         bool isExternalLink = (lengths & 0xFFFFFF) == 0x010101 && (values & 0xFFE8FF) == 0x010840, isExternalList = lengths == 0x01030202 && values >> 24 == 1;
         Require(!isExternalLink && !isExternalList, "it refers to other files, which are never opened");
+        Require(claims.Claim(buffer[..count], position) <= length, "one of its parts is larger than the file, which is damaged");
         if (count == 4 && buffer.SequenceEqual("HEAP"u8))
             RequireHeapFits();
         return count;

@@ -31,20 +31,18 @@ public class FuzzTests
             for (; done < count; done++)
             {
                 input = Mutate(samples[done % samples.Length], mutator);
-                long before = GC.GetAllocatedBytesForCurrentThread(), allowed = 100 * Allowance;
+                long before = GC.GetAllocatedBytesForCurrentThread();
                 try
                 {
                     parse(input);
                 }
                 catch (FormatException error) when (IsOurs(error))
                 {
-                    // PureHDF makes one array for a damaged length before it reads, and the read is then stopped.
-                    allowed += parser == "MAT 7.3" ? int.MaxValue : 0;
                     refused++;
                 }
                 long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
                 mostMemory = Math.Max(mostMemory, allocated);
-                if (allocated > allowed)
+                if (allocated > 100 * Allowance)
                     throw new InsufficientMemoryException($"{allocated} bytes were allocated.");
             }
         }, TaskCreationOptions.LongRunning);
