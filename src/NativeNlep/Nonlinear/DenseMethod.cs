@@ -129,6 +129,8 @@ internal sealed class DenseMethod(NonlinearRun run) : ICellMethod
         int order = (int)linearization.Order;
         MatrixSpan<Complex> a = scratch.Matrix<Complex>(order, order), b = scratch.Matrix<Complex>(order, order), vectors = scratch.Matrix<Complex>(order, order);
         linearization.Assemble(a, b);
+        if (!double.IsFinite(Dense.Largest<Complex>(a) + Dense.Largest<Complex>(b)))
+            throw new ArithmeticException(FormattableString.Invariant($"T(z) overflows when it is multiplied out for dense QZ, where |z| is about {linearization.Radius:G3}. Give a region or a count, with the method aaa."));
         Complex[] values;
         try
         {

@@ -8,7 +8,7 @@ internal sealed class Constant(Complex value) : ScalarFunction
 
     public override Complex Evaluate(Complex z) => value;
 
-    internal override RationalForm AsRational() => new([value], [1]);
+    private protected override RationalForm MultiplyOut() => new([value], [1]);
 
     internal override void Expand(Complex z, Span<Complex> series)
     {
@@ -29,7 +29,7 @@ internal sealed class Variable : ScalarFunction
 {
     public override Complex Evaluate(Complex z) => z;
 
-    internal override RationalForm AsRational() => new([0, 1], [1]);
+    private protected override RationalForm MultiplyOut() => new([0, 1], [1]);
 
     internal override void Expand(Complex z, Span<Complex> series)
     {
@@ -48,6 +48,8 @@ internal abstract class Binary(ScalarFunction left, ScalarFunction right) : Scal
     protected ScalarFunction Left { get; } = left ?? throw new ArgumentNullException(nameof(left));
 
     protected ScalarFunction Right { get; } = right ?? throw new ArgumentNullException(nameof(right));
+
+    internal sealed override bool HoldsCut { get; } = left.HoldsCut || right.HoldsCut;
 
     internal sealed override ScalarFunction[] Operands => [Left, Right];
 
@@ -82,9 +84,13 @@ internal sealed class Sum(ScalarFunction left, ScalarFunction right) : Binary(le
 
     internal override ScalarFunction With(ScalarFunction[] operands) => operands[0] + operands[1];
 
-    internal override double Size(Complex z) => Left.Size(z) + Right.Size(z);
+    internal override (Complex Value, double Size) Measure(Complex z)
+    {
+        var (left, right) = (Left.Measure(z), Right.Measure(z));
+        return (left.Value + right.Value, left.Size + right.Size);
+    }
 
-    internal override RationalForm? AsRational() => Left.AsRational() is { } f && Right.AsRational() is { } g ? f.Plus(g) : null;
+    private protected override RationalForm? MultiplyOut() => Left.AsRational() is { } f && Right.AsRational() is { } g ? f.Plus(g) : null;
 
     protected override void Combine(Span<Complex> series, ReadOnlySpan<Complex> other) => Vectors.Add(Complex.One, other, series);
 
@@ -98,13 +104,14 @@ internal sealed class Product(ScalarFunction left, ScalarFunction right) : Binar
     internal override ScalarFunction With(ScalarFunction[] operands) => operands[0] * operands[1];
 
     /// <summary>The error of each factor times the value of the other. The product of their sizes would be far too much for (z − σ)² near σ.</summary>
-    internal override double Size(Complex z)
+    internal override (Complex Value, double Size) Measure(Complex z)
     {
-        (double left, double right, double leftSize, double rightSize) = (Left.Evaluate(z).Magnitude, Right.Evaluate(z).Magnitude, Left.Size(z), Right.Size(z));
-        return leftSize * right + Math.Max(rightSize - right, 0) * (left + Scalar.Epsilon * leftSize);
+        var (left, right) = (Left.Measure(z), Right.Measure(z));
+        double rightValue = right.Value.Magnitude;
+        return (left.Value * right.Value, left.Size * rightValue + Math.Max(right.Size - rightValue, 0) * (left.Value.Magnitude + Scalar.Epsilon * left.Size));
     }
 
-    internal override RationalForm? AsRational() => Left.AsRational() is { } f && Right.AsRational() is { } g ? f.Times(g) : null;
+    private protected override RationalForm? MultiplyOut() => Left.AsRational() is { } f && Right.AsRational() is { } g ? f.Times(g) : null;
 
     protected override void Combine(Span<Complex> series, ReadOnlySpan<Complex> other) => PowerSeries.Multiply(series, other);
 

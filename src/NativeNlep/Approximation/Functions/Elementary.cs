@@ -7,6 +7,8 @@ internal abstract class Unary(ScalarFunction argument) : ScalarFunction
 {
     protected ScalarFunction Argument { get; } = argument ?? throw new ArgumentNullException(nameof(argument));
 
+    internal override bool HoldsCut { get; } = argument.HoldsCut;
+
     internal sealed override ScalarFunction[] Operands => [Argument];
 
     public sealed override Complex Evaluate(Complex z) => Apply(Argument.Evaluate(z));
@@ -27,7 +29,7 @@ internal abstract class Unary(ScalarFunction argument) : ScalarFunction
             ApplyToTriangle(result);
     }
 
-    protected abstract Complex Apply(Complex value);
+    public abstract Complex Apply(Complex value);
 
     protected abstract void Compose(ReadOnlySpan<Complex> inner, Span<Complex> series);
 
@@ -56,9 +58,14 @@ internal sealed class Exponentials(ScalarFunction argument, Func<Complex, Comple
 
     internal override ScalarFunction With(ScalarFunction[] operands) => new Exponentials(operands[0], direct, rate, rising, falling);
 
-    internal override double Size(Complex z) => Math.Exp((rate * Argument.Evaluate(z)).Real) is var growth && falling == 0 ? growth : (growth + 1 / growth) / 2;
+    internal override (Complex Value, double Size) Measure(Complex z)
+    {
+        Complex inner = Argument.Evaluate(z);
+        double growth = Math.Exp((rate * inner).Real);
+        return (direct(inner), falling == 0 ? growth : (growth + 1 / growth) / 2);
+    }
 
-    protected override Complex Apply(Complex value) => direct(value);
+    public override Complex Apply(Complex value) => direct(value);
 
     protected override void Compose(ReadOnlySpan<Complex> inner, Span<Complex> series)
     {
@@ -94,9 +101,11 @@ internal sealed class Logarithm(ScalarFunction argument) : Unary(argument)
 
     internal override ScalarFunction With(ScalarFunction[] operands) => new Logarithm(operands[0]);
 
-    internal override double Size(Complex z) => Evaluate(z).Magnitude + 1;
+    internal override bool HoldsCut => true;
 
-    protected override Complex Apply(Complex value) => Principal(value);
+    internal override (Complex Value, double Size) Measure(Complex z) => Evaluate(z) is var value ? (value, value.Magnitude + 1) : default;
+
+    public override Complex Apply(Complex value) => Principal(value);
 
     protected override void Compose(ReadOnlySpan<Complex> inner, Span<Complex> series) => PowerSeries.Log(inner, series);
 
@@ -117,20 +126,23 @@ internal sealed class Power(ScalarFunction argument, Complex exponent) : Unary(a
 
     internal override ScalarFunction With(ScalarFunction[] operands) => new Power(operands[0], exponent);
 
-    internal override double Size(Complex z)
+    internal override bool HoldsCut => HasCut || base.HoldsCut;
+
+    internal override (Complex Value, double Size) Measure(Complex z)
     {
         if (integer is not (int power and > 0))
-            return base.Size(z);
-        (double value, double size) = (Argument.Evaluate(z).Magnitude, Argument.Size(z));
-        return Math.Pow(value + Scalar.Epsilon * size, power - 1) * (value + power * Math.Max(size - value, 0));
+            return base.Measure(z);
+        (Complex inner, double size) = Argument.Measure(z);
+        double value = inner.Magnitude;
+        return (Apply(inner), Math.Pow(value + Scalar.Epsilon * size, power - 1) * (value + power * Math.Max(size - value, 0)));
     }
 
-    internal override RationalForm? AsRational() => integer is int power ? Argument.AsRational()?.Power(power) : null;
+    private protected override RationalForm? MultiplyOut() => integer is int power ? Argument.AsRational()?.Power(power) : null;
 
     internal override bool AddSingularities(List<Complex> points, double scale) =>
         integer >= 0 ? Argument.AddSingularities(points, scale) : AddZeros(points, scale, cut: integer is null);
 
-    protected override Complex Apply(Complex value)
+    public override Complex Apply(Complex value)
     {
         if (integer is not int power)
             return exponent == 0.5 ? Complex.Sqrt(value) : value == 0 && exponent.Real > 0 ? 0 : Complex.Exp(exponent * Logarithm.Principal(value));

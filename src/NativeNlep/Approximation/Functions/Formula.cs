@@ -53,23 +53,28 @@ internal static class Formula
 
     public static bool CallsUser(this ScalarFunction function) => function.Nodes().Any(node => node is UserFunction);
 
-    public static bool HasCuts(this ScalarFunction function) => function.Nodes().Any(HasCut);
+    public static bool HasCuts(this ScalarFunction function) => function.HoldsCut;
 
     /// <summary>
     /// The analytic continuation of the function from a point through the inside of a closed path, made by turning its cuts away from there.
     /// Null if an argument winds too far for that, as around a branch point.
     /// </summary>
-    public static ScalarFunction? Continue(this ScalarFunction function, Complex anchor, Complex[] path)
+    public static ScalarFunction? Continue(this ScalarFunction function, Complex anchor, Complex[] path) => Continue(function, anchor, path, []);
+
+    /// <summary>The least and largest argument of a function along a closed path; null if it winds around zero, or moves too fast to follow.</summary>
+    public static (double Low, double High)? PhaseRange(ScalarFunction function, Complex[] path) => PhaseRange(Array.ConvertAll(path, function.Evaluate));
+
+    private static ScalarFunction? Continue(ScalarFunction function, Complex anchor, Complex[] path, Dictionary<ScalarFunction, Complex[]> known)
     {
         if (!function.HasCuts())
             return function;
-        ScalarFunction[] operands = [.. function.Operands.Select(operand => operand.Continue(anchor, path)).OfType<ScalarFunction>()];
+        ScalarFunction[] operands = [.. function.Operands.Select(operand => Continue(operand, anchor, path, known)).OfType<ScalarFunction>()];
         if (operands.Length < function.Operands.Length)
             return null;
         ScalarFunction unturned = operands.SequenceEqual(function.Operands) ? function : function.With(operands);
         if (!HasCut(function) || operands[0].AsRational() is { Degree: 0 })
             return unturned;
-        if (PhaseRange(operands[0], path) is not var (low, high) || high - low > 1.5 * Math.PI)
+        if (PhaseRange(Along(operands[0], path, known)) is not var (low, high) || high - low > 1.5 * Math.PI)
             return null;
 
         // log g = log(g / u) + offset, for a u in the middle of the values of g.
@@ -82,14 +87,21 @@ internal static class Formula
         return function is Power power ? Complex.Exp(power.Exponent * offset) * power.With([turned]) : ScalarFunction.Log(turned) + offset;
     }
 
-    /// <summary>The least and largest argument of a function along a closed path; null if it winds around zero, or moves too fast to follow.</summary>
-    public static (double Low, double High)? PhaseRange(ScalarFunction function, Complex[] path)
-    {
-        Complex previous = function.Evaluate(path[^1]);
-        double start = previous.Phase, phase = start, low = start, high = start;
-        foreach (Complex point in path)
+    /// <summary>The values along a path. Those of the parts with cuts are kept, since each root around them asks again.</summary>
+    private static Complex[] Along(ScalarFunction function, Complex[] path, Dictionary<ScalarFunction, Complex[]> known) =>
+        known.TryGetValue(function, out Complex[]? values) ? values : known[function] = function switch
         {
-            Complex value = function.Evaluate(point);
+            Unary { HoldsCut: true, Operands: [var inner] } outer => Array.ConvertAll(Along(inner, path, known), outer.Apply),
+            Binary { HoldsCut: true, Operands: [var left, var right] } => [.. Along(left, path, known).Zip(Along(right, path, known), function is Sum ? Complex.Add : (Func<Complex, Complex, Complex>)Complex.Multiply)],
+            _ => Array.ConvertAll(path, function.Evaluate),
+        };
+
+    private static (double Low, double High)? PhaseRange(Complex[] values)
+    {
+        Complex previous = values[^1];
+        double start = previous.Phase, phase = start, low = start, high = start;
+        foreach (Complex value in values)
+        {
             double turn = (value / previous).Phase;
             if (!(Math.Abs(turn) < 1) || value == 0)
                 return null;

@@ -6,10 +6,12 @@ internal static class PowerSeries
     /// <summary>f ← f g.</summary>
     public static void Multiply(Span<Complex> f, ReadOnlySpan<Complex> g)
     {
+        // The series of a polynomial ends in zeros.
+        (int lastOfF, int lastOfG) = (Math.Max(f.LastIndexOfAnyExcept(Complex.Zero), 0), Math.Max(g.LastIndexOfAnyExcept(Complex.Zero), 0));
         for (int k = f.Length - 1; k >= 0; k--)
         {
             Complex sum = 0;
-            for (int j = 0; j <= Math.Min(k, g.Length - 1); j++)
+            for (int j = Math.Max(k - lastOfF, 0); j <= Math.Min(k, lastOfG); j++)
                 sum += g[j] * f[k - j];
             f[k] = sum;
         }

@@ -5,6 +5,8 @@ namespace NativeNlep.Approximation;
 /// <summary>A ratio of two polynomials, each with its constant coefficient first. Common factors are not cancelled.</summary>
 internal sealed record RationalForm(Complex[] Numerator, Complex[] Denominator)
 {
+    private Tuple<Complex[], Complex[]>? allRoots;
+
     public RationalForm Plus(RationalForm other) => Denominator.AsSpan().SequenceEqual(other.Denominator)
         ? new(Add(Numerator, 1, other.Numerator), Denominator)
         : new(Add(Multiply(Numerator, other.Denominator), 1, Multiply(other.Numerator, Denominator)), Multiply(Denominator, other.Denominator));
@@ -21,8 +23,9 @@ internal sealed record RationalForm(Complex[] Numerator, Complex[] Denominator)
     /// <summary>The roots of the two polynomials, without those that they share.</summary>
     public (List<Complex> Zeros, List<Complex> Poles) ZerosAndPoles()
     {
-        List<Complex> zeros = [.. Solve(0)], poles = [];
-        foreach (Complex pole in new RationalForm(Denominator, [1]).Solve(0))
+        allRoots ??= new(Solve(0), new RationalForm(Denominator, [1]).Solve(0));
+        List<Complex> zeros = [.. allRoots.Item1], poles = [];
+        foreach (Complex pole in allRoots.Item2)
         {
             if (zeros.FindIndex(zero => (zero - pole).Magnitude <= 8 * Scalar.Epsilon * pole.Magnitude) is >= 0 and int shared)
                 zeros.RemoveAt(shared);
@@ -52,6 +55,8 @@ internal sealed record RationalForm(Complex[] Numerator, Complex[] Denominator)
             if (i > 0)
                 companion[i, i - 1] = 1;
         }
+        if (!double.IsFinite(Dense.Largest<Complex>(companion)))
+            throw new ArithmeticException($"A polynomial of degree {roots.Length} in a function has coefficients beyond the range of double precision, so its roots cannot be found. Write it as a sum of smaller parts, or rescale z.");
         Lapack.Geev(companion, roots);
         return roots;
     }

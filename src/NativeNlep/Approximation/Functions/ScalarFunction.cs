@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using NativeNlep.LinearAlgebra;
 
 namespace NativeNlep.Approximation;
@@ -15,6 +16,9 @@ namespace NativeNlep.Approximation;
 /// </example>
 public abstract class ScalarFunction
 {
+    // Each part makes its form from those of its operands, which would otherwise be made again for every part above them.
+    private StrongBox<RationalForm?>? rational;
+
     private protected ScalarFunction() { }
 
     /// <summary>The variable.</summary>
@@ -132,10 +136,16 @@ public abstract class ScalarFunction
     }
 
     /// <summary>|f(z)| as it would be if nothing in the formula cancelled. The rounding error of f(z) is in proportion to it.</summary>
-    internal virtual double Size(Complex z) => Evaluate(z).Magnitude;
+    internal double Size(Complex z) => Measure(z).Size;
+
+    /// <summary>f(z) and its <see cref="Size"/>, in one pass over the formula.</summary>
+    internal virtual (Complex Value, double Size) Measure(Complex z) => Evaluate(z) is var value ? (value, value.Magnitude) : default;
 
     /// <summary>The function as a ratio of polynomials, if it is one.</summary>
-    internal virtual RationalForm? AsRational() => null;
+    internal RationalForm? AsRational() => (rational ??= new(MultiplyOut())).Value;
+
+    /// <summary>Whether it holds a logarithm or a power that is no integer.</summary>
+    internal virtual bool HoldsCut => false;
 
     /// <summary>The functions from whose values it is computed.</summary>
     internal virtual ScalarFunction[] Operands => [];
@@ -150,4 +160,6 @@ public abstract class ScalarFunction
 
     /// <summary>Returns false if there may be others.</summary>
     internal abstract bool AddSingularities(List<Complex> points, double scale);
+
+    private protected virtual RationalForm? MultiplyOut() => null;
 }

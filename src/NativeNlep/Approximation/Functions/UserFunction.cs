@@ -23,7 +23,7 @@ internal sealed class UserFunction(Func<Complex, Complex> function, double radiu
             : throw new ArgumentException($"The function given to ScalarFunction.From returned NaN at z = {z.Text()}, where it has no pole and does not overflow.");
     }
 
-    internal override double Size(Complex z) => Math.Max(Evaluate(z).Magnitude, Evaluate(z + radius / 2).Magnitude);
+    internal override (Complex Value, double Size) Measure(Complex z) => Evaluate(z) is var value ? (value, Math.Max(value.Magnitude, Evaluate(z + radius / 2).Magnitude)) : default;
 
     internal override bool AddSingularities(List<Complex> points, double scale) => false;
 

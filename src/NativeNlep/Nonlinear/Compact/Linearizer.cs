@@ -9,7 +9,7 @@ internal sealed class Linearizer(NonlinearRun run, bool dense)
 {
     // Above this degree the coefficients of a formula no longer determine its zeros and poles well.
     private const int HighestExactDegree = 12;
-    private const int HighestDegree = 80, NodesInCycle = 5;
+    private const int HighestDegree = 80, MostExactRatios = 40, NodesInCycle = 5;
 
     private readonly Dictionary<int, RowSpace?> rowSpaces = [];
 
@@ -21,7 +21,7 @@ internal sealed class Linearizer(NonlinearRun run, bool dense)
 
     private Linearization? Build(SplitFunction function, Complex centre, double radius, Sheet? sheet)
     {
-        Parts[] parts = Array.ConvertAll(function.Functions, f => new Parts(f, sheet is null ? int.MaxValue : HighestExactDegree));
+        Parts[] parts = Array.ConvertAll(function.Functions, f => new Parts(f, sheet?.Cell));
         int[] terms = [.. Enumerable.Range(0, parts.Length).Where(i => function.Norms[i] > 0)];
         RowSpace? Rows(int term) => parts[term].IsLinear ? null : rowSpaces.TryGetValue(term, out RowSpace? known) ? known
             : rowSpaces[term] = RowSpace.Of(function.Matrices[term], function.Support(term),
@@ -109,12 +109,19 @@ internal sealed class Linearizer(NonlinearRun run, bool dense)
         private readonly ScalarFunction? polynomial;
         private readonly int degree;
 
-        public Parts(ScalarFunction function, int highestDegree)
+        /// <summary>Without a cell, every rational summand is exact.</summary>
+        public Parts(ScalarFunction function, Cell? cell)
         {
-            foreach (ScalarFunction summand in function.Summands())
+            List<ScalarFunction> summands = function.Summands();
+
+            // Each exact pole adds a block, whereas a few blocks approximate any number of distant ones.
+            bool manyPoles = summands.Count(summand => summand.AsRational() is { IsPolynomial: false }) > MostExactRatios;
+            bool IsApproximated(RationalForm form) => cell is not null && (form.Degree > HighestExactDegree
+                || (manyPoles && !form.IsPolynomial && form.ZerosAndPoles().Poles.TrueForAll(pole => cell.Distance(pole) > cell.Radius)));
+            foreach (ScalarFunction summand in summands)
             {
                 RationalForm? form = summand.AsRational();
-                if (form is null || form.Degree > highestDegree)
+                if (form is null || IsApproximated(form))
                     Other = Other is null ? summand : Other + summand;
                 else if (form.IsPolynomial)
                     (polynomial, degree) = (polynomial is null ? summand : polynomial + summand, Math.Max(degree, form.Degree));
