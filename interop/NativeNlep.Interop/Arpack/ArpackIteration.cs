@@ -201,7 +201,7 @@ public unsafe ref struct ArpackIteration<T> where T : unmanaged, INumberBase<T>
             work.RequireGuards(routine.Name<T>());
 
             // The Schur form or its vectors could not be computed or reordered, or the count of converged values came out differently.
-            if (info is 1 or -8 or -9 or -14 or -15 or -17)
+            if (info is 1 or -8 or -9 or -14 || info == (general ? -15 : -17))
             {
                 state[Status] = info == 1 ? -8 : info;
                 return 0;

@@ -6,13 +6,13 @@ namespace NativeNlep.Interop;
 /// <summary>The sparse factors Pr A Pc = L U of SuperLU. Instances run side by side, each on one thread at a time.</summary>
 internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The library's first guess at the fill, 30 times the entries, must fit its 32-bit indices.</summary>
+    /// <summary>The library's first guess at the fill, <see cref="FirstFill"/> times the entries, must fit its 32-bit indices.</summary>
     public const int MostEntries = int.MaxValue / 32;
 
     /// <summary>It also computes the bytes of its work arrays, up to 16 (<see cref="PanelSize"/> + 1) for each row, in 32 bits.</summary>
     public const int MostOrder = int.MaxValue / (16 * (PanelSize + 2));
 
-    private const int MinimumDegree = 2, Colamd = 3, CompressedStype = 0, DenseStype = 6;
+    private const int FirstFill = 30, MinimumDegree = 2, Colamd = 3, CompressedStype = 0, DenseStype = 6;
 
     // On two-dimensional meshes these are a quarter faster than the defaults, which pad small supernodes with zeros.
     private const int Relaxation = 1, PanelSize = 8;
@@ -129,11 +129,25 @@ internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumb
 
     private int* RowPermutation => permutations + order + 1;
 
-    private bool TryBook(long bytes)
+    private bool TryBook(long bytes, long untouchedBytes = 0)
     {
         bool fits = MemoryBudget.TryTake(bytes);
         bookedBytes += fits ? bytes : 0;
-        return fits;
+        return fits && IsGranted(bytes + untouchedBytes);
+    }
+
+    /// <summary>The budget does not know of a <c>ulimit</c>, or of a system that never overcommits, and the library exits if <c>malloc</c> fails.</summary>
+    private static bool IsGranted(long bytes)
+    {
+        try
+        {
+            NativeMemory.Free(NativeMemory.Alloc((nuint)bytes));
+            return true;
+        }
+        catch (OutOfMemoryException)
+        {
+            return false;
+        }
     }
 
     /// <summary>The arrays grow by half at a time and are copied as they do, and a pivot off the diagonal adds fill, so twice the factors' size is booked.</summary>
@@ -141,7 +155,7 @@ internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumb
     {
         long bytesPerEntry = 4 * (sizeof(T) + sizeof(int) / 2), most = Math.Min(MemoryBudget.Total / bytesPerEntry, int.MaxValue / 4);
         long entries = Fill.Count(starts, rows, new(permutations, order), diagonalPivots, most);
-        return entries <= most && TryBook(entries * bytesPerEntry);
+        return entries <= most && TryBook(entries * bytesPerEntry, untouchedBytes: FirstFill * 2L * (sizeof(T) + sizeof(int)) * rows.Length);
     }
 
     private void SolveOne(Span<T> b)

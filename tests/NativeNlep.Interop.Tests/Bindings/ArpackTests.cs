@@ -62,6 +62,18 @@ public class ArpackTests
     public void StoppingShortShowsInTheState() =>
         Assert.That(Run<double>(KnownSpectrum.Laplacian(N), new(4) { MaxRestarts = 1 }).State, Is.EqualTo(ArpackStatus.RestartLimit));
 
+    // The isolated value converges at once and the cluster does not, so the drivers must reorder what they extract.
+    [Test]
+    public void ARunThatStopsShortGivesThePairsThatHaveConverged([Values("symmetric", "real", "complex")] string driver, [Values(100, -100)] double isolated)
+    {
+        PlainMatrix a = PlainMatrix.Diagonal([isolated, .. Enumerable.Range(1, N - 1).Select(k => (Complex)(1 + 1e-3 * k))]);
+        var settings = new ArpackSettings(4) { Symmetric = driver == "symmetric", MaxRestarts = 1 };
+        (ArpackStatus state, Complex[] values, PlainMatrix vectors) = driver == "complex" ? Run<Complex>(a, settings) : Run<double>(a, settings);
+        Assert.That(state, Is.EqualTo(ArpackStatus.RestartLimit));
+        values.ShouldMatch([isolated]);
+        vectors.ShouldBeEigenvectors(Side.Right, a, PlainMatrix.Identity(N), values);
+    }
+
     [Test]
     public void NaNOnTheThirdCallIsRefusedAndTheNextRunIsUnharmed()
     {

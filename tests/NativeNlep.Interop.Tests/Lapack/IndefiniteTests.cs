@@ -14,6 +14,26 @@ public class IndefiniteTests
         Assert.That(b.Select((x, k) => Complex.Abs(x - (k + 1))), Is.All.LessThan(1e-14));
     }
 
+    /// <summary>The work array comes from the pool, which hands a thread the array that it last gave back. The guards in that show its length.</summary>
+    [Test]
+    public unsafe void TheWorkArrayHasASpareColumn([Values] Triangle triangle)
+    {
+        const int N = 150;
+        Complex[] a = [.. Enumerable.Range(0, N * N).Select(k => new Complex(Math.Sin(k % N * (k / N)), 1))];
+        Complex asked = 0;
+        fixed (Complex* entries = a)
+            new Routine(NativeComponent.Lapack, "", "zsytrf").Call<Complex>('L', N, entries, N, Argument.Scratch<int>(N), &asked, -1, Argument.Info);
+        int least = ((int)asked.Real + N) * sizeof(Complex);
+        byte[] pooled = System.Buffers.ArrayPool<byte>.Shared.Rent(least), guard = new byte[Guard.Bytes];
+        Array.Clear(pooled);
+        System.Buffers.ArrayPool<byte>.Shared.Return(pooled);
+        fixed (byte* start = guard)
+            Guard.Set(start);
+
+        Assert.That(Lapack.Sytrf<Complex>(triangle, new(a, N, N), new int[N]).Succeeded);
+        Assert.That(pooled.AsSpan().LastIndexOf(guard) - pooled.AsSpan().IndexOf(guard) - Guard.Bytes, Is.EqualTo(least));
+    }
+
     [Test]
     public void ReportsAZeroPivot() =>
         Assert.That(Lapack.Sytrf<double>(Triangle.Lower, new([1, 1, 1, 1], 2, 2), new int[2]).FailedPivot, Is.EqualTo(1));

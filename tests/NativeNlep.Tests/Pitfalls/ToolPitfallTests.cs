@@ -57,6 +57,24 @@ public class ToolPitfallTests
             ("tool", method => Answer.OfTool(["constrained", "--data", folder.Path, "--method", Answer.NameOf(method)], "minimum", "multiplier")));
     }
 
+    // At the target 0 the Sylvester equation is A X + X B = C with A = [1] and B = [−1].
+    [Test]
+    public void ASingularSylvesterEquationMovesTheShiftOrSaysSo([Values] bool atEveryShift)
+    {
+        Save(1, ("A1", [1]), ("B1", [1]), ("C1", [1]), ("A2", [-1]), ("B2", [-1]), ("C2", [atEveryShift ? -1 : 1]));
+        ShouldHoldForTwoParameters(new([(0, 1)], Count: 1) { Refusal = atEveryShift ? "singular" : null });
+    }
+
+    // The first equation has the real Schur form [0 1; −1 0], so λ + μ = ±i, and the second is λ − μ = 1 + 2i.
+    [Test]
+    public void ARealSchurFormMeetsAComplexEquation()
+    {
+        Answer.Save(folder, "A1", Matrix.View<double>([0, -1, 1, 0], 2, 2));
+        Answer.Save(folder, "A2", Matrix.Diagonal(new Complex(1, 2)));
+        Save(1, ("B1", [1, 1]), ("C1", [1, 1]), ("B2", [1]), ("C2", [-1]));
+        ShouldHoldForTwoParameters(new([(new(-0.5, -0.5), new(0.5, 1.5)), (new(-0.5, -1.5), new(0.5, 0.5))], Count: 2));
+    }
+
     [Test]
     public void SixteenCommandsAtOnceShareArpackAndMumps()
     {
@@ -102,6 +120,9 @@ public class ToolPitfallTests
         process.WaitForExit();
         return (process.ExitCode, output.Result, error.Result);
     }
+
+    private void ShouldHoldForTwoParameters(Truth truth) => truth.ShouldHold(Enum.GetValues<TwoParameterMethod>(),
+        ("tool", method => Answer.OfTool(["twopar", "--data", folder.Path, "--count", $"{truth.Count}", "--method", Answer.NameOf(method)], "mu", "lambda")));
 
     private void Save(double factor, params (string Name, double[] Diagonal)[] matrices) =>
         Array.ForEach(matrices, matrix => Answer.Save(folder, matrix.Name, Matrix.Diagonal<double>([.. matrix.Diagonal.Select(entry => factor * entry)])));

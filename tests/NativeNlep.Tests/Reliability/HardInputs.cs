@@ -26,6 +26,23 @@ internal static class HardInputs
             }
             Solvers(name, entry);
         }
+        FactorInAFencedWorkArray('L');
+        FactorInAFencedWorkArray('U');
+    }
+
+    /// <summary>The blocked <c>zsytrf</c> keeps a matrix in its work array. One spare column behind that must cover what OpenBLAS reads beyond it.</summary>
+    private static unsafe void FactorInAFencedWorkArray(char triangle)
+    {
+        const int N = 200;
+        var sytrf = new Routine(NativeComponent.Lapack, "", "zsytrf");
+        Complex length = 0;
+        fixed (Complex* a = Fence.Copy<Complex>([.. Enumerable.Range(0, N * N).Select(k => Wave(k % N, k / N))]))
+        {
+            sytrf.Call<Complex>(triangle, N, a, N, Argument.Scratch<int>(N), &length, -1, Argument.Info);
+            fixed (Complex* work = Fence.Zeros<Complex>((int)length.Real + N))
+                Child.Require(sytrf.Call<Complex>(triangle, N, a, N, Argument.Scratch<int>(N), work, (int)length.Real, Argument.Info) == 0, "zsytrf met a zero pivot.");
+        }
+        Fence.FreeAll();
     }
 
     private static Complex Wave(int i, int j) => new(Math.Sin(1 + i + 7 * j + i * j * j), Math.Cos(3 * i * i + j));

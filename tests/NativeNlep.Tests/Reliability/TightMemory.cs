@@ -16,6 +16,8 @@ internal static class TightMemory
 
     public static void Run()
     {
+        if (OperatingSystem.IsLinux())
+            AddressSpace.SuperLuDeclinesWhatMallocWouldRefuse();
         Matrix<double> cube = Cube();
         RefuseHugeOrders();
         Refuse("collocation", () => EllipticMembrane.Modes(2, 1, 3, new() { Points = (900, 900) }));
