@@ -71,7 +71,9 @@ internal static class Tool
     public static int Fail(TextWriter errors, Exception error, int status)
     {
         // The name of a C# parameter means nothing at the command line.
-        string message = error is ArgumentException { ParamName: { } name } ? error.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal) : error.Message;
+        string message = error is ArgumentException { ParamName: { } name } ? error.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal)
+            : error is OutOfMemoryException and not InsufficientMemoryException ? $"The memory ran out: there are {MemoryBudget.Gigabytes(MemoryBudget.Total)}. Ask for a smaller size, or for less at a time."
+            : error.Message;
         try
         {
             errors.WriteLine("nlep: " + message.ReplaceLineEndings(" "));

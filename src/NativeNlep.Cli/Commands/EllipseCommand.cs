@@ -32,6 +32,8 @@ internal static class EllipseCommand
                 Points = parsed.Given(points),
                 Method = parsed.GetValue(method),
             });
+            if (parsed.GetValue<string>("--out") is not null)
+                SavedResult.RequireRoomForShapes(parsed.GetValue(count));
             (int status, SolveResult<EllipticMode> modes) = shared.Run(parsed,
                 spread.Around(parsed, options, options => EllipticMembrane.Modes(parsed.GetValue(alpha), parsed.GetValue(beta), parsed.GetValue(count), options, terminal.Cancellation)),
                 found => ModeSheet.Draw(found, parsed.GetValue(alpha), parsed.GetValue(beta)),

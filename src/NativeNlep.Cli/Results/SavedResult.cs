@@ -89,6 +89,14 @@ internal sealed record SavedResult(SolveReport Report, double Seconds, int Count
     }
 
     /// <summary>A mode is a function, so its values on a grid stand for its vector, and the estimate of its error for a residual.</summary>
+    /// <summary>Refuses, before they are found, more modes than there is room to save the shapes of.</summary>
+    public static void RequireRoomForShapes(int modes)
+    {
+        double entries = (Rings + 1.0) * Angles * modes;
+        if (!MemoryLimit.Fits<double>(entries, 2 * entries))
+            throw MemoryLimit.Refusal<double>($"Saving the shapes of {modes} modes", entries, 2 * entries, "Ask for fewer, or print them with --format csv in place of --out.");
+    }
+
     private void AddShapes(SolveResult<EllipticMode> modes, double alpha, double beta)
     {
         Complex[] disk = [.. Enumerable.Range(0, (Rings + 1) * Angles).Select(k => Complex.FromPolarCoordinates((double)(k / Angles) / Rings, Math.Tau * (k % Angles) / Angles))];

@@ -79,6 +79,15 @@ internal sealed partial class NonlinearRun : IDisposable
     /// <summary>The name on the command line.</summary>
     public static string Name(NonlinearMethod method) => JsonNamingPolicy.KebabCaseLower.ConvertName(method.ToString());
 
+    /// <summary>Refuses a result that alone would not fit.</summary>
+    public void RequireRoomFor(int eigenpairs)
+    {
+        // The objects of a pair take as much as some ten numbers.
+        double entries = (Function.Order + 10.0) * eigenpairs;
+        if (!MemoryLimit.Fits<Complex>(0, entries))
+            throw MemoryLimit.Refusal<Complex>($"A result of {eigenpairs} eigenvectors", 0, entries, "Ask for fewer at a time.");
+    }
+
     /// <summary>The function as a formula, for a method that needs one.</summary>
     public SplitFunction RequireSplit() => Function as SplitFunction
         ?? throw new NotSupportedException($"The method {Name(Method)} needs T(z) as a formula over matrices. The method contour takes a black box.");

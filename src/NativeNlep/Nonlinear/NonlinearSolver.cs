@@ -20,9 +20,8 @@ internal static class NonlinearSolver
     {
         using var cores = Cores.Use(run.Options.Threads);
         using var advice = MemoryBudget.Advise(run.MemoryAdvice);
-        double reach = NonlinearRun.FirstReach(target), vectors = (double)run.Function.Order * Math.Min(count, DenseMethod.ExactOrder(run.Function) ?? count);
-        if (!LinearAlgebra.MemoryLimit.Fits<Complex>(0, vectors))
-            throw LinearAlgebra.MemoryLimit.Refusal<Complex>($"A result of {count} eigenvectors", 0, vectors, "Ask for fewer at a time.");
+        double reach = NonlinearRun.FirstReach(target);
+        run.RequireRoomFor(Math.Min(count, DenseMethod.ExactOrder(run.Function) ?? count));
         if (run.Options.Spread is not null)
             run.BeginSpread(Region.Disk(target, reach), count);
         if (MethodChoice.FindsAll(run, count))

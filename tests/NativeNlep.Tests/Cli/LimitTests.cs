@@ -6,7 +6,7 @@ using static NativeNlep.Tests.IO.Files;
 
 namespace NativeNlep.Tests.Cli;
 
-/// <summary>The tool as a process of its own, with 1 GB of heap and 5 s of processor time, on files past a limit and on output that fails.</summary>
+/// <summary>The tool as a process of its own, with 1 GB of heap and 5 s of processor time, on files and requests past a limit and on output that fails.</summary>
 [Platform("Linux")]
 public class LimitTests
 {
@@ -22,6 +22,7 @@ public class LimitTests
         ["mat4"] = () => [.. Integers(0, 1_000_000, 1_000_000, 0, 2), .. "K\0"u8],
         ["mat5"] = () => Mat5([.. Variable(6, 1_000_000, 1_000_000, 8), .. Integers(9, 0)]),
         ["mat73"] = () => File.ReadAllBytes(Fixture("refused/trillion.mat")),
+        ["attribute"] = () => WithAnAttributeOfTwoGigabytes(File.ReadAllBytes(Fixture("problem/mat73/p.mat"))),
         ["cells"] = () => Mat5(Variable(1, 1_000_000, 1_000_000, 0)),
     };
 
@@ -59,14 +60,14 @@ public class LimitTests
         for (int run = 0; run < 2; run++)
         {
             before = GC.GetAllocatedBytesForCurrentThread();
-            Assert.That(() => Parse(bytes, "K"), Throws.TypeOf<MatrixFormatException>().With.Message.Match("limit|cut short"));
+            Assert.That(() => Parse(bytes, "K"), Throws.TypeOf<MatrixFormatException>().With.Message.Match("limit|cut short|larger than the file"));
         }
         Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(300_000));
     }
 
     [TestCase("order", "which is the limit")]
     [TestCase("mat73", "claims 1000000000000 entries")]
-    [TestCase("attribute", "damaged")]
+    [TestCase("attribute", "larger than the file")]
     [TestCase("gzip", "expands to more than")]
     [TestCase("deflate", "needs 800 MB")]
     [TestCase("nesting", "nested more than 32 deep")]
@@ -77,7 +78,6 @@ public class LimitTests
         using var folder = new TemporaryFolder();
         File.WriteAllBytes(folder["K.dat"], kind switch
         {
-            "attribute" => WithAnAttributeOfTwoGigabytes(File.ReadAllBytes(Fixture("problem/mat73/p.mat"))),
             "gzip" => [.. Enumerable.Repeat(Gzip([.. Enumerable.Repeat((byte)'\n', 1 << 20)]), 3000).SelectMany(member => member)],
             "deflate" => Mat5(Compressed([.. Variable(6, Order, Order, 8 + Order * Order), .. Integers(2, Order * Order)], new byte[Order], Order)),
             "nesting" => Mat5([.. Enumerable.Range(1, Depth).SelectMany(level => Variable(1, 1, 1, 48 * (Depth - level)))]),
@@ -96,6 +96,42 @@ public class LimitTests
         using var folder = new TemporaryFolder();
         ToolTests.ShouldBeRefused(Shell(folder, $"nlep solve '{string.Concat(Enumerable.Repeat(before, times))}z{string.Concat(Enumerable.Repeat(after, times))}' --count 1"), cause);
     }
+
+    [TestCase("--count 10 --points 3000,3000", "3000 by 3000 points needs")]
+    [TestCase("--count 10000000", "10000000 modes needs")]
+    [TestCase("--count 100000 --method dense", "100000 modes by this method needs")]
+    [TestCase("--count 100000 --out modes.mat", "the shapes of 100000 modes needs")]
+    public void AnEllipseThatCannotFitIsRefusedUnderTheCaps(string flags, string cause)
+    {
+        using var folder = new TemporaryFolder();
+        ToolTests.ShouldBeRefused(Shell(folder, "nlep ellipse --alpha 2 --beta 1 " + flags), cause);
+    }
+
+    [TestCase("lame-differences", "twopar --all", "32-bit indices end at 2.15E+09. Ask sylvester-arnoldi")]
+    [TestCase("lame-differences", "twopar --count 10 --method arpack", "subspace-projection")]
+    [TestCase("lame-differences", "twopar --count 100000", "Any method, for 100000 eigenvalues, needs")]
+    [TestCase("loaded-string", "solve 'A - z*B + z/(z-1)*C' --all", "takes up to 6000. Give a region")]
+    [TestCase("loaded-string", "solve 'A - z*B + z/(z-1)*C' --count 10000", "10000 eigenvectors needs")]
+    [TestCase("loaded-string", "solve 'A - z*B + z/(z-1)*C' --interval 2,1e10", "20001 eigenvectors needs")]
+    [TestCase("heated-rod", "delay --method dense", "Use jacobi-davidson")]
+    public void ARequestThatCannotFitIsRefusedUnderTheCaps(string problem, string command, string cause)
+    {
+        using var folder = new TemporaryFolder();
+        Assert.That(ToolTests.Run("gallery", problem, "--size", "20000", "--out", folder.Path).Status, Is.Zero);
+        ToolTests.ShouldBeRefused(Shell(folder, $"nlep {command} --data ."), cause);
+    }
+
+    [Test]
+    public void AGalleryProblemThatOutgrowsTheHeapIsRefusedUnderTheCaps()
+    {
+        using var folder = new TemporaryFolder();
+        ToolTests.ShouldBeRefused(Shell(folder, "nlep gallery delayed-diffusion --size 3000 --out ."), "The memory ran out: there are 1 GB.");
+        Assert.That(Directory.GetFiles(folder.Path), Is.Empty);
+    }
+
+    [Test]
+    public void APolynomialThatOverflowsWhenMultipliedOutSaysSo() =>
+        ToolTests.ShouldBeRefused(ToolTests.Run("solve", string.Join('*', Enumerable.Repeat("(z+1)", 800)) + " - 1", "--all"), "overflows when it is multiplied out");
 
     [TestCase("z^1000 - 1", true)]
     [TestCase("z*z^1000 - 1", false)]

@@ -13,6 +13,7 @@ internal static class SliceSearch
     public static SolveResult<Eigenpair> InRegion(NonlinearRun run, ILocalMethod method, InertiaCount inertia, Region region)
     {
         var found = new List<Eigenpair>();
+        run.RequireRoomFor(inertia.Missing(region, []) ?? 0);
         if (run.Options.Spread is not null)
             new SlicePieces(run, found).Solve(inertia, region);
         StopReason status = Fill(run, method, inertia, region, found, static _ => true);

@@ -27,6 +27,18 @@ internal static partial class CollocatedModes
             throw MemoryLimit.Refusal<double>($"Collocation on {angular} by {radial} points", 0, entries, MemoryAdvice);
     }
 
+    /// <summary>The solves would refuse too, but only after the modes have been found once by their indices.</summary>
+    public static void RequireRoomToSolve(EllipseOptions options, int classes, int count)
+    {
+        // A wave takes more than two points, in each direction.
+        double inClass = (double)count / classes, least = 1.5 * Math.Sqrt(inClass);
+        (double first, double second) = options.Points is var (angular, radial) ? (angular - 2.0, radial - 2.0) : (least, least);
+        double order = first * second, largest = options.Method == TwoParameterMethod.Dense ? order * order : 0;
+        double entries = 2 * count * (first + second) + 3.5 * largest + (options.Method is TwoParameterMethod.SylvesterArnoldi or TwoParameterMethod.Arpack ? inClass * order : 0);
+        if (!MemoryLimit.Fits<double>(largest, entries))
+            throw MemoryLimit.Refusal<double>($"Collocation for {count} modes by this method", largest, entries, "Ask for fewer modes or points, or take the default method, which needs none.");
+    }
+
     public static SolveResult<EllipticMode> Find(Ellipse ellipse, MathieuClass[] classes, SolveResult<EllipticMode> refined, ConvergenceMonitor monitor)
     {
         using var advice = MemoryBudget.Advise(MemoryAdvice);

@@ -11,6 +11,7 @@ public static class EllipticMembrane
     public static SolveResult<EllipticMode> Modes(double alpha, double beta, int count, EllipseOptions? options = null, CancellationToken cancellation = default)
     {
         const int MostModes = 10_000_000;
+        const double NumbersInAMode = 16;
         options ??= new();
         if (count is < 1 or > MostModes)
             throw new ArgumentException($"The count is {count}, but must lie between 1 and {MostModes}.", nameof(count));
@@ -21,8 +22,12 @@ public static class EllipticMembrane
         using var cores = Cores.Use(options.Threads);
         var monitor = new ConvergenceMonitor();
         monitor.Start(CurveCrossing.Name, options, cancellation);
+        if (!MemoryLimit.Fits<double>(0, NumbersInAMode * count))
+            throw MemoryLimit.Refusal<double>($"A result of {count} modes", 0, NumbersInAMode * count, "Ask for fewer.");
         if (options.Points is var (angular, radial))
             CollocatedModes.RequireEnough(angular, radial, classes.Length, count);
+        if (options.Collocates)
+            CollocatedModes.RequireRoomToSolve(options, classes.Length, count);
         using var workspace = new Workspace(nameof(EllipticMembrane));
         var sweep = new IndexSweep(ellipse, classes, count, monitor, workspace);
         if (options.Spread is not null)
