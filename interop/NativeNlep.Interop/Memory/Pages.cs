@@ -13,6 +13,9 @@ internal static unsafe class Pages
             ? (delegate* unmanaged[Cdecl]<void*, nuint, int, int>)address
             : null;
 
+    /// <summary>The distance between columns of this length that each begin on a cache line.</summary>
+    public static int Stride<T>(int rows) where T : unmanaged => (rows + Alignment / sizeof(T) - 1) & -(Alignment / sizeof(T));
+
     /// <summary>Books the memory in the <see cref="MemoryBudget"/>, until <see cref="Free"/>.</summary>
     /// <exception cref="InsufficientMemoryException">There is not that much left.</exception>
     public static void* Allocate(long bytes, string what = "The next array of the workspace")

@@ -94,6 +94,16 @@ public sealed unsafe class Mumps<T> : IDisposable where T : unmanaged, INumberBa
         }
     }
 
+    /// <summary>The place, from 0, of each variable in the order of elimination that the analysis chose (SYM_PERM).</summary>
+    internal int[] Ordering()
+    {
+        lock (MumpsLibrary.Gate)
+        {
+            Require(analyzed, nameof(Analyze));
+            return FromZero(MumpsLayout.SymPerm, order);
+        }
+    }
+
     /// <summary>Factors the matrix that has these values at the analysed places (JOB = 2). A singular one is no error: see the status.</summary>
     /// <exception cref="MumpsException">MUMPS failed.</exception>
     /// <exception cref="InsufficientMemoryException">The factors would not fit. That is known from the analysis, before any work.</exception>
@@ -154,10 +164,7 @@ public sealed unsafe class Mumps<T> : IDisposable where T : unmanaged, INumberBa
         lock (MumpsLibrary.Gate)
         {
             Require(factored, nameof(Factor));
-            int[] rows = new ReadOnlySpan<int>((void*)Field<nint>(layout.PivnulList), Infog(28)).ToArray();
-            foreach (ref int row in rows.AsSpan())
-                row--;
-            return rows;
+            return FromZero(layout.PivnulList, Infog(28));
         }
     }
 
@@ -208,6 +215,15 @@ public sealed unsafe class Mumps<T> : IDisposable where T : unmanaged, INumberBa
     private Complex LogDeterminant() => Infog(28) > 0
         ? double.NegativeInfinity
         : Complex.Log(new(Rinfog(12), Scalar.IsComplex<T>() ? Rinfog(13) + 0.0 : 0)) + Infog(34) * Math.Log(2);
+
+    /// <summary>Copies the indices that a field points to.</summary>
+    private int[] FromZero(int field, int length)
+    {
+        int[] copy = new ReadOnlySpan<int>((void*)Field<nint>(field), length).ToArray();
+        foreach (ref int index in copy.AsSpan())
+            index--;
+        return copy;
+    }
 
     private void RunFactor(T* values, int extraPercent)
     {

@@ -15,15 +15,70 @@ internal unsafe interface ILanes<TSelf> where TSelf : unmanaged, ILanes<TSelf>
 
     static abstract TSelf Broadcast(double value);
 
+    static abstract TSelf operator +(TSelf a, TSelf b);
+
+    static abstract TSelf operator -(TSelf a, TSelf b);
+
+    static abstract TSelf operator *(TSelf a, TSelf b);
+
+    static abstract TSelf operator /(TSelf a, TSelf b);
+
     void Store(double* address);
 
     /// <summary>This plus a · b.</summary>
     TSelf AddProduct(TSelf a, TSelf b);
 
+    /// <summary>The same with one number from memory in every lane of b.</summary>
+    TSelf AddProduct(TSelf a, double* b);
+
+    /// <summary>This minus a · b.</summary>
+    TSelf SubtractProduct(TSelf a, TSelf b);
+
+    TSelf Sqrt();
+
+    /// <summary>The first where a lane of this is zero, and the second where it is not.</summary>
+    TSelf WhereZero(TSelf first, TSelf second);
+
     /// <summary>Swaps each real part with its imaginary part.</summary>
     TSelf SwapPairs();
 
     double Sum();
+}
+
+/// <summary>Work that is written once for registers of any width.</summary>
+internal interface ILaneKernel
+{
+    void Run<TLanes>() where TLanes : unmanaged, ILanes<TLanes>;
+}
+
+internal static class Lanes
+{
+    /// <summary>Runs a kernel in the widest registers that the processor has.</summary>
+    public static void Run<TKernel>(ref TKernel kernel) where TKernel : struct, ILaneKernel, allows ref struct
+    {
+        if (Vector512.IsHardwareAccelerated)
+            kernel.Run<Lanes512>();
+        else if (Vector256.IsHardwareAccelerated)
+            kernel.Run<Lanes256>();
+        else
+            kernel.Run<Lanes128>();
+    }
+}
+
+/// <summary>How many vectors a kernel takes at a time, as a type, so that each count is compiled apart.</summary>
+internal interface IVectorCount
+{
+    static abstract bool IsTwo { get; }
+}
+
+internal readonly struct OneVector : IVectorCount
+{
+    public static bool IsTwo => false;
+}
+
+internal readonly struct TwoVectors : IVectorCount
+{
+    public static bool IsTwo => true;
 }
 
 internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes512>
@@ -42,10 +97,34 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
     public static Lanes512 Broadcast(double value) => new(Vector512.Create(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 operator +(Lanes512 a, Lanes512 b) => new(a.value + b.value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 operator -(Lanes512 a, Lanes512 b) => new(a.value - b.value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 operator *(Lanes512 a, Lanes512 b) => new(a.value * b.value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 operator /(Lanes512 a, Lanes512 b) => new(a.value / b.value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(double* address) => value.Store(address);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes512 AddProduct(Lanes512 a, Lanes512 b) => new(Vector512.MultiplyAddEstimate(a.value, b.value, value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes512 AddProduct(Lanes512 a, double* b) => new(Vector512.MultiplyAddEstimate(a.value, Vector512.Create(*b), value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes512 SubtractProduct(Lanes512 a, Lanes512 b) => new(Vector512.MultiplyAddEstimate(-a.value, b.value, value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes512 Sqrt() => new(Vector512.Sqrt(value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes512 WhereZero(Lanes512 first, Lanes512 second) => new(Vector512.ConditionalSelect(Vector512.IsZero(value), first.value, second.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes512 SwapPairs() => new(Vector512.Shuffle(value, Vector512.Create(1, 0, 3, 2, 5, 4, 7, 6)));
@@ -70,10 +149,34 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
     public static Lanes256 Broadcast(double value) => new(Vector256.Create(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 operator +(Lanes256 a, Lanes256 b) => new(a.value + b.value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 operator -(Lanes256 a, Lanes256 b) => new(a.value - b.value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 operator *(Lanes256 a, Lanes256 b) => new(a.value * b.value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 operator /(Lanes256 a, Lanes256 b) => new(a.value / b.value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(double* address) => value.Store(address);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes256 AddProduct(Lanes256 a, Lanes256 b) => new(Vector256.MultiplyAddEstimate(a.value, b.value, value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes256 AddProduct(Lanes256 a, double* b) => new(Vector256.MultiplyAddEstimate(a.value, Vector256.Create(*b), value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes256 SubtractProduct(Lanes256 a, Lanes256 b) => new(Vector256.MultiplyAddEstimate(-a.value, b.value, value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes256 Sqrt() => new(Vector256.Sqrt(value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes256 WhereZero(Lanes256 first, Lanes256 second) => new(Vector256.ConditionalSelect(Vector256.IsZero(value), first.value, second.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes256 SwapPairs() => new(Vector256.Shuffle(value, Vector256.Create(1, 0, 3, 2)));
@@ -98,10 +201,34 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes
     public static Lanes128 Broadcast(double value) => new(Vector128.Create(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 operator +(Lanes128 a, Lanes128 b) => new(a.value + b.value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 operator -(Lanes128 a, Lanes128 b) => new(a.value - b.value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 operator *(Lanes128 a, Lanes128 b) => new(a.value * b.value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 operator /(Lanes128 a, Lanes128 b) => new(a.value / b.value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(double* address) => value.Store(address);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes128 AddProduct(Lanes128 a, Lanes128 b) => new(Vector128.MultiplyAddEstimate(a.value, b.value, value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes128 AddProduct(Lanes128 a, double* b) => new(Vector128.MultiplyAddEstimate(a.value, Vector128.Create(*b), value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes128 SubtractProduct(Lanes128 a, Lanes128 b) => new(Vector128.MultiplyAddEstimate(-a.value, b.value, value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes128 Sqrt() => new(Vector128.Sqrt(value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes128 WhereZero(Lanes128 first, Lanes128 second) => new(Vector128.ConditionalSelect(Vector128.IsZero(value), first.value, second.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes128 SwapPairs() => new(Vector128.Shuffle(value, Vector128.Create(1, 0)));
@@ -121,4 +248,28 @@ internal readonly struct LaneFactor<T, TLanes>(T factor) where T : unmanaged whe
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TLanes AddTo(TLanes sum, TLanes x) =>
         Scalar.IsComplex<T>() ? sum.AddProduct(real, x).AddProduct(imaginary, x.SwapPairs()) : sum.AddProduct(real, x);
+}
+
+/// <summary>A running sum of products of real or complex numbers, a register of them at a time.</summary>
+internal struct LaneSum<T, TLanes> where T : unmanaged where TLanes : unmanaged, ILanes<TLanes>
+{
+    private TLanes straight, crossed;
+
+    /// <summary>Σ x y.</summary>
+    public readonly T Total
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Scalar.IsComplex<T>() ? Scalar.From<T>(new Complex(Difference(straight), crossed.Sum())) : Scalar.From<T>(straight.Sum());
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(TLanes x, TLanes y)
+    {
+        straight = straight.AddProduct(x, y);
+        if (Scalar.IsComplex<T>())
+            crossed = crossed.AddProduct(x, y.SwapPairs());
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Difference(TLanes pairs) => default(TLanes).AddProduct(pairs, TLanes.Alternate(1, -1)).Sum();
 }

@@ -18,11 +18,6 @@ internal static unsafe class Skinny
         static abstract bool Measures { get; }
     }
 
-    private interface IWidth
-    {
-        static abstract bool IsTwo { get; }
-    }
-
     /// <summary>C ← C + Vᴴ W.</summary>
     public static void AddComponents<T>(ReadOnlyMatrixSpan<T> v, MatrixSpan<T> w, MatrixSpan<T> c) where T : unmanaged, INumberBase<T>
     {
@@ -65,9 +60,9 @@ internal static unsafe class Skinny
         {
             int k = 0;
             for (; k + 2 <= vectors; k += 2)
-                Tile<TKernel, TLanes, Two>(all.At(j, k));
+                Tile<TKernel, TLanes, TwoVectors>(all.At(j, k));
             if (k < vectors)
-                Tile<TKernel, TLanes, One>(all.At(j, k));
+                Tile<TKernel, TLanes, OneVector>(all.At(j, k));
         }
         for (; j < columns; j++)
         {
@@ -83,7 +78,7 @@ internal static unsafe class Skinny
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Tile<TKernel, TLanes, TWidth>(in Operands tile) where TKernel : struct, IKernel where TLanes : unmanaged, ILanes<TLanes> where TWidth : struct, IWidth
+    private static void Tile<TKernel, TLanes, TWidth>(in Operands tile) where TKernel : struct, IKernel where TLanes : unmanaged, ILanes<TLanes> where TWidth : struct, IVectorCount
     {
         nint step = tile.StrideV, rows = tile.Rows, i = 0;
         double* v0 = tile.V, v1 = v0 + step, v2 = v1 + step, v3 = v2 + step, w0 = tile.W, w1 = w0 + tile.StrideW, c0 = tile.C, c1 = c0 + tile.StrideC;
@@ -155,15 +150,5 @@ internal static unsafe class Skinny
     private readonly struct Subtract : IKernel
     {
         public static bool Measures => false;
-    }
-
-    private readonly struct One : IWidth
-    {
-        public static bool IsTwo => false;
-    }
-
-    private readonly struct Two : IWidth
-    {
-        public static bool IsTwo => true;
     }
 }

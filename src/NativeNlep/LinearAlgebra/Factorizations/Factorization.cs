@@ -30,7 +30,7 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
     public bool KeepsSolving { get; init; }
 
     /// <summary>Whether the last factors are those of MUMPS, whose calls from all threads take turns.</summary>
-    public bool TakesTurns => factors is SparseFactors<T> or ReentrantFactors<T> { TakesTurns: true };
+    public bool TakesTurns => factors is SparseFactors<T> { TakesTurns: true } or ReentrantFactors<T> { TakesTurns: true };
 
     /// <summary>How many sparse patterns have been analysed.</summary>
     public int Analyses => sparse?.Analyses ?? 0;

@@ -1,6 +1,9 @@
 namespace NativeNlep.LinearAlgebra;
 
-/// <summary>Sparse LU or LDLᵀ factors from MUMPS. The analyses of the last few patterns are kept.</summary>
+/// <summary>
+/// Sparse LU or LDLᵀ factors. MUMPS orders the pattern, and factors what <see cref="MultifrontalLdlt{T}"/> does not:
+/// a matrix that is unsymmetric, singular or very large. The analyses of the last few patterns are kept.
+/// </summary>
 /// <param name="workspace">Owns the memory.</param>
 /// <param name="ldlt">True for LDLᵀ from the lower triangles, false for LU, and null for LDLᵀ if all terms are symmetric.</param>
 internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymmetricFactors<T> where T : unmanaged, INumberBase<T>
@@ -12,6 +15,7 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymme
 
     // The most recently used comes first.
     private readonly List<Analysis> analyses = new(MostPatterns);
+    private MultifrontalLdlt<T>? multifrontal;
     private MumpsStatus status;
     private int order;
     private double scale;
@@ -19,7 +23,10 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymme
     /// <summary>How many patterns have been analysed.</summary>
     public int Analyses { get; private set; }
 
-    public int? NegativePivots => status.NegativePivots;
+    /// <summary>Whether the last factors are those of MUMPS.</summary>
+    public bool TakesTurns { get; private set; }
+
+    public int? NegativePivots => TakesTurns ? status.NegativePivots : Scalar.IsComplex<T>() ? null : multifrontal?.NegativePivots;
 
     /// <summary>Assembles the matrix, and analyses its pattern unless that is known.</summary>
     public void Analyze(Combination<T> matrix)
@@ -55,19 +62,25 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymme
         // It leaves a row of zeros unscaled and gives it the pivot ε, which is tiny only beside entries of size 1.
         (order, scale) = (matrix.Order, Dense.ScaleToUnit(largest));
         Vectors.Scale(scale, Scalar.Parts(sum.Values));
+        TakesTurns = !(largest > 0 && double.IsFinite(largest) && analyses[0].Schedule is { } schedule && (multifrontal ??= new(workspace)).Factor(schedule, sum.Values));
+        if (!TakesTurns)
+            return true;
         status = analyses[0].Solver.Factor(sum.Values);
         return largest > 0 && status.NullPivots == 0;
     }
 
     public void Solve(Op op, MatrixSpan<T> b)
     {
-        analyses[0].Solver.Solve(op, b);
+        if (TakesTurns)
+            analyses[0].Solver.Solve(op, b);
+        else
+            multifrontal!.Solve(op, b);
         Dense.Scale(Scalar.From<T>(scale), b);
     }
 
-    public Complex LogDeterminant() => status.LogDeterminant - order * Math.Log(scale);
+    public Complex LogDeterminant() => (TakesTurns ? status.LogDeterminant : multifrontal!.LogDeterminant()) - order * Math.Log(scale);
 
-    public int CountNegative() => status.NegativePivots ?? throw new InvalidOperationException("Only a real symmetric matrix has an inertia.");
+    public int CountNegative() => NegativePivots ?? throw new InvalidOperationException("Only a real symmetric matrix has an inertia.");
 
     /// <summary>An instance of MUMPS, and the pattern that it has analysed.</summary>
     private sealed class Analysis : IDisposable
@@ -78,6 +91,9 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymme
 
         public Mumps<T> Solver => solver!;
 
+        /// <summary>The plan of our own factorization, if that is to be tried.</summary>
+        public FrontSchedule? Schedule { get; private set; }
+
         public bool Fits(SparseSum<T> sum, bool symmetric) => symmetric == isSymmetric && sum.Rows.SequenceEqual(rows.Span) && sum.Columns.SequenceEqual(columns.Span);
 
         public void Start(int order, SparseSum<T> sum, bool symmetric, CancellationToken cancellation)
@@ -87,6 +103,7 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymme
             solver = new(new() { Symmetric = isSymmetric = symmetric });
             Interrupted.ThrowIf(cancellation);
             solver.Analyze(order, sum.Rows, sum.Columns);
+            Schedule = symmetric && new FrontSchedule(new(new(sum.Rows, sum.Columns, solver.Ordering()))) is var plan && MultifrontalLdlt<T>.Suits(plan) ? plan : null;
             sum.Rows.CopyTo(rows.Resize(sum.Rows.Length));
             sum.Columns.CopyTo(columns.Resize(sum.Columns.Length));
         }

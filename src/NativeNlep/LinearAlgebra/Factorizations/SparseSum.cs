@@ -29,6 +29,10 @@ internal sealed class SparseSum<T>(Workspace workspace) where T : unmanaged, INu
         Span<double> realValueOf = Scalar.Parts(valueOf);
         placeOf.Fill(-1);
         count = 0;
+
+        // Room for the largest term spares most of the growing.
+        foreach (Matrix term in matrix.Terms)
+            Reserve((int)Math.Min(2L * n + (term is SparseMatrix<T> alike ? alike.Values.Length : (term as SparseMatrix<double>)?.Values.Length ?? 0) / (lowerTriangle ? 2 : 1), Array.MaxLength));
         for (int j = 0; j < n; j++)
         {
             Reserve(checked(count + n));

@@ -1,0 +1,185 @@
+using System.Runtime.CompilerServices;
+
+namespace NativeNlep.LinearAlgebra;
+
+/// <summary>
+/// S A S = L D Lᵀ for a sparse A = Aᵀ, by Duff and Reid, "The multifrontal solution of indefinite sparse symmetric linear equations".
+/// MUMPS does the same, but on one thread of the process, and its solves spend most of their time beside the arithmetic.
+/// </summary>
+internal sealed unsafe class MultifrontalLdlt<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
+{
+    // Right-hand sides are taken this many at a time, which bounds the memory of a solve.
+    private const int WidestSolve = 48;
+
+    private readonly List<FrontElimination<T>> parts = [];
+    private readonly NativeMatrix<T> entries = workspace.Matrix<T>();
+    private readonly NativeMatrix<double> scales = workspace.Matrix<double>();
+    private readonly NativeMatrix<Remainder> remainders = workspace.Matrix<Remainder>();
+    private double reserved;
+
+    public FrontSchedule Schedule { get; private set; } = null!;
+
+    /// <summary>The entries of S A S, in the order of the elimination tree.</summary>
+    public ReadOnlySpan<T> Entries => entries.Span;
+
+    public Span<Remainder> Remainders => remainders.Span;
+
+    /// <summary>The number of negative eigenvalues of a real matrix.</summary>
+    public int NegativePivots { get; private set; }
+
+    private FrontElimination<T> Trunk => parts[Schedule.Branches];
+
+    /// <summary>Whether the arrays would stay well within the range of an int.</summary>
+    public static bool Suits(FrontSchedule schedule) => schedule.Entries < 5e8 && schedule.LargestFront < 20_000;
+
+    public FrontElimination<T> PartOf(int front) => parts[Schedule.Parts[front]];
+
+    /// <summary>Factors the matrix with these finite values at the places that were analysed. Returns false if it is singular.</summary>
+    public bool Factor(FrontSchedule schedule, ReadOnlySpan<T> values)
+    {
+        Schedule = schedule;
+        RequireRoom();
+        while (parts.Count <= schedule.Branches)
+            parts.Add(new(workspace, this, parts.Count));
+        remainders.Resize(schedule.Tree.Fronts.Length);
+        Equilibrate(values);
+        Cores.For(schedule.Branches, parts, static (parts, branch) => parts[branch].Run());
+        NegativePivots = 0;
+        for (int part = 0; part <= schedule.Branches; part++)
+        {
+            if (parts[part] == Trunk)
+                Trunk.Run();
+            if (!parts[part].IsRegular)
+                return false;
+            NegativePivots += parts[part].NegativePivots;
+        }
+        return true;
+    }
+
+    /// <summary>B ← op(A)⁻¹ B.</summary>
+    public void Solve(Op op, MatrixSpan<T> b)
+    {
+        Check.Shape<T>(b, scales.Rows, b.Columns);
+        int blocks = Math.Max((b.Columns + WidestSolve - 1) / WidestSolve, 1);
+        Cores.For(blocks, new Task { Owner = this, X = b, Blocks = blocks, Conjugates = op.Letter() == 'C' },
+            static (task, block) => task.Owner.SolveBlock(task.X[.., Cores.Part(task.X.Columns, task.Blocks, block)], task.Conjugates));
+    }
+
+    public Complex LogDeterminant()
+    {
+        Complex log = 0;
+        for (int part = 0; part <= Schedule.Branches; part++)
+            log += parts[part].LogDeterminant;
+        long exponent = 0;
+        foreach (double scale in scales.Span)
+            exponent += Math.ILogB(scale);
+        double angle = Scalar.IsComplex<T>() ? Math.IEEERemainder(log.Imaginary, 2 * Math.PI) : NegativePivots % 2 * Math.PI;
+        return new(log.Real - 2 * exponent * Math.Log(2), angle == -Math.PI ? Math.PI : angle);
+    }
+
+    /// <summary>Refuses what cannot fit before any work is done.</summary>
+    private void RequireRoom()
+    {
+        double needed = 1.3 * Schedule.Entries + 2.0 * Schedule.LargestFront * Schedule.LargestFront;
+        if (needed <= reserved)
+            return;
+        long bytes = (long)(needed - reserved) * Unsafe.SizeOf<T>();
+        MemoryBudget.Take(bytes, $"The sparse factorization of order {Schedule.Tree.Variables.Order}");
+        MemoryBudget.Return(bytes);
+        reserved = needed;
+    }
+
+    /// <summary>Scales by powers of 2, each sweep by the square roots of the largest entries in the rows, as <see cref="Equilibration{T}"/> does.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Equilibrate(ReadOnlySpan<T> values)
+    {
+        const int MostSweeps = 12;
+        using var scratch = Scratch.Open();
+        EliminationTree tree = Schedule.Tree.Variables;
+        ReadOnlySpan<int> starts = tree.Starts, rows = tree.Rows, sources = tree.Sources;
+        Span<T> scaled = entries.Resize(values.Length);
+        Span<double> all = scales.Resize(tree.Order), step = scratch.Vector<double>(tree.Order);
+        for (int k = 0; k < scaled.Length; k++)
+            scaled[k] = values[sources[k]];
+        all.Fill(1);
+        for (int sweep = 0; sweep < MostSweeps; sweep++)
+        {
+            step.Clear();
+            for (int j = 0; j < step.Length; j++)
+            {
+                double largest = step[j];
+                for (int k = starts[j]; k < starts[j + 1]; k++)
+                {
+                    double size = Scalar.Abs1(scaled[k]);
+                    (largest, step[rows[k]]) = (double.MaxNative(largest, size), double.MaxNative(step[rows[k]], size));
+                }
+                all[j] *= step[j] = largest > 0 ? Math.ScaleB(1, -Math.ILogB(largest) / 2) : 1;
+            }
+            if (!step.ContainsAnyExcept(1))
+                break;
+            for (int j = 0; j < step.Length; j++)
+            {
+                for (int k = starts[j]; k < starts[j + 1]; k++)
+                    scaled[k] = Scalar.Times(step[rows[k]], Scalar.Times(step[j], scaled[k]));
+            }
+        }
+    }
+
+    /// <summary>Aᴴ x = b is the conjugate of A x̄ = b̄.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SolveBlock(MatrixSpan<T> b, bool conjugates)
+    {
+        if (b.IsEmpty)
+            return;
+        using var scratch = Scratch.Open();
+        ReadOnlySpan<int> numbers = Schedule.Tree.Variables.Numbers;
+        ReadOnlySpan<double> scale = scales.Span;
+        int width = b.Columns;
+        Span<T> x = scratch.Vector<T>(MemoryLimit.Entries<T>(width, Schedule.Slots));
+        fixed (T* given = b, own = x)
+        {
+            for (int i = 0; i < numbers.Length; i++)
+                CopyScaled(scale[numbers[i]], conjugates, given + i, b.Stride, own + numbers[i] * width, 1, width);
+            Substitute(new(x, width, Schedule.Slots));
+            for (int i = 0; i < numbers.Length; i++)
+                CopyScaled(scale[numbers[i]], conjugates, own + numbers[i] * width, 1, given + i, b.Stride, width);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void CopyScaled(double scale, bool conjugates, T* from, nint fromStep, T* to, nint toStep, int count)
+    {
+        for (; count > 0; count--, from += fromStep, to += toStep)
+            *to = Scalar.Times(scale, conjugates ? Scalar.Conjugate(*from) : *from);
+    }
+
+    /// <summary>Up the branches side by side, up and down the trunk, and down the branches.</summary>
+    private void Substitute(MatrixSpan<T> x)
+    {
+        int[] shared = Schedule.Shared;
+        var task = new Task { Owner = this, X = x };
+        x[.., Schedule.FirstCopy(0)..].Clear();
+        Cores.For(Schedule.Branches, task, static (task, branch) => task.Owner.parts[branch].Panels.Sweep(task.X, back: false));
+        for (int slot = Schedule.FirstCopy(0), i = 0; slot < x.Columns; slot++, i = i + 1 < shared.Length ? i + 1 : 0)
+        {
+            for (int c = 0; c < x.Rows; c++)
+                x[c, shared[i]] += x[c, slot];
+        }
+        Trunk.Panels.Sweep(x, back: false);
+        Trunk.Panels.Sweep(x, back: true);
+        for (int slot = Schedule.FirstCopy(0), i = 0; slot < x.Columns; slot++, i = i + 1 < shared.Length ? i + 1 : 0)
+        {
+            for (int c = 0; c < x.Rows; c++)
+                x[c, slot] = x[c, shared[i]];
+        }
+        Cores.For(Schedule.Branches, task, static (task, branch) => task.Owner.parts[branch].Panels.Sweep(task.X, back: true));
+    }
+
+    private ref struct Task
+    {
+        public MultifrontalLdlt<T> Owner;
+        public MatrixSpan<T> X;
+        public int Blocks;
+        public bool Conjugates;
+    }
+}

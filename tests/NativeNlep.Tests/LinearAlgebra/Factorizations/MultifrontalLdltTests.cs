@@ -1,0 +1,92 @@
+namespace NativeNlep.Tests.Factorizations;
+
+[TestFixture(typeof(double))]
+[TestFixture(typeof(Complex))]
+public class MultifrontalLdltTests<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The widths take the kernels for one vector, two, an odd number, and BLAS in one block and in two.</summary>
+    private static T[] ShouldSolve(Factorization<T> factors, Matrix[] terms, T[] coefficients)
+    {
+        int n = terms[0].Rows;
+        T[] x = [];
+        Assert.That((factors.Factor(terms, coefficients), factors.TakesTurns), Is.EqualTo((true, false)));
+        foreach ((int width, Op op) in new[] { (1, Op.None), (2, Op.Adjoint), (5, Op.Transpose), (9, Op.Adjoint), (50, Op.None) })
+        {
+            T[] b = Grids.RandomEntries<T>(width * n, width);
+            factors.Solve(new(x = [.. b], n, width), op);
+            Assert.That(Grids.BackwardError<T>(terms, coefficients, op, new(x, n, width), new(b, n, width)), Is.LessThan(1e-13), $"{width} vectors");
+        }
+        return x;
+    }
+
+    private static void ShouldAgreeWithDenseFactors(Matrix<T> a)
+    {
+        using var workspace = new Workspace("test");
+        Factorization<T> sparse = new(workspace), dense = new(workspace, ldlt: true);
+        ShouldSolve(sparse, [a], [T.One]);
+        dense.Factor([Grids.Store(a, MatrixStructure.Dense)], [T.One]);
+        Assert.That((Complex.Exp(sparse.LogDeterminant() - dense.LogDeterminant()) - 1).Magnitude, Is.LessThan(1e-8));
+        Assert.That(sparse.NegativePivots, Is.EqualTo(Scalar.IsComplex<T>() ? null : dense.Ldlt!.CountNegative()));
+    }
+
+    private static SparseMatrix<T> Symmetric(int n, IEnumerable<(int Row, int Column, T Value)> half) =>
+        Grids.Sparse(n, [.. half.SelectMany(entry => new[] { entry, (entry.Column, entry.Row, entry.Value) })]);
+
+    [Test]
+    public void RandomMatricesAgreeWithDenseFactors([Values(1, 2, 3, 9, 70, 400)] int n, [Range(0, 3)] int seed) =>
+        ShouldAgreeWithDenseFactors(Grids.Random<T>(MatrixStructure.Sparse, n, seed, symmetric: true));
+
+    [Test(Description = "No 1 × 1 pivot exists at first, and many a front has no 2 × 2 pivot either.")]
+    public void AZeroDiagonalPutsPivotsOff([Values(2, 12, 300)] int n, [Values(0, 1, 4)] int othersInRow)
+    {
+        var random = new Random(n);
+        T[] values = Grids.RandomEntries<T>((othersInRow + 1) * n, 1);
+        ShouldAgreeWithDenseFactors(Symmetric(n, values.Select((value, k) => k < n ? (k, (k + n / 2) % n, value) : (random.Next(n), random.Next(n), value)).Where(entry => entry.Item1 != entry.Item2)));
+    }
+
+    [Test]
+    public void ArrowheadsAndUnconnectedPartsAreFactored([Values(1, 7, 600)] int hubs) =>
+        ShouldAgreeWithDenseFactors(Symmetric(600, Grids.RandomEntries<T>(1200, 2).Select((value, k) => (k / 2, k % 2 == 0 ? k / 2 : k / 2 % hubs, value))));
+
+    [Test]
+    public void RowsOfUnlikeSizeKeepTheirDigits()
+    {
+        const int Side = 12, N = Side * Side;
+        using var workspace = new Workspace("test");
+        SparseMatrix<double> plain = Grids.Laplacian(Side, Side);
+        double[] sizes = [.. Enumerable.Range(0, N).Select(i => Math.ScaleB(1, i * 37 % 300 - 150))];
+        var graded = Grids.Sparse(N, [.. Enumerable.Range(0, N * N).Select(k => (k / N, k % N, sizes[k / N] * (plain[k / N, k % N] - (k / N == k % N ? 3.3 : 0)) * sizes[k % N])).Where(entry => entry.Item3 != 0)]);
+        T[] expected = [.. Grids.RandomEntries<T>(N, 1).Select((value, i) => Scalar.Times(1 / sizes[i], value))], x = new T[N];
+        graded.Multiply<T>(expected, x);
+        var factors = new Factorization<T>(workspace);
+        factors.Factor([graded], [T.One]);
+        factors.Solve(x.AsSpan());
+        Assert.That(Enumerable.Range(0, N).Max(i => Scalar.Abs(x[i] - expected[i]) * sizes[i]), Is.LessThan(1e-10));
+    }
+
+    [Test(Description = "The grid is large enough for branches and wide panels, and the shift 4 clears its diagonal.")]
+    public void ThreadsChangeNoBitAndTheInertiaIsThatOfTheClosedForm([Values(-1, 0.3, 3.1, 4)] double shift)
+    {
+        const int P = 72, Q = 61;
+        T[] Solve(int threads)
+        {
+            using var cores = Cores.Use(threads);
+            using var workspace = new Workspace("test");
+            var factors = new Factorization<T>(workspace);
+            T[] x = ShouldSolve(factors, [Grids.Laplacian(P, Q), Matrix.Identity<double>(P * Q)], [T.One, Scalar.From<T>(-shift)]);
+            Assert.That(factors.NegativePivots, Is.EqualTo(Scalar.IsComplex<T>() ? null : Grids.Spectrum(P, Q).Count(value => value < shift)));
+            return x;
+        }
+        Assert.That(Solve(1).SequenceEqual(Solve(2)));
+    }
+
+    [Test]
+    public void ASingularMatrixGoesToMumpsAndTheNextComesBack()
+    {
+        using var workspace = new Workspace("test");
+        var factors = new Factorization<T>(workspace);
+        Matrix[] terms = [Symmetric(40, Enumerable.Range(0, 13).SelectMany(k => new[] { (3 * k, 3 * k + 1, T.One), (3 * k, 3 * k + 2, T.One) })), Matrix.Identity<double>(40)];
+        Assert.That((factors.Factor(terms, [T.One, T.Zero]), factors.TakesTurns), Is.EqualTo((false, true)));
+        ShouldSolve(factors, terms, [T.One, T.One]);
+    }
+}
