@@ -51,7 +51,9 @@ internal sealed class HopfPolisher(Workspace workspace, BalancedPencil problem, 
                 omega = -omega;
                 Vectors.Conjugate(branch.Vector);
             }
-            least = Math.Abs(mu - start.Mu.Real) <= start.Blur ? Math.Min(least, omega) : least;
+
+            // Rounding scatters the copies of a defective μ over a few times the blur of a double one.
+            least = Math.Abs(mu - start.Mu.Real) <= 4 * start.Blur ? Math.Min(least, omega) : least;
         }
         Collapsed = least < 0.03 * firstOmega;
         return null;
