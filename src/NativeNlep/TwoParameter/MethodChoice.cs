@@ -19,7 +19,7 @@ internal static class MethodChoice
         TwoParameterMethod single = ForOneSolve(problem, definite, count);
 
         // Slices of an interval abut, but disks in the plane overlap, and take complex arithmetic.
-        int slicingFrom = definite is null ? 1500 : single == TwoParameterMethod.SubspaceProjection ? 400 : 120;
+        int slicingFrom = definite is null ? 1500 : single == TwoParameterMethod.SubspaceProjection ? 400 : CurveSlicing.Suits(problem, count) ? 0 : 120;
         return count >= slicingFrom ? TwoParameterMethod.Slicing : single;
     }
 

@@ -51,7 +51,7 @@ internal sealed class TwoParameterSolver : IDisposable
             try
             {
                 status = method == TwoParameterMethod.Slicing
-                    ? SlicingMethod.Solve(problem, MethodChoice.ForSlices(problem, definite.Value), counter.Value, target, asked, workspace, monitor, found)
+                    ? SlicingMethod.Solve(problem, definite.Value, counter.Value, target, asked, workspace, monitor, found)
                     : runner.Solve(method, problem, target, asked, attempt, monitor, found);
             }
             catch (SingularProblemException) when (method != TwoParameterMethod.Dense && Math.Max(problem.First.Order, problem.Second.Order) <= LargestTestedForRegularity)

@@ -18,7 +18,7 @@ internal sealed class EigenvalueCounter(EquationPair problem, DefiniteProblem? d
     public bool IsDefinite => definite is not null;
 
     /// <summary>Whether no eigenvalue can be defective.</summary>
-    public bool IsSemisimple => definite is { IsSymmetric: true };
+    public bool IsSemisimple => definite is { IsSymmetric: true } && !definite[0].IsOneSided && !definite[1].IsOneSided;
 
     /// <summary>How far an eigenvalue must be from the edge of a region of this size for a count to be sure of its side.</summary>
     public double Margin(Complex centre, double radius) => definite is null

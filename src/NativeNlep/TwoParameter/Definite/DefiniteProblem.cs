@@ -10,6 +10,9 @@ internal readonly record struct DefiniteEquation(Equation Matrices, int Sign, bo
 {
     public int Order => Matrices.Order;
 
+    /// <summary>Whether the symmetric form has lost an entry that had no opposite one. It keeps the eigenvalues then, but not a Jordan block.</summary>
+    public bool IsOneSided { get; init; }
+
     /// <summary>+1 if the λ of this equation run off to +∞ as it is refined, and −1 if to −∞, going by the trace of A.</summary>
     public int Direction
     {
@@ -94,7 +97,9 @@ internal sealed class DefiniteProblem(DefiniteEquation first, DefiniteEquation s
     /// <summary>A new walker along the curves of one equation, for one thread.</summary>
     public Eigencurves Curves(int index, Workspace workspace) => this[index].IsSymmetric && !this[index].IsDense
         ? new InertiaCurves(this[index], workspace)
-        : new DenseCurves(this[index], index == Steeper ? +1 : -1, SeparatingSlope, workspace);
+        : AllCurves(index, workspace);
+
+    public DenseCurves AllCurves(int index, Workspace workspace) => new(this[index], index == Steeper ? +1 : -1, SeparatingSlope, workspace);
 
     private static DefiniteEquation? Recognize(Equation equation, InertiaCounter inertia)
     {
@@ -106,7 +111,7 @@ internal sealed class DefiniteProblem(DefiniteEquation first, DefiniteEquation s
             return null;
         var result = new DefiniteEquation(equation, sign, equation.A.IsSymmetric(Asymmetry));
         if (!result.IsSymmetric && result.HasDiagonalWeights && Symmetrized(equation.A) is { } symmetric)
-            return new(new(symmetric, equation.B, equation.C), sign, IsSymmetric: true);
+            return new(new(symmetric, equation.B, equation.C), sign, IsSymmetric: true) { IsOneSided = symmetric.Nonzeros < equation.A.Nonzeros };
         return result.IsSymmetric || n <= LargestNonsymmetric ? result : null;
     }
 

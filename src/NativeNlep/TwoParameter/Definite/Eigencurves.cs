@@ -42,11 +42,17 @@ internal abstract class Eigencurves(DefiniteEquation equation) : ISpectrum
     protected virtual void Moved(bool countsOnly) { }
 }
 
+/// <summary>One curve at one μ: its λ, dλ/dμ, and the imaginary part that λ should not have. Points sort by λ.</summary>
+internal readonly record struct CurvePoint(double Lambda, double Slope, double Imaginary) : IComparable<CurvePoint>
+{
+    public int CompareTo(CurvePoint other) => (Lambda, Slope, Imaginary).CompareTo((other.Lambda, other.Slope, other.Imaginary));
+}
+
 /// <summary>All curves at once, from the eigenvalues of L⁻¹(A − μC)L⁻ᵀ, where L Lᵀ = ±B.</summary>
 internal sealed class DenseCurves : Eigencurves
 {
     private readonly NativeMatrix<double> a, c;
-    private readonly NativeMatrix<(double Lambda, double Slope, double Imaginary)> curves;
+    private readonly NativeMatrix<CurvePoint> curves;
     private readonly Workspace workspace;
     private readonly int side;
     private readonly double separatingSlope;
@@ -55,7 +61,7 @@ internal sealed class DenseCurves : Eigencurves
     public DenseCurves(DefiniteEquation equation, int side, double separatingSlope, Workspace workspace) : base(equation)
     {
         (this.workspace, this.side, this.separatingSlope) = (workspace, side, separatingSlope);
-        (a, c, curves) = (workspace.Matrix<double>(), workspace.Matrix<double>(), workspace.Matrix<(double, double, double)>());
+        (a, c, curves) = (workspace.Matrix<double>(), workspace.Matrix<double>(), workspace.Matrix<CurvePoint>());
         using var scratch = Scratch.Open();
         MatrixSpan<double> factor = scratch.Matrix<double>(Order, Order);
         factor.Clear();
@@ -71,7 +77,7 @@ internal sealed class DenseCurves : Eigencurves
         }
     }
 
-    public override int Below(double lambda) => ~curves.Span.BinarySearch((lambda, double.NegativeInfinity, 0.0));
+    public override int Below(double lambda) => ~curves.Span.BinarySearch(new CurvePoint(lambda, double.NegativeInfinity, 0));
 
     public override (double Lambda, double Slope) Curve(int rank, double guess) =>
         curves.Span[rank].Imaginary == 0 ? (curves.Span[rank].Lambda, curves.Span[rank].Slope) : (double.NaN, double.NaN);
@@ -92,12 +98,13 @@ internal sealed class DenseCurves : Eigencurves
         return true;
     }
 
-    protected override void Moved(bool countsOnly)
+    /// <summary>Writes the curves at any μ, by rank. Several threads may call this at once.</summary>
+    public void Compute(double mu, bool countsOnly, Span<CurvePoint> points)
     {
         using var scratch = Scratch.Open();
         MatrixSpan<double> matrix = scratch.Copy<double>(a.View), left = matrix, right = matrix, image = scratch.Matrix<double>(Order, Order);
         Span<Complex> values = scratch.Vector<Complex>(Order);
-        Dense.Add(-Mu, c.View, matrix);
+        Dense.Add(-mu, c.View, matrix);
         workspace.StopIfCancelled();
         if (Equation.IsSymmetric)
         {
@@ -118,12 +125,13 @@ internal sealed class DenseCurves : Eigencurves
         bool slopes = !countsOnly || !Equation.IsSymmetric;
         if (slopes)
             Dense.Multiply(c.View, right, image);
-        curves.Resize(Order);
         for (int i = 0; i < Order; i++)
         {
             double slope = slopes ? -Vectors.Dot<double>(left.Column(i), image.Column(i)) / Vectors.Dot<double>(left.Column(i), right.Column(i)) : 0;
-            curves.Span[i] = (values[i].Real, double.IsFinite(slope) ? slope : -side * double.MaxValue, values[i].Imaginary);
+            points[i] = new(values[i].Real, double.IsFinite(slope) ? slope : -side * double.MaxValue, values[i].Imaginary);
         }
-        curves.Span.Sort();
+        points.Sort();
     }
+
+    protected override void Moved(bool countsOnly) => Compute(Mu, countsOnly, curves.Resize(Order));
 }

@@ -16,13 +16,22 @@ internal static class SlicingMethod
     // With ranks or a checkpoint, a round of disks is as large as all before it, within these bounds and however many threads there are.
     private const int LeastSpreadRound = 4, LargestSpreadRound = 1024;
 
-    public static StopReason Solve(in EquationPair problem, TwoParameterMethod inner, EigenvalueCounter counter, Complex target, int count,
+    public static StopReason Solve(in EquationPair problem, DefiniteProblem? definite, EigenvalueCounter counter, Complex target, int count,
         Workspace workspace, ConvergenceMonitor monitor, EigenpairSet found)
     {
         found.Reset(problem, 0);
-        var solver = new SliceSolver(problem, inner, counter, workspace, monitor, found) { Mirrors = !problem.IsComplex };
-        List<Slice>? intervals = CutRealAxis(problem, counter, target.Real, count, solver.IsSpread ? 1 : Cores.Available);
-        StopReason status = intervals is null ? CoverPlane(solver, target, count, monitor, found) : SolveIntervals(solver, intervals, count, monitor, found);
+        var solver = new SliceSolver(problem, MethodChoice.ForSlices(problem, definite), counter, workspace, monitor, found) { Mirrors = !problem.IsComplex };
+        StopReason status;
+        if (definite is not null && !solver.IsSpread && CurveSlicing.Suits(problem, count) && new CurveSlicing(problem, workspace, monitor, found).TrySolve(definite, target.Real, count))
+        {
+            status = monitor.IsCancelled ? StopReason.Cancelled : StopReason.Converged;
+        }
+        else
+        {
+            found.Reset(problem, 0);
+            List<Slice>? intervals = CutRealAxis(problem, counter, target.Real, count, solver.IsSpread ? 1 : Cores.Available);
+            status = intervals is null ? CoverPlane(solver, target, count, monitor, found) : SolveIntervals(solver, intervals, count, monitor, found);
+        }
         monitor.Method = Name;
         found.KeepNearest(target, count);
         return status == StopReason.Converged && found.Count < count ? StopReason.TooFewEigenvalues : status;

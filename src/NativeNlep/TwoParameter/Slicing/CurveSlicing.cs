@@ -1,0 +1,104 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>
+/// Slicing without Krylov spaces, for a definite problem whose equations are small. The counts that cut the real axis come with the value and
+/// slope of every curve λ(μ), which place each crossing well enough for a local iteration. Nothing of length n₁n₂ is formed.
+/// </summary>
+internal sealed class CurveSlicing(EquationPair problem, Workspace workspace, ConvergenceMonitor monitor, EigenpairSet found)
+{
+    // How far from its cubics an eigenvalue may lie, as a share of the gaps beside them.
+    private const double LargestMiss = 0.25;
+
+    // Where the eigenvalue of each pair of curves is kept.
+    private readonly Dictionary<(int, int), int> places = [];
+    private readonly List<CrossingIteration> iterations = [];
+
+    /// <summary>Whether a few eigenvalue problems of the equations cost less than Krylov spaces for this count.</summary>
+    public static bool Suits(in EquationPair problem, int count) => count >= 16 && Math.Max(problem.First.Order, problem.Second.Order) <= 320;
+
+    /// <summary>Returns false if curves lie too close to be told apart, or are not real. A cancelled solve keeps what has converged.</summary>
+    public bool TrySolve(DefiniteProblem definite, double target, int count)
+    {
+        var chart = new CurveChart(definite, target, count, workspace, monitor);
+        for (double[] points = [target]; chart.TryExtend(points);)
+        {
+            Crossing[] wanted = [];
+            for (int more = count; more > wanted.Length; more = CountWithinError(chart, wanted, target, count))
+            {
+                Refine(wanted = chart.Crossings[..more]);
+                points = [.. wanted.Where(crossing => !IsSolved(crossing)).Select(crossing => crossing.Slice.Middle).Distinct()];
+                if (points.Length > 0)
+                    break;
+            }
+            KeepOnly(wanted);
+            monitor.Tell(Math.Min(wanted.Count(IsSolved), count), count);
+            if (points.Length == 0)
+                return true;
+        }
+        return monitor.IsCancelled;
+    }
+
+    /// <summary>A crossing that is listed as further out may truly be nearer than the last one, by as much as the others have moved.</summary>
+    private int CountWithinError(CurveChart chart, Crossing[] solved, double target, int count)
+    {
+        double radius = solved.Take(count).Max(crossing => Math.Abs(Pair(crossing).Mu.Real - target)), moved = solved.Max(crossing => Math.Abs(Pair(crossing).Mu.Real - crossing.Mu));
+        return chart.Crossings.Count(crossing => chart.Distance(crossing) <= radius * (1 + 1e-6) + 4 * moved);
+    }
+
+    private ref Candidate Pair(Crossing crossing) => ref found[places[(crossing.Rank1, crossing.Rank2)]];
+
+    /// <summary>An eigenvalue counts only on its own two curves of the latest chart, so no two crossings can give the same one.</summary>
+    private bool IsSolved(Crossing crossing)
+    {
+        Candidate pair = Pair(crossing);
+        (double lambda, double mu) = (pair.Lambda.Real, pair.Mu.Real);
+        bool IsOn(int equation, int rank) => Math.Abs(lambda - crossing.Slice.Lambda(equation, rank, mu)) + 1e-13 * problem[equation].Size(0, mu) / problem[equation].NormB
+            < LargestMiss * crossing.Slice.Gap(equation, rank, mu);
+        return pair.Accepted && IsOn(0, crossing.Rank1) && IsOn(1, crossing.Rank2);
+    }
+
+    private void KeepOnly(Crossing[] wanted)
+    {
+        bool[] kept = new bool[found.Count];
+        foreach (Crossing crossing in wanted)
+            kept[places[(crossing.Rank1, crossing.Rank2)]] = IsSolved(crossing);
+        for (int i = 0; i < kept.Length; i++)
+            found[i].Accepted = kept[i];
+    }
+
+    private void Refine(Crossing[] wanted)
+    {
+        foreach (Crossing crossing in wanted)
+            places.TryAdd((crossing.Rank1, crossing.Rank2), places.Count);
+        while (found.Count < places.Count)
+            found.Add();
+        Crossing[] open = Array.FindAll(wanted, crossing => !IsSolved(crossing));
+        int threads = Math.Min(Cores.Available, open.Length), next = 0;
+        while (iterations.Count < threads)
+            iterations.Add(new(workspace));
+        Cores.For(threads, 0, (_, thread) =>
+        {
+            for (int index; (index = Interlocked.Increment(ref next) - 1) < open.Length;)
+                Refine(iterations[thread], open[index], places[(open[index].Rank1, open[index].Rank2)]);
+        });
+    }
+
+    private void Refine(CrossingIteration iteration, Crossing crossing, int place)
+    {
+        using var scratch = Scratch.Open();
+        Span<double> x = scratch.Vector<double>(problem.First.Order), y = scratch.Vector<double>(problem.Second.Order);
+        var random = new SeededRandom(monitor.Options.Seed);
+        random.Fill<double>(x);
+        random.Fill<double>(y);
+        (double lambda, double mu) = (crossing.Slice.Lambda(0, crossing.Rank1, crossing.Mu), crossing.Mu);
+        bool converged = iteration.Iterate(problem, ref lambda, ref mu, x, y, monitor);
+        double residual = problem.Residual<double>(lambda, mu, x, y);
+        found[place] = new() { Lambda = lambda, Mu = mu, RitzValue = mu, Residual = residual, Accepted = converged && residual <= Math.Max(monitor.Options.Tolerance, 1e-13) };
+        Vectors.Convert<double, Complex>(x, found.X(place));
+        Vectors.Convert<double, Complex>(y, found.Y(place));
+        Vectors.Standardize(found.X(place));
+        Vectors.Standardize(found.Y(place));
+    }
+}
