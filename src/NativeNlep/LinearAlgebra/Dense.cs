@@ -83,9 +83,12 @@ internal static class Dense
         {
             for (int i = 0; i < a.Rows; i++)
             {
-                Span<T> column = destination.Column(i);
-                for (int j = first; j < Math.Min(first + Tile, a.Columns); j++)
-                    column[j] = op == Op.Adjoint ? Scalar.Conjugate(a[i, j]) : a[i, j];
+                Span<T> run = destination.Column(i)[first..Math.Min(first + Tile, a.Columns)];
+                ref T corner = ref Unsafe.AsRef(in a[i, first]);
+                for (int j = 0; j < run.Length; j++)
+                    run[j] = Unsafe.Add(ref corner, (nint)j * a.Stride);
+                if (op == Op.Adjoint)
+                    Vectors.Conjugate(run);
             }
         }
     }

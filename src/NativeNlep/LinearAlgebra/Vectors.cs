@@ -45,6 +45,20 @@ internal static unsafe class Vectors
         return largest * Math.Sqrt(sum);
     }
 
+    /// <summary>The 1-norm.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double SumOfSizes<T>(ReadOnlySpan<T> x) where T : unmanaged
+    {
+        Vector<double> lanes = default;
+        int i = 0;
+        for (; !Scalar.IsComplex<T>() && i + Vector<double>.Count <= x.Length; i += Vector<double>.Count)
+            lanes += Vector.Abs(new Vector<double>(Scalar.Parts(x)[i..]));
+        double sum = Vector.Sum(lanes);
+        for (; i < x.Length; i++)
+            sum += Scalar.Abs(x[i]);
+        return sum;
+    }
+
     /// <summary>The largest real or imaginary part in size.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Largest<T>(ReadOnlySpan<T> x) where T : unmanaged

@@ -59,22 +59,20 @@ internal sealed partial class RationalPencil<T>(Workspace workspace) where T : u
     {
         using var scratch = Scratch.Open();
         int active = Size - Locked;
-        MatrixSpan<T> shifted = scratch.Matrix<T>(active + 1, active + 1);
         bool lastRowIsZero = true;
-        for (int j = 0; j < active; j++)
-        {
-            for (int i = 0; i <= active; i++)
-                shifted[i, j] = pole.Nu * H[Locked + i, Locked + j] - pole.Mu * K[Locked + i, Locked + j];
-            lastRowIsZero &= Scalar.Abs1(shifted[active, j]) <= 8 * Scalar.Epsilon * Scalar.Abs1(pole.Nu * H[Size, Locked + j]);
-        }
+        for (int j = Locked; j < Size; j++)
+            lastRowIsZero &= Scalar.Abs1(pole.Nu * H[Size, j] - pole.Mu * K[Size, j]) <= 8 * Scalar.Epsilon * Scalar.Abs1(pole.Nu * H[Size, j]);
         continuation[..Size].Clear();
         continuation[Size] = T.One;
 
         // So it is whenever the pole repeats.
         if (lastRowIsZero)
             return;
+        MatrixSpan<T> shifted = scratch.Matrix<T>(active + 1, active + 1);
         Span<T> tau = scratch.Vector<T>(active);
-        shifted.Column(active).Clear();
+        shifted.Clear();
+        Dense.Add<T>(pole.Nu, H[Locked..(Size + 1), Locked..Size], shifted[.., ..active]);
+        Dense.Add<T>(-pole.Mu, K[Locked..(Size + 1), Locked..Size], shifted[.., ..active]);
         Lapack.Geqrf(shifted[.., ..active], tau);
         Lapack.Orgqr<T>(shifted, tau);
         shifted.Column(active).CopyTo(continuation[Locked..]);

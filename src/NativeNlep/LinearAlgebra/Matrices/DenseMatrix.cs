@@ -21,12 +21,7 @@ internal sealed class DenseMatrix<T>(ReadOnlyMemory<T> entries, int rows, int co
     {
         double norm = 0;
         for (int j = 0; j < Columns; j++)
-        {
-            double sum = 0;
-            foreach (T entry in View.Column(j))
-                sum += Scalar.Abs(entry);
-            norm = Math.Max(norm, sum);
-        }
+            norm = Math.Max(norm, Vectors.SumOfSizes(View.Column(j)));
         return norm;
     }
 
@@ -47,6 +42,18 @@ internal sealed class DenseMatrix<T>(ReadOnlyMemory<T> entries, int rows, int co
             }
         }
         return pattern;
+    }
+
+    internal override int ListColumn(int column, Span<int> rowOf, Span<T> valueOf)
+    {
+        ReadOnlySpan<T> all = View.Column(column);
+        int count = 0;
+        for (int i = 0; i < all.Length; i++)
+        {
+            if (!T.IsZero(all[i]))
+                (rowOf[count], valueOf[count++]) = (i, all[i]);
+        }
+        return count;
     }
 
     private protected override T Entry(int row, int column) => View[row, column];

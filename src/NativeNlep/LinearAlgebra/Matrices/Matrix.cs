@@ -180,24 +180,29 @@ public abstract class Matrix<T> : Matrix where T : unmanaged, INumberBase<T>
 
     internal sealed override bool IsSymmetric(double relativeTolerance)
     {
-        if (Rows != Columns)
-            return false;
+        if (Rows != Columns || IsStoredSymmetrically())
+            return Rows == Columns;
         using var scratch = Scratch.Open();
         Span<int> rowOf = scratch.Vector<int>(Rows);
         Span<T> valueOf = scratch.Vector<T>(Rows);
         Span<double> rootOfLargest = scratch.Vector<double>(Rows);
-        for (int j = 0; j < Columns; j++)
-            rootOfLargest[j] = relativeTolerance > 0 ? Math.Sqrt(Vectors.Largest<T>(valueOf[..ListColumn(j, rowOf, valueOf)])) : 0;
+
+        // Most pairs are equal, or show at once that the matrix is unsymmetric, so the size of a column is found only when it is needed.
+        rootOfLargest.Fill(relativeTolerance > 0 ? -1 : 0);
         for (int j = 0; j < Columns; j++)
         {
             for (int k = ListColumn(j, rowOf, valueOf) - 1; k >= 0; k--)
             {
-                if (!(Scalar.Abs1(valueOf[k] - Entry(j, rowOf[k])) <= relativeTolerance * rootOfLargest[j] * rootOfLargest[rowOf[k]]))
+                double difference = Scalar.Abs1(valueOf[k] - Entry(j, rowOf[k]));
+                if (difference != 0 && !(difference <= relativeTolerance * RootOfLargest(j, rootOfLargest) * RootOfLargest(rowOf[k], rootOfLargest)))
                     return false;
             }
         }
         return true;
     }
+
+    /// <summary>A quick way to see that A = Aᵀ exactly, where the storage has one. False proves nothing.</summary>
+    private protected virtual bool IsStoredSymmetrically() => false;
 
     private protected abstract T Entry(int row, int column);
 
@@ -206,5 +211,12 @@ public abstract class Matrix<T> : Matrix where T : unmanaged, INumberBase<T>
         var wide = new Complex[values.Length];
         Vectors.Convert<T, Complex>(values, wide);
         return wide;
+    }
+
+    private double RootOfLargest(int column, Span<double> known)
+    {
+        using var scratch = Scratch.Open();
+        Span<T> values = scratch.Vector<T>(Rows);
+        return known[column] >= 0 ? known[column] : known[column] = Math.Sqrt(Vectors.Largest<T>(values[..ListColumn(column, scratch.Vector<int>(Rows), values)]));
     }
 }

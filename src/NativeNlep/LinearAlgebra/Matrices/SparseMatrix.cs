@@ -114,6 +114,26 @@ internal sealed class SparseMatrix<T>(int rows, int columns, int[] starts, int[]
         return count;
     }
 
+    /// <summary>As the columns go by, the mirror image of each entry must be the next one in the column of its row.</summary>
+    private protected override bool IsStoredSymmetrically()
+    {
+        using var scratch = Scratch.Open();
+        ReadOnlySpan<int> rowOf = RowIndices, startOf = Starts;
+        ReadOnlySpan<T> entries = Values;
+        Span<int> next = scratch.Vector<int>(Columns);
+        startOf[..Columns].CopyTo(next);
+        for (int j = 0; j < next.Length; j++)
+        {
+            for (int k = next[j]; k < startOf[j + 1]; k++)
+            {
+                int mirror = next[rowOf[k]]++;
+                if (mirror >= startOf[rowOf[k] + 1] || rowOf[mirror] != j || entries[mirror] != entries[k])
+                    return false;
+            }
+        }
+        return true;
+    }
+
     private protected override T Entry(int row, int column)
     {
         int k = Array.BinarySearch(rowIndices, starts[column], starts[column + 1] - starts[column], row);
@@ -124,6 +144,8 @@ internal sealed class SparseMatrix<T>(int rows, int columns, int[] starts, int[]
     private protected override void MultiplyChecked<TVector>(Op op, TVector alpha, ReadOnlyMatrixSpan<TVector> x, TVector beta, MatrixSpan<TVector> y)
     {
         Dense.Scale(beta, y);
+        ReadOnlySpan<int> starts = Starts, rowIndices = RowIndices;
+        ReadOnlySpan<T> values = Values;
         for (int c = 0; c < x.Columns; c++)
         {
             ReadOnlySpan<TVector> input = x.Column(c);
@@ -134,7 +156,7 @@ internal sealed class SparseMatrix<T>(int rows, int columns, int[] starts, int[]
                     continue;
                 if (op == Op.None)
                 {
-                    AddColumn(rowIndices.AsSpan(starts[j]..starts[j + 1]), values.AsSpan(starts[j]), alpha * input[j], output);
+                    AddColumn(rowIndices[starts[j]..starts[j + 1]], values[starts[j]..starts[j + 1]], alpha * input[j], output);
                     continue;
                 }
                 TVector sum = TVector.Zero;

@@ -127,12 +127,12 @@ internal sealed class CompactBasis(Workspace workspace)
     }
 
     /// <summary>V ← V · rotation, and then Q is cut down to what the new vectors need, by their singular value decomposition.</summary>
-    public void Rotate(ReadOnlyMatrixSpan<Complex> rotation, bool compress)
+    public void Rotate(ReadOnlyMatrixSpan<Complex> rotation)
     {
         using var scratch = Scratch.Open();
         int vectors = rotation.Columns, width = vectors * blocks, least = Math.Min(Rank, width);
         Dense.Rotate(coordinates.View[..Length, ..rotation.Rows], rotation);
-        if (!compress || Rank <= Math.Min(vectors + blocks, width))
+        if (Rank <= Math.Min(vectors + blocks, width))
             return;
 
         // The weights of all blocks, stacked, are W = U Σ Vᴴ. So the blocks are Q Wᵀ = (Q V̄) Σ Uᵀ.

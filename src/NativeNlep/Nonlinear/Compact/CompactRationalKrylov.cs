@@ -240,7 +240,7 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
     private void Restart(ReadOnlySpan<bool> keep, bool lockAll)
     {
         ReadOnlyMatrixSpan<Complex> rotation = pencil.Restart(keep, lockAll);
-        basis.Rotate(rotation, compress: true);
+        basis.Rotate(rotation);
         amplification.Rotate(rotation);
     }
 

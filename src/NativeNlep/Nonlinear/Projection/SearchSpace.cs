@@ -77,10 +77,10 @@ internal sealed class SearchSpace<T> : ProjectedProblem where T : unmanaged, INu
     /// <summary>x ← W y.</summary>
     public void LiftLeft<TVector>(ReadOnlySpan<Complex> y, Span<TVector> x) where TVector : unmanaged, INumberBase<TVector> => Combine(TestBasis, y, x);
 
-    /// <summary>Locks an eigenpair that is no Ritz pair of this space, after adding its vector, and w as <see cref="Add"/> does.</summary>
-    public void Lock(Complex value, ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> w = default)
+    /// <summary>Locks an eigenpair that is no Ritz pair of this space, after adding its vector.</summary>
+    public void Lock(Complex value, ReadOnlySpan<Complex> x)
     {
-        Add(x, w);
+        Add(x);
         var y = new Complex[Size];
         Dense.Apply<T, Complex>(Op.Adjoint, 1, Basis, x, 0, y.AsSpan());
         Vectors.Normalize<Complex>(y);
