@@ -89,7 +89,10 @@ internal static class LocalSearch
 
         // Where T grows faster than a power its eigenvalues mostly have no end, so the lack of a count does not excuse the claim.
         return scale > 0 && (Missing(1.3 * scale) > 0 || (Missing(37 * scale) is int far ? far > 0
-            : found.Count > 0 && (run.Function.Overflows(target - 37 * scale) || run.Function.Overflows(target + 37 * scale))));
+            : found.Count > 0 && GrowsFast(37 * scale)));
+
+        bool GrowsFast(double radius) => run.Function.Overflows(target - radius) || run.Function.Overflows(target + radius)
+            || (run.Function is SplitFunction split && NearestSearch.Swings(split, target, radius));
     }
 
     /// <summary>A value on the edge may have been computed just outside it.</summary>

@@ -125,7 +125,8 @@ internal static class NearestSearch
 
     private static IEnumerable<Complex> Circle(Complex centre, double radius) => Enumerable.Range(0, 12).Select(k => centre + Complex.FromPolarCoordinates(radius, 0.1 + k * Math.PI / 6));
 
-    private static bool Swings(SplitFunction function, Complex centre, double radius) => function.Functions.Any(f =>
+    /// <summary>Whether a function grows faster than a moderate power on the way to the edge of a disk.</summary>
+    public static bool Swings(SplitFunction function, Complex centre, double radius) => function.Functions.Any(f =>
         f.AsRational() is null && !(Circle(centre, radius).Max(f.Size) <= Math.Min(100 * Circle(centre, radius / 2).Max(f.Size), double.MaxValue)));
 
     public static bool Overflows(MatrixFunction function, Complex centre, double radius) =>
