@@ -118,8 +118,12 @@ internal sealed class Audit
         {
             double near = isOne ? 2 * extent
                 : Split * Math.Min(extent, (pair.Value - centre).Magnitude + Central * extent) + RelativeTie * pair.Value.Magnitude + TieInResolutions * resolution;
-            if (!settled.Contains(pair) && kept.Contains(pair) && !run.Monitor.IsCancelled && kept.FindAll(other => (other.Value - pair.Value).Magnitude <= near) is { Count: > 1 } group)
+
+            // Rounding splits a value near the centre as widely as any other, and then the vectors tell it from close neighbours.
+            bool Belongs(Eigenpair other) => (other.Value - pair.Value).Magnitude is var apart && (apart <= near || (apart <= Split * extent && AreOneValue(pair, other)));
+            if (!settled.Contains(pair) && kept.Contains(pair) && !run.Monitor.IsCancelled && kept.FindAll(Belongs) is { Count: > 1 } group)
             {
+                near = group.Max(other => (other.Value - pair.Value).Magnitude) is var width && width > near ? 2 * width : near;
                 if (FinalRefinement.IsPossible(run) && Dependent(group).Count > 0)
                     group = group.ConvertAll(copy => kept[kept.IndexOf(copy)] = FinalRefinement.Of(run, copy, near));
                 settled.UnionWith(group);
