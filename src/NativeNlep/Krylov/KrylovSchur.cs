@@ -11,6 +11,8 @@ internal static class KrylovSchur<T> where T : unmanaged, INumberBase<T>
     // A random start gets this many steps to show an eigenvalue before its best Ritz value is believed.
     public const int LeastSteps = 8;
 
+    private const int LongFrom = 10_000;
+
     /// <summary>From a new random start, goes on until the best <paramref name="wanted"/> eigenvalues are locked, with those that already are.</summary>
     public static StopReason Converge(KrylovDecomposition<T> krylov, ILinearOperator<T> op, in KrylovTask task, int wanted, ConvergenceMonitor monitor, ref SeededRandom random)
     {
@@ -28,7 +30,7 @@ internal static class KrylovSchur<T> where T : unmanaged, INumberBase<T>
             {
                 if (monitor.IsCancelled)
                     return Salvage(krylov, size, task, monitor);
-                size = Expand(krylov, op, size, monitor, ref random);
+                size = Expand(krylov, op, size, task, monitor, ref random);
                 full = size + block > krylov.Capacity;
             }
 
@@ -80,13 +82,16 @@ internal static class KrylovSchur<T> where T : unmanaged, INumberBase<T>
         return CountConverged(krylov.RitzForm, values, Dense.Largest(krylov.RitzForm), coupling, task, wanted);
     }
 
-    private static int Expand(KrylovDecomposition<T> krylov, ILinearOperator<T> op, int size, ConvergenceMonitor monitor, ref SeededRandom random)
+    private static int Expand(KrylovDecomposition<T> krylov, ILinearOperator<T> op, int size, in KrylovTask task, ConvergenceMonitor monitor, ref SeededRandom random)
     {
         int next = size + krylov.Block, end = next + krylov.Block;
         op.ApplyBlock(krylov.Basis[.., size..next], krylov.Basis[.., next..end]);
         monitor.CountApplications(krylov.Block);
         Check.Finite<T>(krylov.Basis[.., next..end], "The operator's result");
-        GramSchmidt.Extend(krylov.Basis[.., ..end], next, krylov.Projection[..end, size..next], ref random);
+
+        // A sweep through long vectors is dear, and a loss of orthogonality far below the tolerance does no harm.
+        double bearable = op.Order >= LongFrom ? Math.Min(task.Tolerance / 100, 1e-12) : 0;
+        GramSchmidt.Extend(krylov.Basis[.., ..end], next, krylov.Projection[..end, size..next], ref random, bearable);
         return next;
     }
 

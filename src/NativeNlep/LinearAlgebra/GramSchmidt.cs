@@ -15,8 +15,9 @@ internal static class GramSchmidt
     /// <summary>
     /// Makes the columns from <paramref name="first"/> on orthonormal to all before them, so that the old ones are basis · coefficients.
     /// A dependent column gets a zero on the diagonal and gives way to a random one, or to zero if the space is full.
+    /// A caller that can bear some loss of orthogonality names it, and is often spared a sweep.
     /// </summary>
-    public static void Extend<T>(MatrixSpan<T> basis, int first, MatrixSpan<T> coefficients, ref SeededRandom random) where T : unmanaged, INumberBase<T>
+    public static void Extend<T>(MatrixSpan<T> basis, int first, MatrixSpan<T> coefficients, ref SeededRandom random, double bearable = 0) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Scratch.Open();
         int width = basis.Columns - first;
@@ -24,7 +25,7 @@ internal static class GramSchmidt
         for (int c = 0; c < width; c++)
             norms[c] = Vectors.Norm<T>(basis.Column(first + c));
         coefficients.Clear();
-        Project(basis[.., ..first], basis[.., first..], coefficients[..first, ..]);
+        Project(basis[.., ..first], basis[.., first..], coefficients[..first, ..], bearable);
 
         for (int c = 0, j = first; c < width; c++, j++)
         {
@@ -69,8 +70,15 @@ internal static class GramSchmidt
         Begin(v, w, components, scratch).Run(subtract: false, measure: true);
     }
 
+    /// <summary>W ← W − V · components, in one pass through V.</summary>
+    public static void Subtract<T>(ReadOnlyMatrixSpan<T> v, MatrixSpan<T> w, MatrixSpan<T> components) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Scratch.Open();
+        Begin(v, w, scratch.Copy<T>(components), scratch).Run(subtract: true, measure: false);
+    }
+
     /// <summary>Removes from W its components along the orthonormal V, and adds them to the coefficients.</summary>
-    public static void Project<T>(ReadOnlyMatrixSpan<T> v, MatrixSpan<T> w, MatrixSpan<T> coefficients) where T : unmanaged, INumberBase<T>
+    public static void Project<T>(ReadOnlyMatrixSpan<T> v, MatrixSpan<T> w, MatrixSpan<T> coefficients, double bearable = 0) where T : unmanaged, INumberBase<T>
     {
         if (v.IsEmpty || w.IsEmpty)
             return;
@@ -82,7 +90,7 @@ internal static class GramSchmidt
 
         bool orthogonal = true;
         for (int c = 0; c < w.Columns && orthogonal; c++)
-            orthogonal = Vectors.Norm<T>(sweep.Components.Column(c)) <= Negligible * Vectors.Norm<T>(w.Column(c));
+            orthogonal = Vectors.Norm<T>(sweep.Components.Column(c)) <= Math.Max(Negligible, bearable) * Vectors.Norm<T>(w.Column(c));
         if (orthogonal)
             return;
         Dense.Add(T.One, sweep.Components, coefficients);

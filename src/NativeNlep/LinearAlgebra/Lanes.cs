@@ -17,8 +17,6 @@ internal unsafe interface ILanes<TSelf> where TSelf : unmanaged, ILanes<TSelf>
 
     static abstract TSelf operator +(TSelf a, TSelf b);
 
-    static abstract TSelf operator -(TSelf a, TSelf b);
-
     static abstract TSelf operator *(TSelf a, TSelf b);
 
     static abstract TSelf operator /(TSelf a, TSelf b);
@@ -33,8 +31,6 @@ internal unsafe interface ILanes<TSelf> where TSelf : unmanaged, ILanes<TSelf>
 
     /// <summary>This minus a · b.</summary>
     TSelf SubtractProduct(TSelf a, TSelf b);
-
-    TSelf Sqrt();
 
     /// <summary>The first where a lane of this is zero, and the second where it is not.</summary>
     TSelf WhereZero(TSelf first, TSelf second);
@@ -100,9 +96,6 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
     public static Lanes512 operator +(Lanes512 a, Lanes512 b) => new(a.value + b.value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 operator -(Lanes512 a, Lanes512 b) => new(a.value - b.value);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 operator *(Lanes512 a, Lanes512 b) => new(a.value * b.value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -119,9 +112,6 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes512 SubtractProduct(Lanes512 a, Lanes512 b) => new(Vector512.MultiplyAddEstimate(-a.value, b.value, value));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Lanes512 Sqrt() => new(Vector512.Sqrt(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes512 WhereZero(Lanes512 first, Lanes512 second) => new(Vector512.ConditionalSelect(Vector512.IsZero(value), first.value, second.value));
@@ -152,9 +142,6 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
     public static Lanes256 operator +(Lanes256 a, Lanes256 b) => new(a.value + b.value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 operator -(Lanes256 a, Lanes256 b) => new(a.value - b.value);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 operator *(Lanes256 a, Lanes256 b) => new(a.value * b.value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -171,9 +158,6 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes256 SubtractProduct(Lanes256 a, Lanes256 b) => new(Vector256.MultiplyAddEstimate(-a.value, b.value, value));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Lanes256 Sqrt() => new(Vector256.Sqrt(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes256 WhereZero(Lanes256 first, Lanes256 second) => new(Vector256.ConditionalSelect(Vector256.IsZero(value), first.value, second.value));
@@ -204,9 +188,6 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes
     public static Lanes128 operator +(Lanes128 a, Lanes128 b) => new(a.value + b.value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 operator -(Lanes128 a, Lanes128 b) => new(a.value - b.value);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 operator *(Lanes128 a, Lanes128 b) => new(a.value * b.value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -223,9 +204,6 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes128 SubtractProduct(Lanes128 a, Lanes128 b) => new(Vector128.MultiplyAddEstimate(-a.value, b.value, value));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Lanes128 Sqrt() => new(Vector128.Sqrt(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes128 WhereZero(Lanes128 first, Lanes128 second) => new(Vector128.ConditionalSelect(Vector128.IsZero(value), first.value, second.value));

@@ -67,8 +67,7 @@ internal sealed class CorrectedFactorization(Workspace workspace, Factorization<
         }
         else
         {
-            small.Clear();
-            Skinny.AddComponents<double>(z.View, parts, small);
+            GramSchmidt.Measure<double>(z.View, parts, small);
         }
 
         Dense.Join(small, weights);
@@ -77,7 +76,7 @@ internal sealed class CorrectedFactorization(Workspace workspace, Factorization<
         Dense.Split(weights, small);
         if (op == Op.None)
         {
-            Skinny.SubtractComponents<double>(z.View, parts, small);
+            GramSchmidt.Subtract<double>(z.View, parts, small);
         }
         else
         {

@@ -7,7 +7,7 @@ namespace NativeNlep.LinearAlgebra;
 /// and an overflow shows in the result, which the caller checks.
 /// </summary>
 /// <param name="a">The lanes of the first entry of A. Entries follow by columns, and the imaginary parts after all real ones.</param>
-/// <param name="b">Likewise for B.</param>
+/// <param name="b">Likewise for B. In a real 2 × 2 block [d p; q d], s = √(−q/p) stands in the place of q.</param>
 /// <param name="stride">The distance between two entries of A or B.</param>
 /// <param name="x">Likewise for C, without gaps. It is overwritten with X.</param>
 internal readonly unsafe struct SylvesterTiles<TLanes>(double* a, double* b, nint stride, double* x) where TLanes : unmanaged, ILanes<TLanes>
@@ -73,10 +73,9 @@ internal readonly unsafe struct SylvesterTiles<TLanes>(double* a, double* b, nin
             (c11, c21, c12, c22) = (c11.SubtractProduct(u1, v1), c21.SubtractProduct(u2, v1), c12.SubtractProduct(u1, v2), c22.SubtractProduct(u2, v2));
         }
 
-        // With B = [d p; q d] and s = √(−q/p), the vector x₁ + i s x₂ solves a system with the shift d + i s p. Where q = 0, so is s, and this gives x₁ alone.
+        // The vector x₁ + i s x₂ solves a system with the shift d + i s p. Where s = 0 that gives x₁ alone.
         // Cramer's rule is forward stable for two unknowns.
-        TLanes p = B(j, j + 1), q = B(j + 1, j), one = TLanes.Broadcast(1), s = q.WhereZero(default, (default(TLanes) - q / p).Sqrt());
-        TLanes a12 = A(i, i + 1), a21 = A(i + 1, i);
+        TLanes p = B(j, j + 1), s = B(j + 1, j), a12 = A(i, i + 1), a21 = A(i + 1, i);
         LaneComplex a11 = new(A(i, i) + B(j, j), s * p), a22 = new(A(i + 1, i + 1) + B(j, j), s * p), c1 = new(c11, s * c12), c2 = new(c21, s * c22);
         LaneComplex inverse = (a11 * a22).SubtractMultiple(a12, new(a21, default)).Reciprocal();
         LaneComplex x1 = (a22 * c1).SubtractMultiple(a12, c2) * inverse, x2 = (a11 * c2).SubtractMultiple(a21, c1) * inverse;
@@ -84,10 +83,10 @@ internal readonly unsafe struct SylvesterTiles<TLanes>(double* a, double* b, nin
         SetX(i + 1, j, x2.Real);
 
         // The second column of a triangular block has a shift of its own.
-        TLanes d1 = A(i, i) + B(j + 1, j + 1), d2 = A(i + 1, i + 1) + B(j + 1, j + 1), factor = one / q.WhereZero((d1 * d2).SubtractProduct(a12, a21), s);
+        TLanes d1 = A(i, i) + B(j + 1, j + 1), d2 = A(i + 1, i + 1) + B(j + 1, j + 1), factor = TLanes.Broadcast(1) / s.WhereZero((d1 * d2).SubtractProduct(a12, a21), s);
         (c12, c22) = (c12.SubtractProduct(p, x1.Real), c22.SubtractProduct(p, x2.Real));
-        SetX(i, j + 1, factor * q.WhereZero((d2 * c12).SubtractProduct(a12, c22), x1.Imaginary));
-        SetX(i + 1, j + 1, factor * q.WhereZero((d1 * c22).SubtractProduct(a21, c12), x2.Imaginary));
+        SetX(i, j + 1, factor * s.WhereZero((d2 * c12).SubtractProduct(a12, c22), x1.Imaginary));
+        SetX(i + 1, j + 1, factor * s.WhereZero((d1 * c22).SubtractProduct(a21, c12), x2.Imaginary));
     }
 
     [method: MethodImpl(MethodImplOptions.AggressiveInlining)]

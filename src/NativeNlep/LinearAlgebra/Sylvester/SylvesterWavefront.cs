@@ -27,6 +27,11 @@ internal readonly unsafe ref struct SylvesterWavefront<T>(ReadOnlyMatrixSpan<T> 
         left.Load(a, rows, rows, upper: true);
         right.Load(b, columns, columns, upper: true);
         x.Load(c, rows, columns, upper: false);
+        for (int j = 0; j < columns.Length && !Scalar.IsComplex<T>(); j += 2)
+        {
+            double* block = right[j / Side, j / Side] + j % Side * (Side + 1);
+            block[1] = block[1] == 0 ? 0 : Math.Sqrt(Math.Abs(block[1])) / Math.Sqrt(Math.Abs(block[Side]));
+        }
         int down = rows.Length / Side, across = columns.Length / Side, stride = Math.Max(down, across) + TLanes.Count;
         double* ofLeft = Diagonal(left, rows, stride, scratch), ofRight = Diagonal(right, columns, stride, scratch);
         var lanes = (double*)Unsafe.AsPointer(ref scratch.Vector<double>(Entries * TLanes.Count)[0]);

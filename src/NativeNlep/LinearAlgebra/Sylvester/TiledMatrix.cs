@@ -42,7 +42,7 @@ internal readonly unsafe struct TiledMatrix<T> where T : unmanaged, INumberBase<
             if (columns[j] < 0)
                 spread.Clear();
             for (int r = 0; columns[j] >= 0 && r < runs.Length && runs[r].Place < end; r++)
-                source.Column(columns[j]).Slice(runs[r].Row, runs[r].Length).CopyTo(spread[runs[r].Place..]);
+                source.Column(columns[j]).Slice(runs[r].Row, Math.Min(runs[r].Length, end - runs[r].Place)).CopyTo(spread[runs[r].Place..]);
             for (double* from = parts, to = this[0, j / Side] + j % Side * Side, last = to + end / Side * Down; to < last; from += Down / Side, to += Down)
             {
                 if (!Scalar.IsComplex<T>())

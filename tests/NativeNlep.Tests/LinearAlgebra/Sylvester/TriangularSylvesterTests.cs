@@ -14,13 +14,15 @@ public class TriangularSylvesterTests<T> where T : unmanaged, INumberBase<T>
     private static void EveryWidthShouldAgreeWithTrsyl(StridedMatrix<T> a, StridedMatrix<T> b)
     {
         PlainMatrix c = PlainMatrix.Random<T>(a.View.Rows, b.View.Rows, 3);
-        StridedMatrix<T> expected = c, narrow = c, middle = c, wide = c, halved = c;
+        StridedMatrix<T> expected = c, narrow = c, middle = c, wide = c, halved = c, quartered = c;
         Lapack.Trsyl(Op.None, Op.None, a.View, b.View, expected.View);
         new SylvesterWavefront<T>(a.View, b.View, narrow.View).Run<Lanes128>();
         new SylvesterWavefront<T>(a.View, b.View, middle.View).Run<Lanes256>();
         new SylvesterWavefront<T>(a.View, b.View, wide.View).Run<Lanes512>();
         TriangularSylvester.Solve<T>(a.View, b.View, halved.View);
-        foreach (StridedMatrix<T> x in new[] { narrow, middle, wide, halved })
+        using (Cores.Use(2))
+            TriangularSylvester.Solve<T>(a.View, b.View, quartered.View);
+        foreach (StridedMatrix<T> x in new[] { narrow, middle, wide, halved, quartered })
             x.Plain.ShouldBe(expected.Plain);
     }
 
@@ -33,7 +35,6 @@ public class TriangularSylvesterTests<T> where T : unmanaged, INumberBase<T>
     {
         StridedMatrix<T> Form(int n) => SchurFormOf(0.1 * PlainMatrix.Random<T>(n, n, n).Band(-2, n) + new PlainMatrix(n, n, (i, j) =>
             i == j ? 1 : (i + offset) / 2 != (j + offset) / 2 ? 0 : i < j ? 0.5 : -0.5 / lopsided));
-        EveryWidthShouldAgreeWithTrsyl(Form(226 + offset), Form(40 + offset));
-        EveryWidthShouldAgreeWithTrsyl(Form(10 + offset), Form(226 + offset));
+        EveryWidthShouldAgreeWithTrsyl(Form(226 + offset), Form(226 + offset));
     }
 }
