@@ -34,7 +34,7 @@ public class NonlinearPitfallTests
         IReadOnlyDictionary<string, Matrix> m = MatrixFile.Read(DataPaths.Nlevp("sandwich_beam_168.mat"));
         ScalarFunction s = Pow(new Complex(0, 8.23e-9) * Z, 0.675);
         var damping = new Function((3.504e5 + 3.062e9 * s) / (1 + s), "(3.504e5 + 3.062e9*(8.23e-9i*z)^0.675)/(1 + (8.23e-9i*z)^0.675)");
-        EveryMethod([(One, m["Ke"]), (new(-Z * Z, "-z^2"), m["M"]), (damping, m["Kv"])], null, Unnumbered(Spectra.SandwichValues, 2, 3000) with { Tolerance = 1e-8 }, Skip.Dense | Skip.Library);
+        EveryMethod([(One, m["Ke"]), (new(-Z * Z, "-z^2"), m["M"]), (damping, m["Kv"])], null, Unnumbered(Spectra.SandwichValues, 2, 3000) with { Tolerance = 1e-8 }, Skip.Dense);
     }
 
     [Test]
@@ -95,7 +95,7 @@ public class NonlinearPitfallTests
         Area disk = Area.Disk(centre, radius);
         Truth truth = Truth.Of(Enumerable.Range(1, 10).Select(k => (Complex)(-k)).Where(disk.Region.Contains));
         Check(Ladder(20), disk, truth, analytic: true);
-        EveryMethod(Ladder(1000), disk, truth, Skip.Dense | Skip.Library);
+        EveryMethod(Ladder(1000), disk, truth, Skip.Dense);
     }
 
     [Test]

@@ -38,10 +38,10 @@ public class TwoParameterPitfallTests
         Nearest(from i in Enumerable.Range(1, n) from j in Enumerable.Range(1, n) select ((Complex)((i + j) / 2.0), (Complex)((i - j) / 2.0)), count));
 
     [Test]
-    public void MathieuHasANeumannEquationAndItsTenthValueIsTheTenth() => EveryMethod(Problems.Mathieu(28, 18), Nearest(PiEvenModes(), 10) with { Tolerance = 1e-8 }, Skip.Library);
+    public void MathieuHasANeumannEquationAndItsTenthValueIsTheTenth() => EveryMethod(Problems.Mathieu(28, 18), Nearest(PiEvenModes(), 10) with { Tolerance = 1e-8 });
 
     [Test]
-    public void MathieuHasNoRealEigenvectorBasisAtAHighTarget() => EveryMethod(Problems.Mathieu(93, 45), Nearest(PiEvenModes(), 3, 800) with { Tolerance = 1e-8 }, Skip.Dense | Skip.Library);
+    public void MathieuHasNoRealEigenvectorBasisAtAHighTarget() => EveryMethod(Problems.Mathieu(93, 45), Nearest(PiEvenModes(), 3, 800) with { Tolerance = 1e-8 }, Skip.Dense);
 
     [Test]
     public void ASmallBackwardErrorIsNoProofForLame()

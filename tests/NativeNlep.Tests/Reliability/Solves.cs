@@ -76,6 +76,10 @@ internal static class Solves
         Add("twopar indefinite", s => random.Solve(5, 0, s.On(new TwoParameterOptions { Confirm = Confirmation.Always }), s.Cancellation));
         Add("twopar all", s => small.SolveAll(s.On(new TwoParameterOptions()), s.Cancellation));
         Add("twopar index", s => mathieu.SolveByIndex(2, 1, s.On(new TwoParameterOptions()), s.Cancellation));
+        Add("twopar davidson", s => mathieu.SolveJacobiDavidson(3, default, s.On(new JacobiDavidsonOptions()), s.Cancellation));
+        Add("twopar refine", s => mathieu.Refine(1, 2.7, options: s.On(new TwoParameterOptions()), cancellation: s.Cancellation));
+        var determinants = new OperatorDeterminantPencil<double>(new(random.B1, random.A1, random.B2, random.A2), new(random.B1, random.C1, random.B2, random.C2));
+        Add("indefinite determinants", s => determinants.SolveSmallest(5, s.On(new KrylovOptions()), s.Cancellation));
         Add("ellipse", s => EllipticMembrane.Modes(2, 1, 12, s.On(new EllipseOptions()), s.Cancellation));
         Add("ellipse collocated", s => EllipticMembrane.Modes(2, 1, 4, s.On(new EllipseOptions { Points = (14, 12) }), s.Cancellation));
 
@@ -88,6 +92,9 @@ internal static class Solves
         }
         Add("nonlinear all", s => SplitProblem.Polynomial(Chain(12), Matrix.Identity<double>(12), Chain(12)).SolveAll(s.On(new NonlinearOptions()), s.Cancellation));
         Add("nonlinear sparse", s => Delayed(Grids.Store(Grid, MatrixStructure.Sparse)).Solve(Region.Disk(0.1, 0.2), s.On(new NonlinearOptions()), s.Cancellation));
+        Add("nonlinear number", s => sparse.SolveNumber(2, 0, 0.4, s.On(new NonlinearOptions()), s.Cancellation));
+        var box = new BlackBoxProblem(40) { Evaluate = z => Matrix.Tridiagonal<Complex>([.. Enumerable.Repeat(-Complex.One, 39)], [.. Enumerable.Repeat(2 - z, 40)], [.. Enumerable.Repeat(-Complex.One, 39)]) };
+        Add("black box", s => box.Solve(Region.Disk(0, 0.1), s.On(new NonlinearOptions()), s.Cancellation));
         Add("nonlinear ilu", s => sparse.Solve(3, 0.1, s.On(new NonlinearOptions { Inner = new() { Preconditioner = Preconditioner.Ilu } }), s.Cancellation));
 
         DelayCase heat = DelayCase.R2(15);

@@ -43,6 +43,9 @@ internal sealed class BandForm
         }
         if (8 * best.Lower > n && (function.HasRealMatrices ? BandReduction<double>.Of(function) : BandReduction<Complex>.Of(function)) is var (matrices, basis))
             best = Cheaper(best, new(matrices, basis: basis));
+        double band = (best.Lower + best.Upper + 1.0) * n;
+        if (best.Work * n <= 2e11 && !MemoryLimit.Fits<double>(band, band))
+            throw MemoryLimit.Refusal<double>($"The method nonlinear-qr, on a band of {best.Lower + best.Upper + 1} diagonals,", band, band, "The method inverse-iteration keeps the matrices sparse.");
         return best.Work * n <= 2e11 ? best : throw new NotSupportedException(
             $"The method nonlinear-qr is for dense and banded matrices, but these have order {n} and {best.Lower} diagonals below the main one even after reordering. " +
             "The method inverse-iteration keeps them sparse.");

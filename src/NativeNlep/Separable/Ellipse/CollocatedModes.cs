@@ -21,8 +21,8 @@ internal static partial class CollocatedModes
         if (count > (angular - 2L) * (radial - 2L) * classes)
             throw new ArgumentException($"The count is {count}, but {angular} by {radial} points give only {(angular - 2L) * (radial - 2L) * classes} modes.");
 
-        // Each class keeps a dense matrix for each equation, and a solve needs several more.
-        double entries = (classes + 4) * (Math.Pow(angular, 2) + Math.Pow(radial, 2));
+        // Each class keeps a dense matrix for each equation, and each solve that runs at the same time needs several more.
+        double entries = (classes + 1 + 3 * Math.Min(Cores.Available, classes)) * (Math.Pow(angular, 2) + Math.Pow(radial, 2));
         if (!MemoryLimit.Fits<double>(0, entries))
             throw MemoryLimit.Refusal<double>($"Collocation on {angular} by {radial} points", 0, entries, MemoryAdvice);
     }
