@@ -75,6 +75,15 @@ public class HardProblemTests<T>(TwoParameterMethod method) where T : unmanaged,
             ShouldFind(cores, disguised: true, cores.Exact[0].Mu + 0.01, count, 1e-9);
     }
 
+    [Test(Description = "Six λ have two values of μ each, all within 1e-9. Which of them the polish accepts at once depends on the start.")]
+    public void EachLambdaOfACrowdedMuGetsItsOwnCopies([Range(0, 19)] int seed)
+    {
+        const double Gap = 1e-10;
+        TriangularCores cores = Base.With(B1, 0, 0, 0).With(B1, 1, 1, Gap).With(C1, 1, 1, Base.Matrices[C1][0, 0]).With(A1, 1, 1, Base.Matrices[A1][0, 0] + Gap);
+        Complex target = cores.Exact[0].Mu + 0.01;
+        Expect.Nearest(cores.Problem<T>(disguised: true).Solve(15, target, options with { Seed = seed }), cores.Exact, target, 15, 1e-9);
+    }
+
     [Test]
     public void ARowMayHaveItsOwnScale([Values(1e-12, 1e12)] double factor)
     {

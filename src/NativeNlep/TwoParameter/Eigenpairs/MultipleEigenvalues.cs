@@ -88,19 +88,53 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
         using var scratch = Scratch.Open();
         Span<bool> taken = scratch.Vector<bool>(matches.Count);
         taken.Clear();
+        Span<int> independent = scratch.Vector<int>(cluster.Length + 1);
+        int spanned = 0;
         foreach (int kept in cluster[..simple])
+        {
             Claim(set, kept, taken);
+            spanned += AddsToSpan(set, independent[..(spanned + 1)], kept) ? 1 : 0;
+        }
         foreach (int member in members)
         {
             Complex ritzValue = set[member].RitzValue;
-            int free = Nearest(ritzValue, taken, wantTaken: false, scale.Radius(ritzValue, 10 * Together), scale.Resolution);
+            Span<int> trial = independent[..(spanned + 1)];
+            int fresh = NearestIndependent(set, trial, ritzValue, taken, scale);
+            int free = fresh >= 0 ? fresh : Nearest(ritzValue, taken, wantTaken: false, scale.Radius(ritzValue, 10 * Together), scale.Resolution);
             int best = free >= 0 ? free : Nearest(ritzValue, taken, wantTaken: taken.Contains(true), scale.Radius(ritzValue, Defective), scale.Resolution);
-            if (best < 0 || WouldBeLost(set, cluster, member, matches[best], scale))
-                continue;
-            taken[best] = true;
-            set.CopyFrom(matches, best, member);
-            set[member].RitzValue = ritzValue;
+            if (best >= 0 && (!WouldBeLost(set, cluster, member, matches[best], scale) || (fresh >= 0 && !AddsToSpan(set, trial, member))))
+            {
+                taken[best] = true;
+                set.CopyFrom(matches, best, member);
+                set[member].RitzValue = ritzValue;
+            }
+            spanned += set[member].Accepted && AddsToSpan(set, trial, member) ? 1 : 0;
         }
+    }
+
+    /// <summary>Puts an entry in the last place of a list, and tells whether its tensor lies outside the span of the others.</summary>
+    private static bool AddsToSpan(EigenpairSet set, Span<int> indices, int index)
+    {
+        indices[^1] = index;
+        return set.Independence(indices) > Resolved;
+    }
+
+    /// <summary>Mixtures of vectors that the cluster already has would give their λ a copy too many, while another λ still lacks one.</summary>
+    private int NearestIndependent(EigenpairSet set, Span<int> independent, Complex mu, ReadOnlySpan<bool> taken, in RitzScale scale)
+    {
+        using var scratch = Scratch.Open();
+        Span<bool> passed = scratch.Vector<bool>(taken.Length);
+        taken.CopyTo(passed);
+        int spare = set.Add(), match;
+        while ((match = Nearest(mu, passed, wantTaken: false, scale.Radius(mu, Together), scale.Resolution)) >= 0)
+        {
+            set.CopyFrom(matches, match, spare);
+            if (AddsToSpan(set, independent, spare))
+                break;
+            passed[match] = true;
+        }
+        set.Resize(spare);
+        return match;
     }
 
     /// <summary>In a crowd, the matches may lack an accepted value. It must not give way to another λ unless a twin stands for it.</summary>
