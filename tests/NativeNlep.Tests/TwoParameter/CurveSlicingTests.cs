@@ -25,6 +25,23 @@ public class CurveSlicingTests
         Expect.Nearest(cores.Problem.Solve(count, 0.01, Unconfirmed), cores.Eigenvalues, 0.01, count, 1e-10);
     }
 
+    [Test(Description = "Weak couplings make curves that nearly meet and then swerve, which no cubic foresees.")]
+    public void CurvesThatSwerveLeaveNoHole([Range(0, 59)] int seed)
+    {
+        var random = new Random(seed);
+        Matrix<double> Coupled(int n, Func<int, double> diagonal, double coupling)
+        {
+            PlainMatrix noise = PlainMatrix.Random<double>(n, n, random.Next());
+            return new PlainMatrix(n, n, (i, j) => i == j ? diagonal(i) : coupling * noise[Math.Min(i, j), Math.Max(i, j)]).ToArray<double>();
+        }
+        Matrix<double>[] Equation(int n, int sign) => [Coupled(n, i => sign * i * i, 0.05), Coupled(n, _ => 1, 0), Coupled(n, _ => sign * (1 + 2 * random.NextDouble()), 0.005)];
+        (Matrix<double>[] first, Matrix<double>[] second) = (Equation(12, 1), Equation(7, -1));
+        var problem = new TwoParameterProblem<double>(first[0], first[1], first[2], second[0], second[1], second[2]);
+        double target = 40 * random.NextDouble();
+        Assert.That(problem.Solve(16 + seed / 2, target, Unconfirmed).Select(pair => Math.Abs(pair.Mu.Real - target)),
+            Is.EqualTo(problem.SolveAll().Select(pair => Math.Abs(pair.Mu.Real - target)).Order().Take(16 + seed / 2)).Within(1e-11));
+    }
+
     [Test]
     public void CrossingsThatShareTheirMuAreAllListed()
     {

@@ -29,6 +29,9 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
     /// <summary>Whether solves go on after a cancellation, for a caller that stops between them by itself.</summary>
     public bool KeepsSolving { get; init; }
 
+    /// <summary>Whether many solves with single vectors follow each factorization, so that a small dense matrix should go to <see cref="SmallLu{T}"/>.</summary>
+    public bool FavoursSolves { get; init; }
+
     /// <summary>Whether the last factors are those of MUMPS, whose calls from all threads take turns.</summary>
     public bool TakesTurns => factors is SparseFactors<T> { TakesTurns: true } or ReentrantFactors<T> { TakesTurns: true };
 
@@ -110,7 +113,7 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
         MatrixStructure.Banded when ldlt != true => band ??= new(workspace),
         MatrixStructure.Sparse when Reentrant && ldlt != true => reentrant ??= new(workspace, ldlt),
         MatrixStructure.Banded or MatrixStructure.Sparse => sparse ??= new(workspace, ldlt),
-        _ => dense ??= ldlt == true ? new DenseLdlt<T>(workspace) : new DenseLu<T>(workspace),
+        _ => dense ??= ldlt == true ? new DenseLdlt<T>(workspace) : new DenseLu<T>(workspace, FavoursSolves),
     };
 }
 

@@ -1,22 +1,32 @@
 namespace NativeNlep.LinearAlgebra;
 
 /// <summary>LU factors of a dense matrix.</summary>
-internal sealed class DenseLu<T>(Workspace workspace) : IFactors<T> where T : unmanaged, INumberBase<T>
+internal sealed class DenseLu<T>(Workspace workspace, bool favoursSolves) : IFactors<T> where T : unmanaged, INumberBase<T>
 {
     private readonly NativeMatrix<T> factors = workspace.Matrix<T>();
     private readonly NativeMatrix<int> pivots = workspace.Matrix<int>();
+    private SmallLu<T>? small;
+    private bool isSmall;
 
     public bool Factor(Combination<T> matrix)
     {
-        factors.Reshape(matrix.Order, matrix.Order).Clear();
+        factors.Reshape(matrix.Order, matrix.Order);
+        factors.Span.Clear();
         var entries = EntryMap<T>.Dense(factors.View);
         matrix.AddTo(entries);
-        return matrix.MendPivots(Lapack.Getrf(factors.View, pivots.Resize(matrix.Order)), entries);
+        isSmall = favoursSolves && matrix.Order is >= SmallLu<T>.From and <= SmallLu<T>.To && (small ??= new(workspace)).TryFactor(factors.View);
+        return isSmall || matrix.MendPivots(Lapack.Getrf(factors.View, pivots.Resize(matrix.Order)), entries);
     }
 
-    public void Solve(Op op, MatrixSpan<T> b) => Lapack.Getrs(op, factors.View, pivots.Span, b);
+    public void Solve(Op op, MatrixSpan<T> b)
+    {
+        if (isSmall)
+            small!.Solve(op, b);
+        else
+            Lapack.Getrs(op, factors.View, pivots.Span, b);
+    }
 
-    public Complex LogDeterminant() => PivotProduct<T>.LogOfLu(EntryMap<T>.Dense(factors.View), pivots.Span);
+    public Complex LogDeterminant() => isSmall ? small!.LogDeterminant : PivotProduct<T>.LogOfLu(EntryMap<T>.Dense(factors.View), pivots.Span);
 }
 
 /// <summary>LU factors of a band matrix.</summary>

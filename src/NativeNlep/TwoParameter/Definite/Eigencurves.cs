@@ -117,6 +117,8 @@ internal sealed class DenseCurves : Eigencurves
             left = scratch.Matrix<double>(Order, Order);
             SchurForm.Decompose(matrix, values, left);
             workspace.StopIfCancelled();
+            if (TryRealCurves(matrix, left, values, points))
+                return;
             right = scratch.Copy<double>(left);
             Lapack.Trevc(Side.Left, matrix, left, backTransform: true);
             Lapack.Trevc(Side.Right, matrix, right, backTransform: true);
@@ -134,4 +136,36 @@ internal sealed class DenseCurves : Eigencurves
     }
 
     protected override void Moved(bool countsOnly) => Compute(Mu, countsOnly, curves.Resize(Order));
+
+    /// <summary>
+    /// From a Schur form Z T Zᵀ with distinct real eigenvalues. With the eigenvectors X of T the slopes are the diagonal of −X⁻¹ Zᵀ C Z X,
+    /// and X is found a row at a time, in far longer vectors than <c>trevc</c> works with.
+    /// </summary>
+    private bool TryRealCurves(ReadOnlyMatrixSpan<double> t, ReadOnlyMatrixSpan<double> z, ReadOnlySpan<Complex> values, Span<CurvePoint> points)
+    {
+        const double LargestEntry = 1e4;
+        if (!Vectors.IsReal(values))
+            return false;
+        using var scratch = Scratch.Open();
+        MatrixSpan<double> transposed = scratch.Matrix<double>(Order, Order), image = scratch.Matrix<double>(Order, Order), slopes = scratch.Matrix<double>(Order, Order);
+        Dense.SetIdentity(transposed);
+        Dense.Copy(Op.Transpose, t, image);
+        for (int i = Order - 2; i >= 0; i--)
+        {
+            Span<double> row = transposed.Column(i)[(i + 1)..];
+            Blas.Gemv<double>(Op.None, 1, transposed[(i + 1).., (i + 1)..], image.Column(i)[(i + 1)..], 0, row);
+            for (int j = 0; j < row.Length; j++)
+                row[j] /= values[i + 1 + j].Real - values[i].Real;
+        }
+        if (!(Dense.Largest<double>(transposed) < LargestEntry))
+            return false;
+        Dense.Multiply(Op.None, Op.Transpose, z, transposed, slopes);
+        Dense.Multiply(c.View, slopes, image);
+        Dense.Multiply(Op.Transpose, Op.None, z, image, slopes);
+        Blas.Trsm<double>(Side.Left, Triangle.Lower, Op.Transpose, -1, transposed, slopes, unitDiagonal: true);
+        for (int i = 0; i < Order; i++)
+            points[i] = new(values[i].Real, slopes[i, i], 0);
+        points.Sort();
+        return true;
+    }
 }

@@ -13,7 +13,7 @@ internal sealed class CrossingIteration(Workspace workspace)
     // Steps that shrink by less than this factor call for new factors, unless they are so small that rounding holds them up.
     private const double SlowestRate = 0.1, RoundingFloor = 1e-8;
 
-    private readonly Factorization<double>[] factors = [new(workspace), new(workspace)];
+    private readonly Factorization<double>[] factors = [new(workspace) { FavoursSolves = true }, new(workspace) { FavoursSolves = true }];
 
     /// <summary>Returns false if it does not converge, or is cancelled. The vectors may start as anything but zero, and end with norm 1.</summary>
     public bool Iterate(in EquationPair problem, ref double lambda, ref double mu, Span<double> x, Span<double> y, ConvergenceMonitor monitor)

@@ -11,6 +11,9 @@ internal sealed class CurveSlicing(EquationPair problem, Workspace workspace, Co
     // How far from its cubics an eigenvalue may lie, as a share of the gaps beside them.
     private const double LargestMiss = 0.25;
 
+    // Crossings this little further out than the last one wanted are refined too.
+    private const double Margin = 1e-6;
+
     // Where the eigenvalue of each pair of curves is kept.
     private readonly Dictionary<(int, int), int> places = [];
     private readonly List<CrossingIteration> iterations = [];
@@ -22,6 +25,7 @@ internal sealed class CurveSlicing(EquationPair problem, Workspace workspace, Co
     public bool TrySolve(DefiniteProblem definite, double target, int count)
     {
         var chart = new CurveChart(definite, target, count, workspace, monitor);
+        bool edgeIsChecked = monitor.Options.Confirm != Confirmation.Never;
         for (double[] points = [target]; chart.TryExtend(points);)
         {
             Crossing[] wanted = [];
@@ -34,8 +38,14 @@ internal sealed class CurveSlicing(EquationPair problem, Workspace workspace, Co
             }
             KeepOnly(wanted);
             monitor.Tell(Math.Min(wanted.Count(IsSolved), count), count);
-            if (points.Length == 0)
+            if (points.Length > 0)
+                continue;
+            if (edgeIsChecked)
                 return true;
+
+            // Only the cubics say that no crossing further down the list is nearer. Where no count follows, surveys at the edge make sure.
+            double edge = (1 + Margin / 2) * Radius(wanted, target, count);
+            (points, edgeIsChecked) = ([target - edge, target + edge], true);
         }
         return monitor.IsCancelled;
     }
@@ -43,9 +53,11 @@ internal sealed class CurveSlicing(EquationPair problem, Workspace workspace, Co
     /// <summary>A crossing that is listed as further out may truly be nearer than the last one, by as much as the others have moved.</summary>
     private int CountWithinError(CurveChart chart, Crossing[] solved, double target, int count)
     {
-        double radius = solved.Take(count).Max(crossing => Math.Abs(Pair(crossing).Mu.Real - target)), moved = solved.Max(crossing => Math.Abs(Pair(crossing).Mu.Real - crossing.Mu));
-        return chart.Crossings.Count(crossing => chart.Distance(crossing) <= radius * (1 + 1e-6) + 4 * moved);
+        double radius = Radius(solved, target, count), moved = solved.Max(crossing => Math.Abs(Pair(crossing).Mu.Real - crossing.Mu));
+        return chart.Crossings.Count(crossing => chart.Distance(crossing) <= radius * (1 + Margin) + 4 * moved);
     }
+
+    private double Radius(Crossing[] solved, double target, int count) => solved.Take(count).Max(crossing => Math.Abs(Pair(crossing).Mu.Real - target));
 
     private ref Candidate Pair(Crossing crossing) => ref found[places[(crossing.Rank1, crossing.Rank2)]];
 
@@ -72,8 +84,10 @@ internal sealed class CurveSlicing(EquationPair problem, Workspace workspace, Co
     {
         foreach (Crossing crossing in wanted)
             places.TryAdd((crossing.Rank1, crossing.Rank2), places.Count);
-        while (found.Count < places.Count)
-            found.Add();
+        int known = found.Count;
+        found.Resize(places.Count);
+        for (int i = known; i < found.Count; i++)
+            found[i] = default;
         Crossing[] open = Array.FindAll(wanted, crossing => !IsSolved(crossing));
         int threads = Math.Min(Cores.Available, open.Length), next = 0;
         while (iterations.Count < threads)

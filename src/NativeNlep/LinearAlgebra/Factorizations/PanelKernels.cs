@@ -22,6 +22,24 @@ internal static unsafe class PanelKernels<T, TLanes> where T : unmanaged, INumbe
             SubtractOne(l, stride, row, *w, x);
     }
 
+    /// <summary>The same for one column.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void SubtractOne(T* l, nint stride, int row, T weight, T* x)
+    {
+        var factor = new LaneFactor<T, TLanes>(-weight);
+        for (nint i = row & -PerRegister; i < stride; i += PerRegister)
+            factor.AddTo(Load(x + i), Load(l + i)).Store((double*)(x + i));
+    }
+
+    /// <summary>l ← α x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Scale(T alpha, T* x, nint stride, T* l)
+    {
+        var factor = new LaneFactor<T, TLanes>(alpha);
+        for (nint i = 0; i < stride; i += PerRegister)
+            factor.AddTo(default, Load(x + i)).Store((double*)(l + i));
+    }
+
     /// <summary>Forward substitution through the pivots of a panel, and on into the rows below them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Forward<TWidth>(T* l, nint stride, int pivots, T* x) where TWidth : struct, IVectorCount
@@ -88,14 +106,6 @@ internal static unsafe class PanelKernels<T, TLanes> where T : unmanaged, INumbe
     {
         T x3 = z[3] - known.D, x2 = z[2] - known.C - l[2 * stride + 3] * x3, x1 = z[1] - known.B - l[stride + 3] * x3 - l[stride + 2] * x2;
         (x[3], x[2], x[1], x[0]) = (x3, x2, x1, z[0] - known.A - l[3] * x3 - l[2] * x2 - l[1] * x1);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void SubtractOne(T* l, nint stride, int row, T weight, T* x)
-    {
-        var factor = new LaneFactor<T, TLanes>(-weight);
-        for (nint i = row & -PerRegister; i < stride; i += PerRegister)
-            factor.AddTo(Load(x + i), Load(l + i)).Store((double*)(x + i));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
