@@ -1,12 +1,17 @@
 // The targets that measure speed.
 
 Task("Benchmark")
-    .Description("Times the kernels. Other arguments go to BenchmarkDotNet, as in -- --filter '*Triangular*'.")
+    .Description("Times the kernels. Other arguments go to BenchmarkDotNet, as in -- --filter '*Sylvester*'.")
     .Does(() =>
     {
         Stage("runtime");
         Run("dotnet", UnpinnedKernel(), ["run", "--project", "perf/NativeNlep.Benchmarks", "--configuration", "Release", "--", .. OtherArguments()]);
     });
+
+Task("Speed")
+    .Description("Runs every race against SciPy, SLEPc and gemm, and rewrites the table in docs/performance.md.")
+    .IsDependentOn("Cli")
+    .Does(() => Run(Python(), UnpinnedKernel(), ["-B", "perf/peers/speed.py", nlep.FullPath, BuildBenchmarks()]));
 
 Task("Peers")
     .Description("Times nlep twopar beside SciPy and prints the ratios. Other arguments go to perf/peers/compare.py.")
@@ -22,20 +27,25 @@ Task("Ranks")
     .Description("Times 5,000 modes on two MPI ranks beside one thread, and projects five solves to 64 and 1,024 ranks.")
     .Does(() =>
     {
-        const string Benchmarks = "artifacts/bin/NativeNlep.Benchmarks/release/NativeNlep.Benchmarks.dll";
         Stage("runtime", "mpich");
-        Run("dotnet", "build", "perf/NativeNlep.Benchmarks", "--configuration", "Release", "--verbosity", "quiet");
+        string benchmarks = BuildBenchmarks();
 
         // A compiler in the background would take a core from the ranks.
         var variables = new Dictionary<string, string>(UnpinnedKernel()) { ["DOTNET_TieredCompilation"] = "0" };
-        Run("bash", variables, ["native/mpiexec.sh", "-n", "2", "dotnet", Benchmarks, "ranks"]);
-        Run("dotnet", variables, [Benchmarks, "projection", .. OtherArguments()]);
+        Run("bash", variables, ["native/mpiexec.sh", "-n", "2", "dotnet", benchmarks, "ranks"]);
+        Run("dotnet", variables, [benchmarks, "projection", .. OtherArguments()]);
     });
 
 Task("Startup")
     .Description("Times nlep from its start to its answer on small problems, and a first solve beside a warm one on large ones.")
     .IsDependentOn("Cli")
     .Does(() => Run(EnvironmentVariable("PYTHON", "python3"), UnpinnedKernel(), ["perf/startup.py", nlep.FullPath, .. OtherArguments()]));
+
+string BuildBenchmarks()
+{
+    Run("dotnet", "build", "perf/NativeNlep.Benchmarks", "--configuration", "Release", "--verbosity", "quiet");
+    return "artifacts/bin/NativeNlep.Benchmarks/release/NativeNlep.Benchmarks.dll";
+}
 
 string Python() => new[] { EnvironmentVariable("PYTHON"), "python3", "/usr/bin/python3", "python" }.FirstOrDefault(HasSciPy)
     ?? throw new CakeException("No Python here has SciPy. Install python3-scipy (Debian, Ubuntu) or run 'pip install scipy', or set PYTHON to one that has it.");

@@ -28,6 +28,8 @@ if (args is ["ranks"])
     return NativeNlep.Benchmarks.RankScaling.Run();
 if (args is ["projection", .. string[] projection])
     return NativeNlep.Benchmarks.RankProjection.Run(projection);
+if (args is ["sylvester"])
+    return NativeNlep.Benchmarks.TriangularSylvesterSweep.Run();
 if (args is ["read"])
     return NativeNlep.Benchmarks.ReadingSweep.Run();
 if (args is ["cut"])

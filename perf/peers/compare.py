@@ -19,6 +19,7 @@ import scipy_twopar
 
 ARNOLDI = ["--method", "sylvester-arnoldi", "--confirm", "never"]
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+HEADER = "| Case | Values | Method | Complete | Peer | Peer, s | Ours, s | Ratio | Target | Peak MB | Difference |\n" + "|---" * 11 + "|"
 
 # The case, our count, our flags, our repeats, and the ratio to reach.
 RACES = [
@@ -26,9 +27,10 @@ RACES = [
     ("mathieu-93x45", 260, ARNOLDI, 7, 3),
     ("random-200", 20, ARNOLDI, 7, 4),
     ("mathieu-500", 10, ARNOLDI, 5, 6),
-    ("mathieu-54x25", 60, [], 41, 3),
-    ("mathieu-93x45", 260, [], 11, 6),
-    ("mathieu-500", 10, [], 15, 50),
+    ("mathieu-54x25", 60, [], 101, 10),
+    ("mathieu-93x45", 260, [], 21, 30),
+    ("random-200", 20, [], 11, 10),
+    ("mathieu-500", 10, [], 31, 200),
     ("mathieu-500", 100, [], 7, 10),
 ]
 
@@ -88,9 +90,12 @@ def write(problem, folder):
     return folder
 
 
+def race_row(name, ours, automatic, peer, seconds, target, difference):
+    return (f"| `{name}` | {len(ours['eigenvalues'])} | `{ours['method']}`{' by `auto`' if automatic else ''} | {'yes' if ours['complete'] else 'not counted'} | {peer} "
+            f"| {seconds:.3g} | {ours['seconds']:.3g} | {seconds / ours['seconds']:.1f} | {target} | {ours['megabytes']:.0f} | {difference:.0e} |")
+
+
 def race(root, quick):
-    print("| Case | Values | Method | Complete | SciPy, s | nlep, s | Ratio | Target | Peak MB | Difference in mu |")
-    print("|---|---|---|---|---|---|---|---|---|---|")
     peers = {}
     for name, count, flags, repeats, target in RACES:
         if quick and name == "mathieu-500":
@@ -103,9 +108,7 @@ def race(root, quick):
         difference = max(abs(mine / theirs - 1) for mine, theirs in zip(sizes, peers[name]["sizes"]))
         if difference > 1e-8:
             sys.exit(f"{name}: the two sides differ by {difference:.1e}")
-        peer = peers[name]["seconds"]
-        print(f"| `{name}` | {count} | `{ours['method']}`{'' if flags else ' by `auto`'} | {'yes' if ours['complete'] else 'not counted'} | {peer:.3g} | {ours['seconds']:.3g} "
-              f"| {peer / ours['seconds']:.1f} | {target} | {ours['megabytes']:.0f} | {difference:.0e} |", flush=True)
+        yield race_row(name, ours, not flags, "SciPy", peers[name]["seconds"], target, difference)
 
 
 def growth(root, quick):
@@ -140,5 +143,7 @@ if __name__ == "__main__":
     else:
         require_fast_blas()
         with tempfile.TemporaryDirectory() as folder:
-            race(Path(folder), "--quick" in sys.argv)
+            print(HEADER)
+            for line in race(Path(folder), "--quick" in sys.argv):
+                print(line, flush=True)
             growth(Path(folder), "--quick" in sys.argv)

@@ -14,15 +14,15 @@ from pathlib import Path
 from scipy.io import savemat
 
 import slepc_problems
-from compare import CORES, nlep, require_fast_blas
+from compare import CORES, HEADER, nlep, race_row, require_fast_blas
 
 LOCAL_AND_GLOBAL = ["nleigs", "interpol", "rii", "narnoldi", "slp"]
 
-# The matrices, the formula, our flags, SLEPc's solvers, and the relative difference allowed, which rounding sets for the string.
+# The matrices, the formula, our flags, SLEPc's solvers, the relative difference allowed, which rounding sets for the string, and the ratio to reach.
 CASES = {
-    "gun": (slepc_problems.gun, "K - z*M + i*sqrt(z)*W1 + i*sqrt(z - 108.8774^2)*W2", ["--half-disk", "62500,50000"], ["nleigs"], 1e-9),
-    "delay": (slepc_problems.delayed_diffusion, "F - z*E + exp(-2*z)*G", ["--count", 6, "--target", 0.2], LOCAL_AND_GLOBAL, 1e-7),
-    "string": (slepc_problems.loaded_string, "A - z*B + z/(z - 1)*C", ["--interval", "4,800"], LOCAL_AND_GLOBAL, 1e-5),
+    "gun": (slepc_problems.gun, "K - z*M + i*sqrt(z)*W1 + i*sqrt(z - 108.8774^2)*W2", ["--half-disk", "62500,50000"], ["nleigs"], 1e-9, 5),
+    "delay": (slepc_problems.delayed_diffusion, "F - z*E + exp(-2*z)*G", ["--count", 6, "--target", 0.2], LOCAL_AND_GLOBAL, 1e-7, 2),
+    "string": (slepc_problems.loaded_string, "A - z*B + z/(z - 1)*C", ["--interval", "4,800"], LOCAL_AND_GLOBAL, 1e-5, 2),
 }
 
 
@@ -43,10 +43,9 @@ def difference(ours, theirs):
 
 
 def race(case, root):
-    matrices, formula, flags, solvers, allowed = CASES[case]
+    matrices, formula, flags, solvers, allowed, target = CASES[case]
     savemat(root / f"{case}.mat", matrices())
-    arguments = ["solve", formula, "--data", root / f"{case}.mat", *flags]
-    ours = nlep(*arguments, "--repeat", 7)
+    ours = nlep("solve", formula, "--data", root / f"{case}.mat", *flags, "--repeat", 11)
     values = [complex(*pair["value"]) for pair in ours["eigenvalues"]]
 
     best = None
@@ -57,9 +56,7 @@ def race(case, root):
     if best is None:
         sys.exit(f"{case}: no solver of SLEPc found the same eigenvalues")
     seconds = statistics.median(peer(case, *best[1], limit=120)["seconds"] for _ in range(3))
-    print(f"| `{case}` | {len(values)} | `{ours['method']}` | {'yes' if ours['complete'] else 'not counted'} | `{best[1][0]}`, {best[1][1]}, {best[1][2]} | {seconds:.3g} "
-          f"| {ours['seconds']:.3g} | {seconds / ours['seconds']:.1f} | 2 | {ours['megabytes']:.0f} | {best[2]:.0e} |", flush=True)
-    return None if ours["complete"] else (case, nlep(*arguments, "--confirm", "always"))
+    return race_row(case, ours, True, f"SLEPc `{best[1][0]}`, {best[1][1]}, {best[1][2]}", seconds, target, best[2])
 
 
 if __name__ == "__main__":
@@ -70,9 +67,7 @@ if __name__ == "__main__":
         print(json.dumps({"seconds": elapsed, "values": [[z.real, z.imag] for z in found]}))
         sys.exit()
     require_fast_blas()
-    print("| Case | Values | `auto` runs | Complete | SLEPc's solver, factors, threads | SLEPc, s | nlep, s | Ratio | Target | Peak MB | Difference |")
-    print("|---|---|---|---|---|---|---|---|---|---|---|")
+    print(HEADER)
     with tempfile.TemporaryDirectory() as folder:
-        counted = [race(case, Path(folder)) for case in sys.argv[2:] or CASES]
-    for case, run in filter(None, counted):
-        print(f"\n`{case}` with `--confirm always`: {run['seconds']:.3g} s, {'complete' if run['complete'] else 'NOT complete'}.")
+        for name in sys.argv[2:] or CASES:
+            print(race(name, Path(folder)), flush=True)

@@ -1,0 +1,45 @@
+"""Runs every race against a peer, and rewrites the table in docs/performance.md.
+
+usage: speed.py PATH_TO_NLEP PATH_TO_BENCHMARKS_DLL
+"""
+import os
+import platform
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import scipy
+
+import compare
+import compare_nonlinear
+
+PAGE = Path(__file__).resolve().parents[2] / "docs" / "performance.md"
+TABLE = re.compile(r"(?<=<!-- speed -->\n).*(?=<!-- /speed -->)", re.DOTALL)
+
+
+def machine(blas):
+    cpuinfo = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
+    return f"Measured on {compare.CORES} cores of {model[1] if model else platform.machine()}, with {blas}, and SciPy {scipy.__version__}."
+
+
+def rows(folder, kernels):
+    yield compare.HEADER
+    yield from compare.race(folder, quick=False)
+    yield from (compare_nonlinear.race(case, folder) for case in compare_nonlinear.CASES)
+    yield from kernels
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    compare.require_fast_blas()
+    library, *sylvester = subprocess.check_output(["dotnet", sys.argv[2], "sylvester"], env=dict(os.environ, DOTNET_TieredCompilation="0"), text=True).splitlines()
+    lines = [machine(library.removeprefix("// ")), ""]
+    with tempfile.TemporaryDirectory() as root:
+        for line in rows(Path(root), sylvester):
+            print(line, flush=True)
+            lines.append(line)
+    PAGE.write_text(TABLE.sub(lambda _: "\n".join(lines) + "\n", PAGE.read_text(encoding="utf-8")), encoding="utf-8")
