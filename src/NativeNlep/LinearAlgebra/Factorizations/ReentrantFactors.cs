@@ -30,7 +30,7 @@ internal sealed class ReentrantFactors<T>(Workspace workspace, bool? ldlt) : IFa
     {
         sum.Assemble(matrix, lowerTriangle: false);
         scales.Reshape(matrix.Order, 2);
-        TakesTurns = !(IndexColumns() && Equilibrate() && TryFactor());
+        TakesTurns = !(IndexColumns() && sum.Equilibrate(sum.Values, scales.View.Column(0), scales.View.Column(1)) && TryFactor());
         return !TakesTurns || (mumps ??= new(workspace, ldlt)).Factor(matrix);
     }
 
@@ -88,35 +88,6 @@ internal sealed class ReentrantFactors<T>(Workspace workspace, bool? ldlt) : IFa
                 return false;
         }
         return rows.Length <= SuperLu<T>.MostEntries;
-    }
-
-    /// <summary>Scales by powers of 2, each sweep by the square roots of the largest entries in the rows and columns. Returns false for NaN or infinity.</summary>
-    private bool Equilibrate()
-    {
-        const int MostSweeps = 12;
-        using var scratch = Scratch.Open();
-        ReadOnlySpan<int> rows = sum.Rows, columns = sum.Columns;
-        Span<T> values = sum.Values;
-        Span<double> all = scales.Span, step = scratch.Vector<double>(2 * Order), ofRow = step[..Order], ofColumn = step[Order..];
-        all.Fill(1);
-        for (int sweep = 0; sweep < MostSweeps; sweep++)
-        {
-            step.Clear();
-            for (int k = 0; k < values.Length; k++)
-            {
-                double size = Scalar.Abs1(values[k]);
-                (ofRow[rows[k]], ofColumn[columns[k]]) = (Math.Max(ofRow[rows[k]], size), Math.Max(ofColumn[columns[k]], size));
-            }
-            if (!double.IsFinite(Vectors.Largest<double>(step)))
-                return false;
-            for (int i = 0; i < step.Length; i++)
-                all[i] *= step[i] = step[i] > 0 ? Math.ScaleB(1, -Math.ILogB(step[i]) / 2) : 1;
-            if (!step.ContainsAnyExcept(1))
-                break;
-            for (int k = 0; k < values.Length; k++)
-                values[k] = Scalar.Times(ofRow[rows[k]], Scalar.Times(ofColumn[columns[k]], values[k]));
-        }
-        return true;
     }
 
     private bool TryFactor()

@@ -62,7 +62,7 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymme
         // It leaves a row of zeros unscaled and gives it the pivot ε, which is tiny only beside entries of size 1.
         (order, scale) = (matrix.Order, Dense.ScaleToUnit(largest));
         Vectors.Scale(scale, Scalar.Parts(sum.Values));
-        TakesTurns = !(largest > 0 && double.IsFinite(largest) && analyses[0].Schedule is { } schedule && (multifrontal ??= new(workspace)).Factor(schedule, sum.Values));
+        TakesTurns = !(largest > 0 && analyses[0].Schedule is { } schedule && (multifrontal ??= new(workspace)).Factor(schedule, sum));
         if (!TakesTurns)
             return true;
         status = analyses[0].Solver.Factor(sum.Values);

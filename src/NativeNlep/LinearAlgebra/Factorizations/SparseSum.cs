@@ -49,6 +49,41 @@ internal sealed class SparseSum<T>(Workspace workspace) where T : unmanaged, INu
         }
     }
 
+    /// <summary>
+    /// Scales values at these places by powers of 2, each sweep by the square roots of the largest entries in the rows and columns.
+    /// For one triangle of a symmetric matrix, give the same scales twice. Returns false for NaN or infinity.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool Equilibrate(Span<T> entries, Span<double> rowScales, Span<double> columnScales)
+    {
+        const int MostSweeps = 12;
+        using var scratch = Scratch.Open();
+        ReadOnlySpan<int> rowOf = Rows, columnOf = Columns;
+        int n = rowScales.Length;
+        Span<double> steps = scratch.Vector<double>(rowScales == columnScales ? n : 2 * n), ofRow = steps[..n], ofColumn = steps[^n..];
+        rowScales.Fill(1);
+        columnScales.Fill(1);
+        if (Check.FirstNonFinite<T>(entries) >= 0)
+            return false;
+        for (int sweep = 0; sweep < MostSweeps; sweep++)
+        {
+            steps.Clear();
+            for (int k = 0; k < entries.Length; k++)
+            {
+                double size = Math.Min(Scalar.Abs1(entries[k]), double.MaxValue);
+                ofRow[rowOf[k]] = double.MaxNative(ofRow[rowOf[k]], size);
+                ofColumn[columnOf[k]] = double.MaxNative(ofColumn[columnOf[k]], size);
+            }
+            for (int i = 0; i < steps.Length; i++)
+                (i < n ? ref rowScales[i] : ref columnScales[i - n]) *= steps[i] = steps[i] > 0 ? Math.ScaleB(1, -Math.ILogB(steps[i]) / 2) : 1;
+            if (!steps.ContainsAnyExcept(1))
+                break;
+            for (int k = 0; k < entries.Length; k++)
+                entries[k] = Scalar.Times(ofRow[rowOf[k]], Scalar.Times(ofColumn[columnOf[k]], entries[k]));
+        }
+        return true;
+    }
+
     private void Reserve(int length)
     {
         if (length <= values.Rows)

@@ -34,15 +34,16 @@ internal sealed unsafe class MultifrontalLdlt<T>(Workspace workspace) where T : 
 
     public FrontElimination<T> PartOf(int front) => parts[Schedule.Parts[front]];
 
-    /// <summary>Factors the matrix with these finite values at the places that were analysed. Returns false if it is singular.</summary>
-    public bool Factor(FrontSchedule schedule, ReadOnlySpan<T> values)
+    /// <summary>Factors a lower triangle with the pattern that was analysed. Returns false if it is singular or not finite.</summary>
+    public bool Factor(FrontSchedule schedule, SparseSum<T> matrix)
     {
         Schedule = schedule;
         RequireRoom();
         while (parts.Count <= schedule.Branches)
             parts.Add(new(workspace, this, parts.Count));
         remainders.Resize(schedule.Tree.Fronts.Length);
-        Equilibrate(values);
+        if (!Load(matrix))
+            return false;
         Cores.For(schedule.Branches, parts, static (parts, branch) => parts[branch].Run());
         NegativePivots = 0;
         for (int part = 0; part <= schedule.Branches; part++)
@@ -89,40 +90,17 @@ internal sealed unsafe class MultifrontalLdlt<T>(Workspace workspace) where T : 
         reserved = needed;
     }
 
-    /// <summary>Scales by powers of 2, each sweep by the square roots of the largest entries in the rows, as <see cref="Equilibration{T}"/> does.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Equilibrate(ReadOnlySpan<T> values)
+    /// <summary>Finds the scales, and puts the scaled entries in the order of the elimination tree. Returns false for NaN or infinity.</summary>
+    private bool Load(SparseSum<T> matrix)
     {
-        const int MostSweeps = 12;
         using var scratch = Scratch.Open();
         EliminationTree tree = Schedule.Tree.Variables;
-        ReadOnlySpan<int> starts = tree.Starts, rows = tree.Rows, sources = tree.Sources;
-        Span<T> scaled = entries.Resize(values.Length);
-        Span<double> all = scales.Resize(tree.Order), step = scratch.Vector<double>(tree.Order);
-        for (int k = 0; k < scaled.Length; k++)
-            scaled[k] = values[sources[k]];
-        all.Fill(1);
-        for (int sweep = 0; sweep < MostSweeps; sweep++)
-        {
-            step.Clear();
-            for (int j = 0; j < step.Length; j++)
-            {
-                double largest = step[j];
-                for (int k = starts[j]; k < starts[j + 1]; k++)
-                {
-                    double size = Scalar.Abs1(scaled[k]);
-                    (largest, step[rows[k]]) = (double.MaxNative(largest, size), double.MaxNative(step[rows[k]], size));
-                }
-                all[j] *= step[j] = largest > 0 ? Math.ScaleB(1, -Math.ILogB(largest) / 2) : 1;
-            }
-            if (!step.ContainsAnyExcept(1))
-                break;
-            for (int j = 0; j < step.Length; j++)
-            {
-                for (int k = starts[j]; k < starts[j + 1]; k++)
-                    scaled[k] = Scalar.Times(step[rows[k]], Scalar.Times(step[j], scaled[k]));
-            }
-        }
+        Span<T> scaled = scratch.Copy<T>(matrix.Values).Column(0), ordered = entries.Resize(scaled.Length);
+        if (!matrix.Equilibrate(scaled, scales.Resize(tree.Order), scales.Span))
+            return false;
+        for (int k = 0; k < ordered.Length; k++)
+            ordered[k] = scaled[tree.Sources[k]];
+        return true;
     }
 
     /// <summary>Aᴴ x = b is the conjugate of A x̄ = b̄.</summary>
@@ -139,10 +117,10 @@ internal sealed unsafe class MultifrontalLdlt<T>(Workspace workspace) where T : 
         fixed (T* given = b, own = x)
         {
             for (int i = 0; i < numbers.Length; i++)
-                CopyScaled(scale[numbers[i]], conjugates, given + i, b.Stride, own + numbers[i] * width, 1, width);
+                CopyScaled(scale[i], conjugates, given + i, b.Stride, own + numbers[i] * width, 1, width);
             Substitute(new(x, width, Schedule.Slots));
             for (int i = 0; i < numbers.Length; i++)
-                CopyScaled(scale[numbers[i]], conjugates, own + numbers[i] * width, 1, given + i, b.Stride, width);
+                CopyScaled(scale[i], conjugates, own + numbers[i] * width, 1, given + i, b.Stride, width);
         }
     }
 
