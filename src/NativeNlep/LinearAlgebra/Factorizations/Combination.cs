@@ -76,13 +76,16 @@ internal readonly ref struct Combination<T> where T : unmanaged, INumberBase<T>
         }
     }
 
-    /// <summary>The rounding error of the sum, which stands in for a zero pivot.</summary>
+    /// <summary>The rounding error of the sum, which stands in for a zero pivot. Where all coefficients vanish, the matrices still give the unit.</summary>
     public T TinyPivot()
     {
-        double size = 0;
+        (double size, double unit) = (0, 0);
         for (int i = 0; i < Terms.Length; i++)
-            size += Scalar.Abs(Coefficients[i]) * Terms[i].Norm();
-        return Scalar.From<T>(Scalar.Epsilon * (size > 0 ? size : 1));
+        {
+            double norm = Terms[i].Norm();
+            (size, unit) = (size + Scalar.Abs(Coefficients[i]) * norm, unit + norm);
+        }
+        return Scalar.From<T>(Scalar.Epsilon * (size > 0 ? size : unit > 0 ? unit : 1));
     }
 
     /// <summary>Replaces the zero pivots of LU factors, and returns whether there were none.</summary>

@@ -19,12 +19,12 @@ internal sealed class ArgumentPrinciple(ShiftedInverse inverse, (Complex Point, 
     /// The zeros inside a closed path, less the poles, other than the known ones. Null if one lies on the path, or rounding swamps the determinant.
     /// Each inverse follows its own stretch of the path, on a thread of its own.
     /// </summary>
-    public static int? Count(ShiftedInverse[] inverses, Arc[] path, (Complex Point, int Order)[] known, CancellationToken cancellation)
+    public static int? Count(ShiftedInverse[] inverses, Arc[] path, (Complex Point, int Order)[] known, Complex[] branchPoints, CancellationToken cancellation)
     {
         double perimeter = path.Sum(arc => arc.Length);
         double[] angles = new double[inverses.Length];
         Cores.For(inverses.Length, 0, (_, k) => angles[k] = new ArgumentPrinciple(inverses[k], known, cancellation)
-            .Turn(Arc.Stretch(path, perimeter * k / inverses.Length, perimeter * (k + 1) / inverses.Length), perimeter));
+            .Turn(Arc.Stretch(path, perimeter * k / inverses.Length, perimeter * (k + 1) / inverses.Length), perimeter, branchPoints));
         double turns = angles.Sum() / (2 * Math.PI);
         return Math.Abs(turns - Math.Round(turns)) < 0.1 ? (int)Math.Round(turns) : null;
     }
@@ -38,7 +38,7 @@ internal sealed class ArgumentPrinciple(ShiftedInverse inverse, (Complex Point, 
     }
 
     /// <summary>The change in the argument along a stretch, or NaN.</summary>
-    private double Turn(Arc[] stretch, double perimeter)
+    private double Turn(Arc[] stretch, double perimeter, Complex[] branchPoints)
     {
         Complex start = stretch[0].Point(0);
         double step = 1e-5 * perimeter, shortest = Math.Max(1e-11 * perimeter, 1e-14 * start.Magnitude);
@@ -50,6 +50,10 @@ internal sealed class ArgumentPrinciple(ShiftedInverse inverse, (Complex Point, 
             {
                 if (step < shortest || ++evaluations > MostEvaluations || cancellation.IsCancellationRequested)
                     return double.NaN;
+
+                // No polynomial predicts beyond a branch point, and its steep flank can cancel the turn of a zero.
+                foreach (Complex point in branchPoints)
+                    step = Math.Min(step, Math.Max((point - nodes[^1].Z).Magnitude / 2, 1e-5 * perimeter));
                 double left = (1 - done) * arc.Length, taken = left <= step ? left : Math.Min(step, left / 2), next = taken == left ? 1 : done + taken / arc.Length;
                 Complex z = arc.Point(next);
                 if ((z - nodes[^1].Z).Magnitude < 1e-3 * step && taken == left)

@@ -36,7 +36,7 @@ internal static class EigenvalueCount
         if (InertiaCount.Over(run, region) is { } inertia)
             return inertia.Missing(region, known);
         double margin = Math.Max(1e-6 * region.Radius, 1e-12 * region.Centre.Magnitude);
-        Complex[] branchPoints = run.Function is SplitFunction split ? [.. split.Functions.SelectMany(Formula.BranchPoints)] : [];
+        Complex[] branchPoints = BranchPoints(run);
         Cell hull = Cell.Around(region.Outline())!, cell = hull.Inflate(margin, branchPoints);
         return run.Function.HasDeterminant && !Array.Exists(branchPoints, cell.Contains) && Sheet.Over(run.Function, cell, hull.Edge) is [Sheet sheet]
             ? Inside(run, sheet, region.Boundary(margin), known)
@@ -89,6 +89,8 @@ internal static class EigenvalueCount
         return close > 0 && (principle.PoleOrder(pole, farthest) is not int far || far < close);
     }
 
+    private static Complex[] BranchPoints(NonlinearRun run) => run.Function is SplitFunction split ? [.. split.Functions.SelectMany(Formula.BranchPoints)] : [];
+
     private static int? Inside(NonlinearRun run, Sheet sheet, Arc[] path, Complex[] known)
     {
         ShiftedInverse[] inverses = run.SideBySide(sheet.Function);
@@ -102,7 +104,7 @@ internal static class EigenvalueCount
                     return null;
                 divisors.Add((pole, -order));
             }
-            return ArgumentPrinciple.Count(inverses, path, [.. divisors], run.Monitor.Cancellation);
+            return ArgumentPrinciple.Count(inverses, path, [.. divisors], BranchPoints(run), run.Monitor.Cancellation);
         }
         catch (Interrupted)
         {

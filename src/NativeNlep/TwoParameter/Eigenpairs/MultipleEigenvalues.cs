@@ -142,6 +142,8 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
     {
         Candidate own = set[member];
         double move = (match.Lambda - own.Lambda).Magnitude;
+        if (own.Accepted && IsFarFromCluster(set, cluster, own, match, scale))
+            return true;
         if (!own.Accepted || move <= OtherLambda * (match.Lambda.Magnitude + own.Lambda.Magnitude) || HaveSameMu(own, match, scale))
             return false;
         foreach (int other in cluster)
@@ -150,6 +152,15 @@ internal sealed class MultipleEigenvalues(Workspace workspace)
                 return false;
         }
         return true;
+    }
+
+    /// <summary>Far from the shift the radius for defective copies reaches other eigenvalues, but the spread of the cluster still tells its own error.</summary>
+    private static bool IsFarFromCluster(EigenpairSet set, ReadOnlySpan<int> cluster, in Candidate own, in Candidate match, in RitzScale scale)
+    {
+        double spread = 0;
+        foreach (int other in cluster)
+            spread = Math.Max(spread, (set[other].RitzValue - own.RitzValue).Magnitude);
+        return (match.Mu - own.Mu).Magnitude > Math.Max(LikeErrors * spread, scale.Radius(own.Mu, 10 * Together));
     }
 
     private static bool HaveSameMu(in Candidate own, in Candidate other, in RitzScale scale) => (other.Mu - own.Mu).Magnitude <= scale.Radius(own.Mu, SameMu);
