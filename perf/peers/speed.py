@@ -14,6 +14,7 @@ import scipy
 
 import compare
 import compare_nonlinear
+import slepc_problems
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "performance.md"
 TABLE = re.compile(r"(?<=<!-- speed -->\n).*(?=<!-- /speed -->)", re.DOTALL)
@@ -36,6 +37,8 @@ if __name__ == "__main__":
     if len(sys.argv) != 3:
         sys.exit(__doc__)
     compare.require_fast_blas()
+    if not slepc_problems.GUN.exists():
+        sys.exit(f"The gun problem of the NLEVP collection is needed at {slepc_problems.GUN}.")
     library, *sylvester = subprocess.check_output(["dotnet", sys.argv[2], "sylvester"], env=dict(os.environ, DOTNET_TieredCompilation="0"), text=True).splitlines()
     lines = [machine(library.removeprefix("// ")), ""]
     with tempfile.TemporaryDirectory() as root:
