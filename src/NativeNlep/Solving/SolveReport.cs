@@ -15,6 +15,9 @@ public readonly record struct SolveReport
     /// <summary>Whether a count confirmed that no eigenvalue was missed. False means unconfirmed.</summary>
     public bool Complete { get; internal init; }
 
+    /// <summary>The kind of count that confirmed the set; null where <see cref="Complete"/> is false.</summary>
+    public Certificate? Certificate { get; internal init; }
+
     /// <summary>The restarts or outer iterations.</summary>
     public int Iterations { get; internal init; }
 
@@ -26,6 +29,22 @@ public readonly record struct SolveReport
 
     /// <summary>What the solver gave up on the way and why, such as all poles but one; null if it ran as it was asked to.</summary>
     public string? Fallback { get; internal init; }
+}
+
+/// <summary>A count, made apart from the search, that leaves room for no further eigenvalue.</summary>
+public enum Certificate
+{
+    /// <summary>The signs of the pivots of symmetric factorizations, by Sylvester's law of inertia.</summary>
+    Inertia = 0,
+
+    /// <summary>The turns that a determinant makes along a closed path, by the argument principle.</summary>
+    Winding = 1,
+
+    /// <summary>The degree of the determinant, which is the number of all finite eigenvalues.</summary>
+    Degree = 2,
+
+    /// <summary>The multi-indices of a definite problem, each of which belongs to one eigenvalue.</summary>
+    Index = 3,
 }
 
 /// <summary>Why a solve stopped.</summary>

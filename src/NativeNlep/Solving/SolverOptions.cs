@@ -28,6 +28,9 @@ public record SolverOptions
     /// <summary>Whether a one-call solve that stops short returns what it found. By default it throws <see cref="ConvergenceException"/>.</summary>
     public bool AllowPartial { get; init; }
 
+    /// <summary>Whether each eigenpair is to carry its left eigenvectors and condition numbers.</summary>
+    public bool LeftVectors { get; init; }
+
     /// <summary>The ranks and the checkpoint, if there are any.</summary>
     internal Spread? Spread { get; init; }
 

@@ -12,6 +12,15 @@ public sealed class TwoParameterEigenpair
     /// <summary>μ.</summary>
     public Complex Mu { get; }
 
+    /// <summary>The estimated distance from <see cref="Lambda"/> to the λ of an exact eigenvalue of the matrices as they are stored.</summary>
+    public double LambdaUncertainty { get; internal init; } = double.PositiveInfinity;
+
+    /// <summary>The same for <see cref="Mu"/>.</summary>
+    public double MuUncertainty { get; internal init; } = double.PositiveInfinity;
+
+    /// <summary>The left eigenvectors and condition numbers, if <see cref="SolverOptions.LeftVectors"/> is set; otherwise null.</summary>
+    public TwoParameterSensitivity? Sensitivity { get; internal init; }
+
     /// <summary>The eigenvector of the first equation, of norm 1, with its largest entry real and positive.</summary>
     public ReadOnlyMemory<Complex> X { get; }
 
