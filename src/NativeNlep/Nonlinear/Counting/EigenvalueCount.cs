@@ -1,4 +1,5 @@
 using NativeNlep.Approximation;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -79,32 +80,33 @@ internal static class EigenvalueCount
     /// <summary>Whether eigenvalues lie too near a pole to be told apart from it in this cell. Then det T has a pole of higher order when seen from closer.</summary>
     public static bool HideBehind(NonlinearRun run, Sheet sheet, Complex pole)
     {
-        var principle = new ArgumentPrinciple(run.SharedInverse(sheet.Function), [], run.Monitor.Cancellation);
+        Func<Complex, Complex> log = run.SharedInverse(sheet.Function).LogDeterminantAt;
         double nearest = Math.Max(1e-12 * pole.Magnitude, 1e-12 * sheet.Resolution), farthest = 4 * sheet.Resolution;
         if (farthest < 10 * nearest)
             return false;
 
         // Rounding may swamp the determinant at the least distance.
-        int? close = principle.PoleOrder(pole, nearest) ?? principle.PoleOrder(pole, Math.Sqrt(nearest * farthest));
-        return close > 0 && (principle.PoleOrder(pole, farthest) is not int far || far < close);
+        int? close = WindingNumber.PoleOrder(log, [], pole, nearest) ?? WindingNumber.PoleOrder(log, [], pole, Math.Sqrt(nearest * farthest));
+        return close > 0 && (WindingNumber.PoleOrder(log, [], pole, farthest) is not int far || far < close);
     }
 
     private static Complex[] BranchPoints(NonlinearRun run) => run.Function is SplitFunction split ? [.. split.Functions.SelectMany(Formula.BranchPoints)] : [];
 
     private static int? Inside(NonlinearRun run, Sheet sheet, Arc[] path, Complex[] known)
     {
-        ShiftedInverse[] inverses = run.SideBySide(sheet.Function);
+        Func<Complex, Complex>[] logs = Array.ConvertAll(
+            run.SideBySide(sheet.Function), inverse => new Func<Complex, Complex>(inverse.LogDeterminantAt));
         List<(Complex, int)> divisors = [.. known.Select(zero => (zero, 1))];
-        var withoutZeros = new ArgumentPrinciple(inverses[0], [.. divisors], run.Monitor.Cancellation);
+        (Complex, int)[] zeros = [.. divisors];
         try
         {
             foreach (Complex pole in sheet.Poles.Where(pole => sheet.Cell.Distance(pole) <= 0.01 * sheet.Cell.Radius))
             {
-                if (withoutZeros.PoleOrder(pole, sheet.Resolution) is not int order)
+                if (WindingNumber.PoleOrder(logs[0], zeros, pole, sheet.Resolution) is not int order)
                     return null;
                 divisors.Add((pole, -order));
             }
-            return ArgumentPrinciple.Count(inverses, path, [.. divisors], BranchPoints(run), run.Monitor.Cancellation);
+            return WindingNumber.Count(logs, path, [.. divisors], BranchPoints(run), run.Monitor.Cancellation);
         }
         catch (Interrupted)
         {

@@ -1,3 +1,5 @@
+using NativeNlep.Spectral;
+
 namespace NativeNlep.Nonlinear;
 
 /// <summary>
@@ -15,7 +17,7 @@ internal sealed class DeterminantSurvey(NonlinearRun run, Complex[] poles)
     public Complex? Root(Complex z, List<Eigenpair> found, double length, Func<Complex, bool> strays)
     {
         ShiftedInverse inverse = run.SharedInverse(run.Function);
-        orders ??= Array.ConvertAll(poles, pole => new ArgumentPrinciple(inverse, [], default).PoleOrder(pole, Sheet.PoleRadius * Math.Max(length, pole.Magnitude)) ?? 0);
+        orders ??= Array.ConvertAll(poles, pole => WindingNumber.PoleOrder(inverse.LogDeterminantAt, [], pole, Sheet.PoleRadius * Math.Max(length, pole.Magnitude)) ?? 0);
         Complex Log(Complex at)
         {
             if (!NewtonSearch.IsUsable(run.Function, at) || !inverse.Factor(at))

@@ -107,6 +107,13 @@ internal abstract class ShiftedInverse(int order) : ILinearOperator<Complex>
     /// <summary>A logarithm of det T.</summary>
     public abstract Complex LogDeterminant();
 
+    /// <summary>Factors T at a point, and returns log det T there.</summary>
+    public Complex LogDeterminantAt(Complex z)
+    {
+        Factor(z);
+        return LogDeterminant();
+    }
+
     public void Apply(ReadOnlySpan<Complex> x, Span<Complex> y) => ApplyBlock(x, y);
 
     public void ApplyBlock(ReadOnlyMatrixSpan<Complex> x, MatrixSpan<Complex> y)

@@ -1,0 +1,272 @@
+using NativeNlep.Approximation;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Spectral;
+
+/// <summary>
+/// Counts the zeros of a determinant inside a path, as the turns that it makes along it. Known zeros and poles are
+/// divided out, which leaves a smooth logarithm. Each value of that is predicted from the few before it, and the step
+/// is short enough for modulus and argument both to agree with the prediction, so that no turn can hide in a step.
+/// </summary>
+internal sealed class WindingNumber
+{
+    // A logarithm may miss its prediction by far less than the π at which its branch would be in doubt.
+    private const double AimedMiss = 0.2, LargestMiss = 0.5;
+
+    // A miss so small says that the step is far from its limit, and may grow faster than a predictor likes.
+    private const double NegligibleMiss = 1e-3, LeastGrowth = 0.5, Growth = 2, FastGrowth = 4, Retreat = 3;
+
+    // Extrapolation from p nodes multiplies their noise by 2^p − 1, so more of them would gain nothing.
+    private const int MostPredictors = 5, FewestPredictors = 2;
+
+    // Steps, as shares of the perimeter. The first has no prediction, so a path of n turns needs one below 1/n:
+    // a region may hold tens of thousands of zeros, and a root some hundred copies that are not known.
+    private const double FirstStep = 1e-5, FirstStepAroundRoot = 1e-3, LongestStep = 1.0 / 12;
+
+    // A zero that needs a shorter step than this lies on the path.
+    private const double ShortestStep = 1e-11;
+
+    // Nodes fewer roundings apart than this may be the same number.
+    private const double RoundingsInStep = 2;
+
+    // The rest of an arc that is this share of a step is left to the next arc, since close nodes spoil a predictor.
+    private const double Sliver = 1e-3;
+
+    // The share of a double zero's bend that is taken as a sign of one, and the share of the step that is tried then.
+    private const double SuspectBend = 0.7, Caution = 0.8;
+
+    // A sum of turns that is farther than this from an integer is no count.
+    private const double IntegerSlack = 0.1;
+
+    // Some ten values for each turn of the largest region.
+    private const long MostEvaluations = 200_000;
+
+    /// <summary>The error in a logarithm that a count around a root bears, and with it the nearest it may go.</summary>
+    public const double NoiseAroundRoot = 0.05;
+
+    private readonly Func<Complex, Complex> logDeterminant;
+    private readonly Course course;
+    private readonly int predictors;
+
+    // The latest comes last.
+    private readonly List<(Complex Z, Complex Log)> nodes = [];
+
+    private WindingNumber(Func<Complex, Complex> logDeterminant, Course course)
+    {
+        this.logDeterminant = logDeterminant;
+        this.course = course;
+        predictors = course.Noise > 0 ? FewestPredictors : MostPredictors;
+    }
+
+    /// <summary>
+    /// The zeros inside a closed path, less the poles, other than the known ones. Null if one lies on the path, or
+    /// rounding swamps the determinant. For a small circle around a root, use <see cref="CountAround"/>.
+    /// </summary>
+    /// <param name="logDeterminants">One for each thread, which follows its own stretch of the path.</param>
+    /// <param name="path">The path, counterclockwise.</param>
+    /// <param name="known">Zeros, and poles with negative orders, inside or outside.</param>
+    /// <param name="branchPoints">Points near the path at which the determinant is not smooth.</param>
+    /// <param name="cancellation">Ends the count.</param>
+    /// <param name="mostEvaluations">The most values of the determinant that a thread may compute.</param>
+    /// <param name="isUpperHalf">
+    /// Whether the path is half of one that the real axis mirrors, as it does the determinant and the known points.
+    /// </param>
+    public static int? Count(
+        Func<Complex, Complex>[] logDeterminants,
+        Arc[] path,
+        (Complex Point, int Order)[] known,
+        Complex[] branchPoints,
+        CancellationToken cancellation,
+        long mostEvaluations = MostEvaluations,
+        bool isUpperHalf = false)
+    {
+        double length = path.Sum(arc => arc.Length);
+        double copies = isUpperHalf ? 2 : 1;
+        var course = new Course(copies * length, known, branchPoints, FirstStep, 0, mostEvaluations, cancellation);
+        int parts = logDeterminants.Length;
+        double[] angles = new double[parts];
+        Cores.For(parts, 0, (_, k) =>
+        {
+            Arc[] stretch = Arc.Stretch(path, length * k / parts, length * (k + 1) / parts);
+            angles[k] = new WindingNumber(logDeterminants[k], course).Turn(stretch);
+        });
+        return AsInteger(copies * angles.Sum() / Math.Tau);
+    }
+
+    /// <summary>
+    /// As <see cref="Count"/>, for a circle around a root, in about twenty evaluations. The radius may be as small as
+    /// a hundred roundings of the centre, and the logarithm off by <see cref="NoiseAroundRoot"/>.
+    /// </summary>
+    public static int? CountAround(
+        Func<Complex, Complex> logDeterminant,
+        Complex centre,
+        double radius,
+        (Complex Point, int Order)[] known,
+        CancellationToken cancellation,
+        long mostEvaluations = MostEvaluations)
+    {
+        var circle = new Arc(t => centre + Complex.FromPolarCoordinates(radius, Math.Tau * t), Math.Tau * radius);
+        var course = new Course(
+            circle.Length, known, [], FirstStepAroundRoot, NoiseAroundRoot, mostEvaluations, cancellation);
+        return AsInteger(new WindingNumber(logDeterminant, course).Turn([circle]) / Math.Tau);
+    }
+
+    /// <summary>
+    /// The order of the determinant's pole at a point, which is negative for a zero, from its size at two small
+    /// distances. Null if that is no integer.
+    /// </summary>
+    public static int? PoleOrder(
+        Func<Complex, Complex> logDeterminant, (Complex Point, int Order)[] known, Complex pole, double distance)
+    {
+        Complex away = Complex.FromPolarCoordinates(distance, 1);
+        Complex near = Deflated(logDeterminant, known, pole + away);
+        Complex far = Deflated(logDeterminant, known, pole + 2 * away);
+        return AsInteger((near - far).Real / Math.Log(2));
+    }
+
+    private static int? AsInteger(double value) =>
+        Math.Abs(value - Math.Round(value)) < IntegerSlack ? (int)Math.Round(value) : null;
+
+    private static Complex Deflated(Func<Complex, Complex> logDeterminant, (Complex, int)[] known, Complex z)
+    {
+        Complex log = logDeterminant(z);
+        foreach ((Complex point, int order) in known)
+            log -= order * Complex.Log(z - point);
+        return log;
+    }
+
+    private Complex Log(Complex z) =>
+        course.Cancellation.IsCancellationRequested ? double.NaN : Deflated(logDeterminant, course.Known, z);
+
+    /// <summary>The change in the argument along a stretch, or NaN.</summary>
+    private double Turn(Arc[] stretch)
+    {
+        Complex start = stretch[0].Point(0);
+        double rounding = RoundingsInStep * Scalar.Epsilon * start.Magnitude;
+        double shortest = Math.Max(ShortestStep * course.Perimeter, rounding);
+        double step = Math.Max(course.FirstStep * course.Perimeter, Retreat * shortest);
+        long attempts = 0;
+        nodes.Add((start, Log(start)));
+        foreach (Arc arc in stretch)
+        {
+            for (double done = 0; done < 1;)
+            {
+                if (step < shortest || ++attempts > course.MostEvaluations)
+                    return double.NaN;
+                if (course.Cancellation.IsCancellationRequested)
+                    return double.NaN;
+                step = Math.Min(step, StepBesideBranchPoints());
+                double left = (1 - done) * arc.Length;
+                double taken = left <= step ? left : Math.Min(step, left / 2);
+                double next = taken == left ? 1 : done + taken / arc.Length;
+                Complex z = arc.Point(next);
+                if (taken == left && (z - nodes[^1].Z).Magnitude < Sliver * step)
+                    break;
+                if (MayPassDoubleZero(z))
+                {
+                    step = Caution * taken;
+                }
+                else if (Advance(z) is double miss)
+                {
+                    done = next;
+                    step = NextStep(step, taken, miss);
+                }
+                else
+                {
+                    step = taken / Retreat;
+                }
+            }
+        }
+        return (Predict(stretch[^1].Point(1)) - nodes[0].Log).Imaginary;
+    }
+
+    /// <summary>No polynomial predicts beyond a branch point, and its steep flank can cancel a zero's turn.</summary>
+    private double StepBesideBranchPoints()
+    {
+        double step = double.PositiveInfinity;
+        foreach (Complex point in course.BranchPoints)
+            step = Math.Min(step, (point - nodes[^1].Z).Magnitude / 2);
+        return Math.Max(step, FirstStep * course.Perimeter);
+    }
+
+    /// <summary>Adds a node and returns by how much it missed its prediction, or null if that is too much.</summary>
+    private double? Advance(Complex z)
+    {
+        Complex predicted = Predict(z);
+        Complex miss = Log(z) - predicted;
+        miss = new(miss.Real, Math.IEEERemainder(miss.Imaginary, Math.Tau));
+        if (!(miss.Magnitude <= LargestMiss))
+            return null;
+        nodes.Add((z, predicted + miss));
+        return miss.Magnitude;
+    }
+
+    private double NextStep(double planned, double taken, double miss)
+    {
+        // A shorter step does nothing against the part of the miss that is noise.
+        double smooth = Math.Max(miss - ((1 << predictors) - 1) * course.Noise, 0);
+        double most = smooth < NegligibleMiss && course.Noise == 0 ? FastGrowth : Growth;
+        double order = Math.Min(nodes.Count - 1, predictors);
+        double growth = Math.Clamp(Math.Pow(AimedMiss / smooth, 1 / order), LeastGrowth, most);
+        double step = taken < planned && growth >= 1 ? Math.Min(planned, FastGrowth * taken) : taken * growth;
+        return Math.Min(step, LongestStep * course.Perimeter);
+    }
+
+    /// <summary>
+    /// A step over a double zero turns the argument by 2π and may leave the modulus as predicted. But such a zero bends
+    /// the logarithm before it is reached, so the step is safe only if the last nodes bend less than one at its end
+    /// would make them.
+    /// </summary>
+    private bool MayPassDoubleZero(Complex z)
+    {
+        int count = Math.Min(nodes.Count, predictors);
+        Span<Complex> seen = stackalloc Complex[count];
+        Span<Complex> feared = stackalloc Complex[count];
+        for (int i = 0; i < count; i++)
+        {
+            seen[i] = nodes[^(i + 1)].Log;
+            feared[i] = 2 * Complex.Log((nodes[^(i + 1)].Z - z) / (nodes[^1].Z - z));
+        }
+        return count > 1
+            && DividedDifferences(seen)[^1].Magnitude > SuspectBend * DividedDifferences(feared)[^1].Magnitude;
+    }
+
+    /// <summary>Newton's form of the polynomial in z through the last nodes.</summary>
+    private Complex Predict(Complex z)
+    {
+        Span<Complex> values = stackalloc Complex[Math.Min(nodes.Count, predictors)];
+        for (int i = 0; i < values.Length; i++)
+            values[i] = nodes[^(i + 1)].Log;
+        DividedDifferences(values);
+        Complex sum = 0;
+        for (int order = values.Length - 1; order >= 0; order--)
+            sum = values[order] + (z - nodes[^(order + 1)].Z) / course.Perimeter * sum;
+        return sum;
+    }
+
+    /// <summary>
+    /// Overwrites values at the last nodes, the latest first. Lengths are in perimeters, so that no power overflows.
+    /// </summary>
+    private Span<Complex> DividedDifferences(Span<Complex> values)
+    {
+        for (int order = 1; order < values.Length; order++)
+        {
+            for (int i = values.Length - 1; i >= order; i--)
+            {
+                Complex width = (nodes[^(i + 1)].Z - nodes[^(i + 1 - order)].Z) / course.Perimeter;
+                values[i] = (values[i] - values[i - 1]) / width;
+            }
+        }
+        return values;
+    }
+
+    /// <summary>What the stretches of one count share.</summary>
+    private sealed record Course(
+        double Perimeter,
+        (Complex Point, int Order)[] Known,
+        Complex[] BranchPoints,
+        double FirstStep,
+        double Noise,
+        long MostEvaluations,
+        CancellationToken Cancellation);
+}

@@ -1,0 +1,63 @@
+using NativeNlep.Approximation;
+using NativeNlep.Spectral;
+
+namespace NativeNlep.Tests.Spectral;
+
+public class WindingNumberTests
+{
+    private static Arc Circle(double radius, double angle) =>
+        new(t => Complex.FromPolarCoordinates(radius, angle * t), angle * radius);
+
+    private static Func<Complex, Complex> LogProduct(IEnumerable<Complex> zeros) =>
+        z => zeros.Aggregate(Complex.Zero, (sum, zero) => sum + Complex.Log(z - zero));
+
+    [Test]
+    public void ZerosInsideAreCountedInAnyUnit([Values(1e-100, 1, 1e100)] double unit, [Values(1, 3)] int threads)
+    {
+        for (int seed = 0; seed < 20; seed++)
+        {
+            var random = new Random(seed);
+            Complex[] upper = new Complex[30];
+            for (int i = 0; i < upper.Length; i++)
+                upper[i] = Complex.FromPolarCoordinates(2 * unit * random.NextDouble(), Math.PI * random.NextDouble());
+            Complex[] zeros = [.. upper, .. upper.Select(Complex.Conjugate), upper[0], Complex.Conjugate(upper[0])];
+            int inside = zeros.Count(zero => zero.Magnitude < unit);
+            Func<Complex, Complex>[] logs = [.. Enumerable.Repeat(LogProduct(zeros), threads)];
+
+            Assert.That(WindingNumber.Count(logs, [Circle(unit, Math.Tau)], [], [], default), Is.EqualTo(inside));
+            Assert.That(
+                WindingNumber.Count(logs, [Circle(unit, Math.PI)], [], [], default, isUpperHalf: true),
+                Is.EqualTo(inside));
+        }
+    }
+
+    [Test]
+    public void AZeroOnThePathGivesNoCount() =>
+        Assert.That(WindingNumber.Count([LogProduct([Complex.ImaginaryOne])], [Circle(1, Math.Tau)], [], [], default), Is.Null);
+
+    [Test]
+    public void CopiesOfARootAreCountedThroughNoise([Values(2.2e-14, 1e-8)] double radius, [Values(0, 1, 4)] int more)
+    {
+        Complex root = new(3, -4);
+        for (int seed = 0; seed < 200; seed++)
+        {
+            var random = new Random(seed);
+            int evaluations = 0;
+            Complex Log(Complex z)
+            {
+                evaluations++;
+                Complex noise = Complex.FromPolarCoordinates(WindingNumber.NoiseAroundRoot, Math.Tau * random.NextDouble());
+                return (1 + more) * Complex.Log(z - root) + noise;
+            }
+
+            int? count = WindingNumber.CountAround(Log, root, radius * root.Magnitude, [(root, 1)], default);
+
+            Assert.That(count, Is.EqualTo(more));
+            Assert.That(evaluations, Is.LessThan(25 + 10 * more));
+        }
+    }
+
+    [Test]
+    public void ThePoleOrderLeavesOutKnownPoints() =>
+        Assert.That(WindingNumber.PoleOrder(z => z - 3 * Complex.Log(z - 2), [(2, -1)], 2, 1e-6), Is.EqualTo(2));
+}
