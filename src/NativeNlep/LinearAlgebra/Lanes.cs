@@ -10,12 +10,17 @@ internal unsafe interface ILanes<TSelf> where TSelf : unmanaged, ILanes<TSelf>
 
     static abstract TSelf Load(double* address);
 
+    /// <summary>Half a register of numbers, each in two neighbouring lanes.</summary>
+    static abstract TSelf LoadEachTwice(double* address);
+
     /// <summary>The two numbers in turn, in every lane.</summary>
     static abstract TSelf Alternate(double even, double odd);
 
     static abstract TSelf Broadcast(double value);
 
     static abstract TSelf operator +(TSelf a, TSelf b);
+
+    static abstract TSelf operator -(TSelf a, TSelf b);
 
     static abstract TSelf operator *(TSelf a, TSelf b);
 
@@ -31,6 +36,9 @@ internal unsafe interface ILanes<TSelf> where TSelf : unmanaged, ILanes<TSelf>
 
     /// <summary>This minus a · b.</summary>
     TSelf SubtractProduct(TSelf a, TSelf b);
+
+    /// <summary>a · b minus this, its rounded value, exactly. Without a fused instruction it is slow, but still exact.</summary>
+    TSelf ErrorAsProductOf(TSelf a, TSelf b);
 
     /// <summary>The first where a lane of this is zero, and the second where it is not.</summary>
     TSelf WhereZero(TSelf first, TSelf second);
@@ -71,6 +79,10 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
     public static Lanes512 Load(double* address) => new(Vector512.Load(address));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 LoadEachTwice(double* address) =>
+        new(Vector512.Shuffle(Vector256.Load(address).ToVector512Unsafe(), Vector512.Create(0, 0, 1, 1, 2, 2, 3, 3)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Alternate(double even, double odd) => new(Vector512.Create(Vector128.Create(even, odd)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -78,6 +90,9 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 operator +(Lanes512 a, Lanes512 b) => new(a.value + b.value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 operator -(Lanes512 a, Lanes512 b) => new(a.value - b.value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 operator *(Lanes512 a, Lanes512 b) => new(a.value * b.value);
@@ -96,6 +111,10 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes512 SubtractProduct(Lanes512 a, Lanes512 b) => new(Vector512.MultiplyAddEstimate(-a.value, b.value, value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes512 ErrorAsProductOf(Lanes512 a, Lanes512 b) =>
+        new(Vector512.FusedMultiplyAdd(a.value, b.value, -value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes512 WhereZero(Lanes512 first, Lanes512 second) => new(Vector512.ConditionalSelect(Vector512.IsZero(value), first.value, second.value));
@@ -117,6 +136,10 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
     public static Lanes256 Load(double* address) => new(Vector256.Load(address));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 LoadEachTwice(double* address) =>
+        new(Vector256.Shuffle(Vector128.Load(address).ToVector256Unsafe(), Vector256.Create(0, 0, 1, 1)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 Alternate(double even, double odd) => new(Vector256.Create(Vector128.Create(even, odd)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -124,6 +147,9 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 operator +(Lanes256 a, Lanes256 b) => new(a.value + b.value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 operator -(Lanes256 a, Lanes256 b) => new(a.value - b.value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 operator *(Lanes256 a, Lanes256 b) => new(a.value * b.value);
@@ -142,6 +168,10 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes256 SubtractProduct(Lanes256 a, Lanes256 b) => new(Vector256.MultiplyAddEstimate(-a.value, b.value, value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes256 ErrorAsProductOf(Lanes256 a, Lanes256 b) =>
+        new(Vector256.FusedMultiplyAdd(a.value, b.value, -value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes256 WhereZero(Lanes256 first, Lanes256 second) => new(Vector256.ConditionalSelect(Vector256.IsZero(value), first.value, second.value));
@@ -163,6 +193,9 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes
     public static Lanes128 Load(double* address) => new(Vector128.Load(address));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 LoadEachTwice(double* address) => new(Vector128.Create(*address));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Alternate(double even, double odd) => new(Vector128.Create(even, odd));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -170,6 +203,9 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 operator +(Lanes128 a, Lanes128 b) => new(a.value + b.value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 operator -(Lanes128 a, Lanes128 b) => new(a.value - b.value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 operator *(Lanes128 a, Lanes128 b) => new(a.value * b.value);
@@ -188,6 +224,10 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes128 SubtractProduct(Lanes128 a, Lanes128 b) => new(Vector128.MultiplyAddEstimate(-a.value, b.value, value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes128 ErrorAsProductOf(Lanes128 a, Lanes128 b) =>
+        new(Vector128.FusedMultiplyAdd(a.value, b.value, -value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes128 WhereZero(Lanes128 first, Lanes128 second) => new(Vector128.ConditionalSelect(Vector128.IsZero(value), first.value, second.value));

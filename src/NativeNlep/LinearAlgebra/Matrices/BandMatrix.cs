@@ -78,6 +78,21 @@ internal sealed class BandMatrix<T>(T[] diagonals, int order, int lower, int upp
         }
     }
 
+    private protected override void AddSizesChecked(bool transposed, double weight, ReadOnlySpan<double> x, Span<double> y)
+    {
+        for (int offset = -Math.Min(lower, Rows - 1); offset <= Math.Min(upper, Rows - 1); offset++)
+        {
+            int shift = transposed ? -offset : offset;
+            EntrySizes.Add<T>(weight, Diagonal(offset), x[Math.Max(shift, 0)..], y[Math.Max(-shift, 0)..]);
+        }
+    }
+
+    private protected override void MultiplyAccuratelyChecked<TVector>(ReadOnlySpan<TVector> x, Span<TVector> y)
+    {
+        var product = new AccurateBandProduct<T, TVector>(diagonals, lower, upper, x, y);
+        Lanes.Run(ref product);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private protected override void AddToChecked<TEntry>(TEntry alpha, EntryMap<TEntry> target)
     {

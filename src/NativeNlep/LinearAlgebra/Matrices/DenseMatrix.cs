@@ -61,6 +61,24 @@ internal sealed class DenseMatrix<T>(ReadOnlyMemory<T> entries, int rows, int co
     private protected override void MultiplyChecked<TVector>(Op op, TVector alpha, ReadOnlyMatrixSpan<TVector> x, TVector beta, MatrixSpan<TVector> y) =>
         Dense.Apply(op, alpha, View, x, beta, y);
 
+    private protected override void AddSizesChecked(bool transposed, double weight, ReadOnlySpan<double> x, Span<double> y)
+    {
+        ReadOnlyMatrixSpan<T> a = View;
+        for (int j = 0; j < Columns; j++)
+        {
+            if (transposed)
+                y[j] += weight * EntrySizes.Dot(a.Column(j), x);
+            else
+                EntrySizes.Add(weight * x[j], a.Column(j), y);
+        }
+    }
+
+    private protected override void MultiplyAccuratelyChecked<TVector>(ReadOnlySpan<TVector> x, Span<TVector> y)
+    {
+        var product = new AccurateDenseProduct<T, TVector>(View, x, y);
+        Lanes.Run(ref product);
+    }
+
     private protected override void AddToChecked<TEntry>(TEntry alpha, EntryMap<TEntry> target)
     {
         for (int j = 0; j < Columns; j++)

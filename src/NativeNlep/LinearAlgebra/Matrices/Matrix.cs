@@ -70,6 +70,26 @@ public abstract partial class Matrix
         MultiplyChecked(op, alpha, x, beta, y);
     }
 
+    /// <summary>y ← y + weight op(|A|) x, where |A| holds |re| + |im| for each entry.</summary>
+    internal void AddSizes(Op op, double weight, ReadOnlySpan<double> x, Span<double> y)
+    {
+        Check.Length(x, op == Op.None ? Columns : Rows);
+        Check.Length<double>(y, op == Op.None ? Rows : Columns);
+        AddSizesChecked(op != Op.None, weight, x, y);
+    }
+
+    /// <summary>y ← A x, with products and sums in double-double, rounded once. The two must not overlap.</summary>
+    internal void MultiplyAccurately<TVector>(ReadOnlySpan<TVector> x, Span<TVector> y)
+        where TVector : unmanaged, INumberBase<TVector>
+    {
+        Check.Length(x, Columns);
+        Check.Length<TVector>(y, Rows);
+        if (x.Overlaps(y))
+            throw new ArgumentException("The product would overwrite its own operand.");
+        RequireRoomIn<TVector>();
+        MultiplyAccuratelyChecked(x, y);
+    }
+
     /// <summary>target ← target + α A.</summary>
     internal void AddTo<TEntry>(TEntry alpha, MatrixSpan<TEntry> target) where TEntry : unmanaged, INumberBase<TEntry> =>
         AddTo(alpha, EntryMap<TEntry>.Dense(target));
@@ -103,6 +123,11 @@ public abstract partial class Matrix
     internal abstract Matrix Compact();
 
     private protected abstract void MultiplyChecked<TVector>(Op op, TVector alpha, ReadOnlyMatrixSpan<TVector> x, TVector beta, MatrixSpan<TVector> y)
+        where TVector : unmanaged, INumberBase<TVector>;
+
+    private protected abstract void AddSizesChecked(bool transposed, double weight, ReadOnlySpan<double> x, Span<double> y);
+
+    private protected abstract void MultiplyAccuratelyChecked<TVector>(ReadOnlySpan<TVector> x, Span<TVector> y)
         where TVector : unmanaged, INumberBase<TVector>;
 
     private protected abstract void AddToChecked<TEntry>(TEntry alpha, EntryMap<TEntry> target) where TEntry : unmanaged, INumberBase<TEntry>;

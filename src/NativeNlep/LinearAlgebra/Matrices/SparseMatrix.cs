@@ -180,6 +180,46 @@ internal sealed class SparseMatrix<T>(int rows, int columns, int[] starts, int[]
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private protected override void AddSizesChecked(bool transposed, double weight, ReadOnlySpan<double> x, Span<double> y)
+    {
+        ReadOnlySpan<int> startOf = Starts, rowOf = RowIndices;
+        ReadOnlySpan<T> entries = Values;
+        for (int j = 0; j < Columns; j++)
+        {
+            int end = startOf[j + 1];
+            if (transposed)
+            {
+                double sum = 0;
+                for (int k = startOf[j]; k < end; k++)
+                    sum += Scalar.Abs1(entries[k]) * x[rowOf[k]];
+                y[j] += weight * sum;
+                continue;
+            }
+            double factor = weight * x[j];
+            for (int k = startOf[j]; k < end; k++)
+                y[rowOf[k]] += Scalar.Abs1(entries[k]) * factor;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private protected override void MultiplyAccuratelyChecked<TVector>(ReadOnlySpan<TVector> x, Span<TVector> y)
+    {
+        using var scratch = Scratch.Open();
+        ReadOnlySpan<int> startOf = Starts, rowOf = RowIndices;
+        ReadOnlySpan<T> entries = Values;
+        Span<AccurateSum<Lanes128>> sums = scratch.Vector<AccurateSum<Lanes128>>(Rows);
+        sums.Clear();
+        for (int j = 0; j < x.Length; j++)
+        {
+            Lanes128 factor = AccurateSum<Lanes128>.Repeat(x[j]);
+            for (int k = startOf[j], end = startOf[j + 1]; k < end; k++)
+                sums[rowOf[k]].Add(entries[k], factor);
+        }
+        for (int i = 0; i < y.Length; i++)
+            y[i] = sums[i].First<TVector>();
+    }
+
     private protected override void AddToChecked<TEntry>(TEntry alpha, EntryMap<TEntry> target)
     {
         for (int j = 0; j < Columns; j++)
