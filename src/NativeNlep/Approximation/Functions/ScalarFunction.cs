@@ -138,6 +138,9 @@ public abstract class ScalarFunction
     /// <summary>|f(z)| as it would be if nothing in the formula cancelled. The rounding error of f(z) is in proportion to it.</summary>
     internal double Size(Complex z) => Measure(z).Size;
 
+    /// <summary>The absolute error that rounding may leave in f(z), for an exact z.</summary>
+    internal double RoundingError(Complex z) => Scalar.Epsilon * Size(z);
+
     /// <summary>f(z) and its <see cref="Size"/>, in one pass over the formula.</summary>
     internal virtual (Complex Value, double Size) Measure(Complex z) => Evaluate(z) is var value ? (value, value.Magnitude) : default;
 
