@@ -59,6 +59,18 @@ public class HardProblemTests<T>(TwoParameterMethod method) where T : unmanaged,
         }
     }
 
+    [Test(Description = "With B1 x = 0, all tensors of one μ share x, so a mixture of them has rank one like a simple eigenvector.")]
+    public void NoStartSkipsACopyOfAMuThatSharesAFactor([Values] bool disguised, [Values(4, 9)] int count)
+    {
+        TriangularCores cores = Degenerate["B1 singular"];
+        TwoParameterProblem<T> problem = cores.Problem<T>(disguised);
+        for (int seed = 0; seed < (method == TwoParameterMethod.Dense ? 1 : 60); seed++)
+        {
+            foreach (Complex target in (Complex[])[0, cores.Exact[0].Mu + 0.1, cores.Exact[^1].Mu])
+                Expect.Nearest(problem.Solve(count, target, options with { Seed = seed }), cores.Exact, target, count, 1e-10);
+        }
+    }
+
     [Test]
     public void TheTargetMayBeAtAnEigenvalue([Values] bool disguised, [Values(0, 1e-15, 1e-12, 1e-9, 1e-6)] double distance)
     {

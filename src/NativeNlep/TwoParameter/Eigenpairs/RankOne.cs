@@ -53,13 +53,18 @@ internal static class RankOne
 internal struct LambdaFit
 {
     private Complex numerator;
-    private double denominator;
+    private double denominator, squares;
 
     public readonly Complex Value => denominator > 0 ? numerator / denominator : 0;
+
+    /// <summary>What the best λ leaves over, as a share of the terms of equations that were scaled to x − λTx − μGx.</summary>
+    public readonly double Misfit =>
+        Math.Sqrt(Math.Max(squares - (Complex.Conjugate(Value) * numerator).Real, 0) / (1 + squares));
 
     public void Add(ReadOnlySpan<Complex> b, ReadOnlySpan<Complex> r)
     {
         numerator += Vectors.Dot(b, r);
         denominator += Vectors.Dot(b, b).Real;
+        squares += Vectors.Dot(r, r).Real;
     }
 }

@@ -9,7 +9,7 @@ internal ref struct RitzTensors<T> where T : unmanaged, INumberBase<T>
     /// <summary>Looser Ritz vectors would not tell a multiple μ from a simple one, or keep neighbours apart in the polish.</summary>
     public const double LoosestTolerance = 1e-9;
 
-    // A Ritz vector that is further than this from rank one mixes several tensors.
+    // A Ritz vector that is further than this from rank one, or from having one λ, mixes several tensors.
     private const double Mixed = 1e-6;
 
     // Ritz vectors are formed a few at a time: enough for gemm, but no second copy of a large basis.
@@ -55,8 +55,11 @@ internal ref struct RitzTensors<T> where T : unmanaged, INumberBase<T>
             Complex theta = schur.Eigenvalue(i);
             locked?.Recover(theta, vectors[.., (i - first)..(SchurForm.Boundary<T>(schur.Form, i + 1) - first)]);
             pair.RitzValue = pair.Mu = shift + 1 / theta;
-            pair.LooksMultiple = RankOne.Split<T>(schur.Form[first..end, first..end], vectors, i - first, found.X(i), found.Y(i)) > Mixed;
-            pair.Lambda = op.Restore(theta, found.X(i), found.Y(i));
+            double beyondRankOne = RankOne.Split<T>(schur.Form[first..end, first..end], vectors, i - first, found.X(i), found.Y(i));
+            (pair.Lambda, double misfit) = op.Restore(theta, found.X(i), found.Y(i));
+
+            // Tensors that share a factor mix to rank one, but then no single λ fits the other factor.
+            pair.LooksMultiple = Math.Max(beyondRankOne, misfit) > Mixed;
         }
     }
 }

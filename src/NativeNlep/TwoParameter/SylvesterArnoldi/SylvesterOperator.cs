@@ -107,14 +107,14 @@ internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOp
     public void ApplyBlock(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y) =>
         Cores.For(x.Columns, new Step { Owner = this, Z = x, W = y }, static (block, j) => block.Owner.Apply(block.Z.Column(j), block.W.Column(j)));
 
-    /// <summary>Takes the factors of an eigenvector back to the original coordinates, and returns its λ.</summary>
-    public Complex Restore(Complex theta, Span<Complex> x, Span<Complex> y)
+    /// <summary>Takes the factors of an eigenvector back to the original coordinates, and returns its λ and how ill that fits.</summary>
+    public (Complex Lambda, double Misfit) Restore(Complex theta, Span<Complex> x, Span<Complex> y)
     {
         // Fitted here, λ is spared the norm of A, which would magnify the errors in the vectors.
         LambdaFit fit = default;
         First.Restore(x, 1 / theta, ref fit);
         Second.Restore(y, 1 / theta, ref fit);
-        return Scalar.ToComplex(shifted.Sigma) + formScale * fit.Value;
+        return (Scalar.ToComplex(shifted.Sigma) + formScale * fit.Value, fit.Misfit);
     }
 
     /// <summary>Reduces both equations. The shift is an eigenvalue if T₁ and T₂ share one of theirs, to within a relative distance.</summary>
