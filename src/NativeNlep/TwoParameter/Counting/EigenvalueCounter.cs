@@ -1,4 +1,6 @@
+using NativeNlep.Approximation;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.TwoParameter;
 
@@ -13,6 +15,12 @@ internal readonly record struct CountBudget(int LargestOrder, long MostEvaluatio
 /// <summary>Counts the μ in a region without finding them: by interleaving if the problem is definite, and by the argument principle if not.</summary>
 internal sealed class EigenvalueCounter(EquationPair problem, DefiniteProblem? definite, Workspace workspace, CancellationToken cancellation)
 {
+    // In a problem that is not definite, μ counts as real within this share of an interval's length.
+    private const double RealShare = 1e-6;
+
+    // Known zeros mirror each other if they do to this share of the radius, which leaves no trace in a sum of turns.
+    private const double MirrorShare = 1e-9;
+
     private readonly DefiniteCount? interleaving = definite is null ? null : new(definite, workspace);
 
     public bool IsDefinite => definite is not null;
@@ -42,18 +50,14 @@ internal sealed class EigenvalueCounter(EquationPair problem, DefiniteProblem? d
 
     /// <summary>The number in a disk beyond those known, by the argument principle. Several threads may call this at once.</summary>
     public long? InDiskByArgument(Complex centre, double radius, Complex[] known, in CountBudget budget) =>
-        AroundCurve(centre, at => Complex.FromPolarCoordinates(radius, Math.PI * at), known, budget);
+        AroundCurve(centre, radius, [new(at => centre + Complex.FromPolarCoordinates(radius, Math.PI * at), Math.PI * radius)], known, budget);
 
     /// <summary>The number in an interval. For a problem that is not definite, it includes any within a millionth of its length of the real axis.</summary>
     public long? InInterval(double low, double high, in CountBudget budget)
     {
-        double half = (high - low) / 2, height = 2e-6 * half;
-        return OnRealAxis(low, high, budget) ?? AroundCurve(low + half, Rectangle, [], budget);
-
-        // The short sides get an eighth of the parameter each, so that the corners are nodes.
-        Complex Rectangle(double at) => at < 0.125 ? new(half, 8 * at * height)
-            : at > 0.875 ? new(-half, 8 * (1 - at) * height)
-            : new Complex(half * (0.5 - at) / 0.375, height);
+        var up = new Complex(0, RealShare * (high - low));
+        Arc[] upperHalf = [Arc.Through(high, high + up), Arc.Through(high + up, low + up), Arc.Through(low + up, low)];
+        return OnRealAxis(low, high, budget) ?? AroundCurve(low / 2 + high / 2, high / 2 - low / 2, upperHalf, [], budget);
     }
 
     /// <summary>For a definite problem, the number of μ below a point, apart from a constant. A nonsymmetric one goes unchecked, so this serves only to plan.</summary>
@@ -63,8 +67,27 @@ internal sealed class EigenvalueCounter(EquationPair problem, DefiniteProblem? d
 
     private long? OnRealAxis(double low, double high, in CountBudget budget) => Below(high, budget) is long upper && Below(low, budget) is long lower && upper >= lower ? upper - lower : null;
 
-    private long? AroundCurve(Complex centre, Func<double, Complex> upperHalf, Complex[] known, in CountBudget budget) =>
-        Math.Max(problem.First.Order, problem.Second.Order) <= budget.LargestOrder
-            ? ArgumentPrinciple.Count(problem, centre, upperHalf, known, budget.MostEvaluations, cancellation)
-            : null;
+    /// <summary>Counts inside a curve that is its own mirror image in the horizontal through its centre.</summary>
+    private long? AroundCurve(Complex centre, double radius, Arc[] upperHalf, Complex[] known, in CountBudget budget)
+    {
+        if (Math.Max(problem.First.Order, problem.Second.Order) > budget.LargestOrder)
+            return null;
+
+        // A real problem repeats itself in the lower half, if the known zeros do.
+        int Near(Complex point) => known.Count(other => Scalar.Abs1(other - point) <= MirrorShare * radius);
+        bool mirrored = !problem.IsComplex && centre.Imaginary == 0
+            && Array.TrueForAll(known, zero => Near(zero) == Near(Complex.Conjugate(zero)));
+        Arc Opposite(Arc arc) => new(at => centre + Complex.Conjugate(arc.Point(1 - at) - centre), arc.Length);
+        Arc[] path = mirrored ? upperHalf : [.. upperHalf, .. Enumerable.Reverse(upperHalf).Select(Opposite)];
+
+        Func<Complex, Complex> log = new PencilDeterminant(problem, centre, radius, cancellation).Log;
+        return WindingNumber.Count(
+            [.. Enumerable.Repeat(log, Cores.Available)],
+            path,
+            Array.ConvertAll(known, zero => (zero, 1)),
+            [],
+            cancellation,
+            budget.MostEvaluations,
+            mirrored);
+    }
 }
