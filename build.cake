@@ -70,11 +70,11 @@ Task("Fuzz")
         "test", "tests/NativeNlep.Tests", "--configuration", "Release", "--no-build", "--filter", "FuzzTests", "--logger", "console;verbosity=detailed"));
 
 Task("Properties")
-    .Description("Tries every method on --count generated problems (100,000 by default, from --seed), and prints how often each stops short.")
+    .Description("Tries every method on --count generated problems (20,000 by default, from --seed), and prints how often each stops short.")
     .Does(() =>
     {
         Stage("runtime");
-        Run("dotnet", new Dictionary<string, string> { ["NLEP_PROBLEMS"] = Argument("count", "100000"), ["NLEP_SEED"] = Argument("seed", "1") },
+        Run("dotnet", new Dictionary<string, string> { ["NLEP_PROBLEMS"] = Argument("count", "20000"), ["NLEP_SEED"] = Argument("seed", "1") },
             "test", Properties, "--configuration", "Release", "--filter", "Name~Silence", "--logger", "console;verbosity=detailed");
     });
 

@@ -4,120 +4,151 @@ using NativeNlep.Nonlinear;
 
 namespace NativeNlep.Properties;
 
-/// <summary>A pencil, a polynomial, or A + wB + f(w)C with f = 1 / (w − p), e⁻ʷ or √(w − p), whose diagonal entries are built from their zeros.</summary>
+/// <summary>A pencil, a polynomial, or A + wB + f(w)C with f = 1 / (w − p), eʷ or √(w − p).</summary>
 internal sealed class KnownNonlinear : KnownProblem
 {
-    private const int Periods = 8;
+    private const double Pole = Factors.Singularity, Damping = 0.25;
 
-    private readonly Random random;
-    private readonly Points points;
-    private readonly Core core;
-    private readonly Complex[][,] matrices;
-    private readonly int degree;
-    private readonly double singularity;
+    private readonly Model model;
 
     public KnownNonlinear(Recipe recipe) : base(recipe)
     {
-        random = recipe.Stream(0);
-        points = new(recipe, random);
-        degree = recipe.Form switch { Form.Pencil => 1, Form.Polynomial => random.Next(1, 4), _ => 2 };
-        singularity = recipe.Form == Form.Rational ? random.Between(-3, 3) : random.Between(-3, -1);
-        core = new(recipe, recipe.Order, random, Next);
-        matrices = Disguise.Mix(core.Matrices());
-        Spectrum = Joined([.. core.Chains.SelectMany(chain => chain.SelectMany(entry => entry.Zeros).Select(zero => new Known(zero, 0, Slack(chain, zero))))]);
+        Random random = recipe.Stream(0);
+        model = recipe.IsMesh
+            ? FromMesh(Grids.Of(recipe, recipe.Order, random))
+            : new HiddenCore(recipe, recipe.Order, random).Build(new Factors(recipe, recipe.Order, random).Next);
+        Spectrum = [.. model.Modes.SelectMany(mode =>
+            mode.Factor.Zeros.SelectMany(zero => Enumerable.Range(0, mode.Chain).Select(_ => KnownOf(mode, zero))))];
+        double unlisted = model.Unlisted;
+        Horizon = recipe.Form switch
+        {
+            Form.Exponential => (Math.Log(unlisted), 2 * Math.PI * Factors.Periods),
+            _ when double.IsInfinity(unlisted) => Horizon,
+            Form.Polynomial => (double.PositiveInfinity, MeshZeros(unlisted, 0)[0].Value.Imaginary),
+            _ => (MeshZeros(unlisted, 0)[0].Value.Real, double.PositiveInfinity),
+        };
     }
 
     public override Known[] Spectrum { get; }
 
-    public override double Horizon => Recipe.Form == Form.Exponential ? 2 * Math.PI * Periods - 4 : base.Horizon;
-
-    public override Answer Solve(Request request, CancellationToken cancellation)
+    /// <summary>The factors of the terms of a mesh: K alone, and then multiples of M.</summary>
+    private double[] MassFactors => Recipe.Form switch
     {
-        Complex target = Disguise.ToProblem(request.Target);
+        Form.Polynomial => [Damping, 1],
+        Form.Exponential => [0, -1],
+        Form.SquareRoot => [-1, -Damping],
+        _ => [-1],
+    };
+
+    public override Answer Solve(Request request, bool rescaled, CancellationToken cancellation)
+    {
+        Random random = Recipe.Stream(1);
+        double unit = rescaled ? Math.Pow(random.PowerOfTwo(-15, 15), 2) : 1;
+        ExactMatrix[] terms = rescaled ? model.Rescaled(random, Recipe.Field == Field.Symmetric) : model.Terms;
+        Answer Read(SolveResult<Eigenpair> result) => new(result.Report, [.. result.Select(pair =>
+            new Found([new(pair.Value / unit, pair.Uncertainty / unit)], rescaled ? 0 : Residual(pair)))]);
+
+        SolveResult<Eigenpair> Pencil<T>() where T : unmanaged, INumberBase<T> =>
+            new MatrixPencil<T>(terms[0].Store<T>(), terms[1].Times(-1 / unit).Store<T>()).Solve(
+                request.Count, unit * request.Target,
+                Settings(new KrylovOptions { Method = Enum.Parse<KrylovMethod>(Recipe.Method) }), cancellation);
         if (Recipe.Form == Form.Pencil)
-            return Read(Disguise.IsComplex ? Nearest<Complex>(request.Count, target, cancellation) : Nearest<double>(request.Count, target, cancellation));
+            return Read(IsComplex ? Pencil<Complex>() : Pencil<double>());
+
         NonlinearOptions options = Settings(new NonlinearOptions { Method = Enum.Parse<NonlinearMethod>(Recipe.Method) });
-        NonlinearProblem problem = Recipe.Has(Twists.BlackBox)
-            ? new BlackBoxProblem(core.Order) { Evaluate = z => Disguise.Store<Complex>(Sum(matrices, Functions(Disguise.ToCore(z)))) }
-            : Formula();
+        NonlinearProblem problem = Recipe.Has(Twists.BlackBox) ? BlackBox(terms, unit) : Formula(terms, unit);
         return request.Kind switch
         {
             Ask.All => Read(problem.SolveAll(options, cancellation)),
-            Ask.Nearest => Read(problem.Solve(request.Count, target, options, cancellation)),
-            Ask.Count => new(default, [], problem.Count(request.Region(Disguise), options, cancellation)),
-            _ => Read(problem.Solve(request.Region(Disguise), options, cancellation)),
+            Ask.Nearest => Read(problem.Solve(request.Count, unit * request.Target, options, cancellation)),
+            Ask.Count => new(default, [], problem.Count(request.Region(unit), options, cancellation)),
+            _ => Read(problem.Solve(request.Region(unit), options, cancellation)),
         };
     }
 
-    private SolveResult<Eigenpair> Nearest<T>(int count, Complex target, CancellationToken cancellation) where T : unmanaged, INumberBase<T> =>
-        new MatrixPencil<T>(Disguise.Store<T>(Sum(matrices, 1, -Disguise.Shift / Disguise.Unit)), Disguise.Store<T>(Sum(matrices, 0, -1 / Disguise.Unit)))
-            .Solve(count, target, Settings(new KrylovOptions { Method = Enum.Parse<KrylovMethod>(Recipe.Method) }), cancellation);
+    private double Residual(Eigenpair pair) =>
+        model.Residual(Functions(pair.Value), Functions(AwayFromZero(pair.Value)), pair.Vector.ToArray());
+
+    private BlackBoxProblem BlackBox(ExactMatrix[] terms, double unit)
+    {
+        var entries = terms.SelectMany((term, t) => term.Entries.Select(entry => (Term: t, At: entry))).ToArray();
+        return new(model.Order)
+        {
+            Evaluate = z =>
+            {
+                Complex[] functions = Functions(z / unit);
+                var sum = new Complex[model.Order * model.Order];
+                foreach ((int term, (int i, int j, Complex value)) in entries)
+                    sum[i + j * model.Order] += functions[term] * value;
+                return Matrix.View(sum, model.Order, model.Order);
+            },
+        };
+    }
 
     /// <summary>The powers of the unit go into the matrices, as they would in a user's problem.</summary>
-    private SplitProblem Formula()
+    private SplitProblem Formula(ExactMatrix[] terms, double unit)
     {
-        ScalarFunction z = Disguise.Shift == 0 ? ScalarFunction.Z : ScalarFunction.Z - Disguise.Shift;
-        double unit = Disguise.Unit;
-        (ScalarFunction Function, double Power)[] terms = Recipe.Form switch
+        ScalarFunction z = ScalarFunction.Z;
+        (ScalarFunction Function, double Factor)[] functions = Recipe.Form switch
         {
-            Form.Rational => [(1.0, 0), (z, 1), (1 / (z - unit * singularity), -1)],
-            Form.Exponential => [(1.0, 0), (z, 1), (ScalarFunction.Exp(-z / unit), 0)],
-            Form.SquareRoot => [(1.0, 0), (z, 1), (ScalarFunction.Sqrt(z - unit * singularity), 0.5)],
-            _ => [(1.0, 0), (z, 1), (z * z, 2), (z * z * z, 3)],
+            Form.Rational => [(1.0, 1), (z, 1 / unit), (1 / (z - unit * Pole), unit)],
+            Form.Exponential => [(1.0, 1), (z, 1 / unit), (ScalarFunction.Exp(z / unit), 1)],
+            Form.SquareRoot => [(1.0, 1), (z, 1 / unit), (ScalarFunction.Sqrt(z - unit * Pole), 1 / Math.Sqrt(unit))],
+            _ => [(1.0, 1), (z, 1 / unit), (z * z, 1 / unit / unit), (z * z * z, 1 / unit / unit / unit)],
         };
-        return new([.. matrices.Zip(terms, (m, term) => (term.Function, Disguise.Store(Sum([m], Math.Pow(unit, -term.Power)))))]);
+        Matrix Store(ExactMatrix term) => IsComplex ? term.Store<Complex>() : term.Store<double>();
+        return new([.. terms.Zip(functions, (term, f) => (f.Function, Store(term.Times(f.Factor))))]);
     }
-
-    private Answer Read(SolveResult<Eigenpair> result) => new(result.Report,
-        [.. result.Select(pair => new Found(Disguise.ToCore(pair.Value), 0, Residual(matrices, Functions(Disguise.ToCore(pair.Value)), pair.Vector.Span)))]);
 
     private Complex[] Functions(Complex w) => Recipe.Form switch
     {
-        Form.Rational => [1, w, 1 / (w - singularity)],
-        Form.Exponential => [1, w, Complex.Exp(-w)],
-        Form.SquareRoot => [1, w, Complex.Sqrt(w - singularity)],
-        _ => new[] { 1, w, w * w, w * w * w }[..(degree + 1)],
+        Form.Rational => [1, w, 1 / (w - Pole)],
+        Form.Exponential => [1, w, Complex.Exp(w)],
+        Form.SquareRoot => [1, w, Complex.Sqrt(w - Pole)],
+        _ => [1, w, w * w, w * w * w],
     };
 
-    private Entry Next(bool real)
+    private Known KnownOf(Mode mode, Zero zero) => new([new(zero.Value, zero.Error)], () => [Rounding(mode, zero.Value)]);
+
+    /// <summary>The distance from a zero at which its factor rises above the noise. That suits multiple zeros too.</summary>
+    private double Rounding(Mode mode, Complex zero)
     {
-        bool singular = Recipe.Family == Family.SingularCoefficients;
-        int zeros = singular ? random.OneIn(3) ? random.Next(degree) : degree : Recipe.Form is Form.Pencil or Form.Polynomial || random.OneIn(2) ? degree : 1;
-        Complex r = points.Next(real), s = points.Next(real);
-        double p = singularity;
-        switch (zeros == 2 ? Recipe.Form : Form.Polynomial)
-        {
-            case Form.Rational:
-                return new([p - r - s, 1, (p - r) * (p - s)], [r, s]);
-            case Form.Exponential:
-                return new([Complex.Exp(-r), 0, -1], [.. Enumerable.Range(-Periods, 2 * Periods + 1).Select(k => r + new Complex(0, 2 * Math.PI * k))]);
-            case Form.SquareRoot:
-                // A root with a negative real part lies on the other sheet. None is put on the cut, where rounding would decide the sheet.
-                Complex Root(Complex w) => Complex.Sqrt(w.Imaginary == 0 && w.Real <= p ? Math.Abs(w.Real - p) + 0.5 : w - p);
-                (Complex u, Complex v) = (Root(r), Root(s) * (random.OneIn(2) ? 1 : -1));
-                return new([u * v - p, 1, -u - v], [.. new[] { u, v }.Where(root => root.Real > 0).Select(root => root * root + p)]);
-            default:
-                Complex[] roots = new[] { r, s, points.Next(real) }[..zeros], coefficients = new Complex[degree + 1];
-                coefficients[0] = 1;
-                foreach (Complex root in roots)
-                {
-                    for (int k = degree; k >= 0; k--)
-                        coefficients[k] = (k > 0 ? coefficients[k - 1] : 0) - root * coefficients[k];
-                }
-                return new(coefficients, roots);
-        }
+        double noise = model.Noise(mode, Functions(AwayFromZero(zero)));
+        double radius = Model.Epsilon * AwayFromZero(zero).Magnitude;
+        Complex offset = mode.Factor.At(Functions(zero));
+        while ((mode.Factor.At(Functions(zero + new Complex(0, radius))) - offset).Magnitude < noise && radius < 1e30)
+            radius *= 2;
+        return radius;
     }
 
-    /// <summary>The radius of the pseudospectrum around a zero: that of the first circle on which no perturbation makes the chain singular.</summary>
-    private double Slack(Entry[] chain, Complex zero)
+    private Model FromMesh(Model mesh)
     {
-        // A black box shows no terms, so its rounding is relative to T nearby, even where all of T vanishes.
-        double nearby = Recipe.Has(Twists.BlackBox) ? 1e-2 * core.Size(Functions(zero + 1)) : 0;
-        bool IsClear(Complex w) => Functions(w) is var f
-            && Core.Smallest([.. chain.Select(entry => entry.At(f))]) > Perturbation(Math.Max(core.Size(f), nearby), chain.Max(entry => entry.Size(f) + entry.Coefficients[1].Magnitude));
-        double radius = 1e-9 * (1 + zero.Magnitude);
-        while (radius < 1e6 && !Enumerable.Range(0, 3).All(k => IsClear(zero + Complex.FromPolarCoordinates(radius, 2.1 * k + 0.3))))
-            radius *= 3;
-        return radius;
+        Mode Widened(Mode mode)
+        {
+            double kappa = mode.Factor.Coefficients[0].Real;
+            return mode with { Factor = new([kappa, .. MassFactors], MeshZeros(kappa, mode.Factor.Error)) };
+        }
+        ExactMatrix[] terms = [mesh.Terms[0], .. MassFactors.Select(mesh.Terms[1].Times)];
+        return new(terms, Array.ConvertAll(mesh.Modes, Widened)) { Unlisted = mesh.Unlisted };
+    }
+
+    /// <summary>The zeros of a mode of a mesh. Each error is that of κ over the slope, plus a few roundings.</summary>
+    private Zero[] MeshZeros(double kappa, double error)
+    {
+        const double Half = Damping / 2;
+        switch (Recipe.Form)
+        {
+            case Form.Exponential:
+                return Factors.Logarithms(kappa, error / kappa);
+            case Form.Polynomial:
+                Complex root = Complex.Sqrt(Half * Half - kappa);
+                double moved = kappa == 0 ? 0 : (error + 2 * Model.Epsilon * kappa) / (2 * root.Magnitude);
+                return [new(-Half + root, moved), new(-Half - root, moved)];
+            case Form.SquareRoot:
+                double shift = Damping * (Math.Sqrt(Half * Half + kappa - Pole) - Half);
+                return [new(kappa - shift, error + Model.Epsilon * (kappa + 3 * shift))];
+            default:
+                return [new(kappa, error)];
+        }
     }
 }

@@ -1,47 +1,63 @@
 namespace NativeNlep.Properties;
 
-/// <summary>An eigenvalue in the units of the core. In a two-parameter problem it is μ, and λ is its partner.</summary>
-/// <param name="Value">The eigenvalue.</param>
-/// <param name="Partner">λ, or 0.</param>
-/// <param name="Slack">How far perturbations of the size of the tolerance can move it.</param>
-internal sealed record Known(Complex Value, Complex Partner, double Slack);
+/// <summary>A number and a distance: the error of a true value, or the uncertainty of a computed one.</summary>
+internal readonly record struct Ball(Complex Centre, double Radius)
+{
+    public override string ToString() =>
+        $"{Centre.Real:R}{(double.IsNegative(Centre.Imaginary) ? "" : "+")}{Centre.Imaginary:R}i ± {Radius:G2}";
+}
 
-/// <summary>A value that a solver gave, in the units of the core, and its backward error computed afresh.</summary>
-internal sealed record Found(Complex Value, Complex Partner, double Residual);
+/// <summary>A true eigenvalue: z alone, or μ and λ.</summary>
+/// <param name="Parts">The coordinates, each with a bound on our own error.</param>
+/// <param name="Sensitivity">Gives how far rounding the entries of the matrices can move each coordinate.</param>
+internal sealed record Known(Ball[] Parts, Func<double[]> Sensitivity)
+{
+    public Complex Value => Parts[0].Centre;
+
+    public double[] Rounding => field ??= Sensitivity();
+
+    public override string ToString() => $"{string.Join(", ", Parts)} (rounding {Rounding[0]:G2})";
+}
+
+/// <summary>A value that a solver gave, in the plain problem's units, and its residual computed afresh.</summary>
+internal sealed record Found(Ball[] Parts, double Residual = 0)
+{
+    public Complex Value => Parts[0].Centre;
+
+    public override string ToString() => string.Join(", ", Parts);
+}
 
 /// <summary>What came back: a list with its report, or only a count.</summary>
 internal sealed record Answer(SolveReport Report, Found[] Values, long? Count = null);
 
-/// <summary>A generated problem whose eigenvalues are known in closed form.</summary>
+/// <summary>A generated problem whose stored matrices are exact, and whose eigenvalues are known.</summary>
 internal abstract class KnownProblem(Recipe recipe)
 {
-    // The perturbations that explain an error: rounding, relative to the whole problem, and the tolerance, relative to the eigenvalue's own entries.
-    private const double Rounding = 1e-13, Tolerance = 1e-9;
-
     public Recipe Recipe => recipe;
 
-    public Disguise Disguise { get; } = new(recipe);
-
+    /// <summary>Each eigenvalue as often as its algebraic multiplicity.</summary>
     public abstract Known[] Spectrum { get; }
 
-    /// <summary>A place from which the spectrum is not listed to the end: an infinite one is listed this far from the origin.</summary>
-    public virtual double Horizon => double.PositiveInfinity;
+    /// <summary>The spectrum is listed where the real part, and the modulus of the imaginary part, are below these.</summary>
+    public (double Real, double Imaginary) Horizon { get; protected init; } =
+        (double.PositiveInfinity, double.PositiveInfinity);
 
-    public static KnownProblem Of(Recipe recipe) => recipe.Form == Form.TwoParameter ? new KnownTwoParameter(recipe) : new KnownNonlinear(recipe);
+    protected bool IsComplex => recipe.Field == Field.Complex || recipe.Has(Twists.StoredComplex);
 
-    public abstract Answer Solve(Request request, CancellationToken cancellation);
+    /// <summary>The least modulus of a coordinate other than 0. It stands in for the size of a value that is 0.</summary>
+    public double Smallest => field > 0 ? field : field = Spectrum.SelectMany(known => known.Parts)
+        .Where(part => part.Centre.Magnitude > part.Radius).Select(part => part.Centre.Magnitude).DefaultIfEmpty(1).Min();
 
-    protected double Perturbation(double whole, double own) => Disguise.Magnification * (Rounding * whole + Tolerance * own);
+    public static KnownProblem Of(Recipe recipe) =>
+        recipe.Form == Form.TwoParameter ? new KnownTwoParameter(recipe) : new KnownNonlinear(recipe);
 
-    /// <summary>An eigenvalue inside the pseudospectrum of a more sensitive one can be moved as far.</summary>
-    protected static Known[] Joined(Known[] all)
-    {
-        Known[] sensitive = Array.FindAll(all, known => known.Slack > 1e-6);
-        return Array.ConvertAll(all, known => known with
-        {
-            Slack = sensitive.Where(other => Square(other.Value - known.Value) + Square(other.Partner - known.Partner) < other.Slack * other.Slack).Append(known).Max(other => other.Slack),
-        });
-    }
+    /// <summary>The radius around a point within which the spectrum is listed.</summary>
+    public double Clearance(Complex w) => Math.Min(Horizon.Real - w.Real, Horizon.Imaginary - Math.Abs(w.Imaginary));
+
+    /// <summary>Solves the problem as it is, or with z, rows and columns scaled by powers of two.</summary>
+    public abstract Answer Solve(Request request, bool rescaled, CancellationToken cancellation);
+
+    protected Complex AwayFromZero(Complex w) => w.Magnitude < Smallest ? Smallest : w;
 
     protected TOptions Settings<TOptions>(TOptions options) where TOptions : SolverOptions => (TOptions)(options with
     {
@@ -49,44 +65,4 @@ internal abstract class KnownProblem(Recipe recipe)
         Threads = recipe.Has(Twists.TwoThreads) ? 2 : 1,
         Confirm = recipe.Has(Twists.Uncounted) ? Confirmation.Never : Confirmation.Auto,
     });
-
-    /// <summary>‖Σ cᵢMᵢx‖ / (Σ |cᵢ| ‖Mᵢ‖ ‖x‖), with Frobenius norms.</summary>
-    protected static double Residual(Complex[][,] matrices, Complex[] coefficients, ReadOnlySpan<Complex> x)
-    {
-        var sum = new Complex[x.Length];
-        double size = 0, length = 0;
-        foreach ((Complex[,] m, Complex c) in matrices.Zip(coefficients))
-        {
-            double squares = 0;
-            for (int i = 0; i < x.Length; i++)
-            {
-                for (int j = 0; j < x.Length; j++)
-                    (sum[i], squares) = (sum[i] + c * m[i, j] * x[j], squares + Square(m[i, j]));
-            }
-            size += c.Magnitude * Math.Sqrt(squares);
-        }
-        foreach (Complex entry in x)
-            length += Square(entry);
-        return size == 0 ? 0 : Math.Sqrt(sum.Sum(entry => Square(entry / size)) / length);
-    }
-
-    protected static Complex[,] Sum(Complex[][,] matrices, params Complex[] coefficients)
-    {
-        int n = matrices[0].GetLength(0);
-        var sum = new Complex[n, n];
-        foreach ((Complex[,] matrix, Complex coefficient) in matrices.Zip(coefficients))
-        {
-            for (int i = 0; i < n; i++)
-            {
-                for (int j = 0; j < n; j++)
-                {
-                    if (matrix[i, j] is not { Real: 0, Imaginary: 0 } and var entry)
-                        sum[i, j] += coefficient * entry;
-                }
-            }
-        }
-        return sum;
-    }
-
-    private static double Square(Complex z) => z.Real * z.Real + z.Imaginary * z.Imaginary;
 }

@@ -1,56 +1,88 @@
 namespace NativeNlep.Properties;
 
-/// <summary>The kind of problem, by its dependence on the eigenvalue.</summary>
-public enum Form { Pencil, TwoParameter, Polynomial, Rational, Exponential, SquareRoot }
+/// <summary>How a problem depends on its eigenvalue. A linear one is a pencil posed as a nonlinear problem.</summary>
+public enum Form { Pencil, TwoParameter, Linear, Polynomial, Rational, Exponential, SquareRoot }
 
-/// <summary>What makes a problem hard.</summary>
-public enum Family { Separated, Clustered, Multiple, Defective, Graded, NonNormal, SingularCoefficients }
+/// <summary>What makes a problem hard. Those from <see cref="Grid"/> on are finite element matrices.</summary>
+public enum Family
+{
+    Separated, Clustered, Multiple, Jordan, Decades, Units, NullSpace, SingularLeading, FarTarget,
+    Grid, FreeGrid, Penalty, GradedMesh, Contrast,
+}
 
-/// <summary>The entries of the core, and whether it is mixed by a congruence.</summary>
+/// <summary>The entries of a core, and whether it is mixed by a congruence.</summary>
 public enum Field { Real, Symmetric, Complex }
 
-/// <summary>The pattern that mixing leaves.</summary>
+/// <summary>The pattern that mixing leaves. A banded grid is a line, and any other a rectangle.</summary>
 public enum Pattern { Full, Banded, Sparse }
 
-/// <summary>Changes that must not change the eigenvalues.</summary>
-[Flags]
-public enum Twists
-{
-    None = 0,
-    Remixed = 1,
-    Unbalanced = 2,
-    Scaled = 4,
-    Shifted = 8,
-    Swapped = 16,
-    StoredComplex = 32,
-    StoredFull = 64,
-    TwoThreads = 128,
-    BlackBox = 256,
-    Uncounted = 512,
-}
+/// <summary>The kind of request.</summary>
+public enum Ask { Nearest, All, Count, Disk, HalfDisk, Rectangle, Interval }
 
-/// <summary>All that is needed to build a problem and a request again. Its text can be pasted into a test case.</summary>
-public sealed record Recipe(Form Form, Family Family, Field Field, Pattern Pattern, int Order, int Seed, string Method, Twists Twists)
+/// <summary>Ways to pose a problem that must not change its eigenvalues.</summary>
+[Flags]
+public enum Twists { None = 0, StoredComplex = 1, TwoThreads = 2, BlackBox = 4, Uncounted = 8, Swapped = 16 }
+
+/// <summary>All that is needed to build a problem and its request again.</summary>
+internal sealed record Recipe(Form Form, Family Family, Field Field, Pattern Pattern, int Order)
 {
+    /// <summary>The order of the second equation of a two-parameter problem.</summary>
+    public int SecondOrder { get; init; } = 1;
+
+    public Ask Ask { get; init; }
+
+    /// <summary>About how many values are asked for.</summary>
+    public int Count { get; init; } = 4;
+
+    public int Seed { get; init; }
+
+    public string Method { get; init; } = DefaultMethod(Form);
+
+    public Twists Twists { get; init; }
+
+    public bool IsAuto => Method == DefaultMethod(Form);
+
+    public bool IsMesh => Family >= Family.Grid;
+
+    public string Kind => Form switch
+    {
+        Form.Pencil => "pencil",
+        Form.TwoParameter => "two-parameter",
+        _ => "nonlinear",
+    };
+
+    public string MethodName => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(Method);
+
+    public static Recipe Parse(string text)
+    {
+        string[] words = text.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        if (words is not [_, _, _, _, var size, var ask, var count, var seed, var method, var twists])
+            throw new FormatException($"A recipe has ten words: {text}");
+        int[] orders = Array.ConvertAll(size.Split('x'), order => int.Parse(order, null));
+        var form = Enum.Parse<Form>(words[0]);
+        var family = Enum.Parse<Family>(words[1]);
+        return new(form, family, Enum.Parse<Field>(words[2]), Enum.Parse<Pattern>(words[3]), orders[0])
+        {
+            SecondOrder = orders.Length > 1 ? orders[1] : 1,
+            Ask = Enum.Parse<Ask>(ask),
+            Count = int.Parse(count, null),
+            Seed = int.Parse(seed, null),
+            Method = method,
+            Twists = Enum.Parse<Twists>(twists),
+        };
+    }
+
     public bool Has(Twists twist) => Twists.HasFlag(twist);
 
-    /// <summary>A stream of its own for each purpose, so that a twist leaves the other choices as they were.</summary>
+    /// <summary>A stream of its own for each purpose, so that one choice leaves the others as they were.</summary>
     public Random Stream(int purpose) => new(unchecked((int)((uint)(Seed * 16 + purpose) * 2654435761 >> 1)));
 
-    public static Recipe Parse(string text) => text.Split(' ') is [var form, var family, var field, var pattern, var order, var seed, var method, var twists]
-        ? new(Enum.Parse<Form>(form), Enum.Parse<Family>(family), Enum.Parse<Field>(field), Enum.Parse<Pattern>(pattern), int.Parse(order, null), int.Parse(seed, null), method, Enum.Parse<Twists>(twists))
-        : throw new FormatException(text);
+    public override string ToString()
+    {
+        string size = Form == Form.TwoParameter ? $"{Order}x{SecondOrder}" : $"{Order}";
+        string twists = Twists.ToString().Replace(" ", "", StringComparison.Ordinal);
+        return $"{Form} {Family} {Field} {Pattern} {size} {Ask} {Count} {Seed} {Method} {twists}";
+    }
 
-    public override string ToString() => $"{Form} {Family} {Field} {Pattern} {Order} {Seed} {Method} {Twists.ToString().Replace(" ", "", StringComparison.Ordinal)}";
-}
-
-internal static class Draws
-{
-    public static double Between(this Random random, double low, double high) => low + (high - low) * random.NextDouble();
-
-    public static double Decades(this Random random, double low, double high) => Math.Pow(10, random.Between(low, high));
-
-    public static bool OneIn(this Random random, int chances) => random.Next(chances) == 0;
-
-    public static Complex Point(this Random random, double size, bool real) => new(random.Between(-size, size), random.Between(-size, size) * (real ? 0 : 1));
+    private static string DefaultMethod(Form form) => form == Form.Pencil ? "KrylovSchur" : "Auto";
 }

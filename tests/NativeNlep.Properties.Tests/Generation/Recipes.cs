@@ -1,48 +1,106 @@
-using CsCheck;
 using NativeNlep.Krylov;
 using NativeNlep.Nonlinear;
 using NativeNlep.TwoParameter;
 
 namespace NativeNlep.Properties;
 
-/// <summary>The generators of recipes.</summary>
+/// <summary>Draws recipes. The same seed gives the same sequence.</summary>
 internal static class Recipes
 {
-    private static readonly Gen<int> Orders = Gen.Frequency((40, Gen.Int[1, 5]), (40, Gen.Int[6, 14]), (16, Gen.Int[15, 32]), (2, Gen.Int[33, 90]));
+    // The orders up to which a random draw takes full matrices or QZ, and any other named method.
+    private const int LargestFull = 48, LargestNamed = 400;
 
-    // Each twist is made one time in four.
-    private static readonly Gen<Twists> SomeTwists = Gen.Select(Gen.Int.Uniform, Gen.Int.Uniform, (first, second) => (Twists)(first & second & (2 * (int)Twists.Uncounted - 1)));
+    // Of 1,000 problems, how many have an order in each range. Large ones are rare because they are slow.
+    private static readonly (int Share, int From, int To)[] Orders =
+        [(560, 2, 12), (300, 13, 48), (105, 49, 140), (27, 141, 400), (6, 401, 2500), (2, 2501, 20_000)];
 
-    private static readonly Gen<Form> Forms = Gen.Frequency((1, Form.Pencil), (6, Form.TwoParameter), (3, Form.Polynomial), (3, Form.Rational), (3, Form.Exponential), (3, Form.SquareRoot));
-
-    /// <summary>Any problem with any method. <c>auto</c> gets a larger share, and QZ on the operator determinants only small orders.</summary>
-    public static Gen<Recipe> Any { get; } =
-        from form in Forms
-        from method in Gen.OneOf(Methods(form))
-        from recipe in Gen.Select(Gen.Enum<Family>(), Gen.Enum<Field>(), Gen.Enum<Pattern>(), Orders, Gen.Int.Uniform, SomeTwists,
-            (family, field, pattern, order, seed, twists) => new Recipe(form, family, field, pattern, Math.Min(order, form == Form.TwoParameter && method == "Dense" ? 12 : order), (seed & int.MaxValue) % 1_000_000, method, twists & Possible(form)))
-        select recipe;
-
-    /// <summary>The same recipes on every run, which CsCheck's own sampling gives only for the first.</summary>
-    public static Recipe[] Draw(this Gen<Recipe> generator, int count, int seed)
+    public static IEnumerable<Recipe> Sequence(int seed)
     {
-        var random = new PCG(1, (ulong)seed);
-        return [.. Enumerable.Range(0, count).Select(index => generator.Generate(random, null, out _))];
+        var random = new Random(seed);
+        while (true)
+            yield return Draw(random);
     }
 
-    /// <summary>The twists that change anything for a form. A black box must be analytic in the region.</summary>
-    public static Twists Possible(Form form) => form switch
-    {
-        Form.Pencil => ~(Twists.Swapped | Twists.BlackBox | Twists.Uncounted),
-        Form.TwoParameter => ~Twists.BlackBox,
-        Form.Polynomial or Form.Exponential => ~Twists.Swapped,
-        _ => ~(Twists.Swapped | Twists.BlackBox),
-    };
-
-    private static string[] Methods(Form form) => form switch
+    public static string[] Methods(Form form) => form switch
     {
         Form.Pencil => Enum.GetNames<KrylovMethod>(),
-        Form.TwoParameter => ["Auto", .. Enum.GetNames<TwoParameterMethod>()],
-        _ => ["Auto", "Auto", "Auto", .. Enum.GetNames<NonlinearMethod>()],
+        Form.TwoParameter => Enum.GetNames<TwoParameterMethod>(),
+        _ => Enum.GetNames<NonlinearMethod>(),
     };
+
+    private static Recipe Draw(Random random)
+    {
+        Form form = random.OneIn(6) ? Form.TwoParameter : random.Pick(Enum.GetValues<Form>());
+        string method = random.OneIn(2) ? Methods(form)[0] : random.Pick(Methods(form));
+        Family family = random.Pick(Enum.GetValues<Family>());
+        Field field = random.Pick(Enum.GetValues<Field>());
+        if (method == "Safeguarded")
+            form = Form.Linear;
+        if (form == Form.Rational && family >= Family.Grid)
+            family = (Family)random.Next((int)Family.Grid);
+        if (family >= Family.Grid || method == "Safeguarded")
+            field = Field.Symmetric;
+        else if (family == Family.Jordan && field == Field.Symmetric)
+            field = Field.Real;
+
+        int order = Order(random);
+        if (method != Methods(form)[0])
+            order = Math.Min(order, method is "Dense" or "SuccessiveLinear" ? LargestFull : LargestNamed);
+        int second = 1;
+        if (form == Form.TwoParameter)
+        {
+            int product = Math.Min(3 * order, 20_000);
+            second = Math.Max(2, (int)(Math.Sqrt(product) * random.Between(0.4, 1)));
+            order = product / second;
+        }
+        Pattern pattern = (Pattern)random.Next(order <= LargestFull ? 0 : 1, 3);
+        var recipe = new Recipe(form, family, field, pattern, order)
+        {
+            SecondOrder = second,
+            Method = method,
+            Seed = random.Next(1_000_000),
+            Count = random.Next(1, random.OneIn(4) ? 17 : 7),
+        };
+        return recipe with { Ask = Request(recipe, random), Twists = SomeTwists(recipe, random) };
+    }
+
+    private static int Order(Random random)
+    {
+        int ticket = random.Next(1000);
+        (_, int from, int to) = Array.Find(Orders, range => (ticket -= range.Share) < 0);
+        return (int)Math.Round(from * Math.Pow((double)to / from, random.NextDouble()));
+    }
+
+    private static Ask Request(Recipe recipe, Random random)
+    {
+        if (recipe.Method == "Safeguarded")
+            return Ask.Interval;
+        if (recipe.Form == Form.Pencil || recipe.Family == Family.FarTarget)
+            return Ask.Nearest;
+        bool listsAll = recipe.Method is "Auto" or "Dense" && recipe.Form <= Form.Rational
+            && recipe.Order * recipe.SecondOrder <= 2 * LargestFull;
+        return random.Next(10) switch
+        {
+            0 when listsAll => Ask.All,
+            1 when recipe.IsAuto => Ask.Count,
+            > 3 when recipe.Form != Form.TwoParameter => (Ask)random.Next((int)Ask.Disk, (int)Ask.Interval + 1),
+            _ => Ask.Nearest,
+        };
+    }
+
+    /// <summary>Each twist one time in eight. A black box must be analytic everywhere.</summary>
+    private static Twists SomeTwists(Recipe recipe, Random random)
+    {
+        Twists possible = Twists.StoredComplex | Twists.TwoThreads;
+        if (recipe.Form == Form.TwoParameter)
+            possible |= Twists.Swapped;
+        if (!recipe.IsAuto && recipe.Form != Form.Pencil)
+            possible |= Twists.Uncounted;
+        if (recipe is { Form: Form.Polynomial or Form.Exponential, Order: <= LargestFull }
+            && recipe.Method is "Auto" or "Contour" or "JacobiDavidson" or "InverseIteration")
+        {
+            possible |= Twists.BlackBox;
+        }
+        return possible & (Twists)(random.Next() & random.Next() & random.Next());
+    }
 }

@@ -1,4 +1,4 @@
-namespace NativeNlep.Properties;
+namespace NativeNlep.Properties.Rounded;
 
 /// <summary>The judge sees each kind of fault.</summary>
 public class JudgeTests

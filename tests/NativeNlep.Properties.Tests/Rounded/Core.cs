@@ -1,4 +1,4 @@
-namespace NativeNlep.Properties;
+namespace NativeNlep.Properties.Rounded;
 
 /// <summary>One diagonal entry of a core: its coefficient in each term, and its zeros if it depends on one variable.</summary>
 internal sealed record Entry(Complex[] Coefficients, Complex[] Zeros)

@@ -1,4 +1,4 @@
-namespace NativeNlep.Properties;
+namespace NativeNlep.Properties.Rounded;
 
 /// <summary>How a solve ended. Only the last is a failure.</summary>
 internal enum Outcome { Complete, Unconfirmed, UnconfirmedWithHole, StoppedShort, Refused, Fault }

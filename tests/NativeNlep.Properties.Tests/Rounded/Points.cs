@@ -1,4 +1,4 @@
-namespace NativeNlep.Properties;
+namespace NativeNlep.Properties.Rounded;
 
 /// <summary>Draws the points from which a family's eigenvalues are made.</summary>
 internal sealed class Points(Recipe recipe, Random random)

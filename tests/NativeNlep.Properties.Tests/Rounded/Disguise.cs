@@ -1,4 +1,4 @@
-namespace NativeNlep.Properties;
+namespace NativeNlep.Properties.Rounded;
 
 /// <summary>Hides a core by an equivalence of known condition, and changes its units: the eigenvalue w of the core becomes z = Shift + Unit · w.</summary>
 internal sealed class Disguise

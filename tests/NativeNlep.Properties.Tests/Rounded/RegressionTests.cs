@@ -1,4 +1,4 @@
-namespace NativeNlep.Properties;
+namespace NativeNlep.Properties.Rounded;
 
 /// <summary>Generated problems that once had a wrong answer.</summary>
 public class RegressionTests

@@ -1,0 +1,85 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+
+namespace NativeNlep.Properties;
+
+/// <summary>Runs many generated problems, and holds the whole run against the bar.</summary>
+internal static class Survey
+{
+    // A named method solves at least this share of the problems that it takes, and takes this share of all.
+    private const double LeastSuccess = 0.8, LeastTaken = 0.5;
+
+    // Chance may spoil so many of a method's few problems in a short run.
+    private const int Grace = 3;
+
+    public static int Setting(string name, int otherwise) =>
+        Environment.GetEnvironmentVariable(name) is { Length: > 0 } text ? int.Parse(text, null) : otherwise;
+
+    /// <summary>The first NLEP_PROBLEMS recipes of the sequence NLEP_SEED that have every word of NLEP_ONLY.</summary>
+    public static Recipe[] Chosen()
+    {
+        // So many recipes in a row without a match mean that the words fit none.
+        const int Rarest = 2000;
+        string[] words = (Environment.GetEnvironmentVariable("NLEP_ONLY") ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries);
+        int count = Setting("NLEP_PROBLEMS", 1000);
+        bool Fits(Recipe recipe) => !words.Except(
+            [recipe.Kind, recipe.MethodName, .. recipe.ToString().Split(' ', ',')], StringComparer.OrdinalIgnoreCase).Any();
+        return [.. Recipes.Sequence(Setting("NLEP_SEED", 1)).Take(count * Rarest).Where(Fits).Take(count)];
+    }
+
+    /// <summary>Writes a line for each failure as it happens, and then the table. Returns the bars that were missed.</summary>
+    public static string[] Run(Recipe[] recipes, TextWriter log)
+    {
+        var trials = new ConcurrentBag<Row>();
+        var options = new ParallelOptions { MaxDegreeOfParallelism = Setting("NLEP_WORKERS", Environment.ProcessorCount) };
+        Parallel.ForEach(Partitioner.Create(recipes, EnumerablePartitionerOptions.NoBuffering), options, recipe =>
+        {
+            long start = Stopwatch.GetTimestamp();
+            Verdict verdict = Trial.Run(recipe);
+            trials.Add(new(recipe, verdict, Stopwatch.GetElapsedTime(start).TotalSeconds));
+            if (verdict.Outcome == Outcome.Fault || (recipe.IsAuto && !verdict.IsSolved))
+                log.WriteLine($"{recipe}: {verdict.Outcome}: {verdict.Reason}");
+        });
+        IGrouping<string, Row>[] methods = [.. trials.GroupBy(row => $"{row.Recipe.Kind} | `{row.Recipe.MethodName}`")
+            .OrderBy(method => method.Key, StringComparer.Ordinal)];
+        log.WriteLine("| Problem | Method | Tried | Refused | Short | Unconfirmed | Wrong | Loose values | Seconds |");
+        log.WriteLine("|---|---|---|---|---|---|---|---|---|");
+        foreach (IGrouping<string, Row> method in methods)
+        {
+            log.WriteLine(FormattableString.Invariant($"| {method.Key} | {method.Count():N0} | {Count(method, Outcome.Refused)} | ")
+                + $"{Count(method, Outcome.Short)} | {Count(method, Outcome.Unconfirmed)} | {Count(method, Outcome.Fault)} | "
+                + FormattableString.Invariant($"{100 * LooseShare(method):F1}% | {method.Sum(row => row.Seconds):F1} |"));
+        }
+        foreach (Row row in trials.OrderByDescending(row => row.Seconds).Take(5))
+            log.WriteLine($"{row.Seconds:F1} s: {row.Recipe}");
+        return [.. MissedBars([.. trials], methods)];
+    }
+
+    private static IEnumerable<string> MissedBars(Row[] rows, IGrouping<string, Row>[] methods)
+    {
+        if (rows.Length == 0)
+            yield return "No problem was run.";
+        if (Count(rows, Outcome.Fault) is > 0 and int faults)
+            yield return $"{faults} of {rows.Length} problems have a fault.";
+        if (LooseShare(rows) > 0.1)
+            yield return $"{LooseShare(rows):P1} of the uncertainties are loose.";
+        Row[] automatic = Array.FindAll(rows, row => row.Recipe.IsAuto);
+        int unsolved = Count(automatic, Outcome.Short) + Count(automatic, Outcome.Refused);
+        if (unsolved > 0 && 1000 * unsolved >= automatic.Length)
+            yield return $"The default method fell short on {unsolved} of {automatic.Length}.";
+        foreach (IGrouping<string, Row> method in methods)
+        {
+            int taken = method.Count() - Count(method, Outcome.Refused);
+            int solved = taken - Count(method, Outcome.Short);
+            if (taken + Grace < LeastTaken * method.Count() || solved + Grace < LeastSuccess * taken)
+                yield return $"{method.Key} took {taken} of {method.Count()}, and fell short on {taken - solved}.";
+        }
+    }
+
+    private static int Count(IEnumerable<Row> rows, Outcome outcome) => rows.Count(row => row.Verdict.Outcome == outcome);
+
+    private static double LooseShare(IEnumerable<Row> rows) =>
+        rows.Sum(row => row.Verdict.Loose) / Math.Max(rows.Sum(row => row.Verdict.Values), 1.0);
+
+    private sealed record Row(Recipe Recipe, Verdict Verdict, double Seconds);
+}
