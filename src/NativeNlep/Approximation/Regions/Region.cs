@@ -42,6 +42,9 @@ public abstract class Region
     /// <summary>Whether a point lies in the region, or within rounding of its edge.</summary>
     public bool Contains(Complex z) => Distance(z) <= 4 * Scalar.Epsilon * (Radius + Centre.Magnitude);
 
+    /// <summary>The distance of a point from the edge, inside too.</summary>
+    internal abstract double EdgeDistance(Complex z);
+
     /// <summary>About so many distinct points of the edge. They crowd towards the corners, where approximants need them.</summary>
     internal abstract Complex[] SampleEdge(int count);
 
@@ -65,6 +68,10 @@ public abstract class Region
     {
         public override double Distance(Complex z) =>
             half && z.Imaginary < Centre.Imaginary ? SegmentDistance(z, Centre - Radius, Centre + Radius) : Math.Max((z - Centre).Magnitude - Radius, 0);
+
+        internal override double EdgeDistance(Complex z) => Distance(z) is > 0 and var outside
+            ? outside
+            : Math.Min(Radius - (z - Centre).Magnitude, half ? z.Imaginary - Centre.Imaginary : Radius);
 
         internal override Complex[] SampleEdge(int count) => half
             ? [.. Crowded(0.5, count).Select(t => OnCircle(t)), .. Crowded(0.5, count).Select(t => Centre + Radius * (2 * t - 1))]
@@ -103,6 +110,9 @@ public abstract class Region
             }
             return inside ? 0 : distance;
         }
+
+        internal override double EdgeDistance(Complex z) =>
+            corners.Select((start, i) => SegmentDistance(z, start, corners[(i + 1) % corners.Length])).Min();
 
         internal override Complex[] Outline() => corners;
 

@@ -84,8 +84,7 @@ internal sealed class Cell : Region
         return inside ? 0 : EdgeDistance(z);
     }
 
-    /// <summary>The distance of a point from the edge, inside too.</summary>
-    public double EdgeDistance(Complex z)
+    internal override double EdgeDistance(Complex z)
     {
         double distance = double.PositiveInfinity;
         for (int i = 0; i < corners.Length; i++)

@@ -1,0 +1,75 @@
+using NativeNlep.Approximation;
+
+namespace NativeNlep.Spectral;
+
+/// <summary>
+/// Compares a judged list with a count. Since each entry is an eigenvalue and each repeat is backed, a count that leaves
+/// no room for another shows the list to be complete.
+/// </summary>
+internal static class Certifier
+{
+    /// <summary>The tally for a request, with the region in which it was made. Null where no count is to be had.</summary>
+    public static (Tally Tally, Region? Region)? Check(in Request request, Spectrum set, IEigenvalueCounter? counter)
+    {
+        if (counter is null)
+            return null;
+        if (request.Region is { } region)
+            return counter.Missing(region, set, exact: false) is { } inRegion ? (inRegion, region) : null;
+        double radius = request.Radius(set, out int last);
+        if (last < 0)
+            return counter.MissingAnywhere(set) is { } anywhere ? (anywhere, null) : null;
+
+        Region disk = Region.Disk(request.Target, Math.Max(radius + set.Reach(last), double.Epsilon));
+        Tally? outer = counter.Missing(disk, set, exact: false);
+        if (outer is not { Missing: > 0 })
+            return outer is null ? null : (outer.Value, disk);
+
+        // What is missing may tie with the last, as its conjugate or its further copies do. Only what is nearer matters.
+        double inner = RadiusWithin(request.Target, radius, set);
+        if (inner <= 0)
+            return (outer.Value with { Missing = 0 }, disk);
+        Region within = Region.Disk(request.Target, inner);
+        return counter.Missing(within, set, exact: true) is { } nearer ? (nearer, within) : (outer.Value, disk);
+    }
+
+    /// <summary>The least distance, from a given one on, by which an edge can move out and be beyond the reach of every known value.</summary>
+    public static double Margin(Region region, Spectrum known, double least)
+    {
+        double margin = least;
+        for (bool moved = true; moved;)
+        {
+            moved = false;
+            for (int i = 0; i < known.Count; i++)
+            {
+                Complex value = known.Value(i);
+                double room = Math.Max(known.Reach(i) * (known[i].IsDefective ? 2 : 1), least / 2);
+                double level = region.Distance(value) is > 0 and var outside ? outside : -region.EdgeDistance(value);
+                if (Math.Abs(level - margin) >= room || !double.IsFinite(room))
+                    continue;
+                margin = level + 2 * room;
+                moved = true;
+            }
+        }
+        return margin;
+    }
+
+    /// <summary>The largest circle within a radius that no known value reaches.</summary>
+    private static double RadiusWithin(Complex centre, double radius, Spectrum known)
+    {
+        // The points of a circle are rounded relative to its size.
+        double least = Thresholds.Slack * Thresholds.ProbeDistance * Scalar.Epsilon * (radius + centre.Magnitude);
+        for (bool moved = true; moved && radius > 0;)
+        {
+            moved = false;
+            for (int i = 0; i < known.Count; i++)
+            {
+                double distance = (known.Value(i) - centre).Magnitude, room = Math.Max(known.Reach(i), least);
+                if (Math.Abs(distance - radius) >= room)
+                    continue;
+                radius = distance - 1.5 * room;
+                moved = true;
+            }
+        }
+        return radius;
+    }
+}

@@ -1,0 +1,151 @@
+using System.Runtime.ExceptionServices;
+
+namespace NativeNlep.Spectral;
+
+/// <summary>How a solve ended.</summary>
+internal readonly record struct Outcome(StopReason Status, Certificate? Certificate = null)
+{
+    public SolveReport Report(ConvergenceMonitor monitor, int found) =>
+        monitor.Report(Status, found, Certificate is not null) with { Certificate = Certificate };
+}
+
+/// <summary>
+/// The one way through a solve. A method of the plan offers candidates, the judge refines and identifies them, and a
+/// count says what is missing and where. The method then goes on while it gains, and after it the next one. All
+/// eigenvalues that any of them has found are kept.
+/// </summary>
+/// <param name="judge">The judge, bound to the problem.</param>
+/// <param name="counter">The counts that the options allow; null for none.</param>
+/// <param name="monitor">Follows the solve.</param>
+internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, ConvergenceMonitor monitor)
+{
+    // The most times that one method is sent back. It is sent back only while it gains.
+    private const int MostRounds = 12;
+
+    /// <summary>Runs the plan, and leaves the answer in the list.</summary>
+    public Outcome Solve(in Request request, IEnumerable<PlanStep> plan, Spectrum set)
+    {
+        Outcome outcome = Search(request, plan, set);
+        request.Select(judge.System, set);
+        return outcome;
+    }
+
+    /// <summary>The same, but leaves all that was found, in no order.</summary>
+    public Outcome Search(in Request request, IEnumerable<PlanStep> plan, Spectrum set)
+    {
+        Outcome? outcome = null;
+        ExceptionDispatchInfo? refusal = null;
+        string? trouble = null, lastToRun = null;
+        foreach (PlanStep step in plan)
+        {
+            if (trouble is not null)
+                monitor.Fallback = $"{monitor.Fallback}{(monitor.Fallback is null ? "" : " ")}{trouble}, so {step.Method} took over.";
+            monitor.Method = step.Method;
+            try
+            {
+                outcome = Run(request, step.Start(), set);
+            }
+            catch (Interrupted)
+            {
+                judge.Run(set);
+                return new(StopReason.Cancelled);
+            }
+            catch (Exception error) when (IsRefusal(error))
+            {
+                judge.Run(set);
+                refusal ??= ExceptionDispatchInfo.Capture(error);
+                trouble = $"{step.Method} could not take the problem";
+                continue;
+            }
+            bool isFinal = outcome.Value.Status is StopReason.Cancelled
+                || (outcome.Value.Status is StopReason.Converged or StopReason.TooFewEigenvalues
+                    && (outcome.Value.Certificate is not null || !step.NeedsCertificate));
+            if (isFinal)
+                return outcome.Value;
+            lastToRun = monitor.Method;
+            trouble = outcome.Value.Status == StopReason.Converged
+                ? $"No count confirmed the result of {monitor.Method}"
+                : $"{monitor.Method} stopped short ({outcome.Value.Status})";
+        }
+        if (outcome is null)
+            refusal?.Throw();
+        monitor.Method = lastToRun ?? monitor.Method;
+        return outcome ?? throw new ArgumentException("A plan needs at least one method.", nameof(plan));
+    }
+
+    /// <summary>Whether an exception says only that this method cannot go on.</summary>
+    private bool IsRefusal(Exception error) => !judge.System.CallsUser
+        && error is NotSupportedException or InsufficientMemoryException or (ArithmeticException and not SingularProblemException);
+
+    private Outcome Run(in Request request, ISearch search, Spectrum set)
+    {
+        StopReason status = search.Offer(request, set);
+        judge.Run(set);
+        bool hasLooked = false, hasReexamined = false, gains = true;
+        for (int round = 1; ; round++)
+        {
+            monitor.Tell(set.Count, request.Count > 0 ? request.Count : set.Count);
+            if (status == StopReason.Cancelled || monitor.IsCancelled)
+                return new(StopReason.Cancelled);
+            bool isShort = set.Count < request.Count;
+            bool mayCount = !isShort || status == StopReason.TooFewEigenvalues;
+            var found = !mayCount ? null : Certifier.Check(request, set, search.OwnCount) ?? Certifier.Check(request, set, counter);
+            if (found is ({ Missing: 0 } tally, _))
+                return isShort ? new(StopReason.TooFewEigenvalues) : new(StopReason.Converged, IsConfirming ? tally.Kind : null);
+            if (monitor.IsCancelled)
+                return new(StopReason.Cancelled);
+
+            bool isDoubted = found is null && HasRejectedAWantedValue(request, set);
+            if (found is null && !isDoubted && status == (isShort ? StopReason.TooFewEigenvalues : StopReason.Converged))
+            {
+                if (hasLooked || isShort || search.LookAround(request, set) is not { } looked)
+                    return new(status);
+                (status, hasLooked) = (looked, true);
+                judge.Run(set);
+                continue;
+            }
+
+            long missing = found?.Tally.Missing ?? Math.Max(request.Count - set.Count, 1);
+            var shortfall = new Shortfall(found?.Region, (int)Math.Min(missing, int.MaxValue));
+            bool mayGoOn = missing > 0 && gains && round < MostRounds && status is StopReason.Converged or StopReason.TooFewEigenvalues;
+            int before = set.Count;
+            if (mayGoOn && search.OfferMore(request, shortfall, set) is { } again)
+            {
+                status = again;
+                judge.Run(set);
+                gains = set.Count > before;
+            }
+            else if (found is not null && !hasReexamined)
+            {
+                hasReexamined = true;
+                judge.Reexamine(set);
+                gains = set.Count > before;
+                if (set.Count == before)
+                    return new(ShortStop(status, found.Value.Tally.Missing));
+            }
+            else
+            {
+                return new(ShortStop(status, found?.Tally.Missing));
+            }
+        }
+    }
+
+    private bool IsConfirming => monitor.Options.Confirm != Confirmation.Never;
+
+    private static StopReason ShortStop(StopReason status, long? missing) =>
+        status is not (StopReason.Converged or StopReason.TooFewEigenvalues) ? status
+        : missing > 0 ? StopReason.Incomplete
+        : StopReason.Inaccurate;
+
+    /// <summary>Without a count, a candidate that failed may have stood for an eigenvalue that belongs in the answer.</summary>
+    private bool HasRejectedAWantedValue(in Request request, Spectrum set)
+    {
+        double radius = request.Radius(set, out _);
+        foreach (Complex value in judge.Rejected)
+        {
+            if (request.Region?.Contains(value) ?? (value - request.Target).Magnitude < radius)
+                return true;
+        }
+        return false;
+    }
+}

@@ -1,0 +1,350 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Spectral;
+
+/// <summary>
+/// Finds how often each refined value occurs, and lists it that often. The number comes from the problem and not from
+/// the search: for a semisimple value from its null spaces, and for a defective one from a count around it.
+/// </summary>
+internal sealed class Identifier(Workspace workspace, Refiner refiner)
+{
+    // An examination may widen values into their neighbours. Each pass covers thirty times the blur of the last.
+    private const int MostPasses = 4;
+
+    // The circle of a count, in distances at which rounding hides the value. It must hold a ring through the centre.
+    private const double CountedDistances = 3;
+
+    // Enough for Newton's method to halve its way from the root of the precision down to the precision.
+    private const int MostDeflatedSteps = 30;
+
+    // The null vectors that are sought at a defective value. Further copies repeat them.
+    private const int MostNullVectors = 32;
+
+    private readonly Probe probe = new(workspace, refiner.Estimate);
+    private readonly Eigenspace space = new(workspace, refiner.Estimate);
+    private int families;
+
+    /// <summary>The most copies of one value that are of use.</summary>
+    public int MostCopies { get; set; } = int.MaxValue;
+
+    private Estimate Estimate => refiner.Estimate;
+
+    private EigenSystem System => Estimate.System;
+
+    /// <summary>Leaves every entry accepted, surplus or rejected, and may append further copies.</summary>
+    public void Identify(Spectrum set, CancellationToken cancellation)
+    {
+        for (int pass = 0; pass < MostPasses; pass++)
+        {
+            for (int seed; (seed = SharpestDoubtful(set)) >= 0;)
+                Examine(set, seed, set.Blur(seed), extent: 0, cancellation);
+            if (!SettleOverlaps(set, cancellation))
+                break;
+        }
+        DropUnbacked(set);
+    }
+
+    /// <summary>Of values that overlap and were not settled together, keeps those that are sure to be further eigenvalues.</summary>
+    public void DropUnbacked(Spectrum set)
+    {
+        using var scratch = Scratch.Open();
+        Span<int> leaders = scratch.Vector<int>(set.Count), members = scratch.Vector<int>(set.Count);
+        for (int i = 0; i < set.Count; i++)
+            set[i].Standing = set[i].Standing is Standing.Doubtful or Standing.Offered ? Standing.Rejected : set[i].Standing;
+        Grouping.Find(set, leaders);
+        for (int i = 0; i < set.Count; i++)
+        {
+            int leader = leaders[i];
+            if (leader < 0 || leader == i || (set[i].Family != 0 && set[i].Family == set[leader].Family))
+                continue;
+            int count = 0;
+            for (int j = leader; j <= i; j++)
+            {
+                if (leaders[j] == leader && set[j].Standing == Standing.Accepted && Grouping.Overlap(set, i, j))
+                    members[count++] = j;
+            }
+            if (count > 1 && !Grouping.AreIndependent(System, set, members[..count]))
+                set[i].Standing = Standing.Rejected;
+        }
+    }
+
+    private static int SharpestDoubtful(Spectrum set)
+    {
+        int best = -1;
+        for (int i = 0; i < set.Count; i++)
+        {
+            if (set[i].Standing == Standing.Doubtful && (best < 0 || set.Blur(i)[^1] < set.Blur(best)[^1]))
+                best = i;
+        }
+        return best;
+    }
+
+    /// <summary>Examines each group whose members were not settled together, and returns whether there was one.</summary>
+    private bool SettleOverlaps(Spectrum set, CancellationToken cancellation)
+    {
+        using var scratch = Scratch.Open();
+        int before = set.Count, known = families;
+        Span<int> leaders = scratch.Vector<int>(before), members = scratch.Vector<int>(before);
+        Span<bool> isOpen = scratch.Vector<bool>(before);
+        Grouping.Find(set, leaders);
+        isOpen.Clear();
+        for (int i = 0; i < before; i++)
+        {
+            if (leaders[i] >= 0 && leaders[i] != i && (set[i].Family == 0 || set[i].Family != set[leaders[i]].Family))
+                isOpen[leaders[i]] = true;
+        }
+        bool examined = false;
+        for (int leader = 0; leader < before; leader++)
+        {
+            int count = 0;
+            for (int i = leader; i < before && isOpen[leader]; i++)
+            {
+                if (leaders[i] == leader && set[i].Standing == Standing.Accepted && set[i].Family <= known)
+                    members[count++] = i;
+            }
+            examined |= count > 1 && Settle(set, members[..count], cancellation);
+        }
+        return examined;
+    }
+
+    private bool Settle(Spectrum set, ReadOnlySpan<int> members, CancellationToken cancellation)
+    {
+        int seed = members[0];
+        foreach (int member in members)
+            seed = set.Blur(member)[^1] > set.Blur(seed)[^1] ? member : seed;
+        if (!set[seed].IsDefective && Grouping.AreIndependent(System, set, members))
+        {
+            families++;
+            foreach (int member in members)
+                set[member].Family = families;
+            return false;
+        }
+        double extent = 0;
+        foreach (int member in members)
+        {
+            if (set[member].IsDefective)
+                extent = Math.Max(extent, (set.Value(member) - set.Value(seed)).Magnitude + set.Reach(member));
+        }
+        Examine(set, seed, set.Blur(seed), extent, cancellation);
+        return true;
+    }
+
+    /// <param name="set">The list.</param>
+    /// <param name="seed">The value to examine.</param>
+    /// <param name="blur">Its blur.</param>
+    /// <param name="extent">The distance up to which earlier counts around it are to be made anew.</param>
+    /// <param name="cancellation">Ends a count.</param>
+    private void Examine(Spectrum set, int seed, ReadOnlySpan<double> blur, double extent, CancellationToken cancellation)
+    {
+        switch (probe.Examine(set.Point(seed), blur))
+        {
+            case Finding.Semisimple when extent == 0:
+                ListEigenspace(set, seed);
+                break;
+            case Finding.Semisimple or Finding.Defective:
+                ListDefective(set, seed, extent, cancellation);
+                break;
+            case Finding.Infinite:
+                set[seed].Standing = Standing.Surplus;
+                break;
+            default:
+                set[seed].Standing = Standing.Rejected;
+                break;
+        }
+    }
+
+    /// <summary>Puts one entry for each independent eigenvector in the place of all that lie at the probe.</summary>
+    private void ListEigenspace(Spectrum set, int seed)
+    {
+        using var scratch = Scratch.Open();
+        Span<int> members = scratch.Vector<int>(set.Count);
+        int count = 0, sharpest = seed;
+        for (int i = 0; i < set.Count; i++)
+        {
+            if (i != seed && !(IsLive(set, i) && !set[i].IsDefective && probe.Covers(set.Point(i), Eigenspace.Offsets - 1)))
+                continue;
+            members[count++] = i;
+            sharpest = set.Uncertainty(i)[^1] < set.Uncertainty(sharpest)[^1] ? i : sharpest;
+        }
+        members = members[..count];
+        int most = System.LeavesSomeOut ? count : Math.Max(MostCopies, count);
+        space.FromProbe(probe, count, most);
+        int copies = Math.Min(space.Count, most), family = ++families;
+        bool keepsOne = copies == 1 && set.Uncertainty(sharpest)[^1] <= probe.Offset[^1].Magnitude / Thresholds.Slack;
+        Span<Complex> x = scratch.Vector<Complex>(System.TotalOrder), y = scratch.Vector<Complex>(System.TotalOrder);
+        for (int copy = 0; copy < copies && !keepsOne; copy++)
+        {
+            space.Write(copy, x, y);
+            probe.Centre.CopyTo(Estimate.Point);
+            Estimate.Magnification = 1;
+            Estimate.Advance(x, y, Evidence.FactorsAtHand);
+            int index = AddCopy(set, seed, x, y, family);
+            Span<double> uncertainty = set.Uncertainty(index), blur = set.Blur(index);
+            for (int j = 0; j < uncertainty.Length; j++)
+            {
+                // Double-double cannot part the copies, and whatever the vectors say, the probe has seen the value.
+                blur[j] = Math.Min(blur[j], Eigenspace.Offsets * probe.Offset[j].Magnitude);
+                uncertainty[j] = copies > 1 ? blur[j] : Math.Min(uncertainty[j], blur[j]);
+            }
+            refiner.MakeRealWithinBlur(set, index);
+        }
+        foreach (int member in members)
+        {
+            set[member].Standing = keepsOne && member == sharpest ? Standing.Accepted : Standing.Surplus;
+            set[member].Family = family;
+        }
+        if (copies < count && System.Parameters == 1 && !System.IsIterative)
+            RescueNeighbours(set, members);
+    }
+
+    /// <summary>Puts the copies that a count shows in the place of all around the probe that are not sharp enough to stand alone.</summary>
+    private void ListDefective(Spectrum set, int seed, double extent, CancellationToken cancellation)
+    {
+        using var scratch = Scratch.Open();
+        int k = System.Parameters;
+        double offset = probe.Offset[^1].Magnitude;
+        Span<double> weights = scratch.Vector<double>(k), radii = scratch.Vector<double>(k);
+        for (int j = 0; j < k; j++)
+            weights[j] = j == k - 1 ? 1 : offset / probe.Offset[j].Magnitude / Thresholds.Resolved * NullVectors.Generic(j + 1);
+
+        double least = CountedDistances * Math.Max(probe.Closest * offset, Thresholds.ProbeDistance * Scalar.Epsilon * probe.Centre[^1].Magnitude);
+        double offsets = Math.Max(least, extent) / offset;
+        int? copies = CountAround(set, seed, weights, ref offsets, cancellation);
+        offsets = copies is null ? Math.Max(CountedDistances, extent / offset) : offsets;
+
+        int family = ++families, offered = 0;
+        for (int i = 0; i < set.Count; i++)
+        {
+            if (i != seed && !(IsLive(set, i) && probe.Covers(set.Point(i), offsets)))
+                continue;
+            bool merges = i == seed || !StandsAlone(set, i, seed);
+            offered += merges && set[i].Round == set[seed].Round ? 1 : 0;
+            set[i].Family = family;
+            set[i].Standing = merges ? Standing.Surplus : Standing.Accepted;
+        }
+        if (copies == 0)
+            return;
+
+        for (int j = 0; j < k; j++)
+            radii[j] = offsets * probe.Offset[j].Magnitude;
+        probe.Centre.CopyTo(Estimate.Point);
+        NullVectors.Factor(Estimate);
+        space.AtValue(Math.Min(copies ?? offered, MostNullVectors), radii);
+        radii.CopyTo(Estimate.Uncertainty);
+        radii.CopyTo(Estimate.Blur);
+
+        // Without a count, each null vector backs as many of the offered copies as the longest chain has.
+        copies ??= (int)Math.Min(offered, (long)space.Count * probe.Chain);
+        Span<Complex> x = scratch.Vector<Complex>(System.TotalOrder), y = scratch.Vector<Complex>(System.TotalOrder);
+        for (int copy = 0; copy < copies; copy++)
+        {
+            space.Write(copy, x, y);
+            int index = AddCopy(set, seed, x, y, family);
+            set[index].IsDefective = true;
+        }
+    }
+
+    /// <summary>The copies around the probe's centre, which for one parameter it moves to their mean, and the radius in offsets.</summary>
+    private int? CountAround(Spectrum set, int seed, ReadOnlySpan<double> weights, ref double offsets, CancellationToken cancellation)
+    {
+        if (System.LeavesSomeOut || System.LogDeterminant(weights) is not { } logDeterminant)
+            return null;
+        var others = new List<(Complex, int)>();
+        int expected = 0;
+        for (int i = 0; i < set.Count; i++)
+        {
+            bool isNear = probe.Covers(set.Point(i), offsets);
+            if (i != seed && IsLive(set, i) && (StandsAlone(set, i, seed) || (set[i].IsDefective && !isNear)))
+                others.Add((Combine(weights, set.Point(i)), 1));
+            else if (i == seed || (IsLive(set, i) && isNear && set[i].Round == set[seed].Round))
+                expected++;
+        }
+        var count = new LocalCount(logDeterminant, Combine(weights, probe.Centre), [.. others], cancellation);
+        double offset = probe.Offset[^1].Magnitude;
+        int? copies = count.Count(offsets * offset, expected);
+        Interrupted.ThrowIf(cancellation);
+        offsets = count.Radius / offset;
+        if (copies is not > 0 || weights.Length > 1)
+            return copies;
+
+        Complex mean = count.Mean(copies.Value);
+        bool onAxis = Math.Abs(mean.Imaginary) <= count.Radius / Thresholds.Resolved
+            && (System.IsRealAt([mean.Real]) || System[0].SymmetryAt([mean.Real]) == Op.Adjoint);
+        mean = onAxis ? mean.Real : mean;
+        offsets += (mean - probe.Centre[0]).Magnitude / offset;
+        probe.Centre[0] = mean;
+        System.KeepOnBranch(probe.Centre, count.Radius / Thresholds.Resolved);
+        return copies;
+    }
+
+    /// <summary>Whether a value is an eigenvalue in its own right, sharp beside the blur of a defective one.</summary>
+    private bool StandsAlone(Spectrum set, int index, int seed) => index != seed
+        && set[index] is { Standing: Standing.Accepted, IsDefective: false }
+        && (!probe.Covers(set.Point(index), CountedDistances) || Thresholds.ProbeDistance * set.Reach(index) < probe.Closest * probe.Offset[^1].Magnitude);
+
+    /// <summary>
+    /// Candidates that Newton's method has led to one value may have stood for close neighbours. Each starts again with
+    /// the known values divided out (Maehly's deflation), and leaves at once if there is no other near.
+    /// </summary>
+    private void RescueNeighbours(Spectrum set, ReadOnlySpan<int> members)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> x = scratch.Vector<Complex>(System.TotalOrder);
+        Complex centre = probe.Centre[0];
+        double nearest = Eigenspace.Offsets * probe.Offset[0].Magnitude;
+        foreach (int member in members)
+        {
+            Complex z = set[member].Start;
+            double limit = Thresholds.Resolved * (z - centre).Magnitude;
+            set[member].Start = set.Value(member);
+            for (int step = 0; step < MostDeflatedSteps && (z - centre).Magnitude > nearest && (z - centre).Magnitude <= limit; step++)
+            {
+                Estimate.Point[0] = z;
+                if (!probe.StepFromRandom(x))
+                    break;
+                Complex move = Estimate.Step[0] / (1 + Estimate.Step[0] * Repulsion(set, z, limit));
+                z += move;
+                if (!(move.Magnitude <= Thresholds.Independent * Thresholds.Independent * (z - centre).Magnitude))
+                    continue;
+                int index = set.Add(z, x);
+                refiner.Refine(set, index);
+                set[index].Start = set.Value(index);
+                set[index].Standing = set[index].Standing == Standing.Rejected ? Standing.Surplus : set[index].Standing;
+                return;
+            }
+        }
+    }
+
+    /// <summary>Σ 1 / (z − λ) over the distinct values nearby.</summary>
+    private static Complex Repulsion(Spectrum set, Complex z, double distance)
+    {
+        Complex sum = 0;
+        for (int i = 0; i < set.Count; i++)
+        {
+            bool isCopy = i > 0 && set[i].Family != 0 && set[i].Family == set[i - 1].Family && IsLive(set, i - 1);
+            if (IsLive(set, i) && !isCopy && (set.Value(i) - z).Magnitude <= distance)
+                sum += 1 / (z - set.Value(i));
+        }
+        return sum;
+    }
+
+    private int AddCopy(Spectrum set, int seed, ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y, int family)
+    {
+        int index = set.Add();
+        refiner.Store(set, index, x, y, Standing.Accepted);
+        set[index].Family = family;
+        set[index].Round = set[seed].Round;
+        set[index].Start = set.Value(index);
+        return index;
+    }
+
+    private static bool IsLive(Spectrum set, int index) => set[index].Standing is Standing.Accepted or Standing.Doubtful;
+
+    private static Complex Combine(ReadOnlySpan<double> weights, ReadOnlySpan<Complex> point)
+    {
+        Complex sum = 0;
+        for (int j = 0; j < point.Length; j++)
+            sum += weights[j] * point[j];
+        return sum;
+    }
+}

@@ -1,0 +1,200 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Spectral;
+
+/// <summary>
+/// Refines the candidates in a list and identifies them, so that each entry that stays is an eigenvalue within its
+/// uncertainty, and each repeat is backed by an independent vector or a count. Once warm, it allocates nothing unless
+/// it counts.
+/// </summary>
+internal sealed class Judge
+{
+    // A search gives the two of a conjugate pair close together.
+    private const int MirrorWindow = 64;
+
+    private readonly Workspace workspace;
+    private readonly List<Refiner> refiners;
+    private readonly Identifier identifier;
+    private readonly NativeMatrix<int> mirrors;
+    private readonly NativeMatrix<Complex> rejected;
+    private EigenSystem system = null!;
+    private Spectrum set = null!;
+    private CancellationToken cancellation;
+    private double tolerance;
+    private int round, next;
+
+    public Judge(Workspace workspace)
+    {
+        this.workspace = workspace;
+        refiners = [new(workspace, 0)];
+        identifier = new(workspace, refiners[0]);
+        mirrors = workspace.Matrix<int>();
+        rejected = workspace.Matrix<Complex>();
+    }
+
+    public EigenSystem System => system;
+
+    /// <summary>The last parameter of each candidate of the last call that was no eigenvalue.</summary>
+    public ReadOnlySpan<Complex> Rejected => rejected.Span;
+
+    /// <param name="equations">The problem.</param>
+    /// <param name="monitor">Gives the tolerance and the cancellation.</param>
+    /// <param name="mostCopies">The most copies of one value that are of use, unless more are offered.</param>
+    public void Bind(EigenSystem equations, ConvergenceMonitor monitor, int mostCopies = int.MaxValue)
+    {
+        system = equations;
+        cancellation = monitor.Cancellation;
+        tolerance = Math.Max(monitor.Options.Tolerance, Thresholds.FullAccuracy);
+        identifier.MostCopies = mostCopies;
+        Prepare(1);
+    }
+
+    /// <summary>Judges the entries that are only offered. After a cancellation it keeps what needs no factors.</summary>
+    public void Run(Spectrum spectrum)
+    {
+        set = spectrum;
+        int offered = TakeOffered();
+        try
+        {
+            if (offered > 0)
+                RefineOffered(offered);
+            identifier.Identify(set, cancellation);
+        }
+        catch (Interrupted)
+        {
+            for (int i = 0; i < set.Count; i++)
+            {
+                if (set[i].Standing is Standing.Offered or Standing.Doubtful)
+                    refiners[0].JudgeByResidual(set, i, solves: false);
+            }
+            identifier.DropUnbacked(set);
+        }
+        rejected.Resize(0);
+        for (int i = 0; i < set.Count; i++)
+        {
+            if (set[i].Standing == Standing.Rejected)
+                rejected.Resize(rejected.Rows + 1, keep: true)[^1] = set[i].Start;
+        }
+        set.Sweep();
+    }
+
+    /// <summary>Probes the values that passed as simple without one, since a count has shown that some are missing.</summary>
+    public void Reexamine(Spectrum spectrum)
+    {
+        for (int i = 0; i < spectrum.Count && !system.IsIterative; i++)
+        {
+            if (spectrum[i].Family == 0)
+                spectrum[i].Standing = Standing.Doubtful;
+        }
+        Run(spectrum);
+    }
+
+    private void Prepare(int threads)
+    {
+        while (refiners.Count < threads)
+            refiners.Add(new(workspace, refiners.Count));
+        for (int thread = 0; thread < threads; thread++)
+        {
+            refiners[thread].Estimate.Bind(system);
+            refiners[thread].Tolerance = tolerance;
+        }
+    }
+
+    /// <summary>Notes where each candidate starts and whose conjugate it is. Returns how many need work of their own.</summary>
+    private int TakeOffered()
+    {
+        round++;
+        Span<int> mirrorOf = mirrors.Resize(set.Count);
+        mirrorOf.Fill(-1);
+        int offered = 0;
+        for (int i = 0; i < set.Count; i++)
+        {
+            if (set[i].Standing != Standing.Offered)
+                continue;
+            set[i].Round = round;
+            set[i].Start = set.Value(i);
+            if (!double.IsFinite(Vectors.Largest<Complex>(set.Point(i))))
+            {
+                set[i].Standing = Standing.Surplus;
+                continue;
+            }
+            for (int j = i - 1; j >= Math.Max(i - MirrorWindow, 0) && mirrorOf[i] < 0; j--)
+            {
+                if (set[j].Standing == Standing.Offered && mirrorOf[j] < 0 && AreConjugate(j, i) && !mirrorOf[j..i].Contains(j))
+                    mirrorOf[i] = j;
+            }
+            offered += mirrorOf[i] < 0 ? 1 : 0;
+        }
+        return offered;
+    }
+
+    private bool AreConjugate(int a, int b)
+    {
+        double height = Math.Abs(set.Value(a).Imaginary);
+        if (!(Scalar.Abs1(set.Value(a) - Complex.Conjugate(set.Value(b))) < Thresholds.Parallel * height))
+            return false;
+        using var scratch = Scratch.Open();
+        Span<Complex> mirrored = scratch.Copy<Complex>(set.Right(a)).Column(0);
+        Vectors.Conjugate(mirrored);
+        for (int i = 0; i < system.Parameters; i++)
+        {
+            Span<Complex> x = mirrored[system.Part(i)], other = set.Right(b)[system.Part(i)];
+            double cosine = Vectors.Dot<Complex>(x, other).Magnitude / Vectors.Norm<Complex>(x) / Vectors.Norm<Complex>(other);
+            if (!(cosine >= 1 - Thresholds.Parallel) || !system[i].MirrorsAt(set.Point(a)))
+                return false;
+        }
+        return true;
+    }
+
+    private void RefineOffered(int offered)
+    {
+        // The factors that a search has left serve one thread, and are gone once it factors again.
+        if (system.FactoredAt is Complex shift && system.FactorizationCost > Thresholds.FreeFactorization)
+        {
+            for (int i = 0; i < set.Count; i++)
+            {
+                if (!NeedsWork(i))
+                    continue;
+                refiners[0].Estimate.Magnification = 1 + (set.Value(i) - shift).Magnitude / Gap(i, shift);
+                offered -= refiners[0].TryAccept(set, i, Evidence.FactorsAtHand, tolerance) ? 1 : 0;
+            }
+        }
+        int threads = Math.Clamp(offered, 1, Math.Min(system.Threads, Cores.Available));
+        Prepare(threads);
+        next = 0;
+        Cores.For(threads, this, static (self, thread) => self.RefineInTurn(self.refiners[thread]));
+        for (int i = 0; i < set.Count; i++)
+        {
+            if (mirrors.Span[i] >= 0)
+                set.Mirror(mirrors.Span[i], i);
+        }
+    }
+
+    private void RefineInTurn(Refiner refiner)
+    {
+        bool isFree = system.FactorizationCost <= Thresholds.FreeFactorization;
+        for (int index; (index = Interlocked.Increment(ref next) - 1) < set.Count;)
+        {
+            if (!NeedsWork(index))
+                continue;
+            if (system.IsIterative)
+                refiner.JudgeByResidual(set, index, solves: true);
+            else if ((isFree && !set[index].HasLeft) || !refiner.TryAccept(set, index, Evidence.Residual, Thresholds.FullAccuracy))
+                refiner.Refine(set, index);
+        }
+    }
+
+    private bool NeedsWork(int index) => set[index].Standing == Standing.Offered && mirrors.Span[index] < 0;
+
+    /// <summary>The distance to the nearest other value that the search has told apart from this one, or to the shift.</summary>
+    private double Gap(int index, Complex shift)
+    {
+        double gap = Math.Max((set.Value(index) - shift).Magnitude, double.Epsilon), tie = tolerance * set.Value(index).Magnitude;
+        for (int i = 0; i < set.Count; i++)
+        {
+            double distance = (set.Value(i) - set.Value(index)).Magnitude;
+            gap = distance > tie ? Math.Min(gap, distance) : gap;
+        }
+        return gap;
+    }
+}

@@ -1,0 +1,185 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Spectral;
+
+/// <summary>What lies at a doubtful value.</summary>
+internal enum Finding
+{
+    /// <summary>An eigenvalue with no Jordan chain, perhaps multiple.</summary>
+    Semisimple,
+
+    /// <summary>An eigenvalue with a Jordan chain, or several that rounding cannot tell apart from one.</summary>
+    Defective,
+
+    /// <summary>Rounding explains a singular W from the value all the way out to infinity.</summary>
+    Infinite,
+
+    /// <summary>No eigenvalue.</summary>
+    Nothing,
+}
+
+/// <summary>
+/// Looks at a value from the least distance at which rounding no longer hides whether W is singular. Newton's step from
+/// there leads all the way back to a semisimple eigenvalue, an m-th of the way to one with a chain of length m, and
+/// elsewhere if there is none. The factors stay at the probe.
+/// </summary>
+internal sealed class Probe(Workspace workspace, Estimate estimate)
+{
+    // Enough to climb from the precision to 1 and beyond, by the least growth.
+    private const int MostTries = 40;
+
+    // How fast the distance grows while rounding hides W, at least and at most.
+    private const double LeastGrowth = 4, MostGrowth = 100;
+
+    // The longest step, in distances, that still points at the value: at a fourth root, the worst branch point, it is 4.
+    private const double LongestPull = 4.5;
+
+    private readonly NativeMatrix<Complex> points = workspace.Matrix<Complex>();
+
+    public Span<Complex> Centre => points.View.Column(0);
+
+    /// <summary>From the centre to the probe.</summary>
+    public Span<Complex> Offset => points.View.Column(1);
+
+    /// <summary>The length of the longest chain, as far as the step shows it.</summary>
+    public int Chain { get; private set; }
+
+    /// <summary>The share of the offset at which rounding would begin to hide a defective value.</summary>
+    public double Closest { get; private set; }
+
+    private EigenSystem System => estimate.System;
+
+    public Finding Examine(ReadOnlySpan<Complex> value, ReadOnlySpan<double> blur)
+    {
+        int k = System.Parameters;
+        points.Reshape(k, 2);
+        value.CopyTo(Centre);
+        MoveOntoAxis(blur);
+        for (int j = 0; j < k; j++)
+            SetDistance(j, double.IsFinite(blur[j]) ? Thresholds.ProbeDistance * blur[j] : 0);
+
+        double lastNoise = double.PositiveInfinity;
+        bool mayDescend = true;
+        for (int tries = 0, flat = 0; tries < MostTries; tries++)
+        {
+            if (!Measure(out double noise, out double pull))
+                return tries == 0 ? Finding.Nothing : Finding.Infinite;
+            if (!(Thresholds.Resolved * noise <= Math.Min(pull, 1)))
+            {
+                // Around a finite value the noise falls with the distance.
+                flat = Offset[^1].Magnitude > Centre[^1].Magnitude && noise > lastNoise / 2 && double.IsFinite(noise) ? flat + 1 : 0;
+                if (flat == 2)
+                    break;
+                lastNoise = noise;
+                mayDescend = false;
+                Recede();
+            }
+            else if (pull > LongestPull)
+            {
+                if (!(estimate.Step[^1].Magnitude <= Thresholds.ProbeDistance * blur[^1]) || !double.IsFinite(blur[^1]))
+                    return Finding.Nothing;
+                mayDescend = false;
+                Vectors.Scale<Complex>(LongestPull * pull, Offset);
+            }
+            else if (mayDescend && noise * Thresholds.ProbeDistance * Thresholds.Slack < 1)
+            {
+                // The blur of a value at which W is stationary says nothing, and the probe may be beyond its neighbours.
+                mayDescend = false;
+                for (int j = 0; j < k; j++)
+                    SetDistance(j, Thresholds.ProbeDistance * estimate.Blur[j]);
+            }
+            else
+            {
+                return Classify(noise, pull);
+            }
+        }
+        return Finding.Infinite;
+    }
+
+    /// <summary>Whether a point lies within so many offsets of the centre in every parameter.</summary>
+    public bool Covers(ReadOnlySpan<Complex> point, double offsets)
+    {
+        for (int j = 0; j < point.Length; j++)
+        {
+            if (!((point[j] - Centre[j]).Magnitude <= offsets * Offset[j].Magnitude))
+                return false;
+        }
+        return true;
+    }
+
+    /// <summary>Newton's step at the point of the estimate, from random vectors. Writes the right vectors.</summary>
+    public bool StepFromRandom(Span<Complex> x)
+    {
+        if (!(System.Clearance(estimate.Point) > 0))
+            return false;
+        using var scratch = Scratch.Open();
+        Span<Complex> y = scratch.Vector<Complex>(x.Length);
+        NullVectors.Factor(estimate);
+        NullVectors.FromRandom(estimate, x, y);
+        estimate.Advance(x, y, Evidence.None);
+        return true;
+    }
+
+    /// <summary>The blur and the length of the step at the probe, both as shares of the offset.</summary>
+    private bool Measure(out double noise, out double pull)
+    {
+        using var scratch = Scratch.Open();
+        noise = pull = 0;
+        for (int j = 0; j < Centre.Length; j++)
+            estimate.Point[j] = Centre[j] + Offset[j];
+        if (!StepFromRandom(scratch.Vector<Complex>(System.TotalOrder)))
+            return false;
+        for (int j = 0; j < Centre.Length; j++)
+        {
+            noise = Math.Max(noise, estimate.Blur[j] / Offset[j].Magnitude);
+            pull = Math.Max(pull, estimate.Step[j].Magnitude / Offset[j].Magnitude);
+        }
+        return true;
+    }
+
+    private Finding Classify(double noise, double pull)
+    {
+        if (Centre.Length == 1 && (estimate.Step[0] / Offset[0]).Real > 0)
+            return Finding.Nothing;
+        double miss = 0;
+        for (int j = 0; j < Centre.Length; j++)
+            miss = Math.Max(miss, (estimate.Step[j] / Offset[j] + 1).Magnitude);
+        if (miss <= Thresholds.Nonlinear + noise / 2)
+            return Finding.Semisimple;
+        Chain = (int)Math.Clamp(Math.Round(1 / Math.Max(1 - miss, Scalar.Epsilon)), 1, Centre.Length == 1 ? short.MaxValue : System.TotalOrder);
+        Chain = miss >= 1 ? Centre.Length : Chain;
+        Closest = Math.Min(Math.Pow(Thresholds.Resolved * noise / pull, 1.0 / Chain), 1);
+        return Finding.Defective;
+    }
+
+    /// <summary>At a double value the blur times the distance is constant, so the two meet at their geometric mean.</summary>
+    private void Recede()
+    {
+        for (int j = 0; j < Centre.Length; j++)
+        {
+            double distance = Offset[j].Magnitude, wanted = Thresholds.ProbeDistance * estimate.Blur[j] / distance;
+            SetDistance(j, distance * Math.Clamp(Math.Sqrt(wanted), Centre.Length == 1 || wanted > 1 ? LeastGrowth : 1, MostGrowth));
+        }
+    }
+
+    /// <summary>The probe lies outwards, where an infinite value is, and on the real axis beside a real one.</summary>
+    private void SetDistance(int j, double distance)
+    {
+        double size = Centre[j].Magnitude;
+        double least = Thresholds.ProbeDistance * Scalar.Epsilon * (size > 0 ? size : Scalar.Epsilon * System.Length(j));
+        double length = Math.Max(distance, least) * (j == Centre.Length - 1 ? 1 : 1 / NullVectors.Generic(j + 1));
+        Offset[j] = length * (size > 0 ? Centre[j] / size : 1);
+    }
+
+    private void MoveOntoAxis(ReadOnlySpan<double> blur)
+    {
+        for (int j = 0; j < Centre.Length; j++)
+        {
+            if (!(Math.Abs(Centre[j].Imaginary) <= Math.Min(blur[j], Thresholds.Parallel * Centre[j].Magnitude + blur[j] * Thresholds.FewDigits)))
+                return;
+            Offset[j] = Centre[j].Real;
+        }
+        if (System.IsRealAt(Offset) || System[0].SymmetryAt(Offset) == Op.Adjoint)
+            Offset.CopyTo(Centre);
+    }
+}

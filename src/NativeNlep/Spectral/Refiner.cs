@@ -1,0 +1,309 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Spectral;
+
+/// <summary>
+/// Takes a candidate to an eigenvalue by Newton's method on k equations in k parameters, in its two-sided form: inverse
+/// iteration for the right and left vectors, and then the step of <see cref="Estimate"/>. Real pairs stay in real
+/// arithmetic. It serves one thread.
+/// </summary>
+internal sealed class Refiner(Workspace workspace, int thread)
+{
+    // Even if each step only halves the error, these take it from the root of the precision to the precision twice over.
+    private const int MostSteps = 60;
+
+    // Steps in a row that do not lower the uncertainty, after which the iteration is wandering.
+    private const int MostSetbacks = 4;
+
+    public Estimate Estimate { get; } = new(workspace, thread);
+
+    /// <summary>The relative uncertainty with which a value may stand if lowering it would take a large factorization.</summary>
+    public double Tolerance { get; set; }
+
+    private EigenSystem System => Estimate.System;
+
+    /// <summary>
+    /// Judges a candidate without factoring, if its left vectors are known and that shows it to be accurate.
+    /// Returns false, and leaves it as it was, if not.
+    /// </summary>
+    /// <param name="set">The list.</param>
+    /// <param name="index">The candidate.</param>
+    /// <param name="evidence">What may be used.</param>
+    /// <param name="share">The relative uncertainty that will do.</param>
+    public bool TryAccept(Spectrum set, int index, Evidence evidence, double share)
+    {
+        MakeRealIfNearly(set, index, Thresholds.FullAccuracy);
+        if (!set[index].HasLeft && !System.IsSymmetricAt(set.Point(index)))
+            return false;
+        return IsReal(set, index)
+            ? Glance<double>(set, index, evidence, share)
+            : Glance<Complex>(set, index, evidence, share);
+    }
+
+    /// <summary>The last word on a candidate for which nothing can be factored, because solves are iterative or cancelled.</summary>
+    public void JudgeByResidual(Spectrum set, int index, bool solves)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> x = set.Right(index), y = scratch.Vector<Complex>(x.Length);
+        bool known = Load(set, index, x, y);
+        if (!known && solves)
+        {
+            // Just beside the value an inner iteration still converges, and x stays as the search gave it.
+            for (int j = 0; j < System.Parameters; j++)
+                Estimate.Point[j] += Thresholds.FewDigits * Thresholds.Independent * Scale(j);
+            NullVectors.Factor(Estimate);
+            NullVectors.Improve(Estimate, scratch.Copy<Complex>(x).Column(0), y, hasLeft: false);
+            set.Point(index).CopyTo(Estimate.Point);
+        }
+        for (int i = 0; i < System.Parameters && !known && !solves; i++)
+        {
+            NullVectors.Slope<Complex>(System[i], Op.None, Estimate.Point, x[System.Part(i)], y[System.Part(i)]);
+            Estimate.Obliquity[i] = 1;
+        }
+        Estimate.Advance(x, y, Evidence.Residual);
+        bool small = true;
+        for (int j = 0; j < System.Parameters; j++)
+            small &= Estimate.Truncation[j] <= Math.Max(Math.Sqrt(Tolerance) * Scale(j), Thresholds.Slack * Estimate.Blur[j]);
+        Store<Complex>(set, index, x, y, small && double.IsFinite(Estimate.Uncertainty[^1]) ? Standing.Accepted : Standing.Rejected);
+
+        double Scale(int j) => Math.Max(Estimate.Point[j].Magnitude, System.Length(j));
+    }
+
+    /// <summary>Iterates until the value is as accurate as rounding allows, and says whether it is an eigenvalue.</summary>
+    public void Refine(Spectrum set, int index)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> point = scratch.Copy<Complex>(set.Point(index)).Column(0);
+        Span<Complex> vector = scratch.Copy<Complex>(set.Right(index)).Column(0);
+        MakeRealIfNearly(set, index, Math.Sqrt(Scalar.Epsilon));
+        if (IsReal(set, index))
+        {
+            Iterate<double>(set, index);
+            if (set[index].Standing != Standing.Rejected)
+                return;
+
+            // Real iterates cannot reach a complex value, so they start again as far off the axis as they have wandered.
+            for (int j = 0; j < point.Length; j++)
+            {
+                double aside = double.MinNumber(Estimate.Step[j].Magnitude, point[j].Magnitude) * NullVectors.Generic(j);
+                set.Point(index)[j] = point[j].Imaginary != 0 ? point[j] : point[j] + new Complex(0, aside);
+            }
+            vector.CopyTo(set.Right(index));
+            set[index].HasLeft = false;
+        }
+        Iterate<Complex>(set, index);
+        if (set[index].Standing == Standing.Accepted)
+            MakeRealWithinBlur(set, index);
+    }
+
+    /// <summary>Writes the estimate into an entry.</summary>
+    public void Store<T>(Spectrum set, int index, ReadOnlySpan<T> x, ReadOnlySpan<T> y, Standing standing) where T : unmanaged
+    {
+        Estimate.Point.CopyTo(set.Point(index));
+        Estimate.Uncertainty.CopyTo(set.Uncertainty(index));
+        for (int j = 0; j < System.Parameters; j++)
+            set.Blur(index)[j] = Math.Max(Estimate.Blur[j], Estimate.Uncertainty[j]);
+        Vectors.Convert(x, set.Right(index));
+        set[index].Standing = standing;
+        set[index].HasLeft = set.KeepsLeft && !Estimate.Obliquity.ContainsAnyExcept(0);
+        if (set[index].HasLeft)
+            Vectors.Convert(y, set.Left(index));
+    }
+
+    /// <summary>A lone value of a real or Hermitian problem that lies within its blur of the axis is real.</summary>
+    public void MakeRealWithinBlur(Spectrum set, int index)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> point = set.Point(index), real = scratch.Vector<Complex>(point.Length);
+        for (int j = 0; j < point.Length; j++)
+        {
+            if (!(Math.Abs(point[j].Imaginary) <= set.Blur(index)[j]))
+                return;
+            real[j] = point[j].Real;
+        }
+        if (!System.IsRealAt(real) && System[0].SymmetryAt(real) != Op.Adjoint)
+            return;
+        real.CopyTo(point);
+        if (System.IsRealAt(real))
+            MakeVectorsReal(set, index, Thresholds.Independent);
+    }
+
+    private bool Glance<T>(Spectrum set, int index, Evidence evidence, double share) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Scratch.Open();
+        Span<T> x = scratch.Vector<T>(System.TotalOrder), y = scratch.Vector<T>(System.TotalOrder);
+        Load(set, index, x, y);
+        Estimate.Advance(x, y, evidence);
+        bool accurate = !Estimate.IsNonlinear && HasDigits() && !IsAtPole();
+        for (int j = 0; j < System.Parameters; j++)
+            accurate &= Estimate.Truncation[j] <= Math.Max(share * Estimate.Point[j].Magnitude, j < System.Parameters - 1 ? Estimate.Blur[j] : 0);
+        if (!accurate)
+            return false;
+        Store<T>(set, index, x, y, Standing.Accepted);
+        if (Scalar.IsComplex<T>())
+            MakeRealWithinBlur(set, index);
+        return true;
+    }
+
+    private void Iterate<T>(Spectrum set, int index) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Scratch.Open();
+        int k = System.Parameters;
+        Span<T> x = scratch.Vector<T>(System.TotalOrder), y = scratch.Vector<T>(System.TotalOrder);
+        Span<Complex> from = scratch.Vector<Complex>(k), previous = scratch.Vector<Complex>(k);
+        Span<double> smallest = scratch.Vector<double>(k);
+        bool hasLeft = Load(set, index, x, y), isLinear = false;
+        set[index].Standing = Standing.Rejected;
+        double best = double.PositiveInfinity;
+        Complex lastRatio = 0;
+        for (int step = 0, setbacks = 0; step < MostSteps && setbacks < MostSetbacks; step++)
+        {
+            if (!(System.Clearance(Estimate.Point) > 0))
+                return;
+            Estimate.Point.CopyTo(from);
+            bool suspect = !NullVectors.Factor(Estimate);
+            suspect |= NullVectors.Improve(Estimate, x, y, hasLeft);
+            Estimate.Advance(x, y, Evidence.OwnFactors);
+            hasLeft = true;
+            if (!double.IsFinite(Estimate.Uncertainty[^1]))
+            {
+                // Where W is stationary or not smooth there is no step, and only a probe can tell whether it is singular.
+                bool mayBeSingular = suspect || !(Estimate.Step[^1].Magnitude > Estimate.Blur[^1]);
+                if (mayBeSingular && (set[index].Standing == Standing.Rejected || isLinear))
+                {
+                    from.CopyTo(Estimate.Point);
+                    Store<T>(set, index, x, y, Standing.Doubtful);
+                }
+                return;
+            }
+
+            // A value that tends to 0 has no size of its own, and is judged by where it came from.
+            for (int j = 0; j < k && step == 0; j++)
+                smallest[j] = Scalar.Epsilon * Math.Max(from[j].Magnitude, Estimate.Step[j].Magnitude);
+            bool converged = HasConverged(smallest), atFloor = converged || IsAtFloor(smallest);
+            double error = Estimate.Uncertainty[^1] + (Estimate.IsNonlinear ? Estimate.Step[^1].Magnitude : 0);
+            bool gains = error < best || step == 0;
+            if (atFloor && (gains || set[index].Standing == Standing.Rejected) && !IsAtPole())
+            {
+                bool plain = converged && !suspect && !isLinear && !Estimate.IsNonlinear && HasDigits();
+                Store<T>(set, index, x, y, plain ? Standing.Accepted : Standing.Doubtful);
+            }
+            if (converged || (atFloor && !(error < best / 2)))
+                return;
+            setbacks = gains ? 0 : setbacks + 1;
+            best = Math.Min(best, error);
+
+            Complex ratio = step == 0 ? 0 : Estimate.Step[^1] / previous[^1];
+            Estimate.Step.CopyTo(previous);
+            isLinear = Extrapolate(ratio, lastRatio) || (isLinear && !(ratio.Magnitude < Thresholds.Independent && lastRatio != 0));
+            lastRatio = ratio;
+        }
+    }
+
+    /// <summary>
+    /// At a Jordan chain the steps shrink by a constant factor. Once two such factors agree, Aitken's extrapolation takes
+    /// all the steps that remain. Returns whether it did.
+    /// </summary>
+    private bool Extrapolate(Complex ratio, Complex lastRatio)
+    {
+        const double Agree = 0.02;
+        if (ratio.Magnitude is not (> Thresholds.Nonlinear and < 1) || !((ratio - lastRatio).Magnitude < Agree * (1 - ratio).Magnitude))
+            return false;
+        for (int j = 0; j < System.Parameters; j++)
+            Estimate.Point[j] += Estimate.Step[j] * ratio / (1 - ratio);
+        return true;
+    }
+
+    private bool HasConverged(ReadOnlySpan<double> smallest)
+    {
+        double share = System.FactorizationCost > Thresholds.FreeFactorization ? Math.Min(Tolerance, Thresholds.FullAccuracy) : 0;
+        for (int j = 0; j < System.Parameters; j++)
+        {
+            double enough = Math.Max(Estimate.Uncertainty[j] / 2, Math.Max(share * Estimate.Point[j].Magnitude, smallest[j]));
+            if (!(Estimate.Truncation[j] <= enough) || (Estimate.IsNonlinear && Estimate.Step[j].Magnitude > enough))
+                return false;
+        }
+        return true;
+    }
+
+    /// <summary>Whether rounding explains both the step and the errors of the vectors.</summary>
+    private bool IsAtFloor(ReadOnlySpan<double> smallest)
+    {
+        for (int j = 0; j < System.Parameters; j++)
+        {
+            double noise = Thresholds.Slack * Math.Max(Estimate.Blur[j], smallest[j]);
+            if (!(Estimate.Step[j].Magnitude <= noise))
+                return false;
+        }
+        return true;
+    }
+
+    private bool HasDigits() => Estimate.Blur[^1] <= Thresholds.FewDigits * Estimate.Point[^1].Magnitude;
+
+    /// <summary>Beside a pole rounding explains any residual, and Newton's steps are short.</summary>
+    private bool IsAtPole() => System.Clearance(Estimate.Point) is var clearance
+        && clearance <= Thresholds.Slack * Math.Min(Estimate.Blur[^1], Thresholds.FewDigits * Estimate.Point[^1].Magnitude);
+
+    /// <summary>Starts the estimate at an entry, and returns whether its left vectors are known.</summary>
+    private bool Load<T>(Spectrum set, int index, Span<T> x, Span<T> y) where T : unmanaged
+    {
+        set.Point(index).CopyTo(Estimate.Point);
+        Estimate.Obliquity.Clear();
+        Estimate.Step.Clear();
+        Vectors.Convert<Complex, T>(set.Right(index), x);
+        if (set[index].HasLeft)
+            Vectors.Convert<Complex, T>(set.Left(index), y);
+        bool known = true;
+        for (int i = 0; i < System.Parameters; i++)
+        {
+            Span<T> right = x[System.Part(i)], left = y[System.Part(i)];
+            if (Vectors.Normalize(right) is not (> 0 and < double.PositiveInfinity))
+            {
+                NullVectors.FillRandom<T>(right);
+                Vectors.Normalize(right);
+            }
+            known &= System[i].TryReflect<T>(Estimate.Point, right, left)
+                || (set[index].HasLeft && Vectors.Normalize(left) is > 0 and < double.PositiveInfinity);
+        }
+        return known;
+    }
+
+    private bool IsReal(Spectrum set, int index) => System.IsRealAt(set.Point(index)) && Vectors.IsReal(set.Right(index))
+        && (!set[index].HasLeft || Vectors.IsReal(set.Left(index)));
+
+    /// <summary>A candidate that a complex search has left beside the axis is tried as a real one.</summary>
+    private void MakeRealIfNearly(Spectrum set, int index, double share)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> point = set.Point(index), real = scratch.Vector<Complex>(point.Length);
+        for (int j = 0; j < point.Length; j++)
+        {
+            if (Math.Abs(point[j].Imaginary) > share * Math.Abs(point[j].Real))
+                return;
+            real[j] = point[j].Real;
+        }
+        if (System.IsRealAt(real) ? MakeVectorsReal(set, index, Thresholds.FewDigits) : System[0].SymmetryAt(real) == Op.Adjoint)
+            real.CopyTo(point);
+    }
+
+    /// <summary>Drops the imaginary parts of the vectors, if none has more than a share in them once it is turned.</summary>
+    private bool MakeVectorsReal(Spectrum set, int index, double share)
+    {
+        for (int side = 0; side < (set[index].HasLeft ? 2 : 1); side++)
+        {
+            Span<Complex> vectors = side == 0 ? set.Right(index) : set.Left(index);
+            if (Vectors.IsReal(vectors))
+                continue;
+            for (int i = 0; i < System.Parameters; i++)
+                Vectors.Standardize(vectors[System.Part(i)]);
+            double imaginary = 0;
+            foreach (Complex entry in vectors)
+                imaginary += entry.Imaginary * entry.Imaginary;
+            if (!(imaginary <= share * share))
+                return false;
+            foreach (ref Complex entry in vectors)
+                entry = entry.Real;
+        }
+        return true;
+    }
+}

@@ -1,0 +1,195 @@
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Spectral;
+
+/// <summary>How far the judge has got with a value.</summary>
+internal enum Standing
+{
+    /// <summary>A search has offered it.</summary>
+    Offered,
+
+    /// <summary>It is as accurate as it gets, but may be multiple, infinite, or no eigenvalue at all.</summary>
+    Doubtful,
+
+    /// <summary>It is an eigenvalue within its uncertainty.</summary>
+    Accepted,
+
+    /// <summary>It is a copy too many, or infinite. That is no failure of the search.</summary>
+    Surplus,
+
+    /// <summary>It is no eigenvalue.</summary>
+    Rejected,
+}
+
+/// <summary>What is known of one value, besides its numbers.</summary>
+internal struct Verdict
+{
+    public Standing Standing;
+
+    /// <summary>Whether its left vectors are stored. A search that has them sets this.</summary>
+    public bool HasLeft;
+
+    /// <summary>Whether it is one of the copies of a defective value, which a count has shown and vectors cannot.</summary>
+    public bool IsDefective;
+
+    /// <summary>The round of the judge in which it was offered.</summary>
+    public int Round;
+
+    /// <summary>Shared by the copies that one examination has settled; 0 before any.</summary>
+    public int Family;
+
+    /// <summary>The last parameter as it was offered.</summary>
+    public Complex Start;
+}
+
+/// <summary>
+/// A list of eigenvalues, and candidates for such, in a solver's workspace. The vectors of all equations of one value
+/// lie one after another. Adding an entry may move them all.
+/// </summary>
+internal sealed class Spectrum(Workspace workspace)
+{
+    private readonly NativeMatrix<Verdict> verdicts = workspace.Matrix<Verdict>();
+    private readonly NativeMatrix<Complex> points = workspace.Matrix<Complex>();
+    private readonly NativeMatrix<Complex> right = workspace.Matrix<Complex>(), left = workspace.Matrix<Complex>();
+    private readonly NativeMatrix<double> errors = workspace.Matrix<double>();
+
+    public int Count => verdicts.Rows;
+
+    public int Parameters => points.Rows;
+
+    /// <summary>Whether there is room for left vectors.</summary>
+    public bool KeepsLeft => left.Rows > 0;
+
+    public ref Verdict this[int index] => ref verdicts.Span[index];
+
+    public Span<Complex> Point(int index) => points.View.Column(index);
+
+    /// <summary>The last parameter, which targets and regions are for.</summary>
+    public Complex Value(int index) => points.View[Parameters - 1, index];
+
+    /// <summary>For each parameter, the estimated distance to an exact eigenvalue.</summary>
+    public Span<double> Uncertainty(int index) => errors.View.Column(index)[..Parameters];
+
+    /// <summary>
+    /// For each parameter, the distance within which a factorization cannot tell a point from the value. It is at least
+    /// the uncertainty, and more where that was reached in double-double.
+    /// </summary>
+    public Span<double> Blur(int index) => errors.View.Column(index)[Parameters..];
+
+    /// <summary>The distance in the last parameter beyond which the eigenvalue surely is not, for any factorization.</summary>
+    public double Reach(int index, int parameter = -1) =>
+        (this[index].IsDefective ? 1 : Thresholds.Slack) * Blur(index)[parameter < 0 ? Parameters - 1 : parameter];
+
+    public Span<Complex> Right(int index) => right.View.Column(index);
+
+    public Span<Complex> Left(int index) => left.View.Column(index);
+
+    public void Reset(EigenSystem system, bool keepsLeft)
+    {
+        verdicts.Resize(0);
+        points.Reshape(system.Parameters, 0);
+        errors.Reshape(2 * system.Parameters, 0);
+        right.Reshape(system.TotalOrder, 0);
+        left.Reshape(keepsLeft ? system.TotalOrder : 0, 0);
+    }
+
+    /// <summary>Appends a candidate, whose point and vectors the caller then writes, and returns its index.</summary>
+    public int Add()
+    {
+        Resize(Count + 1);
+        return Count - 1;
+    }
+
+    /// <summary>Appends a candidate of a problem with one parameter.</summary>
+    public int Add(Complex value, ReadOnlySpan<Complex> vector)
+    {
+        int index = Add();
+        Point(index)[0] = value;
+        vector.CopyTo(Right(index));
+        return index;
+    }
+
+    /// <summary>Cuts the list, or extends it by blank candidates.</summary>
+    public void Resize(int count)
+    {
+        int before = Math.Min(Count, count);
+        verdicts.Resize(count, keep: true)[before..].Clear();
+        points.Reshape(points.Rows, count, keep: true);
+        errors.Reshape(errors.Rows, count, keep: true)[.., before..].Clear();
+        right.Reshape(right.Rows, count, keep: true);
+        left.Reshape(left.Rows, count, keep: true);
+    }
+
+    public void Copy(Spectrum source, int from, int to)
+    {
+        this[to] = source[from];
+        this[to].HasLeft &= KeepsLeft;
+        source.Point(from).CopyTo(Point(to));
+        source.errors.View.Column(from).CopyTo(errors.View.Column(to));
+        source.Right(from).CopyTo(Right(to));
+        if (this[to].HasLeft)
+            source.Left(from).CopyTo(Left(to));
+    }
+
+    /// <summary>Overwrites an entry with the conjugate of another.</summary>
+    public void Mirror(int from, int to)
+    {
+        Copy(this, from, to);
+        this[to].Start = Complex.Conjugate(this[to].Start);
+        Vectors.Conjugate(Point(to));
+        Vectors.Conjugate(Right(to));
+        Vectors.Conjugate(Left(to));
+    }
+
+    /// <summary>Drops what is surplus or rejected, and keeps the order of the rest.</summary>
+    public void Sweep()
+    {
+        int kept = 0;
+        for (int i = 0; i < Count; i++)
+        {
+            if (this[i].Standing is Standing.Surplus or Standing.Rejected)
+                continue;
+            if (i != kept)
+                Copy(this, i, kept);
+            kept++;
+        }
+        Resize(kept);
+    }
+
+    /// <summary>Puts the entries in the given order, which lists each once and is overwritten.</summary>
+    public void Permute(Span<int> order)
+    {
+        using var scratch = Scratch.Open();
+        Span<int> place = scratch.Vector<int>(Count), holder = scratch.Vector<int>(Count);
+        for (int i = 0; i < Count; i++)
+            place[i] = holder[i] = i;
+        for (int to = 0; to < Count; to++)
+        {
+            int from = place[order[to]];
+            if (from == to)
+                continue;
+            Swap(from, to);
+            holder[from] = holder[to];
+            place[holder[from]] = from;
+        }
+    }
+
+    private void Swap(int a, int b)
+    {
+        (this[a], this[b]) = (this[b], this[a]);
+        Swap(Point(a), Point(b));
+        Swap(errors.View.Column(a), errors.View.Column(b));
+        Swap(Right(a), Right(b));
+        if (this[a].HasLeft || this[b].HasLeft)
+            Swap(Left(a), Left(b));
+    }
+
+    private static void Swap<T>(Span<T> a, Span<T> b) where T : unmanaged
+    {
+        using var scratch = Scratch.Open();
+        Span<T> spare = scratch.Vector<T>(a.Length);
+        a.CopyTo(spare);
+        b.CopyTo(a);
+        spare.CopyTo(b);
+    }
+}
