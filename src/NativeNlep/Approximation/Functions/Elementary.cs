@@ -3,15 +3,40 @@ using NativeNlep.LinearAlgebra;
 namespace NativeNlep.Approximation;
 
 /// <summary>A function of the value of another.</summary>
-internal abstract class Unary(ScalarFunction argument) : ScalarFunction
+internal abstract class Unary(ScalarFunction argument) : Composite
 {
     protected ScalarFunction Argument { get; } = argument ?? throw new ArgumentNullException(nameof(argument));
 
     internal override bool HoldsCut { get; } = argument.HoldsCut;
 
+    internal override bool Divides { get; } = argument.Divides;
+
+    internal sealed override double UserRadius { get; } = argument.UserRadius;
+
     internal sealed override ScalarFunction[] Operands => [Argument];
 
-    public sealed override Complex Evaluate(Complex z) => Apply(Argument.Evaluate(z));
+    /// <summary>Whether it turns a pole of its argument into a zero.</summary>
+    protected virtual bool InvertsPoles => false;
+
+    internal sealed override Complex Plain(Complex z) => ApplyInRange(Argument.Plain(z));
+
+    internal sealed override Ball Enclose(Complex z, bool mend)
+    {
+        Ball value = Apply(Argument.Enclose(z, mend));
+        if (mend && InvertsPoles)
+            Mend(z, new(ref value));
+        return value;
+    }
+
+    internal sealed override void Enclose(Complex z, Span<Ball> series, bool mend)
+    {
+        using var scratch = Scratch.Open();
+        Span<Ball> inner = scratch.Vector<Ball>(series.Length);
+        Argument.Enclose(z, inner, mend);
+        Compose(inner, series);
+        if (mend && InvertsPoles)
+            Mend(z, series);
+    }
 
     internal sealed override void Expand(Complex z, Span<Complex> series)
     {
@@ -19,7 +44,7 @@ internal abstract class Unary(ScalarFunction argument) : ScalarFunction
         Span<Complex> inner = scratch.Vector<Complex>(series.Length);
         Argument.Expand(z, inner);
         Compose(inner, series);
-        series[0] = Apply(inner[0]);
+        series[0] = ApplyInRange(inner[0]);
     }
 
     internal sealed override void AtTriangle(ReadOnlyMatrixSpan<Complex> t, MatrixSpan<Complex> result)
@@ -30,6 +55,12 @@ internal abstract class Unary(ScalarFunction argument) : ScalarFunction
     }
 
     public abstract Complex Apply(Complex value);
+
+    protected Complex ApplyInRange(Complex value) => InRange(Apply(value), value, value);
+
+    protected abstract Ball Apply(Ball value);
+
+    protected abstract void Compose(ReadOnlySpan<Ball> inner, Span<Ball> series);
 
     protected abstract void Compose(ReadOnlySpan<Complex> inner, Span<Complex> series);
 
@@ -54,18 +85,34 @@ internal sealed class Exponentials(ScalarFunction argument, Func<Complex, Comple
 {
     public Complex[] Coefficients => [rate, rising, falling];
 
+    public bool IsExponential => falling == 0;
+
     internal override bool AddSingularities(List<Complex> points, double scale) => Argument.AddSingularities(points, scale);
 
     internal override ScalarFunction With(ScalarFunction[] operands) => new Exponentials(operands[0], direct, rate, rising, falling);
 
-    internal override (Complex Value, double Size) Measure(Complex z)
+    internal override (Complex Value, double Size) MeasurePlain(Complex z)
     {
-        Complex inner = Argument.Evaluate(z);
+        Complex inner = Argument.Plain(z);
         double growth = Math.Exp((rate * inner).Real);
-        return (direct(inner), falling == 0 ? growth : (growth + 1 / growth) / 2);
+        return (ApplyInRange(inner), falling == 0 ? growth : (growth + 1 / growth) / 2);
     }
 
     public override Complex Apply(Complex value) => direct(value);
+
+    protected override Ball Apply(Ball value) => WithSlope(value).Value;
+
+    protected override void Compose(ReadOnlySpan<Ball> inner, Span<Ball> series)
+    {
+        using var scratch = Scratch.Open();
+        Span<Ball> slope = scratch.Vector<Ball>(series.Length);
+        (series[0], slope[0]) = WithSlope(inner[0]);
+        for (int k = 1; k < series.Length; k++)
+        {
+            series[k] = BallSeries.OfIntegral(slope, inner, k);
+            slope[k] = rate * rate * BallSeries.OfIntegral(series, inner, k);
+        }
+    }
 
     protected override void Compose(ReadOnlySpan<Complex> inner, Span<Complex> series)
     {
@@ -90,6 +137,14 @@ internal sealed class Exponentials(ScalarFunction argument, Func<Complex, Comple
         TriangularFunctions.Exp(-rate, other);
         Dense.Add(falling, other, t);
     }
+
+    private (Ball Value, Ball Slope) WithSlope(Ball value)
+    {
+        if (IsExponential)
+            return value.Exp() is var exp ? (exp, exp) : default;
+        (Ball sinh, Ball cosh) = (rate * value).Hyperbolic();
+        return rising == falling ? (cosh, rate * sinh) : (2 * rising * sinh, cosh);
+    }
 }
 
 internal sealed class Logarithm(ScalarFunction argument) : Unary(argument)
@@ -103,9 +158,22 @@ internal sealed class Logarithm(ScalarFunction argument) : Unary(argument)
 
     internal override bool HoldsCut => true;
 
-    internal override (Complex Value, double Size) Measure(Complex z) => Evaluate(z) is var value ? (value, value.Magnitude + 1) : default;
+    internal override (Complex Value, double Size) MeasurePlain(Complex z) => Plain(z) is var value ? (value, value.Magnitude + 1) : default;
 
     public override Complex Apply(Complex value) => Principal(value);
+
+    protected override Ball Apply(Ball value) => value.Log();
+
+    protected override void Compose(ReadOnlySpan<Ball> inner, Span<Ball> series)
+    {
+        using var scratch = Scratch.Open();
+        Span<Ball> slope = scratch.Vector<Ball>(series.Length);
+        slope[0] = inner[0].Reciprocal();
+        BallSeries.ContinuePower(-1, inner, slope);
+        series[0] = inner[0].Log();
+        for (int k = 1; k < series.Length; k++)
+            series[k] = BallSeries.OfIntegral(slope, inner, k);
+    }
 
     protected override void Compose(ReadOnlySpan<Complex> inner, Span<Complex> series) => PowerSeries.Log(inner, series);
 
@@ -128,13 +196,17 @@ internal sealed class Power(ScalarFunction argument, Complex exponent) : Unary(a
 
     internal override bool HoldsCut => HasCut || base.HoldsCut;
 
-    internal override (Complex Value, double Size) Measure(Complex z)
+    internal override bool Divides => base.Divides || (exponent.Real < 0 && Argument is not Constant);
+
+    protected override bool InvertsPoles => exponent.Real < 0 && Argument.Divides;
+
+    internal override (Complex Value, double Size) MeasurePlain(Complex z)
     {
         if (integer is not (int power and > 0))
-            return base.Measure(z);
-        (Complex inner, double size) = Argument.Measure(z);
+            return base.MeasurePlain(z);
+        (Complex inner, double size) = Argument.MeasurePlain(z);
         double value = inner.Magnitude;
-        return (Apply(inner), Math.Pow(value + Scalar.Epsilon * size, power - 1) * (value + power * Math.Max(size - value, 0)));
+        return (ApplyInRange(inner), Math.Pow(value + Scalar.Epsilon * size, power - 1) * (value + power * Math.Max(size - value, 0)));
     }
 
     private protected override RationalForm? MultiplyOut() => integer is int power ? Argument.AsRational()?.Power(power) : null;
@@ -150,6 +222,20 @@ internal sealed class Power(ScalarFunction argument, Complex exponent) : Unary(a
         for (int k = Math.Abs(power); k > 0; k >>= 1, value *= value)
             product = k % 2 == 1 ? product * value : product;
         return power < 0 ? 1 / product : product;
+    }
+
+    protected override Ball Apply(Ball value) =>
+        integer is int power ? value.Pow(power) : exponent == 0.5 ? value.Sqrt() : value.Pow(exponent);
+
+    protected override void Compose(ReadOnlySpan<Ball> inner, Span<Ball> series)
+    {
+        series.Clear();
+        series[0] = 1;
+        for (int k = 0; k < integer; k++)
+            BallSeries.Multiply(series, inner);
+        series[0] = Apply(inner[0]);
+        if (integer is null or < 0)
+            BallSeries.ContinuePower(exponent, inner, series);
     }
 
     protected override void Compose(ReadOnlySpan<Complex> inner, Span<Complex> series)

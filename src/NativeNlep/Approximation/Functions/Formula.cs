@@ -62,7 +62,8 @@ internal static class Formula
     public static ScalarFunction? Continue(this ScalarFunction function, Complex anchor, Complex[] path) => Continue(function, anchor, path, []);
 
     /// <summary>The least and largest argument of a function along a closed path; null if it winds around zero, or moves too fast to follow.</summary>
-    public static (double Low, double High)? PhaseRange(ScalarFunction function, Complex[] path) => PhaseRange(Array.ConvertAll(path, function.Evaluate));
+    public static (double Low, double High)? PhaseRange(ScalarFunction function, Complex[] path) =>
+        PhaseRange(Array.ConvertAll(path, z => function.Enclose(z, mend: true).Direction));
 
     private static ScalarFunction? Continue(ScalarFunction function, Complex anchor, Complex[] path, Dictionary<ScalarFunction, Complex[]> known)
     {

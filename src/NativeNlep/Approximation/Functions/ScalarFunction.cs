@@ -6,6 +6,7 @@ namespace NativeNlep.Approximation;
 /// <summary>
 /// A function of one complex variable, built with ordinary operators, that knows its derivatives, its values at matrices
 /// and its singularities. Roots, logarithms and powers are on the principal branch, with the negative axis on its upper side.
+/// Values and derivatives do not overflow on the way, and are accurate at and beside a removable singularity.
 /// </summary>
 /// <example>
 /// <code>
@@ -64,7 +65,7 @@ public abstract class ScalarFunction
     public static ScalarFunction Cos(ScalarFunction f) => new Exponentials(f, Complex.Cos, Complex.ImaginaryOne, 0.5, 0.5);
 
     /// <summary>tan f.</summary>
-    public static ScalarFunction Tan(ScalarFunction f) => Sin(f) / Cos(f);
+    public static ScalarFunction Tan(ScalarFunction f) => new Tangent(f, Sin(f), Cos(f), Complex.ImaginaryOne);
 
     /// <summary>sinh f.</summary>
     public static ScalarFunction Sinh(ScalarFunction f) => new Exponentials(f, Complex.Sinh, 1, 0.5, -0.5);
@@ -73,7 +74,7 @@ public abstract class ScalarFunction
     public static ScalarFunction Cosh(ScalarFunction f) => new Exponentials(f, Complex.Cosh, 1, 0.5, 0.5);
 
     /// <summary>tanh f.</summary>
-    public static ScalarFunction Tanh(ScalarFunction f) => Sinh(f) / Cosh(f);
+    public static ScalarFunction Tanh(ScalarFunction f) => new Tangent(f, Sinh(f), Cosh(f), 1);
 
     /// <summary>A function of your own, whose derivatives come from Cauchy's integral formula.</summary>
     /// <param name="function">The function.</param>
@@ -106,7 +107,7 @@ public abstract class ScalarFunction
     public void Taylor(Complex z, Span<Complex> coefficients)
     {
         if (!coefficients.IsEmpty)
-            Expand(z, coefficients);
+            WriteTaylor(z, coefficients);
     }
 
     /// <summary>Writes f(A), for a small square matrix on whose eigenvalues f is analytic. A may be defective.</summary>
@@ -135,14 +136,36 @@ public abstract class ScalarFunction
         return AddSingularities(points, scale) ? points : null;
     }
 
-    /// <summary>|f(z)| as it would be if nothing in the formula cancelled. The rounding error of f(z) is in proportion to it.</summary>
+    /// <summary>|f(z)| as it would be if nothing in the formula cancelled. Residuals are relative to it.</summary>
     internal double Size(Complex z) => Measure(z).Size;
 
-    /// <summary>The absolute error that rounding may leave in f(z), for an exact z.</summary>
-    internal double RoundingError(Complex z) => Scalar.Epsilon * Size(z);
+    /// <summary>A bound on the absolute error of <see cref="Evaluate(Complex)"/>, for an exact z.</summary>
+    internal double RoundingError(Complex z) => Enclose(z, mend: true).Error;
 
     /// <summary>f(z) and its <see cref="Size"/>, in one pass over the formula.</summary>
-    internal virtual (Complex Value, double Size) Measure(Complex z) => Evaluate(z) is var value ? (value, value.Magnitude) : default;
+    internal virtual (Complex Value, double Size) Measure(Complex z) => MeasurePlain(z);
+
+    /// <summary>f(z) in plain arithmetic. It is not finite if a part overflows or underflows.</summary>
+    internal virtual Complex Plain(Complex z) => Evaluate(z);
+
+    /// <summary><see cref="Measure"/> in plain arithmetic.</summary>
+    internal virtual (Complex Value, double Size) MeasurePlain(Complex z) =>
+        Plain(z) is var value ? (value, value.Magnitude) : default;
+
+    /// <summary>f(z) with its error. With <paramref name="mend"/>, removable singularities are removed.</summary>
+    internal virtual Ball Enclose(Complex z, bool mend) => Evaluate(z);
+
+    /// <summary>The same for the Taylor series.</summary>
+    internal abstract void Enclose(Complex z, Span<Ball> series, bool mend);
+
+    /// <summary>Whether it holds a negative power of anything but a constant.</summary>
+    internal virtual bool Divides => false;
+
+    /// <summary>The zeros of its divisors, if the formula shows that none of them is removable; otherwise null.</summary>
+    internal virtual Complex[]? EvidentPoles => [];
+
+    /// <summary>How far from a point of use the delegates in it may be called.</summary>
+    internal virtual double UserRadius => double.PositiveInfinity;
 
     /// <summary>The function as a ratio of polynomials, if it is one.</summary>
     internal RationalForm? AsRational() => (rational ??= new(MultiplyOut())).Value;
@@ -156,6 +179,7 @@ public abstract class ScalarFunction
     /// <summary>The same operation on other operands.</summary>
     internal virtual ScalarFunction With(ScalarFunction[] operands) => this;
 
+    /// <summary>The Taylor series in plain arithmetic.</summary>
     internal abstract void Expand(Complex z, Span<Complex> series);
 
     /// <summary>f(T) for an upper triangular T.</summary>
@@ -163,6 +187,8 @@ public abstract class ScalarFunction
 
     /// <summary>Returns false if there may be others.</summary>
     internal abstract bool AddSingularities(List<Complex> points, double scale);
+
+    private protected virtual void WriteTaylor(Complex z, Span<Complex> coefficients) => Expand(z, coefficients);
 
     private protected virtual RationalForm? MultiplyOut() => null;
 }

@@ -23,7 +23,23 @@ internal sealed class UserFunction(Func<Complex, Complex> function, double radiu
             : throw new ArgumentException($"The function given to ScalarFunction.From returned NaN at z = {z.Text()}, where it has no pole and does not overflow.");
     }
 
-    internal override (Complex Value, double Size) Measure(Complex z) => Evaluate(z) is var value ? (value, Math.Max(value.Magnitude, Evaluate(z + radius / 2).Magnitude)) : default;
+    internal override (Complex Value, double Size) MeasurePlain(Complex z) => Evaluate(z) is var value ? (value, Math.Max(value.Magnitude, Evaluate(z + radius / 2).Magnitude)) : default;
+
+    internal override double UserRadius => radius;
+
+    /// <summary>Its code is unknown, so it is taken to be right to a rounding of its size.</summary>
+    internal override Ball Enclose(Complex z, bool mend) =>
+        MeasurePlain(z) is var (value, size) ? Ball.Of(value, Scalar.Epsilon * size) : default;
+
+    internal override void Enclose(Complex z, Span<Ball> series, bool mend)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> values = scratch.Vector<Complex>(series.Length);
+        Expand(z, values);
+        double error = Scalar.Epsilon * Size(z);
+        for (int k = 0; k < series.Length; k++, error /= radius / 2)
+            series[k] = Ball.Of(values[k], error);
+    }
 
     internal override bool AddSingularities(List<Complex> points, double scale) => false;
 

@@ -112,7 +112,7 @@ internal sealed class Linearizer(NonlinearRun run, bool dense)
         /// <summary>Without a cell, every rational summand is exact.</summary>
         public Parts(ScalarFunction function, Cell? cell)
         {
-            List<ScalarFunction> summands = function.Summands();
+            List<ScalarFunction> summands = function.SummandsWithoutFalsePoles();
 
             // Each exact pole adds a block, whereas a few blocks approximate any number of distant ones.
             bool manyPoles = summands.Count(summand => summand.AsRational() is { IsPolynomial: false }) > MostExactRatios;

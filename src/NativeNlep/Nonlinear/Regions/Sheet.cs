@@ -13,6 +13,9 @@ internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles
     /// <summary>The share of the cell's radius within which nothing can be told apart from a pole.</summary>
     public const double PoleRadius = 1e-7;
 
+    // The accuracy of the fit whose poles are the first guesses at a denominator's zeros.
+    private const double FitTolerance = 1e-10;
+
     private double? swing;
 
     public SplitFunction Split => (SplitFunction)Function;
@@ -44,9 +47,9 @@ internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles
         return poles.Contains(null) ? null : [.. continuations.Zip(poles, (continuation, found) => new Sheet(continuation, cell, found!))];
     }
 
-    /// <summary>The poles that rational denominators show.</summary>
+    /// <summary>The poles that rational denominators show. A removable singularity is none.</summary>
     public static IEnumerable<Complex> RationalPoles(SplitFunction function) =>
-        function.Functions.SelectMany(Formula.Denominators).SelectMany(denominator => denominator.AsRational()?.ZerosAndPoles().Zeros ?? []).Distinct();
+        function.Functions.SelectMany(f => f.RationalPoles()).Distinct();
 
     /// <summary>Whether two functions over the same matrices have the same values at z.</summary>
     public static bool Agree(SplitFunction first, SplitFunction second, Complex z) =>
@@ -76,35 +79,49 @@ internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles
         }).Append(1).Max();
     }
 
-    /// <summary>The zeros of the denominators. Where a formula does not give them, they are the poles of an AAA fit, polished by Newton's method.</summary>
+    /// <summary>The zeros of the denominators that are not removable. Null if the cell must be smaller to find them.</summary>
     private static Complex[]? FindPoles(SplitFunction function, Cell cell)
     {
         List<Complex> poles = [.. RationalPoles(function)];
-        foreach (ScalarFunction denominator in function.Functions.SelectMany(Formula.Denominators))
+        foreach (ScalarFunction f in function.Functions)
         {
-            if (denominator.AsRational() is not null || (Formula.PhaseRange(denominator, cell.Edge) is not null && !denominator.Denominators().Any()))
-                continue;
-            AaaApproximant fit = AaaApproximant.Fit([1 / denominator], [.. cell.Edge, .. cell.Scatter(100)], 1e-10, 60);
-            if (fit.Error > 1e-8)
-                return null;
-            foreach (Complex guess in fit.Poles.Where(pole => cell.Distance(pole) < 0.1 * cell.Radius))
+            foreach (ScalarFunction factor in f.Denominators().SelectMany(Zeros.OtherFactors).Distinct())
             {
-                Complex pole = guess, step = 1;
-                for (int k = 0; k < 60 && step != 0; k++)
-                    pole -= step = denominator.Evaluate(pole) is var value && value == 0 ? 0 : value / denominator.Derivative(pole);
-                if ((pole - guess).Magnitude < 1e-2 * cell.Radius)
-                    poles.Add(pole);
+                if (FindZeros(factor, cell) is not { } zeros)
+                    return null;
+                poles.AddRange(zeros.Where(zero => !f.IsRemovable(factor, zero)));
             }
         }
         var distinct = new List<Complex>();
         foreach (Complex pole in poles.Where(pole => cell.Distance(pole) < cell.Radius))
         {
-            // Rounding splits a double root, whose middle is accurate.
-            if (distinct.FindIndex(other => (other - pole).Magnitude <= PoleRadius * cell.Radius) is >= 0 and int twin)
-                distinct[twin] = distinct[twin] / 2 + pole / 2;
-            else
+            if (!distinct.Exists(other => (other - pole).Magnitude <= PoleRadius * cell.Radius))
                 distinct.Add(pole);
         }
         return [.. distinct];
+    }
+
+    /// <summary>The poles of an AAA fit to the reciprocal, polished on the formula. Null if there is no such fit.</summary>
+    private static List<Complex>? FindZeros(ScalarFunction function, Cell cell)
+    {
+        if (Formula.PhaseRange(function, cell.Edge) is not null && !function.Denominators().Any())
+            return [];
+        ScalarFunction reciprocal = 1 / function;
+
+        // A sample within rounding of a zero would spoil the fit.
+        bool IsKnown(Complex z) => reciprocal.Enclose(z, mend: false).RelativeError <= FitTolerance;
+        Complex[] samples = [.. cell.Edge.Concat(cell.Scatter(100))];
+        Complex[] known = Array.FindAll(samples, IsKnown);
+        AaaApproximant fit = AaaApproximant.Fit(
+            [reciprocal], 2 * known.Length > samples.Length ? known : samples, FitTolerance, 60);
+        if (fit.Error > 100 * FitTolerance)
+            return null;
+        var zeros = new List<Complex>();
+        foreach (Complex guess in fit.Poles.Where(pole => cell.Distance(pole) < 0.1 * cell.Radius))
+        {
+            if (Zeros.Polish(function, guess) is { } zero && (zero - guess).Magnitude < 1e-2 * cell.Radius)
+                zeros.Add(zero);
+        }
+        return zeros;
     }
 }

@@ -1,0 +1,78 @@
+using System.Runtime.CompilerServices;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Approximation;
+
+/// <summary>
+/// An operation on other functions. It is evaluated in plain arithmetic, unless that leaves the range of a double on
+/// the way, or a pole may cancel. Then it is evaluated in <see cref="Ball"/> arithmetic.
+/// </summary>
+internal abstract class Composite : ScalarFunction
+{
+    // Below this the smaller part of a complex number may have lost digits that count.
+    private const double LeastAccurate = 1e-290;
+
+    private StrongBox<Complex[]?>? evidentPoles;
+    private ScalarFunction[]? divisors;
+
+    /// <summary>The functions at whose zeros a part of the formula is infinite.</summary>
+    public ScalarFunction[] Divisors => divisors ??=
+        [.. this.Nodes().Where(node => node is Power { Exponent.Real: < 0 }).Select(node => node.Operands[0])];
+
+    internal sealed override Complex[]? EvidentPoles => Divides ? (evidentPoles ??= new(Poles.Evident(this))).Value : [];
+
+    private bool MayCancelPole => Divides && EvidentPoles is null;
+
+    public sealed override Complex Evaluate(Complex z) =>
+        !MayCancelPole && Plain(z) is var value && Complex.IsFinite(value) ? value : Enclose(z, mend: true).Value;
+
+    internal sealed override (Complex Value, double Size) Measure(Complex z)
+    {
+        (Complex value, double size) = MeasurePlain(z);
+        bool inRange = Complex.IsFinite(value) && double.IsFinite(size);
+        if (inRange && !MayCancelPole)
+            return (value, size);
+        Ball ball = Enclose(z, mend: true);
+        if (inRange && !(ball.Error < Enclose(z, mend: false).Error))
+            return (ball.Value, size);
+        return (ball.Value, ball.Value.Magnitude + ball.Error / Scalar.Epsilon);
+    }
+
+    /// <summary>NaN in place of a result that underflowed, which a later factor might bring back into range.</summary>
+    protected static Complex InRange(Complex result, Complex first, Complex second) =>
+        Math.Abs(result.Real) + Math.Abs(result.Imaginary) < LeastAccurate && first != 0 && second != 0
+            ? Complex.NaN
+            : result;
+
+    /// <summary>Restores the accuracy that this operation lost near a removable singularity.</summary>
+    protected void Mend(Complex z, Span<Ball> series)
+    {
+        if (MayCancelPole)
+            RemovableSingularity.Mend(this, z, series);
+    }
+
+    private protected sealed override void WriteTaylor(Complex z, Span<Complex> coefficients)
+    {
+        if (!MayCancelPole)
+        {
+            Expand(z, coefficients);
+            if (AreFinite(coefficients))
+                return;
+        }
+        using var scratch = Scratch.Open();
+        Span<Ball> series = scratch.Vector<Ball>(coefficients.Length);
+        Enclose(z, series, mend: true);
+        for (int k = 0; k < series.Length; k++)
+            coefficients[k] = series[k].Value;
+    }
+
+    private static bool AreFinite(ReadOnlySpan<Complex> values)
+    {
+        foreach (Complex value in values)
+        {
+            if (!Complex.IsFinite(value))
+                return false;
+        }
+        return true;
+    }
+}

@@ -1,0 +1,131 @@
+using System.Runtime.CompilerServices;
+using NativeNlep.LinearAlgebra;
+
+namespace NativeNlep.Approximation;
+
+/// <summary>The zeros of a function, to the accuracy that its formula has as it was typed.</summary>
+internal static class Zeros
+{
+    // Far from a cluster of m zeros a step gains only 1/m of the distance.
+    private const int MostSteps = 200;
+
+    // The highest multiplicity that is looked for in a zero of a function that is not rational.
+    private const int HighestMultiplicity = 8;
+
+    private static readonly ConditionalWeakTable<ScalarFunction, Complex[]> Known = [];
+
+    /// <summary>The zeros of the rational factors, each as often as it is repeated.</summary>
+    public static IEnumerable<Complex> RationalZeros(this ScalarFunction function) => function switch
+    {
+        Product => function.Operands.SelectMany(RationalZeros),
+        Power { HasCut: false, Exponent.Real: >= 0 and var power } =>
+            function.Operands[0].RationalZeros().SelectMany(zero => Enumerable.Repeat(zero, (int)power)),
+        _ => function.AsRational() is null ? [] : Known.GetValue(function, OfFactor),
+    };
+
+    /// <summary>The factors that are not rational and may vanish. A tangent is taken for its sine.</summary>
+    public static IEnumerable<ScalarFunction> OtherFactors(this ScalarFunction function) => function switch
+    {
+        _ when function.AsRational() is not null => [],
+        Product => function.Operands.SelectMany(OtherFactors),
+        Power { HasCut: false, Exponent.Real: > 0 } => function.Operands[0].OtherFactors(),
+
+        // The zeros of 1/g are poles of g, whose own denominators show them.
+        Power { HasCut: false } or Exponentials { IsExponential: true } => [],
+        _ => [function],
+    };
+
+    /// <summary>The zero that Newton's method reaches from a guess, which may be multiple; null if it reaches none.</summary>
+    public static Complex? Polish(ScalarFunction function, Complex guess)
+    {
+        if (Newton(function, guess, derivative: 0) is not { } zero)
+            return null;
+
+        // A zero of multiplicity m is a simple one of derivative m − 1, which rounding moves far less.
+        for (int derivative = 1; derivative < HighestMultiplicity; derivative++)
+        {
+            if (Newton(function, zero, derivative) is not { } better || !IsOneZero(function, zero, better))
+                break;
+            zero = better;
+        }
+        return IsOneZero(function, zero, 0) ? 0 : zero;
+    }
+
+    private static Complex[] OfFactor(ScalarFunction factor)
+    {
+        Complex[] zeros = [.. factor.AsRational()!.ZerosAndPoles().Zeros];
+        if (zeros.Length > 1 && Aberth(factor, zeros) is { } polished)
+            zeros = polished;
+        for (int i = 0; i < zeros.Length; i++)
+        {
+            Complex zero = zeros[i];
+            int[] copies = [.. Enumerable.Range(i, zeros.Length - i).Where(j => IsOneZero(factor, zero, zeros[j]))];
+            if (copies.All(j => zeros[j] == zero))
+                continue;
+            Complex mean = copies.Aggregate(Complex.Zero, (sum, j) => sum + zeros[j]) / copies.Length;
+            if (Newton(factor, mean, copies.Length - 1) is { } centre && IsOneZero(factor, zero, centre))
+                Array.ForEach(copies, j => zeros[j] = centre);
+        }
+        return zeros;
+    }
+
+    /// <summary>Whether rounding hides the function between two points. The share is no ratio of small integers.</summary>
+    private static bool IsOneZero(ScalarFunction function, Complex first, Complex second) =>
+        Vanishes(function, second) && Vanishes(function, first + Math.Sqrt(0.2) * (second - first));
+
+    private static bool Vanishes(ScalarFunction function, Complex z) =>
+        function.Enclose(z, mend: false) is { IsBounded: true, MayBeZero: true };
+
+    /// <summary>
+    /// Newton's method on all zeros at once, which keeps them apart (Aberth, "Iteration methods for finding all zeros
+    /// of a polynomial simultaneously"). Null if it does not converge.
+    /// </summary>
+    private static Complex[]? Aberth(ScalarFunction function, Complex[] guesses)
+    {
+        Complex[] zeros = [.. guesses];
+        List<Complex> poles = function.AsRational()!.ZerosAndPoles().Poles;
+        var open = new List<int>(Enumerable.Range(0, zeros.Length));
+        for (int sweep = 0; sweep < MostSteps && open.Count > 0; sweep++)
+            open.RemoveAll(i => !Advance(i, sweep));
+        return open.Count == 0 && Array.TrueForAll(zeros, Complex.IsFinite) ? zeros : null;
+
+        bool Advance(int i, int sweep)
+        {
+            Complex z = zeros[i], step = Step(function, z, derivative: 0);
+            if (step == 0)
+                return false;
+            Complex Pull(Complex sum, Complex point) => point == z ? sum : sum + 1 / (z - point);
+            step /= 1 - step * (zeros.Aggregate(Complex.Zero, Pull) - poles.Aggregate(Complex.Zero, Pull));
+
+            // Real guesses for a complex pair would stay real, so a late step is turned aside.
+            zeros[i] -= sweep == MostSteps / 10 ? step * CauchyCircle.Oblique : step;
+            return step.Magnitude > Scalar.Epsilon * z.Magnitude;
+        }
+    }
+
+    private static Complex? Newton(ScalarFunction function, Complex z, int derivative)
+    {
+        double start = z.Magnitude;
+        for (int k = 0; k < MostSteps && Complex.IsFinite(z); k++)
+        {
+            Complex step = Step(function, z, derivative);
+            z -= step;
+            if (step.Magnitude <= Scalar.Epsilon * z.Magnitude && Complex.IsFinite(z))
+                return z;
+
+            // No step towards the origin is small beside the point itself.
+            if (z.Magnitude <= Scalar.Epsilon * start && Step(function, 0, derivative) == 0)
+                return 0;
+        }
+        return null;
+    }
+
+    /// <summary>Newton's step towards a zero of a derivative; none where rounding hides its value.</summary>
+    private static Complex Step(ScalarFunction function, Complex z, int derivative)
+    {
+        using var scratch = Scratch.Open();
+        Span<Ball> series = scratch.Vector<Ball>(derivative + 2);
+        function.Enclose(z, series, mend: false);
+        return series[^2] is { IsBounded: true, MayBeZero: true } ? 0 : (series[^2] / series[^1]).Value / (derivative + 1);
+    }
+}
