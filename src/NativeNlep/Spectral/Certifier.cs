@@ -9,7 +9,7 @@ namespace NativeNlep.Spectral;
 internal static class Certifier
 {
     /// <summary>The tally for a request, with the region in which it was made. Null where no count is to be had.</summary>
-    public static (Tally Tally, Region? Region)? Check(in Request request, Spectrum set, IEigenvalueCounter? counter)
+    public static (Tally Tally, Region? Region)? Check(in Request request, EigenvalueSet set, IEigenvalueCounter? counter)
     {
         if (counter is null)
             return null;
@@ -33,7 +33,7 @@ internal static class Certifier
     }
 
     /// <summary>The least distance, from a given one on, by which an edge can move out and be beyond the reach of every known value.</summary>
-    public static double Margin(Region region, Spectrum known, double least)
+    public static double Margin(Region region, EigenvalueSet known, double least)
     {
         double margin = least;
         for (bool moved = true; moved;)
@@ -54,7 +54,7 @@ internal static class Certifier
     }
 
     /// <summary>The largest circle within a radius that no known value reaches.</summary>
-    private static double RadiusWithin(Complex centre, double radius, Spectrum known)
+    private static double RadiusWithin(Complex centre, double radius, EigenvalueSet known)
     {
         // The points of a circle are rounded relative to its size.
         double least = Thresholds.Slack * Thresholds.ProbeDistance * Scalar.Epsilon * (radius + centre.Magnitude);

@@ -23,7 +23,7 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
     private const int MostRounds = 12;
 
     /// <summary>Runs the plan, and leaves the answer in the list.</summary>
-    public Outcome Solve(in Request request, IEnumerable<PlanStep> plan, Spectrum set)
+    public Outcome Solve(in Request request, IEnumerable<PlanStep> plan, EigenvalueSet set)
     {
         Outcome outcome = Search(request, plan, set);
         request.Select(judge.System, set);
@@ -31,7 +31,7 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
     }
 
     /// <summary>The same, but leaves all that was found, in no order.</summary>
-    public Outcome Search(in Request request, IEnumerable<PlanStep> plan, Spectrum set)
+    public Outcome Search(in Request request, IEnumerable<PlanStep> plan, EigenvalueSet set)
     {
         Outcome? outcome = null;
         ExceptionDispatchInfo? refusal = null;
@@ -77,7 +77,7 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
     private bool IsRefusal(Exception error) => !judge.System.CallsUser
         && error is NotSupportedException or InsufficientMemoryException or (ArithmeticException and not SingularProblemException);
 
-    private Outcome Run(in Request request, ISearch search, Spectrum set)
+    private Outcome Run(in Request request, ISearch search, EigenvalueSet set)
     {
         StopReason status = search.Offer(request, set);
         judge.Run(set);
@@ -89,7 +89,9 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
                 return new(StopReason.Cancelled);
             bool isShort = set.Count < request.Count;
             bool mayCount = !isShort || status == StopReason.TooFewEigenvalues;
-            var found = !mayCount ? null : Certifier.Check(request, set, search.OwnCount) ?? Certifier.Check(request, set, counter);
+            var found = mayCount ? Certifier.Check(request, set, search.OwnCount) : null;
+            if (mayCount && found?.Tally.Missing != 0)
+                found = Certifier.Check(request, set, counter) ?? found;
             if (found is ({ Missing: 0 } tally, _))
                 return isShort ? new(StopReason.TooFewEigenvalues) : new(StopReason.Converged, IsConfirming ? tally.Kind : null);
             if (monitor.IsCancelled)
@@ -138,7 +140,7 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
         : StopReason.Inaccurate;
 
     /// <summary>Without a count, a candidate that failed may have stood for an eigenvalue that belongs in the answer.</summary>
-    private bool HasRejectedAWantedValue(in Request request, Spectrum set)
+    private bool HasRejectedAWantedValue(in Request request, EigenvalueSet set)
     {
         double radius = request.Radius(set, out _);
         foreach (Complex value in judge.Rejected)

@@ -5,7 +5,7 @@ namespace NativeNlep.Spectral;
 /// <summary>The one test for "the same eigenvalue": two values belong together if they reach each other in every parameter.</summary>
 internal static class Grouping
 {
-    public static bool Overlap(Spectrum set, int a, int b)
+    public static bool Overlap(EigenvalueSet set, int a, int b)
     {
         for (int j = 0; j < set.Parameters; j++)
         {
@@ -16,7 +16,7 @@ internal static class Grouping
     }
 
     /// <summary>Writes for each accepted value the least index in its group, and −1 for any other entry.</summary>
-    public static void Find(Spectrum set, Span<int> leaders)
+    public static void Find(EigenvalueSet set, Span<int> leaders)
     {
         using var scratch = Scratch.Open();
         Span<(double Start, int Index)> order = scratch.Vector<(double, int)>(set.Count);
@@ -47,7 +47,7 @@ internal static class Grouping
     /// Whether the members are independent eigenvectors, as the matrix of yₐᴴ (∂W) x_b shows: its entries are determinants
     /// of k × k such forms, and for independent vectors of a semisimple value it is far from singular in any units.
     /// </summary>
-    public static bool AreIndependent(EigenSystem system, Spectrum set, ReadOnlySpan<int> members)
+    public static bool AreIndependent(EigenSystem system, EigenvalueSet set, ReadOnlySpan<int> members)
     {
         using var scratch = Scratch.Open();
         int m = members.Length, k = system.Parameters;
@@ -96,7 +96,7 @@ internal static class Grouping
         return index;
     }
 
-    private static bool TryWriteLeft(EigenSystem system, Spectrum set, int index, Span<Complex> left)
+    private static bool TryWriteLeft(EigenSystem system, EigenvalueSet set, int index, Span<Complex> left)
     {
         if (set[index].HasLeft)
         {

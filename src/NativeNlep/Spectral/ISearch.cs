@@ -10,13 +10,13 @@ internal interface ISearch
 
     /// <summary>Appends candidates to the eigenvalues that are known. Offering a known one again does no harm.</summary>
     /// <returns>Why it stopped: <see cref="StopReason.Converged"/> if it has no reason to doubt its offer.</returns>
-    StopReason Offer(in Request request, Spectrum set);
+    StopReason Offer(in Request request, EigenvalueSet set);
 
     /// <summary>Looks for what is missing, after <see cref="Offer"/>. Null if it has nothing more to try.</summary>
-    StopReason? OfferMore(in Request request, Shortfall shortfall, Spectrum set) => null;
+    StopReason? OfferMore(in Request request, Shortfall shortfall, EigenvalueSet set) => null;
 
     /// <summary>Where no count can be had: looks for what it may have skipped. Null if it does not.</summary>
-    StopReason? LookAround(in Request request, Spectrum set) => null;
+    StopReason? LookAround(in Request request, EigenvalueSet set) => null;
 }
 
 /// <summary>What is missing, and where.</summary>
@@ -42,10 +42,10 @@ internal interface IEigenvalueCounter
     /// <param name="exact">
     /// Whether the edge stays where it is. Otherwise it moves out by <see cref="Certifier.Margin"/>.
     /// </param>
-    Tally? Missing(Region region, Spectrum known, bool exact);
+    Tally? Missing(Region region, EigenvalueSet known, bool exact);
 
     /// <summary>The same for all finite eigenvalues.</summary>
-    Tally? MissingAnywhere(Spectrum known) => null;
+    Tally? MissingAnywhere(EigenvalueSet known) => null;
 }
 
 /// <summary>By how many a count exceeds the list, and the kind of that count.</summary>

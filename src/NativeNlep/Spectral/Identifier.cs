@@ -22,7 +22,6 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
 
     private readonly Probe probe = new(workspace, refiner.Estimate);
     private readonly Eigenspace space = new(workspace, refiner.Estimate);
-    private int families;
 
     /// <summary>The most copies of one value that are of use.</summary>
     public int MostCopies { get; set; } = int.MaxValue;
@@ -32,7 +31,7 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
     private EigenSystem System => Estimate.System;
 
     /// <summary>Leaves every entry accepted, surplus or rejected, and may append further copies.</summary>
-    public void Identify(Spectrum set, CancellationToken cancellation)
+    public void Identify(EigenvalueSet set, CancellationToken cancellation)
     {
         for (int pass = 0; pass < MostPasses; pass++)
         {
@@ -45,7 +44,7 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
     }
 
     /// <summary>Of values that overlap and were not settled together, keeps those that are sure to be further eigenvalues.</summary>
-    public void DropUnbacked(Spectrum set)
+    public void DropUnbacked(EigenvalueSet set)
     {
         using var scratch = Scratch.Open();
         Span<int> leaders = scratch.Vector<int>(set.Count), members = scratch.Vector<int>(set.Count);
@@ -68,7 +67,7 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
         }
     }
 
-    private static int SharpestDoubtful(Spectrum set)
+    private static int SharpestDoubtful(EigenvalueSet set)
     {
         int best = -1;
         for (int i = 0; i < set.Count; i++)
@@ -80,10 +79,11 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
     }
 
     /// <summary>Examines each group whose members were not settled together, and returns whether there was one.</summary>
-    private bool SettleOverlaps(Spectrum set, CancellationToken cancellation)
+    private bool SettleOverlaps(EigenvalueSet set, CancellationToken cancellation)
     {
         using var scratch = Scratch.Open();
-        int before = set.Count, known = families;
+        int before = set.Count;
+        long known = Verdict.Stamp();
         Span<int> leaders = scratch.Vector<int>(before), members = scratch.Vector<int>(before);
         Span<bool> isOpen = scratch.Vector<bool>(before);
         Grouping.Find(set, leaders);
@@ -107,16 +107,21 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
         return examined;
     }
 
-    private bool Settle(Spectrum set, ReadOnlySpan<int> members, CancellationToken cancellation)
+    private bool Settle(EigenvalueSet set, ReadOnlySpan<int> members, CancellationToken cancellation)
     {
         int seed = members[0];
         foreach (int member in members)
             seed = set.Blur(member)[^1] > set.Blur(seed)[^1] ? member : seed;
         if (!set[seed].IsDefective && Grouping.AreIndependent(System, set, members))
         {
-            families++;
+            long family = Verdict.Stamp();
             foreach (int member in members)
-                set[member].Family = families;
+                set[member].Family = family;
+            return false;
+        }
+        if (members is [int earlier, int later] && IsFoundAgain(set, earlier, later))
+        {
+            set[set.Uncertainty(later)[^1] < set.Uncertainty(earlier)[^1] ? earlier : later].Standing = Standing.Surplus;
             return false;
         }
         double extent = 0;
@@ -129,12 +134,24 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
         return true;
     }
 
+    /// <summary>A plain value that another round has offered again claims no further copy, and needs no probe.</summary>
+    private bool IsFoundAgain(EigenvalueSet set, int earlier, int later)
+    {
+        bool same = set[earlier].Round != set[later].Round && set[earlier].Family == 0 && set[later].Family == 0;
+        for (int i = 0; i < System.Parameters && same; i++)
+        {
+            Complex cosine = Vectors.Dot<Complex>(set.Right(earlier)[System.Part(i)], set.Right(later)[System.Part(i)]);
+            same = cosine.Magnitude >= 1 - Thresholds.Parallel;
+        }
+        return same;
+    }
+
     /// <param name="set">The list.</param>
     /// <param name="seed">The value to examine.</param>
     /// <param name="blur">Its blur.</param>
     /// <param name="extent">The distance up to which earlier counts around it are to be made anew.</param>
     /// <param name="cancellation">Ends a count.</param>
-    private void Examine(Spectrum set, int seed, ReadOnlySpan<double> blur, double extent, CancellationToken cancellation)
+    private void Examine(EigenvalueSet set, int seed, ReadOnlySpan<double> blur, double extent, CancellationToken cancellation)
     {
         switch (probe.Examine(set.Point(seed), blur))
         {
@@ -154,7 +171,7 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
     }
 
     /// <summary>Puts one entry for each independent eigenvector in the place of all that lie at the probe.</summary>
-    private void ListEigenspace(Spectrum set, int seed)
+    private void ListEigenspace(EigenvalueSet set, int seed)
     {
         using var scratch = Scratch.Open();
         Span<int> members = scratch.Vector<int>(set.Count);
@@ -169,7 +186,8 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
         members = members[..count];
         int most = System.LeavesSomeOut ? count : Math.Max(MostCopies, count);
         space.FromProbe(probe, count, most);
-        int copies = Math.Min(space.Count, most), family = ++families;
+        int copies = Math.Min(space.Count, most);
+        long family = Verdict.Stamp();
         bool keepsOne = copies == 1 && set.Uncertainty(sharpest)[^1] <= probe.Offset[^1].Magnitude / Thresholds.Slack;
         Span<Complex> x = scratch.Vector<Complex>(System.TotalOrder), y = scratch.Vector<Complex>(System.TotalOrder);
         for (int copy = 0; copy < copies && !keepsOne; copy++)
@@ -198,7 +216,7 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
     }
 
     /// <summary>Puts the copies that a count shows in the place of all around the probe that are not sharp enough to stand alone.</summary>
-    private void ListDefective(Spectrum set, int seed, double extent, CancellationToken cancellation)
+    private void ListDefective(EigenvalueSet set, int seed, double extent, CancellationToken cancellation)
     {
         using var scratch = Scratch.Open();
         int k = System.Parameters;
@@ -212,7 +230,8 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
         int? copies = CountAround(set, seed, weights, ref offsets, cancellation);
         offsets = copies is null ? Math.Max(CountedDistances, extent / offset) : offsets;
 
-        int family = ++families, offered = 0;
+        long family = Verdict.Stamp();
+        int offered = 0;
         for (int i = 0; i < set.Count; i++)
         {
             if (i != seed && !(IsLive(set, i) && probe.Covers(set.Point(i), offsets)))
@@ -245,7 +264,7 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
     }
 
     /// <summary>The copies around the probe's centre, which for one parameter it moves to their mean, and the radius in offsets.</summary>
-    private int? CountAround(Spectrum set, int seed, ReadOnlySpan<double> weights, ref double offsets, CancellationToken cancellation)
+    private int? CountAround(EigenvalueSet set, int seed, ReadOnlySpan<double> weights, ref double offsets, CancellationToken cancellation)
     {
         if (System.LeavesSomeOut || System.LogDeterminant(weights) is not { } logDeterminant)
             return null;
@@ -278,7 +297,7 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
     }
 
     /// <summary>Whether a value is an eigenvalue in its own right, sharp beside the blur of a defective one.</summary>
-    private bool StandsAlone(Spectrum set, int index, int seed) => index != seed
+    private bool StandsAlone(EigenvalueSet set, int index, int seed) => index != seed
         && set[index] is { Standing: Standing.Accepted, IsDefective: false }
         && (!probe.Covers(set.Point(index), CountedDistances) || Thresholds.ProbeDistance * set.Reach(index) < probe.Closest * probe.Offset[^1].Magnitude);
 
@@ -286,7 +305,7 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
     /// Candidates that Newton's method has led to one value may have stood for close neighbours. Each starts again with
     /// the known values divided out (Maehly's deflation), and leaves at once if there is no other near.
     /// </summary>
-    private void RescueNeighbours(Spectrum set, ReadOnlySpan<int> members)
+    private void RescueNeighbours(EigenvalueSet set, ReadOnlySpan<int> members)
     {
         using var scratch = Scratch.Open();
         Span<Complex> x = scratch.Vector<Complex>(System.TotalOrder);
@@ -316,7 +335,7 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
     }
 
     /// <summary>Σ 1 / (z − λ) over the distinct values nearby.</summary>
-    private static Complex Repulsion(Spectrum set, Complex z, double distance)
+    private static Complex Repulsion(EigenvalueSet set, Complex z, double distance)
     {
         Complex sum = 0;
         for (int i = 0; i < set.Count; i++)
@@ -328,7 +347,7 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
         return sum;
     }
 
-    private int AddCopy(Spectrum set, int seed, ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y, int family)
+    private int AddCopy(EigenvalueSet set, int seed, ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y, long family)
     {
         int index = set.Add();
         refiner.Store(set, index, x, y, Standing.Accepted);
@@ -338,7 +357,7 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
         return index;
     }
 
-    private static bool IsLive(Spectrum set, int index) => set[index].Standing is Standing.Accepted or Standing.Doubtful;
+    private static bool IsLive(EigenvalueSet set, int index) => set[index].Standing is Standing.Accepted or Standing.Doubtful;
 
     private static Complex Combine(ReadOnlySpan<double> weights, ReadOnlySpan<Complex> point)
     {

@@ -18,10 +18,10 @@ internal sealed class Judge
     private readonly NativeMatrix<int> mirrors;
     private readonly NativeMatrix<Complex> rejected;
     private EigenSystem system = null!;
-    private Spectrum set = null!;
+    private EigenvalueSet set = null!;
     private CancellationToken cancellation;
     private double tolerance;
-    private int round, next;
+    private int next;
 
     public Judge(Workspace workspace)
     {
@@ -50,9 +50,9 @@ internal sealed class Judge
     }
 
     /// <summary>Judges the entries that are only offered. After a cancellation it keeps what needs no factors.</summary>
-    public void Run(Spectrum spectrum)
+    public void Run(EigenvalueSet list)
     {
-        set = spectrum;
+        set = list;
         int offered = TakeOffered();
         try
         {
@@ -79,14 +79,14 @@ internal sealed class Judge
     }
 
     /// <summary>Probes the values that passed as simple without one, since a count has shown that some are missing.</summary>
-    public void Reexamine(Spectrum spectrum)
+    public void Reexamine(EigenvalueSet list)
     {
-        for (int i = 0; i < spectrum.Count && !system.IsIterative; i++)
+        for (int i = 0; i < list.Count && !system.IsIterative; i++)
         {
-            if (spectrum[i].Family == 0)
-                spectrum[i].Standing = Standing.Doubtful;
+            if (list[i].Family == 0)
+                list[i].Standing = Standing.Doubtful;
         }
-        Run(spectrum);
+        Run(list);
     }
 
     private void Prepare(int threads)
@@ -103,7 +103,7 @@ internal sealed class Judge
     /// <summary>Notes where each candidate starts and whose conjugate it is. Returns how many need work of their own.</summary>
     private int TakeOffered()
     {
-        round++;
+        long round = Verdict.Stamp();
         Span<int> mirrorOf = mirrors.Resize(set.Count);
         mirrorOf.Fill(-1);
         int offered = 0;

@@ -30,7 +30,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
     /// <param name="index">The candidate.</param>
     /// <param name="evidence">What may be used.</param>
     /// <param name="share">The relative uncertainty that will do.</param>
-    public bool TryAccept(Spectrum set, int index, Evidence evidence, double share)
+    public bool TryAccept(EigenvalueSet set, int index, Evidence evidence, double share)
     {
         MakeRealIfNearly(set, index, Thresholds.FullAccuracy);
         if (!set[index].HasLeft && !System.IsSymmetricAt(set.Point(index)))
@@ -41,7 +41,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
     }
 
     /// <summary>The last word on a candidate for which nothing can be factored, because solves are iterative or cancelled.</summary>
-    public void JudgeByResidual(Spectrum set, int index, bool solves)
+    public void JudgeByResidual(EigenvalueSet set, int index, bool solves)
     {
         using var scratch = Scratch.Open();
         Span<Complex> x = set.Right(index), y = scratch.Vector<Complex>(x.Length);
@@ -70,7 +70,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
     }
 
     /// <summary>Iterates until the value is as accurate as rounding allows, and says whether it is an eigenvalue.</summary>
-    public void Refine(Spectrum set, int index)
+    public void Refine(EigenvalueSet set, int index)
     {
         using var scratch = Scratch.Open();
         Span<Complex> point = scratch.Copy<Complex>(set.Point(index)).Column(0);
@@ -97,7 +97,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
     }
 
     /// <summary>Writes the estimate into an entry.</summary>
-    public void Store<T>(Spectrum set, int index, ReadOnlySpan<T> x, ReadOnlySpan<T> y, Standing standing) where T : unmanaged
+    public void Store<T>(EigenvalueSet set, int index, ReadOnlySpan<T> x, ReadOnlySpan<T> y, Standing standing) where T : unmanaged
     {
         Estimate.Point.CopyTo(set.Point(index));
         Estimate.Uncertainty.CopyTo(set.Uncertainty(index));
@@ -111,7 +111,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
     }
 
     /// <summary>A lone value of a real or Hermitian problem that lies within its blur of the axis is real.</summary>
-    public void MakeRealWithinBlur(Spectrum set, int index)
+    public void MakeRealWithinBlur(EigenvalueSet set, int index)
     {
         using var scratch = Scratch.Open();
         Span<Complex> point = set.Point(index), real = scratch.Vector<Complex>(point.Length);
@@ -128,7 +128,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
             MakeVectorsReal(set, index, Thresholds.Independent);
     }
 
-    private bool Glance<T>(Spectrum set, int index, Evidence evidence, double share) where T : unmanaged, INumberBase<T>
+    private bool Glance<T>(EigenvalueSet set, int index, Evidence evidence, double share) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Scratch.Open();
         Span<T> x = scratch.Vector<T>(System.TotalOrder), y = scratch.Vector<T>(System.TotalOrder);
@@ -145,7 +145,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
         return true;
     }
 
-    private void Iterate<T>(Spectrum set, int index) where T : unmanaged, INumberBase<T>
+    private void Iterate<T>(EigenvalueSet set, int index) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Scratch.Open();
         int k = System.Parameters;
@@ -245,7 +245,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
         && clearance <= Thresholds.Slack * Math.Min(Estimate.Blur[^1], Thresholds.FewDigits * Estimate.Point[^1].Magnitude);
 
     /// <summary>Starts the estimate at an entry, and returns whether its left vectors are known.</summary>
-    private bool Load<T>(Spectrum set, int index, Span<T> x, Span<T> y) where T : unmanaged
+    private bool Load<T>(EigenvalueSet set, int index, Span<T> x, Span<T> y) where T : unmanaged
     {
         set.Point(index).CopyTo(Estimate.Point);
         Estimate.Obliquity.Clear();
@@ -268,11 +268,11 @@ internal sealed class Refiner(Workspace workspace, int thread)
         return known;
     }
 
-    private bool IsReal(Spectrum set, int index) => System.IsRealAt(set.Point(index)) && Vectors.IsReal(set.Right(index))
+    private bool IsReal(EigenvalueSet set, int index) => System.IsRealAt(set.Point(index)) && Vectors.IsReal(set.Right(index))
         && (!set[index].HasLeft || Vectors.IsReal(set.Left(index)));
 
     /// <summary>A candidate that a complex search has left beside the axis is tried as a real one.</summary>
-    private void MakeRealIfNearly(Spectrum set, int index, double share)
+    private void MakeRealIfNearly(EigenvalueSet set, int index, double share)
     {
         using var scratch = Scratch.Open();
         Span<Complex> point = set.Point(index), real = scratch.Vector<Complex>(point.Length);
@@ -287,7 +287,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
     }
 
     /// <summary>Drops the imaginary parts of the vectors, if none has more than a share in them once it is turned.</summary>
-    private bool MakeVectorsReal(Spectrum set, int index, double share)
+    private bool MakeVectorsReal(EigenvalueSet set, int index, double share)
     {
         for (int side = 0; side < (set[index].HasLeft ? 2 : 1); side++)
         {

@@ -24,11 +24,11 @@ internal readonly struct Request
     public static Request In(Region region) => new() { Region = region, Target = region.Centre };
 
     /// <summary>Whether an entry lies in a region. One that reaches the edge does.</summary>
-    public static bool Holds(Region region, Spectrum set, int index) =>
+    public static bool Holds(Region region, EigenvalueSet set, int index) =>
         region.Contains(set.Value(index)) || region.Distance(set.Value(index)) <= set.Reach(index);
 
     /// <summary>The distance of the last of the nearest; infinite if the list is too short, or the request is another.</summary>
-    public double Radius(Spectrum set, out int last)
+    public double Radius(EigenvalueSet set, out int last)
     {
         last = -1;
         if (Count == 0 || set.Count < Count)
@@ -46,7 +46,7 @@ internal readonly struct Request
     /// Cuts a judged list down to the answer, in its order: by real part for a region, and otherwise by distance, with
     /// the upper of a conjugate pair first. The vectors get norm 1, with their largest entry real and positive.
     /// </summary>
-    public void Select(EigenSystem system, Spectrum set)
+    public void Select(EigenSystem system, EigenvalueSet set)
     {
         using var scratch = Scratch.Open();
         Span<(double Key, double Below, double First, int Index, double Real)> order = scratch.Vector<(double, double, double, int, double)>(set.Count);

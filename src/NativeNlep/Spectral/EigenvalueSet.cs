@@ -33,20 +33,25 @@ internal struct Verdict
     public bool IsDefective;
 
     /// <summary>The round of the judge in which it was offered.</summary>
-    public int Round;
+    public long Round;
 
     /// <summary>Shared by the copies that one examination has settled; 0 before any.</summary>
-    public int Family;
+    public long Family;
 
     /// <summary>The last parameter as it was offered.</summary>
     public Complex Start;
+
+    private static long stamps;
+
+    /// <summary>A number for a round or a family that is higher than all before, whichever judge drew those.</summary>
+    public static long Stamp() => Interlocked.Increment(ref stamps);
 }
 
 /// <summary>
 /// A list of eigenvalues, and candidates for such, in a solver's workspace. The vectors of all equations of one value
 /// lie one after another. Adding an entry may move them all.
 /// </summary>
-internal sealed class Spectrum(Workspace workspace)
+internal sealed class EigenvalueSet(Workspace workspace)
 {
     private readonly NativeMatrix<Verdict> verdicts = workspace.Matrix<Verdict>();
     private readonly NativeMatrix<Complex> points = workspace.Matrix<Complex>();
@@ -120,7 +125,7 @@ internal sealed class Spectrum(Workspace workspace)
         left.Reshape(left.Rows, count, keep: true);
     }
 
-    public void Copy(Spectrum source, int from, int to)
+    public void Copy(EigenvalueSet source, int from, int to)
     {
         this[to] = source[from];
         this[to].HasLeft &= KeepsLeft;
