@@ -56,7 +56,9 @@ internal sealed class KnownNonlinear : KnownProblem
             return Read(IsComplex ? Pencil<Complex>() : Pencil<double>());
 
         NonlinearOptions options = Settings(new NonlinearOptions { Method = Enum.Parse<NonlinearMethod>(Recipe.Method) });
-        NonlinearProblem problem = Recipe.Has(Twists.BlackBox) ? BlackBox(terms, unit) : Formula(terms, unit);
+        NonlinearProblem problem = Recipe.Has(Twists.MatrixFree) ? MatrixFree(terms, unit)
+            : Recipe.Has(Twists.BlackBox) ? BlackBox(terms, unit)
+            : Formula(terms, unit);
         return request.Kind switch
         {
             Ask.All => Read(problem.SolveAll(options, cancellation)),
@@ -83,6 +85,14 @@ internal sealed class KnownNonlinear : KnownProblem
                 return Matrix.View(sum, model.Order, model.Order);
             },
         };
+    }
+
+    /// <summary>Products with T(z) and solves with it, but no entries and no determinant.</summary>
+    private BlackBoxProblem MatrixFree(ExactMatrix[] terms, double unit)
+    {
+        Matrix<Complex> At(Complex z) => ExactMatrix.Store<Complex>(model.Order, [.. terms.Zip(Functions(z / unit))
+            .SelectMany(term => term.First.Entries.Select(entry => entry with { Value = term.Second * entry.Value }))]);
+        return new(model.Order) { Apply = z => new Product(At(z)), Inverse = z => new Solution(At(z)) };
     }
 
     /// <summary>The powers of the unit go into the matrices, as they would in a user's problem.</summary>
@@ -149,6 +159,27 @@ internal sealed class KnownNonlinear : KnownProblem
                 return [new(kappa - shift, error + Model.Epsilon * (kappa + 3 * shift))];
             default:
                 return [new(kappa, error)];
+        }
+    }
+
+    private sealed class Product(Matrix<Complex> matrix) : ILinearOperator<Complex>
+    {
+        public int Order => matrix.Rows;
+
+        public void Apply(ReadOnlySpan<Complex> x, Span<Complex> y) => matrix.Multiply<Complex>(x, y);
+    }
+
+    /// <summary>It factors for each solve, since nobody tells an operator when its factors may go.</summary>
+    private sealed class Solution(Matrix<Complex> matrix) : ILinearOperator<Complex>
+    {
+        public int Order => matrix.Rows;
+
+        public void Apply(ReadOnlySpan<Complex> x, Span<Complex> y)
+        {
+            using var solver = new LinearSolver<Complex>(matrix);
+            solver.Factor(matrix);
+            x.CopyTo(y);
+            solver.Solve(y);
         }
     }
 }

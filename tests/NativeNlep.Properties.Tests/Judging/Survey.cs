@@ -12,6 +12,9 @@ internal static class Survey
     // Chance may spoil so many of a method's few problems in a short run.
     private const int Grace = 3;
 
+    // A run of this many problems starts with those beside the switches.
+    private const int LongRun = 10_000;
+
     public static int Setting(string name, int otherwise) =>
         Environment.GetEnvironmentVariable(name) is { Length: > 0 } text ? int.Parse(text, null) : otherwise;
 
@@ -24,7 +27,10 @@ internal static class Survey
         int count = Setting("NLEP_PROBLEMS", 1000);
         bool Fits(Recipe recipe) => !words.Except(
             [recipe.Kind, recipe.MethodName, .. recipe.ToString().Split(' ', ',')], StringComparer.OrdinalIgnoreCase).Any();
-        return [.. Recipes.Sequence(Setting("NLEP_SEED", 1)).Take(count * Rarest).Where(Fits).Take(count)];
+        int seed = Setting("NLEP_SEED", 1);
+        IEnumerable<Recipe> switches = count < LongRun ? [] : Switches.Quick.Concat(Switches.Slow)
+            .Select(text => Recipe.Parse(text) with { Seed = seed });
+        return [.. switches.Concat(Recipes.Sequence(seed)).Take(count * Rarest).Where(Fits).Take(count)];
     }
 
     /// <summary>Writes a line for each failure as it happens, and then the table. Returns the bars that were missed.</summary>

@@ -13,10 +13,11 @@ internal sealed class Judge(KnownProblem problem, Request request)
 
     private Known[] Spectrum => problem.Spectrum;
 
-    public static Verdict Try(Recipe recipe)
+    /// <summary>Solves the recipe's request by its own method, or by another.</summary>
+    public static Verdict Try(Recipe recipe, string? method = null)
     {
-        var problem = KnownProblem.Of(recipe);
-        var request = Request.For(problem);
+        var request = Request.For(KnownProblem.Of(recipe));
+        var problem = KnownProblem.Of(recipe with { Method = method ?? recipe.Method });
         using var patience = new CancellationTokenSource(Hang);
         try
         {
