@@ -66,8 +66,11 @@ public class JudgeTests
         Assert.That(recipes.Select(recipe => Recipe.Parse(recipe.ToString())), Is.EqualTo(recipes));
     }
 
-    private Found Value(int rank, double error = 0, double uncertainty = 1e-15) =>
-        new([new(problem.Spectrum.Select(known => known.Value).OrderBy(Complex.Abs).ElementAt(rank) + error, uncertainty)]);
+    private Found Value(int rank, double error = 0, double uncertainty = 1e-15)
+    {
+        Complex exact = problem.Spectrum.Select(known => known.Value).OrderBy(Complex.Abs).ElementAt(rank);
+        return new([new(exact + error, uncertainty)]);
+    }
 
     private Verdict Decide(SolveReport report, params Found[] values) =>
         new Judge(problem, new(Ask.Nearest, 3, 0)).Decide(new(report, values));

@@ -8,7 +8,7 @@ public class KnownSpectrumTests
     [Test]
     public void NoAnswerIsWrongInSilence() => Assert.That(Program.Run(null, TestContext.Progress), Is.Empty);
 
-    /// <summary>The test target runs this project again with each of these switches, which must not be ignored.</summary>
+    /// <summary>The test target runs this project again with each of these switches, which must be heeded.</summary>
     [Test]
     public void TheVectorWidthIsTheOneAskedFor()
     {

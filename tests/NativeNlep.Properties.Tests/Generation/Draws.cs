@@ -12,7 +12,8 @@ internal static class Draws
 
     public static T Pick<T>(this Random random, params T[] choices) => choices[random.Next(choices.Length)];
 
-    public static double PowerOfTwo(this Random random, int low, int high) => Math.ScaleB(1, random.Next(low, high + 1));
+    public static double PowerOfTwo(this Random random, int low, int high) =>
+        Math.ScaleB(1, random.Next(low, high + 1));
 
     public static Complex Point(this Random random, double size, bool real) =>
         new(random.Between(-size, size), random.Between(-size, size) * (real ? 0 : 1));

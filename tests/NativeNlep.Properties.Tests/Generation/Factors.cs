@@ -51,7 +51,7 @@ internal sealed class Factors
             ?? Polynomial(Roots(0.25)[..zeros], 1, 0)!;
     }
 
-    /// <summary>A line a − λ b − μ c. The slopes of the two equations differ in parity, so no two are parallel.</summary>
+    /// <summary>A line a − λ b − μ c. The two equations' slopes differ in parity, so none are parallel.</summary>
     public Factor NextLine(bool real, int level, int side, bool definite)
     {
         Complex a = Point(real) * Math.ScaleB(1, level);

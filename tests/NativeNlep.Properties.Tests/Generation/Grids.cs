@@ -71,7 +71,8 @@ internal static class Grids
 
         public double Stiffness(int i, int j) => Nodes == 1 ? 0 : i == j ? 2 * Share(i) : -1;
 
-        public double Mass(int i, int j) => Nodes == 1 ? 1 : i == j ? Share(i) * (Consistent ? 4 : 1) : Consistent ? 1 : 0;
+        public double Mass(int i, int j) =>
+            Nodes == 1 ? 1 : i == j ? Share(i) * (Consistent ? 4 : 1) : Consistent ? 1 : 0;
 
         public double Value(int mode) => 4 * Math.Pow(double.SinPi(mode / (2.0 * Cells)), 2)
             / (Consistent ? 4 + 2 * double.CosPi((double)mode / Cells) : 1);

@@ -63,7 +63,8 @@ internal sealed class HiddenCore(Recipe recipe, int order, Random random)
     }
 
     /// <summary>Up to twelve decades, ascending along the diagonal.</summary>
-    private int Level(int row) => recipe.Family == Family.Decades ? Math.Min(40, 4 * order) * (row - order / 2) / order : 0;
+    private int Level(int row) =>
+        recipe.Family == Family.Decades ? Math.Min(40, 4 * order) * (row - order / 2) / order : 0;
 
     private ExactMatrix[] Hide(ExactMatrix[] terms)
     {
@@ -105,7 +106,9 @@ internal sealed class HiddenCore(Recipe recipe, int order, Random random)
             Complex c = 0;
             if (i / stride % 2 == offset && j < order && Level(j) - Level(i) <= MixedBits)
             {
-                c = random.Pick(0.5, -0.5) * (recipe.Field == Field.Complex && random.OneIn(2) ? Complex.ImaginaryOne : 1);
+                c = random.Pick(0.5, -0.5);
+                if (recipe.Field == Field.Complex && random.OneIn(2))
+                    c *= Complex.ImaginaryOne;
                 paired[j] = true;
                 layer.Put(i, j, c);
                 layer.Put(j, i, -c);

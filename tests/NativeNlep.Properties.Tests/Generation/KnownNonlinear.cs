@@ -31,6 +31,8 @@ internal sealed class KnownNonlinear : KnownProblem
 
     public override Known[] Spectrum { get; }
 
+    public ExactMatrix[] Terms => model.Terms;
+
     /// <summary>The factors of the terms of a mesh: K alone, and then multiples of M.</summary>
     private double[] MassFactors => Recipe.Form switch
     {
@@ -55,7 +57,7 @@ internal sealed class KnownNonlinear : KnownProblem
         if (Recipe.Form == Form.Pencil)
             return Read(IsComplex ? Pencil<Complex>() : Pencil<double>());
 
-        NonlinearOptions options = Settings(new NonlinearOptions { Method = Enum.Parse<NonlinearMethod>(Recipe.Method) });
+        var options = Settings(new NonlinearOptions { Method = Enum.Parse<NonlinearMethod>(Recipe.Method) });
         NonlinearProblem problem = Recipe.Has(Twists.MatrixFree) ? MatrixFree(terms, unit)
             : Recipe.Has(Twists.BlackBox) ? BlackBox(terms, unit)
             : Formula(terms, unit);
@@ -118,9 +120,10 @@ internal sealed class KnownNonlinear : KnownProblem
         _ => [1, w, w * w, w * w * w],
     };
 
-    private Known KnownOf(Mode mode, Zero zero) => new([new(zero.Value, zero.Error)], () => [Rounding(mode, zero.Value)]);
+    private Known KnownOf(Mode mode, Zero zero) =>
+        new([new(zero.Value, zero.Error)], () => [Rounding(mode, zero.Value)]);
 
-    /// <summary>The distance from a zero at which its factor rises above the noise. That suits multiple zeros too.</summary>
+    /// <summary>The distance from a zero at which its factor rises above the noise. It may be multiple.</summary>
     private double Rounding(Mode mode, Complex zero)
     {
         double noise = model.Noise(mode, Functions(AwayFromZero(zero)));

@@ -38,15 +38,16 @@ internal abstract class KnownProblem(Recipe recipe)
     /// <summary>Each eigenvalue as often as its algebraic multiplicity.</summary>
     public abstract Known[] Spectrum { get; }
 
-    /// <summary>The spectrum is listed where the real part, and the modulus of the imaginary part, are below these.</summary>
+    /// <summary>The spectrum is listed where Re z and |Im z| are below these.</summary>
     public (double Real, double Imaginary) Horizon { get; protected init; } =
         (double.PositiveInfinity, double.PositiveInfinity);
 
     protected bool IsComplex => recipe.Field == Field.Complex || recipe.Has(Twists.StoredComplex);
 
-    /// <summary>The least modulus of a coordinate other than 0. It stands in for the size of a value that is 0.</summary>
+    /// <summary>The least modulus of a coordinate other than 0. It stands in for the size of a zero.</summary>
     public double Smallest => field > 0 ? field : field = Spectrum.SelectMany(known => known.Parts)
-        .Where(part => part.Centre.Magnitude > part.Radius).Select(part => part.Centre.Magnitude).DefaultIfEmpty(1).Min();
+        .Where(part => part.Centre.Magnitude > part.Radius)
+        .Select(part => part.Centre.Magnitude).DefaultIfEmpty(1).Min();
 
     public static KnownProblem Of(Recipe recipe) =>
         recipe.Form == Form.TwoParameter ? new KnownTwoParameter(recipe) : new KnownNonlinear(recipe);

@@ -2,7 +2,7 @@ using NativeNlep.TwoParameter;
 
 namespace NativeNlep.Properties;
 
-/// <summary>Each factor a − λb − μc is a line. The eigenvalues are where the lines of the two equations cross.</summary>
+/// <summary>Each factor a − λb − μc is a line. Eigenvalues lie where the lines of the two equations cross.</summary>
 internal sealed class KnownTwoParameter : KnownProblem
 {
     private readonly Model[] equations;

@@ -21,7 +21,16 @@ public enum Ask { Nearest, All, Count, Disk, HalfDisk, Rectangle, Interval }
 
 /// <summary>Ways to pose a problem that must not change its eigenvalues.</summary>
 [Flags]
-public enum Twists { None = 0, StoredComplex = 1, TwoThreads = 2, BlackBox = 4, Uncounted = 8, Swapped = 16, MatrixFree = 32 }
+public enum Twists
+{
+    None = 0,
+    StoredComplex = 1,
+    TwoThreads = 2,
+    BlackBox = 4,
+    Uncounted = 8,
+    Swapped = 16,
+    MatrixFree = 32,
+}
 
 /// <summary>All that is needed to build a problem and its request again.</summary>
 internal sealed record Recipe(Form Form, Family Family, Field Field, Pattern Pattern, int Order)

@@ -36,7 +36,8 @@ internal static class Strings
     }
 
     /// <summary>Rounds to eight bits, so that the sum of two neighbours is exact.</summary>
-    private static double Short(double x) => Math.ScaleB(Math.Round(Math.ScaleB(x, 7 - Math.ILogB(x))), Math.ILogB(x) - 7);
+    private static double Short(double x) =>
+        Math.ScaleB(Math.Round(Math.ScaleB(x, 7 - Math.ILogB(x))), Math.ILogB(x) - 7);
 
     /// <summary>Positive numbers are ordered as their bits, so this ends between two neighbours.</summary>
     private static double Bisect(double[] springs, double[] masses, int index)

@@ -30,13 +30,14 @@ internal sealed class Judge(KnownProblem problem, Request request)
         if (Array.IndexOf(partners, -1) is >= 0 and int odd)
         {
             string kind = choices[odd].Length > 0 ? "a surplus copy" : "a wrong value";
-            string reason = $"{kind} under {answer.Report.Status}: {values[odd]}; the closest is {Closest(values[odd])}";
+            string reason = $"{kind} under {answer.Report.Status}: {values[odd]}; closest is {Closest(values[odd])}";
             return new(Outcome.Fault, reason) { Report = answer.Report };
         }
-        (Found Found, Known Known)[] pairs = [.. values.Zip(partners, (found, partner) => (found, Spectrum[partner]))];
+        (Found Found, Known Known)[] pairs =
+            [.. values.Select((found, i) => (found, Blurred(Spectrum[partners[i]], choices[i])))];
         Known? hole = answer.Report.Status is StopReason.Converged ? Hole(answer.Values, choices) : null;
         string? fault = FalseClaim(answer, hole)
-            ?? pairs.Select(pair => Flaw(pair.Found, pair.Known, answer.Report.Status)).FirstOrDefault(flaw => flaw is not null)
+            ?? pairs.Select(pair => Flaw(pair.Found, pair.Known, answer.Report.Status)).OfType<string>().FirstOrDefault()
             ?? Omission(answer);
         string? shortfall = Shortfall(answer, hole);
         Verdict verdict = fault is not null ? new(Outcome.Fault, shortfall is null ? fault : $"{fault}; {shortfall}")
@@ -78,6 +79,15 @@ internal sealed class Judge(KnownProblem problem, Request request)
             : count == expected ? new(Outcome.Complete) : new(Outcome.Fault, $"it counts {count}, not {expected}");
     }
 
+    /// <summary>A value within the rounding of a more sensitive one, such as a defective one, moves as far.</summary>
+    private Known Blurred(Known known, int[] neighbours)
+    {
+        bool Covers(Known other) => Enumerable.Range(0, known.Parts.Length).All(i =>
+            (other.Parts[i].Centre - known.Parts[i].Centre).Magnitude <= Uncertainties * other.Rounding[i]);
+        Known widest = neighbours.Select(j => Spectrum[j]).Where(Covers).MaxBy(other => other.Rounding[0]) ?? known;
+        return new(known.Parts, () => widest.Rounding);
+    }
+
     /// <summary>The size against which the tolerance is meant.</summary>
     private double Scale(Known known, int part) => Math.Max(
         Math.Max(known.Parts[part].Centre.Magnitude, problem.Smallest),
@@ -94,7 +104,8 @@ internal sealed class Judge(KnownProblem problem, Request request)
         double uncertainty = found.Parts[part].Radius;
         if (!double.IsFinite(uncertainty))
             return AboutTolerance * Scale(Closest(found), part) + Looseness * Closest(found).Rounding[part];
-        return Uncertainties * uncertainty + (problem.Recipe.Has(Twists.BlackBox) ? 4 * Closest(found).Rounding[part] : 0);
+        double unseen = problem.Recipe.Has(Twists.BlackBox) ? 4 * Closest(found).Rounding[part] : 0;
+        return Uncertainties * uncertainty + unseen;
     }
 
     /// <summary>The true values that a computed one may stand for, the closest first.</summary>
@@ -110,7 +121,8 @@ internal sealed class Judge(KnownProblem problem, Request request)
             }
             return true;
         }
-        return [.. Enumerable.Range(0, Spectrum.Length).Where(j => Fits(Spectrum[j])).OrderBy(j => Gap(found, Spectrum[j]))];
+        return [.. Enumerable.Range(0, Spectrum.Length).Where(j => Fits(Spectrum[j]))
+            .OrderBy(j => Gap(found, Spectrum[j]))];
     }
 
     /// <summary>A true value that is due, and for which no computed one is left.</summary>
@@ -134,7 +146,7 @@ internal sealed class Judge(KnownProblem problem, Request request)
         if (depth < 0)
             return false;
         if (whole.Kind != Ask.Nearest && depth == 0)
-            return known.Parts[0].Radius == 0 && HasFewBits(whole.Target) && HasFewBits(whole.Radius) && HasFewBits(known.Value);
+            return known.Parts[0].Radius == 0 && new[] { whole.Target, whole.Radius, known.Value }.All(HasFewBits);
         double arithmetic = 4 * Model.Epsilon * (whole.Radius + whole.Target.Magnitude);
         return whole.Kind == Ask.All || depth > known.Parts[0].Radius + arithmetic + Uncertainties * known.Rounding[0];
     }
@@ -155,7 +167,8 @@ internal sealed class Judge(KnownProblem problem, Request request)
 
     private string? Flaw(Found found, Known known, StopReason status)
     {
-        if (request.Kind != Ask.Nearest && request.Beyond(found.Value) > Reach(found, 0) + AboutTolerance * request.Radius)
+        double margin = Reach(found, 0) + AboutTolerance * request.Radius;
+        if (request.Kind != Ask.Nearest && request.Beyond(found.Value) > margin)
             return $"outside the region: {found}";
         for (int i = 0; i < found.Parts.Length && status == StopReason.Converged; i++)
         {
@@ -165,7 +178,7 @@ internal sealed class Judge(KnownProblem problem, Request request)
             if (double.IsFinite(uncertainty) && uncertainty > AboutTolerance * Scale(known, i))
                 return $"a vacuous uncertainty: {found} for {known}";
         }
-        double allowed = AboutTolerance * Math.Max(1, Scale(known, 0) / Math.Max(known.Value.Magnitude, problem.Smallest));
+        double allowed = AboutTolerance * Scale(known, 0) / Math.Max(known.Value.Magnitude, problem.Smallest);
         return status == StopReason.Converged && !(found.Residual <= allowed)
             ? $"a vector with the residual {found.Residual:G2} for {found}"
             : null;

@@ -23,21 +23,24 @@ internal static class Survey
     {
         // So many recipes in a row without a match mean that the words fit none.
         const int Rarest = 2000;
-        string[] words = (Environment.GetEnvironmentVariable("NLEP_ONLY") ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries);
+        string[] words = (Environment.GetEnvironmentVariable("NLEP_ONLY") ?? "")
+            .Split(',', StringSplitOptions.RemoveEmptyEntries);
         int count = Setting("NLEP_PROBLEMS", 1000);
-        bool Fits(Recipe recipe) => !words.Except(
-            [recipe.Kind, recipe.MethodName, .. recipe.ToString().Split(' ', ',')], StringComparer.OrdinalIgnoreCase).Any();
+        bool Fits(Recipe recipe) => !words
+            .Except($"{recipe} {recipe.Kind} {recipe.MethodName}".Split(' ', ','), StringComparer.OrdinalIgnoreCase)
+            .Any();
         int seed = Setting("NLEP_SEED", 1);
         IEnumerable<Recipe> switches = count < LongRun ? [] : Switches.Quick.Concat(Switches.Slow)
             .Select(text => Recipe.Parse(text) with { Seed = seed });
         return [.. switches.Concat(Recipes.Sequence(seed)).Take(count * Rarest).Where(Fits).Take(count)];
     }
 
-    /// <summary>Writes a line for each failure as it happens, and then the table. Returns the bars that were missed.</summary>
+    /// <summary>Writes each failure as it happens, and then the table. Returns the bars that were missed.</summary>
     public static string[] Run(Recipe[] recipes, TextWriter log)
     {
         var trials = new ConcurrentBag<Row>();
-        var options = new ParallelOptions { MaxDegreeOfParallelism = Setting("NLEP_WORKERS", Environment.ProcessorCount) };
+        int workers = Setting("NLEP_WORKERS", Environment.ProcessorCount);
+        var options = new ParallelOptions { MaxDegreeOfParallelism = workers };
         Parallel.ForEach(Partitioner.Create(recipes, EnumerablePartitionerOptions.NoBuffering), options, recipe =>
         {
             long start = Stopwatch.GetTimestamp();
@@ -52,9 +55,11 @@ internal static class Survey
         log.WriteLine("|---|---|---|---|---|---|---|---|---|");
         foreach (IGrouping<string, Row> method in methods)
         {
-            log.WriteLine(FormattableString.Invariant($"| {method.Key} | {method.Count():N0} | {Count(method, Outcome.Refused)} | ")
-                + $"{Count(method, Outcome.Short)} | {Count(method, Outcome.Unconfirmed)} | {Count(method, Outcome.Fault)} | "
-                + FormattableString.Invariant($"{100 * LooseShare(method):F1}% | {method.Sum(row => row.Seconds):F1} |"));
+            Outcome[] columns = [Outcome.Refused, Outcome.Short, Outcome.Unconfirmed, Outcome.Fault];
+            string counts = string.Join(" | ", columns.Select(outcome => Count(method, outcome)));
+            double seconds = method.Sum(row => row.Seconds);
+            log.WriteLine(FormattableString.Invariant(
+                $"| {method.Key} | {method.Count():N0} | {counts} | {100 * LooseShare(method):F1}% | {seconds:F1} |"));
         }
         foreach (Row row in trials.OrderByDescending(row => row.Seconds).Take(5))
             log.WriteLine($"{row.Seconds:F1} s: {row.Recipe}");
@@ -82,7 +87,8 @@ internal static class Survey
         }
     }
 
-    private static int Count(IEnumerable<Row> rows, Outcome outcome) => rows.Count(row => row.Verdict.Outcome == outcome);
+    private static int Count(IEnumerable<Row> rows, Outcome outcome) =>
+        rows.Count(row => row.Verdict.Outcome == outcome);
 
     private static double LooseShare(IEnumerable<Row> rows) =>
         rows.Sum(row => row.Verdict.Loose) / Math.Max(rows.Sum(row => row.Verdict.Values), 1.0);

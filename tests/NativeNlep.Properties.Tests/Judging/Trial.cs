@@ -20,11 +20,13 @@ internal static class Trial
         if (plain.Report.Status == StopReason.Cancelled)
             return plain;
         Verdict rescaled = Solve(problem, request, rescaled: true, log);
-        Verdict worse = rescaled.Outcome > plain.Outcome ? rescaled with { Reason = $"rescaled: {rescaled.Reason}" } : plain;
+        Verdict worse = rescaled.Outcome > plain.Outcome
+            ? rescaled with { Reason = $"rescaled: {rescaled.Reason}" }
+            : plain;
 
         // Two right answers can still differ in whether they are confirmed.
         if (recipe.IsAuto && worse.IsSolved && plain.Outcome != rescaled.Outcome)
-            worse = worse with { Outcome = Outcome.Short, Reason = $"{plain.Outcome}, but {rescaled.Outcome} if rescaled" };
+            worse = worse with { Outcome = Outcome.Short, Reason = $"{plain.Outcome}; rescaled {rescaled.Outcome}" };
         return worse with { Values = plain.Values + rescaled.Values, Loose = plain.Loose + rescaled.Loose };
     }
 
@@ -44,9 +46,10 @@ internal static class Trial
         catch (Exception error)
         {
             log?.WriteLine(error);
+            string? place = error.StackTrace?.Split('\n')[0].Trim();
             return patience.IsCancellationRequested ? overdue
                 : error is NotSupportedException ? new(Outcome.Refused, $"refused: {error.Message}")
-                : new(Outcome.Fault, $"{error.GetType().Name}: {error.Message} {error.StackTrace?.Split('\n')[0].Trim()}");
+                : new(Outcome.Fault, $"{error.GetType().Name}: {error.Message} {place}");
         }
         bool late = patience.IsCancellationRequested;
         var judge = new Judge(problem, request);

@@ -38,7 +38,8 @@ public class TrustCaseTests
     {
         const double Scale = 2001 * 2001, Penalty = 1e20;
         SplitProblem problem = Parse("K - z*I", ("K", Grid(2002, 1, Scale, Penalty)));
-        Complex[] expected = [.. LineValues(2000).Select(value => Scale * value).OrderBy(z => Math.Abs(z - 1e4)).Take(5)];
+        Complex[] expected =
+            [.. LineValues(2000).Select(value => Scale * value).OrderBy(z => Math.Abs(z - 1e4)).Take(5)];
 
         // The ends are not quite fixed, which lowers a value by less than their share Scale / Penalty.
         Check(problem.Solve(5, 1e4), expected, 1e-7, FewRoundings + Scale / Penalty);
@@ -115,7 +116,8 @@ public class TrustCaseTests
             ("K", Grid(64, 64, scale: 65 * 65, penalty: null)),
             ("D", Matrix.Diagonal<double>([.. Enumerable.Repeat(0.1, 4096)])),
             ("M", Matrix.Identity<double>(4096)));
-        Complex[] upper = [.. GridValues(64).Take(3).Select(value => new Complex(-0.05, Math.Sqrt(65 * 65 * value - 0.0025)))];
+        Complex[] upper =
+            [.. GridValues(64).Take(3).Select(value => new Complex(-0.05, Math.Sqrt(65 * 65 * value - 0.0025)))];
         Check(problem.Solve(6, 1), [.. upper, .. upper.Select(Complex.Conjugate)], 1e-8, FewRoundings);
     }
 
@@ -154,7 +156,7 @@ public class TrustCaseTests
         Check(problem.Solve(Region.Disk(0, 5)), expected, 1e-8, Epsilon);
     }
 
-    /// <summary>Pairs the values off, the closest first, and holds each against the tolerance and its uncertainty.</summary>
+    /// <summary>Pairs the values off, closest first, and holds each to the tolerance and its uncertainty.</summary>
     /// <param name="result">What was found.</param>
     /// <param name="expected">The reference.</param>
     /// <param name="tolerance">The relative error allowed.</param>
@@ -200,7 +202,7 @@ public class TrustCaseTests
     private static SplitProblem Nlevp(string name, string formula) =>
         FormulaParser.Parse(formula, new([DataPaths.Nlevp($"{name}.mat")]));
 
-    /// <summary>The difference Laplacian of a line or a rectangle. A penalty replaces the diagonal on the edge.</summary>
+    /// <summary>The difference Laplacian of a line or a rectangle. A penalty replaces the edge's diagonal.</summary>
     private static Matrix<double> Grid(int width, int height, double scale, double? penalty)
     {
         var entries = new List<(int, int, double)>();
@@ -223,7 +225,7 @@ public class TrustCaseTests
     private static IEnumerable<double> GridValues(int side) =>
         LineValues(side).SelectMany(a => LineValues(side).Select(b => a + b)).Order();
 
-    /// <summary>A symmetric quadratic with these positive eigenvalues, hidden by rotations and units of ± decades.</summary>
+    /// <summary>A symmetric quadratic with these positive eigenvalues, hidden by rotations and unlike units.</summary>
     private static SplitProblem Hidden(double[] values, int decades)
     {
         var random = new Random(0);
@@ -255,7 +257,7 @@ public class TrustCaseTests
             ("M", Term(_ => 1)));
     }
 
-    /// <summary>Sums the entries at each place in their order, so that symmetric input stays exactly symmetric.</summary>
+    /// <summary>Sums the entries at each place in their order, so that symmetric input stays symmetric.</summary>
     private static Matrix<double> Assemble(int order, List<(int Row, int Column, double Value)> entries)
     {
         var places = entries.GroupBy(entry => (entry.Row, entry.Column), entry => entry.Value).ToArray();
