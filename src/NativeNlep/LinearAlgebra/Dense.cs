@@ -175,6 +175,18 @@ internal static class Dense
     /// <summary>The power of 2 that brings a size near 1. Scaling by it is exact.</summary>
     public static double ScaleToUnit(double size) => size > 0 && double.IsFinite(size) ? Math.ScaleB(1, Math.Clamp(-Math.ILogB(size), -1000, 1000)) : 1;
 
+    /// <summary>B ← diag(scales) B.</summary>
+    public static void ScaleRows<T>(ReadOnlySpan<double> scales, MatrixSpan<T> b) where T : unmanaged, INumberBase<T>
+    {
+        Check.Shape<T>(b, scales.Length, b.Columns);
+        for (int j = 0; j < b.Columns; j++)
+        {
+            Span<T> column = b.Column(j);
+            for (int i = 0; i < column.Length; i++)
+                column[i] = Scalar.Times(scales[i], column[i]);
+        }
+    }
+
     /// <summary>The same view under another name for its type, where generic code knows that the two are one.</summary>
     public static ReadOnlyMatrixSpan<TTo> As<TFrom, TTo>(ReadOnlyMatrixSpan<TFrom> a) where TFrom : unmanaged where TTo : unmanaged =>
         typeof(TFrom) == typeof(TTo)

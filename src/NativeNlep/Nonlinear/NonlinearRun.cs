@@ -142,7 +142,7 @@ internal sealed partial class NonlinearRun : IDisposable
     public void Balance(Complex centre, double radius)
     {
         balancedOn = (centre, radius);
-        if ((balanced = BalancedFunction.Of(Function, centre, radius)) is not null)
+        if ((balanced = BalancedFunction.Of(Function, centre, radius, asReleased: true)) is not null)
             (Function, shared, Inertia) = (balanced.Scaled, null, default);
     }
 

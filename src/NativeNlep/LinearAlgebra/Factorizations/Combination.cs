@@ -76,29 +76,15 @@ internal readonly ref struct Combination<T> where T : unmanaged, INumberBase<T>
         }
     }
 
-    /// <summary>The rounding error of the sum, which stands in for a zero pivot. Where all coefficients vanish, the matrices still give the unit.</summary>
-    public T TinyPivot()
+    /// <summary>Σ |cᵢ| |Aᵢ| at one place.</summary>
+    public double SizeAt(int row, int column)
     {
-        (double size, double unit) = (0, 0);
+        double size = 0;
         for (int i = 0; i < Terms.Length; i++)
         {
-            double norm = Terms[i].Norm();
-            (size, unit) = (size + Scalar.Abs(Coefficients[i]) * norm, unit + norm);
+            Complex entry = Terms[i] is Matrix<double> real ? real[row, column] : ((Matrix<Complex>)Terms[i])[row, column];
+            size += Scalar.Abs(Coefficients[i]) * Scalar.Abs1(entry);
         }
-        return Scalar.From<T>(Scalar.Epsilon * (size > 0 ? size : unit > 0 ? unit : 1));
-    }
-
-    /// <summary>Replaces the zero pivots of LU factors, and returns whether there were none.</summary>
-    public bool MendPivots(FactorStatus status, EntryMap<T> factors)
-    {
-        if (status.Succeeded)
-            return true;
-        T tiny = TinyPivot();
-        for (int i = status.FailedPivot; i < Order; i++)
-        {
-            if (T.IsZero(factors[i, i]))
-                factors[i, i] = tiny;
-        }
-        return false;
+        return size;
     }
 }

@@ -5,15 +5,27 @@ namespace NativeNlep.LinearAlgebra;
 /// </summary>
 internal sealed class DenseLdlt<T>(Workspace workspace) : ISymmetricFactors<T> where T : unmanaged, INumberBase<T>
 {
+    // Rounding may swallow a lift or two. Pivots that still fail after four are not finite.
+    private const double MostLift = 64 * Scalar.Epsilon;
+
     private readonly NativeMatrix<T> factors = workspace.Matrix<T>();
     private readonly NativeMatrix<int> pivots = workspace.Matrix<int>();
 
-    /// <summary>Zero pivots stay, so the factors of a singular matrix give its inertia but no solves.</summary>
+    /// <summary>
+    /// After a zero pivot the diagonal is raised by its rounding error, and factored anew. The pivot cannot be replaced
+    /// in the factors, since the blocked <c>sytrf</c> leaves its column as it was before the elimination.
+    /// </summary>
     public bool Factor(Combination<T> matrix)
     {
-        factors.Reshape(matrix.Order, matrix.Order).Clear();
-        matrix.AddTo(EntryMap<T>.Dense(factors.View));
-        return Lapack.Sytrf(Triangle.Lower, factors.View, pivots.Resize(matrix.Order)).Succeeded;
+        if (TryFactor(matrix, 0, []))
+            return true;
+        using var scratch = Scratch.Open();
+        Span<double> scales = scratch.Vector<double>(matrix.Order);
+        TermScales.Find(matrix, scales, scales);
+        double lift = Scalar.Epsilon;
+        while (!TryFactor(matrix, lift, scales) && lift < MostLift)
+            lift *= 4;
+        return false;
     }
 
     public void Solve(Op op, MatrixSpan<T> b)
@@ -53,5 +65,14 @@ internal sealed class DenseLdlt<T>(Workspace workspace) : ISymmetricFactors<T> w
             product.Multiply(d[i, i] / b * d[i + 1, i + 1] - b);
         }
         return product.Log;
+    }
+
+    private bool TryFactor(Combination<T> matrix, double lift, ReadOnlySpan<double> scales)
+    {
+        factors.Reshape(matrix.Order, matrix.Order).Clear();
+        matrix.AddTo(EntryMap<T>.Dense(factors.View));
+        for (int i = 0; i < scales.Length; i++)
+            factors.View[i, i] += Scalar.From<T>(lift / scales[i] / scales[i]);
+        return Lapack.Sytrf(Triangle.Lower, factors.View, pivots.Resize(matrix.Order)).Succeeded;
     }
 }

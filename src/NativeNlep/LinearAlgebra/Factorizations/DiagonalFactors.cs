@@ -14,7 +14,9 @@ internal sealed class DiagonalFactors<T>(Workspace workspace) : IFactors<T> wher
         int zero = 0;
         while (zero < entries.Length && !T.IsZero(entries[zero]))
             zero++;
-        return matrix.MendPivots(new(zero < entries.Length ? zero : -1), EntryMap<T>.BandByDiagonals(diagonal.View, lower: 0));
+        var map = EntryMap<T>.BandByDiagonals(diagonal.View, lower: 0);
+        var zeros = new ZeroPivots<T> { Matrix = matrix, Upper = map, Multipliers = map, Interchanges = [] };
+        return zeros.Mend(new(zero < entries.Length ? zero : -1));
     }
 
     public void Solve(Op op, MatrixSpan<T> b)

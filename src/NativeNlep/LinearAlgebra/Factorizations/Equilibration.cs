@@ -61,18 +61,8 @@ internal sealed class Equilibration<T> where T : unmanaged, INumberBase<T>
     /// <summary>B ← op(A)⁻¹ B, from the factors of R A C.</summary>
     public void Solve(Factorization<T> factors, MatrixSpan<T> b, Op op)
     {
-        ScaleRows(op.Letter() == 'N' ? r : c, b);
+        Dense.ScaleRows(op.Letter() == 'N' ? r : c, b);
         factors.Solve(b, op);
-        ScaleRows(op == Op.None ? c : r, b);
-    }
-
-    private static void ScaleRows(double[] scales, MatrixSpan<T> b)
-    {
-        for (int j = 0; j < b.Columns; j++)
-        {
-            Span<T> column = b.Column(j);
-            for (int i = 0; i < column.Length; i++)
-                column[i] = Scalar.Times(scales[i], column[i]);
-        }
+        Dense.ScaleRows(op == Op.None ? c : r, b);
     }
 }

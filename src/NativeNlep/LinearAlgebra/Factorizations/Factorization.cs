@@ -6,7 +6,7 @@ namespace NativeNlep.LinearAlgebra;
 /// </summary>
 /// <param name="workspace">Owns the memory.</param>
 /// <param name="ldlt">
-/// True for LDLᵀ of symmetric terms wider than tridiagonal, whose dense factors keep their zero pivots; false for LU;
+/// True for LDLᵀ of symmetric terms wider than tridiagonal; false for LU;
 /// null for LDLᵀ if the sum is sparse and all terms are symmetric.
 /// </param>
 internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) where T : unmanaged, INumberBase<T>
@@ -93,6 +93,14 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
         using var scratch = Scratch.Open();
         MatrixSpan<T> correction = scratch.Matrix<T>(terms[0].Rows, 4);
         new SeededRandom(correction.Rows).Fill(correction);
+
+        // In the given units, a regular part with small entries could hide a singular one.
+        Span<double> units = scratch.Vector<double>(2 * correction.Rows);
+        Span<double> ofRows = units[..correction.Rows], ofColumns = units[correction.Rows..];
+        TermScales.Find(new Combination<T>(terms, coefficients), ofRows, ofColumns);
+        foreach (ref double unit in units)
+            unit = 1 / unit;
+        Dense.ScaleRows(ofRows, correction);
         MatrixSpan<T> x = scratch.Copy<T>(correction);
         workspace.StopIfCancelled();
         Solve(x);
@@ -100,6 +108,8 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
             terms[i].Multiply(Op.None, -coefficients[i], x, T.One, correction);
         workspace.StopIfCancelled();
         Solve(correction);
+        Dense.ScaleRows(ofColumns, x);
+        Dense.ScaleRows(ofColumns, correction);
         return Dense.Largest<T>(correction) < 1e-2 * Dense.Largest<T>(x);
     }
 

@@ -5,6 +5,7 @@ internal sealed class DenseLu<T>(Workspace workspace, bool favoursSolves) : IFac
 {
     private readonly NativeMatrix<T> factors = workspace.Matrix<T>();
     private readonly NativeMatrix<int> pivots = workspace.Matrix<int>();
+    private readonly RowScaling<T> scaling = new(workspace);
     private SmallLu<T>? small;
     private bool isSmall;
 
@@ -14,19 +15,35 @@ internal sealed class DenseLu<T>(Workspace workspace, bool favoursSolves) : IFac
         factors.Span.Clear();
         var entries = EntryMap<T>.Dense(factors.View);
         matrix.AddTo(entries);
+        scaling.Apply(matrix, entries, entries);
         isSmall = favoursSolves && matrix.Order is >= SmallLu<T>.From and <= SmallLu<T>.To && (small ??= new(workspace)).TryFactor(factors.View);
-        return isSmall || matrix.MendPivots(Lapack.Getrf(factors.View, pivots.Resize(matrix.Order)), entries);
+        if (isSmall)
+            return true;
+        FactorStatus status = Lapack.Getrf(factors.View, pivots.Resize(matrix.Order));
+        return new ZeroPivots<T>
+        {
+            Matrix = matrix,
+            Upper = entries,
+            Multipliers = entries,
+            Interchanges = pivots.Span,
+            RowScales = scaling.Scales,
+            MultipliersMove = true,
+        }.Mend(status);
     }
 
     public void Solve(Op op, MatrixSpan<T> b)
     {
+        scaling.BeforeSolve(op, b);
         if (isSmall)
             small!.Solve(op, b);
         else
             Lapack.Getrs(op, factors.View, pivots.Span, b);
+        scaling.AfterSolve(op, b);
     }
 
-    public Complex LogDeterminant() => isSmall ? small!.LogDeterminant : PivotProduct<T>.LogOfLu(EntryMap<T>.Dense(factors.View), pivots.Span);
+    public Complex LogDeterminant() =>
+        (isSmall ? small!.LogDeterminant : PivotProduct<T>.LogOfLu(EntryMap<T>.Dense(factors.View), pivots.Span))
+        - scaling.LogDeterminant();
 }
 
 /// <summary>LU factors of a band matrix.</summary>
@@ -34,6 +51,7 @@ internal sealed class BandLu<T>(Workspace workspace) : IFactors<T> where T : unm
 {
     private readonly NativeMatrix<T> factors = workspace.Matrix<T>();
     private readonly NativeMatrix<int> pivots = workspace.Matrix<int>();
+    private readonly RowScaling<T> scaling = new(workspace);
     private int lower, upper;
 
     public bool Factor(Combination<T> matrix)
@@ -43,10 +61,26 @@ internal sealed class BandLu<T>(Workspace workspace) : IFactors<T> where T : unm
         factors.Span.Clear();
         var entries = EntryMap<T>.BandByColumns(factors.View, lower + upper);
         matrix.AddTo(entries);
-        return matrix.MendPivots(Lapack.Gbtrf(lower, upper, factors.View, pivots.Resize(matrix.Order)), entries);
+        scaling.Apply(matrix, entries, entries);
+        FactorStatus status = Lapack.Gbtrf(lower, upper, factors.View, pivots.Resize(matrix.Order));
+        return new ZeroPivots<T>
+        {
+            Matrix = matrix,
+            Upper = entries,
+            Multipliers = entries,
+            Interchanges = pivots.Span,
+            RowScales = scaling.Scales,
+        }.Mend(status);
     }
 
-    public void Solve(Op op, MatrixSpan<T> b) => Lapack.Gbtrs(op, lower, upper, factors.View, pivots.Span, b);
+    public void Solve(Op op, MatrixSpan<T> b)
+    {
+        scaling.BeforeSolve(op, b);
+        Lapack.Gbtrs(op, lower, upper, factors.View, pivots.Span, b);
+        scaling.AfterSolve(op, b);
+    }
 
-    public Complex LogDeterminant() => PivotProduct<T>.LogOfLu(EntryMap<T>.BandByColumns(factors.View, lower + upper), pivots.Span);
+    public Complex LogDeterminant() =>
+        PivotProduct<T>.LogOfLu(EntryMap<T>.BandByColumns(factors.View, lower + upper), pivots.Span)
+        - scaling.LogDeterminant();
 }

@@ -30,7 +30,10 @@ internal sealed class ReentrantFactors<T>(Workspace workspace, bool? ldlt) : IFa
     {
         sum.Assemble(matrix, lowerTriangle: false);
         scales.Reshape(matrix.Order, 2);
-        TakesTurns = !(IndexColumns() && sum.Equilibrate(sum.Values, scales.View.Column(0), scales.View.Column(1)) && TryFactor());
+        Span<double> rowScales = scales.View.Column(0), columnScales = scales.View.Column(1);
+        TermScales.Find(matrix, rowScales, columnScales);
+        sum.Scale(rowScales, columnScales);
+        TakesTurns = !(IndexColumns() && sum.Equilibrate(sum.Values, rowScales, columnScales) && TryFactor());
         return !TakesTurns || (mumps ??= new(workspace, ldlt)).Factor(matrix);
     }
 
@@ -42,9 +45,9 @@ internal sealed class ReentrantFactors<T>(Workspace workspace, bool? ldlt) : IFa
             return;
         }
         Check.Shape<T>(b, Order, b.Columns);
-        ScaleRows(b, scales.View.Column(op == Op.None ? 0 : 1));
+        Dense.ScaleRows(scales.View.Column(op == Op.None ? 0 : 1), b);
         SolveScaled(op, b);
-        ScaleRows(b, scales.View.Column(op == Op.None ? 1 : 0));
+        Dense.ScaleRows(scales.View.Column(op == Op.None ? 1 : 0), b);
     }
 
     public Complex LogDeterminant()
@@ -60,16 +63,6 @@ internal sealed class ReentrantFactors<T>(Workspace workspace, bool? ldlt) : IFa
         foreach (double scale in scales.Span)
             product.Multiply(Scalar.From<T>(1 / scale));
         return product.Log;
-    }
-
-    private static void ScaleRows(MatrixSpan<T> b, ReadOnlySpan<double> factors)
-    {
-        for (int j = 0; j < b.Columns; j++)
-        {
-            Span<T> x = b.Column(j);
-            for (int i = 0; i < x.Length; i++)
-                x[i] = Scalar.Times(factors[i], x[i]);
-        }
     }
 
     /// <summary>Finds where the columns start. Returns false for too many entries, or a row or column on which minimum degree takes quadratic time.</summary>
@@ -98,8 +91,10 @@ internal sealed class ReentrantFactors<T>(Workspace workspace, bool? ldlt) : IFa
             weak += Scalar.Abs1(sum.Values[starts.Span[j]]) < 100 * DiagonalThreshold ? 1 : 0;
         if (!lu.Factor(starts.Span, sum.Rows, sum.Values, weak > Order / 100 ? 1 : DiagonalThreshold))
             return false;
-        refine = false;
-        if (IsAccurate())
+
+        // What the scales leave of unlike units hides errors from the trial, which compares norms.
+        refine = !EvenScales.AreEven(scales.View.Column(0)) || !EvenScales.AreEven(scales.View.Column(1));
+        if (!refine && IsAccurate())
             return true;
         refine = true;
         return IsAccurate();

@@ -15,10 +15,11 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymme
 
     // The most recently used comes first.
     private readonly List<Analysis> analyses = new(MostPatterns);
+
+    // MUMPS factors R A C. The diagonals of R and C are the columns of this, which are one for LDLᵀ.
+    private readonly NativeMatrix<double> scales = workspace.Matrix<double>();
     private MultifrontalLdlt<T>? multifrontal;
     private MumpsStatus status;
-    private int order;
-    private double scale;
 
     /// <summary>How many patterns have been analysed.</summary>
     public int Analyses { get; private set; }
@@ -27,6 +28,10 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymme
     public bool TakesTurns { get; private set; }
 
     public int? NegativePivots => TakesTurns ? status.NegativePivots : Scalar.IsComplex<T>() ? null : multifrontal?.NegativePivots;
+
+    private Span<double> RowScales => scales.View.Column(0);
+
+    private Span<double> ColumnScales => scales.View.Column(scales.Columns - 1);
 
     /// <summary>Assembles the matrix, and analyses its pattern unless that is known.</summary>
     public void Analyze(Combination<T> matrix)
@@ -53,54 +58,70 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymme
         Analyze(matrix);
         workspace.StopIfCancelled();
 
-        // The zero matrix gives MUMPS no norm by which to size the stand-ins for its pivots.
-        double largest = Vectors.Largest<T>(sum.Values);
-        T tiny = largest == 0 ? matrix.TinyPivot() : T.Zero;
-        for (int k = 0; largest == 0 && k < sum.Values.Length; k++)
-            sum.Values[k] = sum.Rows[k] == sum.Columns[k] ? tiny : T.Zero;
-
-        // It leaves a row of zeros unscaled and gives it the pivot ε, which is tiny only beside entries of size 1.
-        (order, scale) = (matrix.Order, Dense.ScaleToUnit(largest));
-        Vectors.Scale(scale, Scalar.Parts(sum.Values));
-        TakesTurns = !(largest > 0 && analyses[0].Schedule is { } schedule && (multifrontal ??= new(workspace)).Factor(schedule, sum));
-        if (!TakesTurns)
-            return true;
-        status = analyses[0].Solver.Factor(sum.Values);
-        return largest > 0 && status.NullPivots == 0;
+        TakesTurns = !(analyses[0].Schedule is { } schedule && (multifrontal ??= new(workspace)).Factor(schedule, sum));
+        return !TakesTurns || FactorWithMumps(matrix);
     }
 
     public void Solve(Op op, MatrixSpan<T> b)
     {
-        if (TakesTurns)
-            analyses[0].Solver.Solve(op, b);
-        else
+        if (!TakesTurns)
+        {
             multifrontal!.Solve(op, b);
-        Dense.Scale(Scalar.From<T>(scale), b);
+            return;
+        }
+        Dense.ScaleRows(op == Op.None ? RowScales : ColumnScales, b);
+        analyses[0].Solver.Solve(op, b);
+        Dense.ScaleRows(op == Op.None ? ColumnScales : RowScales, b);
     }
 
-    public Complex LogDeterminant() => (TakesTurns ? status.LogDeterminant : multifrontal!.LogDeterminant()) - order * Math.Log(scale);
+    public Complex LogDeterminant()
+    {
+        if (!TakesTurns)
+            return multifrontal!.LogDeterminant();
+        long exponent = 0;
+        for (int i = 0; i < scales.Rows; i++)
+            exponent += Math.ILogB(RowScales[i]) + Math.ILogB(ColumnScales[i]);
+        return status.LogDeterminant - exponent * Math.Log(2);
+    }
 
     public int CountNegative() => NegativePivots ?? throw new InvalidOperationException("Only a real symmetric matrix has an inertia.");
+
+    /// <summary>MUMPS gives a row that has cancelled the pivot ε, which is right once its terms have size 1.</summary>
+    private bool FactorWithMumps(Combination<T> matrix)
+    {
+        scales.Reshape(matrix.Order, analyses[0].IsSymmetric ? 1 : 2);
+        TermScales.Find(matrix, RowScales, ColumnScales);
+        sum.Scale(RowScales, ColumnScales);
+
+        // The zero matrix gives it no norm by which to size the stand-ins.
+        Span<T> values = sum.Values;
+        bool isZero = Vectors.Largest<T>(values) == 0;
+        for (int k = 0; isZero && k < values.Length; k++)
+            values[k] = Scalar.From<T>(sum.Rows[k] == sum.Columns[k] ? Scalar.Epsilon : 0);
+        status = analyses[0].Solver.Factor(values);
+        return !isZero && status.NullPivots == 0;
+    }
 
     /// <summary>An instance of MUMPS, and the pattern that it has analysed.</summary>
     private sealed class Analysis : IDisposable
     {
         private readonly NativeMatrix<int> rows = new(), columns = new();
         private Mumps<T>? solver;
-        private bool isSymmetric;
+
+        public bool IsSymmetric { get; private set; }
 
         public Mumps<T> Solver => solver!;
 
         /// <summary>The plan of our own factorization, if that is to be tried.</summary>
         public FrontSchedule? Schedule { get; private set; }
 
-        public bool Fits(SparseSum<T> sum, bool symmetric) => symmetric == isSymmetric && sum.Rows.SequenceEqual(rows.Span) && sum.Columns.SequenceEqual(columns.Span);
+        public bool Fits(SparseSum<T> sum, bool symmetric) => symmetric == IsSymmetric && sum.Rows.SequenceEqual(rows.Span) && sum.Columns.SequenceEqual(columns.Span);
 
         public void Start(int order, SparseSum<T> sum, bool symmetric, CancellationToken cancellation)
         {
             // The pattern is recorded last, so that a failed analysis fits nothing.
             Dispose();
-            solver = new(new() { Symmetric = isSymmetric = symmetric });
+            solver = new(new() { Symmetric = IsSymmetric = symmetric });
             Interrupted.ThrowIf(cancellation);
             solver.Analyze(order, sum.Rows, sum.Columns);
             Schedule = symmetric && new FrontSchedule(new(new(sum.Rows, sum.Columns, solver.Ordering()))) is var plan && MultifrontalLdlt<T>.Suits(plan) ? plan : null;

@@ -49,8 +49,18 @@ internal sealed class SparseSum<T>(Workspace workspace) where T : unmanaged, INu
         }
     }
 
+    /// <summary>Multiplies each value by the scales of its row and its column.</summary>
+    public void Scale(ReadOnlySpan<double> rowScales, ReadOnlySpan<double> columnScales)
+    {
+        ReadOnlySpan<int> rowOf = Rows, columnOf = Columns;
+        Span<T> entries = Values;
+        for (int k = 0; k < entries.Length; k++)
+            entries[k] = Scalar.Times(rowScales[rowOf[k]], Scalar.Times(columnScales[columnOf[k]], entries[k]));
+    }
+
     /// <summary>
     /// Scales values at these places by powers of 2, each sweep by the square roots of the largest entries in the rows and columns.
+    /// The scales are multiplied by those factors.
     /// For one triangle of a symmetric matrix, give the same scales twice. Returns false for NaN or infinity.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -61,8 +71,6 @@ internal sealed class SparseSum<T>(Workspace workspace) where T : unmanaged, INu
         ReadOnlySpan<int> rowOf = Rows, columnOf = Columns;
         int n = rowScales.Length;
         Span<double> steps = scratch.Vector<double>(rowScales == columnScales ? n : 2 * n), ofRow = steps[..n], ofColumn = steps[^n..];
-        rowScales.Fill(1);
-        columnScales.Fill(1);
         if (Check.FirstNonFinite<T>(entries) >= 0)
             return false;
         for (int sweep = 0; sweep < MostSweeps; sweep++)

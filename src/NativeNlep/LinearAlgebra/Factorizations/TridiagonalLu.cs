@@ -16,6 +16,7 @@ internal sealed unsafe class TridiagonalLu<T>(Workspace workspace) : IFactors<T>
 
     private readonly NativeMatrix<T> factors = workspace.Matrix<T>();
     private readonly NativeMatrix<int> pivots = workspace.Matrix<int>();
+    private readonly RowScaling<T> scaling = new(workspace);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Factor(Combination<T> matrix)
@@ -24,7 +25,18 @@ internal sealed unsafe class TridiagonalLu<T>(Workspace workspace) : IFactors<T>
         MatrixSpan<T> diagonals = factors.Reshape(n, 4);
         for (int offset = -1; offset <= 1; offset++)
             matrix.CopyDiagonal(offset, 0, diagonals.Column(offset + 1)[..(n - Math.Abs(offset))]);
-        bool regular = matrix.MendPivots(Lapack.Gttrf(diagonals, pivots.Resize(n)), EntryMap<T>.BandByDiagonals(diagonals, lower: 1));
+        var upper = EntryMap<T>.BandByDiagonals(diagonals, lower: 1);
+        var lower = EntryMap<T>.BandByColumns(new(diagonals.Column(Multipliers), 1, n), diagonalRow: -1);
+        scaling.Apply(matrix, upper, lower);
+        FactorStatus status = Lapack.Gttrf(diagonals, pivots.Resize(n));
+        bool regular = new ZeroPivots<T>
+        {
+            Matrix = matrix,
+            Upper = upper,
+            Multipliers = lower,
+            Interchanges = pivots.Span,
+            RowScales = scaling.Scales,
+        }.Mend(status);
         foreach (ref T pivot in diagonals.Column(Reciprocals))
             pivot = T.One / pivot;
         return regular;
@@ -53,7 +65,7 @@ internal sealed unsafe class TridiagonalLu<T>(Workspace workspace) : IFactors<T>
         ReadOnlySpan<T> reciprocals = factors.View.Column(Reciprocals);
         for (int i = 0; i < reciprocals.Length; i++)
             product.Multiply((pivots.Span[i] == i + 1 ? T.One : -T.One) / reciprocals[i]);
-        return product.Log;
+        return product.Log - scaling.LogDeterminant();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -120,11 +132,13 @@ internal sealed unsafe class TridiagonalLu<T>(Workspace workspace) : IFactors<T>
             nint stride = B.Stride, length = stride * columns.Columns;
             fixed (T* b = columns)
             {
+                Lu.scaling.BeforeSolve(Op, columns);
                 if (Op == Op.None)
                     Lu.SolveLower(Op, b, stride, length);
                 Lu.SolveUpper(Op, b, stride, length);
                 if (Op != Op.None)
                     Lu.SolveLower(Op, b, stride, length);
+                Lu.scaling.AfterSolve(Op, columns);
             }
         }
     }

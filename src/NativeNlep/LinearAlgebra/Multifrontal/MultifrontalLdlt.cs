@@ -96,7 +96,8 @@ internal sealed unsafe class MultifrontalLdlt<T>(Workspace workspace) where T : 
         using var scratch = Scratch.Open();
         EliminationTree tree = Schedule.Tree.Variables;
         Span<T> scaled = scratch.Copy<T>(matrix.Values).Column(0), ordered = entries.Resize(scaled.Length);
-        if (!matrix.Equilibrate(scaled, scales.Resize(tree.Order), scales.Span))
+        scales.Resize(tree.Order).Fill(1);
+        if (!matrix.Equilibrate(scaled, scales.Span, scales.Span))
             return false;
         for (int k = 0; k < ordered.Length; k++)
             ordered[k] = scaled[tree.Sources[k]];

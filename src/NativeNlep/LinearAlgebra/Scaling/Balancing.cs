@@ -19,6 +19,7 @@ internal static class Balancing
     /// <summary>
     /// Osborne's iteration, which evens out each row of B⁻¹A and B⁻¹C with its column, or else that of Lemonnier and Van Dooren,
     /// "Balancing regular matrix pencils", which gives all rows and columns one norm.
+    /// Checkpoints of format 1 hold vectors in these scales, so they must not change; <see cref="EvenScales"/> finds better ones.
     /// It updates the base-2 logarithms of the scales, and returns false without doing so if the norms span no more than the harmless bits.
     /// </summary>
     public static bool Sweep(ReadOnlySpan<Matrix> terms, double[] rows, double[] columns, bool similarity, double[]? weights = null, double harmlessBits = -1)
@@ -78,8 +79,11 @@ internal static class Balancing
         return true;
     }
 
-    public static Matrix Scale(Matrix matrix, int[] rowPowers, int[] columnPowers) =>
-        matrix is Matrix<double> real ? Scale(real, rowPowers, columnPowers) : Scale((Matrix<Complex>)matrix, rowPowers, columnPowers);
+    /// <summary>The scaled matrix. If places are given, each row and column then moves to its place.</summary>
+    public static Matrix Scale(Matrix matrix, int[] rowPowers, int[] columnPowers, int[]? places = null) =>
+        matrix is Matrix<double> real
+            ? Scale(real, rowPowers, columnPowers, places)
+            : Scale((Matrix<Complex>)matrix, rowPowers, columnPowers, places);
 
     /// <summary>The base-2 logarithm of the ratio of the largest norm to the smallest that is not zero.</summary>
     private static double Bits(ReadOnlySpan<double> norms)
@@ -90,16 +94,22 @@ internal static class Balancing
         return largest > 0 ? Math.Log2(largest) - Math.Log2(least) : 0;
     }
 
-    private static Matrix<T> Scale<T>(Matrix<T> matrix, int[] rowPowers, int[] columnPowers) where T : unmanaged, INumberBase<T>
+    private static Matrix<T> Scale<T>(Matrix<T> matrix, int[] rowPowers, int[] columnPowers, int[]? places)
+        where T : unmanaged, INumberBase<T>
     {
         SparseMatrix<T> sparse = matrix.ToSparse();
         T[] values = sparse.Values.ToArray();
+        int[] rows = sparse.RowIndices.ToArray(), columns = new int[rows.Length];
         for (int j = 0; j < matrix.Columns; j++)
         {
             for (int k = sparse.Starts[j]; k < sparse.Starts[j + 1]; k++)
-                values[k] = Scalar.From<T>(Shift(Scalar.ToComplex(values[k]), rowPowers[sparse.RowIndices[k]] + columnPowers[j]));
+            {
+                values[k] = Scalar.From<T>(Shift(Scalar.ToComplex(values[k]), rowPowers[rows[k]] + columnPowers[j]));
+                rows[k] = places?[rows[k]] ?? rows[k];
+                columns[k] = places?[j] ?? j;
+            }
         }
-        return Matrix.FromCsc<T>(matrix.Rows, matrix.Columns, sparse.Starts, sparse.RowIndices, values);
+        return SparseMatrix<T>.FromTriplets(matrix.Rows, matrix.Columns, rows, columns, values).Compact();
     }
 
     private static Complex Shift(Complex value, int power) => new(Math.ScaleB(value.Real, power), Math.ScaleB(value.Imaginary, power));
