@@ -104,8 +104,12 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
         MatrixSpan<T> x = scratch.Copy<T>(correction);
         workspace.StopIfCancelled();
         Solve(x);
+
+        // The right-hand side comes last, or the terms of a huge null vector would swallow it and leave no residual.
+        MatrixSpan<T> product = scratch.Matrix<T>(x.Rows, x.Columns);
         for (int i = 0; i < terms.Length; i++)
-            terms[i].Multiply(Op.None, -coefficients[i], x, T.One, correction);
+            terms[i].Multiply(Op.None, coefficients[i], x, i == 0 ? T.Zero : T.One, product);
+        Dense.Add(-T.One, product, correction);
         workspace.StopIfCancelled();
         Solve(correction);
         Dense.ScaleRows(ofColumns, x);
