@@ -37,7 +37,9 @@ internal unsafe interface ILanes<TSelf> where TSelf : unmanaged, ILanes<TSelf>
     /// <summary>This minus a · b.</summary>
     TSelf SubtractProduct(TSelf a, TSelf b);
 
-    /// <summary>a · b minus this, its rounded value, exactly. Without a fused instruction it is slow, but still exact.</summary>
+    /// <summary>
+    /// a · b minus this, its rounded value, exactly. Without a fused instruction it is slow, but still exact.
+    /// </summary>
     TSelf ErrorAsProductOf(TSelf a, TSelf b);
 
     /// <summary>The first where a lane of this is zero, and the second where it is not.</summary>

@@ -46,7 +46,8 @@ public class AccurateProductTests<T, TVector>
             a.AddSizes(op, 3, x, y);
             for (int i = 0; i < y.Length; i++)
             {
-                long sum = x.Select((factor, j) => (long)factor * (long)Scalar.Abs1(op == Op.None ? a[i, j] : a[j, i])).Sum();
+                long sum =
+                    x.Select((factor, j) => (long)factor * (long)Scalar.Abs1(op == Op.None ? a[i, j] : a[j, i])).Sum();
                 Assert.That(y[i], Is.EqualTo((double)(5 + 3 * sum)));
             }
         }

@@ -12,11 +12,13 @@ public class BalancedFunctionTests
 
     [Test]
     public void NoScalingChangesTheBalancedMatrices(
-        [ValueSource(nameof(Irreducible))] string family, [Values(36, 20_164)] int order, [Values(1e-100, 1, 1e100)] double factor)
+        [ValueSource(nameof(Irreducible))] string family, [Values(36, 20_164)] int order,
+        [Values(1e-100, 1, 1e100)] double factor)
     {
         int n = family == "full" ? Math.Min(order, 150) : order;
         Entries entries = Family(family, n);
-        Matrix<double> first = Balanced(Pencil(entries, n, seed: 1)), second = Balanced(Pencil(entries, n, seed: 2, factor));
+        Matrix<double> first = Balanced(Pencil(entries, n, seed: 1));
+        Matrix<double> second = Balanced(Pencil(entries, n, seed: 2, factor));
         foreach ((int i, int j, _) in entries)
         {
             // Each of the four scales is rounded to a power of 2.
@@ -57,13 +59,15 @@ public class BalancedFunctionTests
     public void AHermitianMatrixStaysSo()
     {
         Complex[,] a = { { 1e20, new(1, 2), 0.3 }, { new(1, -2), 3, new(0, 1e-7) }, { 0.3, new(0, -1e-7), 1e-9 } };
-        var scaled = (Matrix<Complex>)BalancedFunction.Of(new SplitFunction([1.0], [Matrix.FromArray(a)]), 0, 1)!.Scaled.Matrices[0];
+        var given = new SplitFunction([1.0], [Matrix.FromArray(a)]);
+        var scaled = (Matrix<Complex>)BalancedFunction.Of(given, 0, 1)!.Scaled.Matrices[0];
         for (int k = 0; k < 9; k++)
             Assert.That(scaled[k / 3, k % 3], Is.EqualTo(Complex.Conjugate(scaled[k % 3, k / 3])));
     }
 
     [Test]
-    public void WhatIsEvenAndInOrderIsLeftAlone([Values("path", "grid", "cycle", "full", "upper band")] string family) =>
+    public void WhatIsEvenAndInOrderIsLeftAlone(
+        [Values("path", "grid", "cycle", "full", "upper band")] string family) =>
         Assert.That(BalancedFunction.Of(Pencil(Family(family, 100), 100, seed: 0, factor: 1e100), 0, 2), Is.Null);
 
     [Test]
@@ -171,7 +175,8 @@ public class BalancedFunctionTests
             "penalty" => Band(three, (i, j) => i != j ? -1 : i == 0 ? 1e30 : i == n - 1 ? 1e12 : 2),
             "graded" => Band(three, (i, j) => i == j ? Stiffness(i) + Stiffness(i + 1) : -Stiffness(Math.Max(i, j))),
             "decades" => Band(three, (i, j) => i == j ? Math.Pow(10, 12.0 * i / n) : 1),
-            "saddle" => Band([-2, -1, 0, 1, 2], (i, j) => i % 3 == 2 && j % 3 == 2 ? 0 : i == j ? 4e9 : i % 3 == 2 || j % 3 == 2 ? 1 : -1e9),
+            "saddle" => Band([-2, -1, 0, 1, 2], (i, j) =>
+                i % 3 == 2 && j % 3 == 2 ? 0 : i == j ? 4e9 : i % 3 == 2 || j % 3 == 2 ? 1 : -1e9),
             "noisy" => Band([-1, 0, 1, 2], (i, j) => i == j ? 2 : j == i + 2 ? 1e-17 : -1),
             "unsymmetric grid" => Band(five, (i, j) => i == j ? 4 : -0.5 - random.NextDouble()),
             "cycle" => Band([1 - n, 0, 1], (_, _) => 1),

@@ -82,7 +82,8 @@ internal readonly ref struct Combination<T> where T : unmanaged, INumberBase<T>
         double size = 0;
         for (int i = 0; i < Terms.Length; i++)
         {
-            Complex entry = Terms[i] is Matrix<double> real ? real[row, column] : ((Matrix<Complex>)Terms[i])[row, column];
+            Complex entry =
+                Terms[i] is Matrix<double> real ? real[row, column] : ((Matrix<Complex>)Terms[i])[row, column];
             size += Scalar.Abs(Coefficients[i]) * Scalar.Abs1(entry);
         }
         return size;

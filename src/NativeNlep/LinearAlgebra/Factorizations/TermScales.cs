@@ -43,7 +43,8 @@ internal static class TermScales
     {
         using var scratch = Scratch.Open();
         int n = rows.Length;
-        Span<double> ones = scratch.Vector<double>(n), byRows = scratch.Vector<double>(n), sums = scratch.Vector<double>(n);
+        Span<double> ones = scratch.Vector<double>(n), byRows = scratch.Vector<double>(n);
+        Span<double> sums = scratch.Vector<double>(n);
         ones.Fill(1);
         Sum(matrix, Op.None, ones, sums);
         for (int i = 0; i < n; i++)
@@ -64,7 +65,9 @@ internal static class TermScales
         }
     }
 
-    /// <summary>The logarithm of the product of all scales, once the columns have sums of 1. Even rows maximise it.</summary>
+    /// <summary>
+    /// The logarithm of the product of all scales, once the columns have sums of 1. Even rows maximise it.
+    /// </summary>
     private static double Merit<T>(Combination<T> matrix, ReadOnlySpan<double> rows, Span<double> columnSums)
         where T : unmanaged, INumberBase<T>
     {
@@ -100,7 +103,8 @@ internal static class TermScales
     }
 
     /// <summary>
-    /// An empty row or column takes its size from the terms whose coefficients vanish, as in A − zB at 0, with the least
+    /// An empty row or column takes its size from the terms whose coefficients vanish, as in A − zB at 0, with the
+    /// least
     /// coefficient at which they would match another row. Failing that, it is as small as the smallest row.
     /// </summary>
     private static void ScaleEmpty<T>(
@@ -109,7 +113,8 @@ internal static class TermScales
     {
         using var scratch = Scratch.Open();
         int n = rows.Length;
-        Span<double> ones = scratch.Vector<double>(n), active = scratch.Vector<double>(n), idle = scratch.Vector<double>(n);
+        Span<double> ones = scratch.Vector<double>(n), active = scratch.Vector<double>(n);
+        Span<double> idle = scratch.Vector<double>(n);
         ones.Fill(1);
         Sum(matrix, Op.None, ones, active);
         idle.Clear();
@@ -128,7 +133,9 @@ internal static class TermScales
         }
         for (int i = 0; i < n; i++)
         {
-            double size = idle[i] == 0 ? smallest : double.IsFinite(coefficient) ? idle[i] * coefficient : Math.Min(idle[i], smallest);
+            double size = idle[i] == 0 ? smallest
+                : double.IsFinite(coefficient) ? idle[i] * coefficient
+                : Math.Min(idle[i], smallest);
             if (ofRow[i] == 0 && ofColumn[i] == 0)
                 rows[i] = columns[i] = Dense.ScaleToUnit(Math.Sqrt(size));
             else if (ofRow[i] == 0)

@@ -23,7 +23,9 @@ internal ref struct ZeroPivots<T> where T : unmanaged, INumberBase<T>
     /// <summary>By which the rows were multiplied before the elimination, if they were.</summary>
     public ReadOnlySpan<double> RowScales;
 
-    /// <summary>Whether later interchanges have moved the rows of L too, as in dense factors and not in a band.</summary>
+    /// <summary>
+    /// Whether later interchanges have moved the rows of L too, as in dense factors and not in a band.
+    /// </summary>
     public bool MultipliersMove;
 
     /// <summary>Returns whether there were none.</summary>

@@ -78,7 +78,8 @@ internal sealed class BandMatrix<T>(T[] diagonals, int order, int lower, int upp
         }
     }
 
-    private protected override void AddSizesChecked(bool transposed, double weight, ReadOnlySpan<double> x, Span<double> y)
+    private protected override void AddSizesChecked(
+        bool transposed, double weight, ReadOnlySpan<double> x, Span<double> y)
     {
         for (int offset = -Math.Min(lower, Rows - 1); offset <= Math.Min(upper, Rows - 1); offset++)
         {

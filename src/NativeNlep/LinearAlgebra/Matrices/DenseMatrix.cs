@@ -61,7 +61,8 @@ internal sealed class DenseMatrix<T>(ReadOnlyMemory<T> entries, int rows, int co
     private protected override void MultiplyChecked<TVector>(Op op, TVector alpha, ReadOnlyMatrixSpan<TVector> x, TVector beta, MatrixSpan<TVector> y) =>
         Dense.Apply(op, alpha, View, x, beta, y);
 
-    private protected override void AddSizesChecked(bool transposed, double weight, ReadOnlySpan<double> x, Span<double> y)
+    private protected override void AddSizesChecked(
+        bool transposed, double weight, ReadOnlySpan<double> x, Span<double> y)
     {
         ReadOnlyMatrixSpan<T> a = View;
         for (int j = 0; j < Columns; j++)

@@ -125,7 +125,8 @@ public abstract partial class Matrix
     private protected abstract void MultiplyChecked<TVector>(Op op, TVector alpha, ReadOnlyMatrixSpan<TVector> x, TVector beta, MatrixSpan<TVector> y)
         where TVector : unmanaged, INumberBase<TVector>;
 
-    private protected abstract void AddSizesChecked(bool transposed, double weight, ReadOnlySpan<double> x, Span<double> y);
+    private protected abstract void AddSizesChecked(
+        bool transposed, double weight, ReadOnlySpan<double> x, Span<double> y);
 
     private protected abstract void MultiplyAccuratelyChecked<TVector>(ReadOnlySpan<TVector> x, Span<TVector> y)
         where TVector : unmanaged, INumberBase<TVector>;

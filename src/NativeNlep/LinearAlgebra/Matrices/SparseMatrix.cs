@@ -181,7 +181,8 @@ internal sealed class SparseMatrix<T>(int rows, int columns, int[] starts, int[]
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private protected override void AddSizesChecked(bool transposed, double weight, ReadOnlySpan<double> x, Span<double> y)
+    private protected override void AddSizesChecked(
+        bool transposed, double weight, ReadOnlySpan<double> x, Span<double> y)
     {
         ReadOnlySpan<int> startOf = Starts, rowOf = RowIndices;
         ReadOnlySpan<T> entries = Values;

@@ -19,7 +19,8 @@ internal static class Balancing
     /// <summary>
     /// Osborne's iteration, which evens out each row of B⁻¹A and B⁻¹C with its column, or else that of Lemonnier and Van Dooren,
     /// "Balancing regular matrix pencils", which gives all rows and columns one norm.
-    /// Checkpoints of format 1 hold vectors in these scales, so they must not change; <see cref="EvenScales"/> finds better ones.
+    /// Checkpoints of format 1 hold vectors in these scales, so they must not change; <see cref="EvenScales"/> finds
+    /// better ones.
     /// It updates the base-2 logarithms of the scales, and returns false without doing so if the norms span no more than the harmless bits.
     /// </summary>
     public static bool Sweep(ReadOnlySpan<Matrix> terms, double[] rows, double[] columns, bool similarity, double[]? weights = null, double harmlessBits = -1)

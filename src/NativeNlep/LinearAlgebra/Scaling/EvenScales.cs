@@ -83,7 +83,9 @@ internal sealed class EvenScales
     private double Bits(int row, int column) =>
         graph.Find(row, column) is >= 0 and int k ? bits[k] : double.NegativeInfinity;
 
-    /// <summary>Starts with a unit diagonal, and with opposite entries of one size along a tree of the strongest pairs.</summary>
+    /// <summary>
+    /// Starts with a unit diagonal, and with opposite entries of one size along a tree of the strongest pairs.
+    /// </summary>
     private Trial IterateFromDiagonal()
     {
         double[] shared = DiagonalScales(), similarity = new double[order], strongest = new double[order];
@@ -118,7 +120,8 @@ internal sealed class EvenScales
                 }
             }
         }
-        double[] rows = [.. shared.Zip(similarity, (s, d) => s + d)], columns = [.. shared.Zip(similarity, (s, d) => s - d)];
+        double[] rows = [.. shared.Zip(similarity, (s, d) => s + d)];
+        double[] columns = [.. shared.Zip(similarity, (s, d) => s - d)];
         SpreadOverCycles(rows, columns, oneWaySteps);
         return Iterate(rows, columns);
     }
@@ -148,7 +151,9 @@ internal sealed class EvenScales
         }
     }
 
-    /// <summary>One scale for row and column that brings the diagonal to 1, or for a constraint its largest pair.</summary>
+    /// <summary>
+    /// One scale for row and column that brings the diagonal to 1, or for a constraint its largest pair.
+    /// </summary>
     private double[] DiagonalScales()
     {
         double[] diagonal = [.. Enumerable.Range(0, order).Select(i => Bits(i, i))], scales = new double[order];
@@ -255,7 +260,9 @@ internal sealed class EvenScales
         }
     }
 
-    /// <summary>Passes from the columns of each block to its rows the least factor that makes its couplings harmless.</summary>
+    /// <summary>
+    /// Passes from the columns of each block to its rows the least factor that makes its couplings harmless.
+    /// </summary>
     private void LimitCouplings(double[] rows, double[] columns)
     {
         double[] passed = new double[order];

@@ -52,7 +52,9 @@ internal sealed class SizeGraph
 
     public double[] Sizes { get; }
 
-    /// <summary>The component of each index, numbered so that no entry's row has a higher one than its column.</summary>
+    /// <summary>
+    /// The component of each index, numbered so that no entry's row has a higher one than its column.
+    /// </summary>
     public int[] Blocks { get; }
 
     /// <summary>Where an entry is stored, or a negative number.</summary>

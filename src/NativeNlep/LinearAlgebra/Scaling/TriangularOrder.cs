@@ -47,7 +47,9 @@ internal static class TriangularOrder
         return places;
     }
 
-    /// <summary>Whether both neighbours of the diagonal are full, which shows at little cost that it is irreducible.</summary>
+    /// <summary>
+    /// Whether both neighbours of the diagonal are full, which shows at little cost that it is irreducible.
+    /// </summary>
     private static bool LinksNeighbours<T>(Matrix<T> matrix) where T : unmanaged, INumberBase<T>
     {
         if (matrix.Bandwidth is not ( > 0, > 0))

@@ -26,7 +26,8 @@ internal sealed class BalancedFunction
         this.rowPowers = rowPowers;
         this.columnPowers = columnPowers;
         this.places = places;
-        Matrix[] scaled = Array.ConvertAll(original.Matrices, term => Balancing.Scale(term, rowPowers, columnPowers, places));
+        Matrix[] scaled =
+            Array.ConvertAll(original.Matrices, term => Balancing.Scale(term, rowPowers, columnPowers, places));
         Scaled = new(original.Functions, scaled);
     }
 
@@ -36,7 +37,9 @@ internal sealed class BalancedFunction
     /// <param name="function">T, which is left alone unless it is split.</param>
     /// <param name="centre">The centre of the disk.</param>
     /// <param name="radius">Its radius. If that is infinite, all matrices count alike.</param>
-    /// <param name="asReleased">Whether to take the scales and the order in which checkpoints of format 1 hold vectors.</param>
+    /// <param name="asReleased">
+    /// Whether to take the scales and the order in which checkpoints of format 1 hold vectors.
+    /// </param>
     public static BalancedFunction? Of(MatrixFunction function, Complex centre, double radius, bool asReleased = false)
     {
         if (function is not SplitFunction split)
@@ -44,7 +47,9 @@ internal sealed class BalancedFunction
         double[] weights = Array.ConvertAll(split.Functions, f => MedianSize(f, centre, radius));
         double total = weights.Zip(split.Norms, (weight, norm) => weight * norm).Sum();
         if (asReleased)
-            return double.IsNormal(total) ? AsReleased(split, Array.ConvertAll(weights, weight => weight / total)) : null;
+            return double.IsNormal(total)
+                ? AsReleased(split, Array.ConvertAll(weights, weight => weight / total))
+                : null;
 
         if (!double.IsNormal(total) || double.IsInfinity(radius))
             weights = Array.ConvertAll(split.Norms, Dense.ScaleToUnit);
@@ -90,7 +95,9 @@ internal sealed class BalancedFunction
         return original.Pair(pair.Value, x) is var refined && refined.Residual < restored.Residual ? refined : restored;
     }
 
-    /// <summary>The median over five points, off the axes, so that a pole or a root at one of them does not count.</summary>
+    /// <summary>
+    /// The median over five points, off the axes, so that a pole or a root at one of them does not count.
+    /// </summary>
     private static double MedianSize(ScalarFunction function, Complex centre, double radius) =>
         Enumerable.Range(0, 5)
             .Select(k => function.Size(centre + Complex.FromPolarCoordinates(radius / 2, 0.3 + 1.25 * k)))

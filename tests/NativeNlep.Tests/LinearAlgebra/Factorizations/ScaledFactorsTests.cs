@@ -2,7 +2,9 @@ namespace NativeNlep.Tests.Factorizations;
 
 public enum FactorKind { Tridiagonal, Band, Dense, SmallLu, DenseLdlt, SparseLdlt, Mumps, SuperLu }
 
-/// <summary>Factors of S (L − zI) S, for a Laplacian L with a known spectrum, beside a penalty and in unlike units.</summary>
+/// <summary>
+/// Factors of S (L − zI) S, for a Laplacian L with a known spectrum, beside a penalty and in unlike units.
+/// </summary>
 [TestFixture(typeof(double))]
 [TestFixture(typeof(Complex))]
 public class ScaledFactorsTests<T> where T : unmanaged, INumberBase<T>
@@ -24,14 +26,16 @@ public class ScaledFactorsTests<T> where T : unmanaged, INumberBase<T>
             factors.Solve(x.AsSpan(), op);
             Dense.ScaleRows<T>(pencil.Scales, x.AsSpan());
             for (int i = 0; i < x.Length; i++)
-                Assert.That(Scalar.Abs(x[i] / x[0] - Scalar.From<T>(pencil.Mode(i))), Is.LessThan(1e-10), $"{op}, entry {i}");
+                Assert.That(Scalar.Abs(x[i] / x[0] - Scalar.From<T>(pencil.Mode(i))),
+                    Is.LessThan(1e-10), $"{op}, entry {i}");
         }
         Assert.That(factors.SolvesHaveDigits(pencil.Terms, [T.One, Scalar.From<T>(-pencil.Exact)]), Is.False);
     }
 
     [Test]
     public void DeterminantAndInertiaAreRightBesideAnEigenvalue(
-        [Values] FactorKind kind, [Values] Units units, [Values(1e12, 1e30)] double penalty, [Values(-1e-6, 1e-6)] double offset)
+        [Values] FactorKind kind, [Values] Units units, [Values(1e12, 1e30)] double penalty,
+        [Values(-1e-6, 1e-6)] double offset)
     {
         var pencil = new Pencil(kind, units, penalty, kind == FactorKind.Tridiagonal ? 1 : 8);
         double z = pencil.Exact + offset;
@@ -41,14 +45,17 @@ public class ScaledFactorsTests<T> where T : unmanaged, INumberBase<T>
         Assert.That(factors.SolvesHaveDigits(pencil.Terms, [T.One, Scalar.From<T>(-z)]), Is.True);
         int below = pencil.Spectrum.Count(value => value < z);
         double log = pencil.Spectrum.Sum(value => Math.Log(Math.Abs(value - z))) + 2 * pencil.Scales.Sum(Math.Log);
-        Assert.That((Complex.Exp(factors.LogDeterminant() - log) - (below % 2 == 0 ? 1 : -1)).Magnitude, Is.LessThan(1e-7));
+        Assert.That((Complex.Exp(factors.LogDeterminant() - log) - (below % 2 == 0 ? 1 : -1)).Magnitude,
+            Is.LessThan(1e-7));
         var counter = new InertiaCounter(workspace);
         Assert.That(counter.CountNegative(pencil.Terms, [1, -z]), Is.EqualTo(below));
-        Assert.That(counter.CountNegative(pencil.Terms, [1, -pencil.Exact]) - below, Is.InRange(offset < 0 ? 0 : -1, offset < 0 ? 1 : 0));
+        Assert.That(counter.CountNegative(pencil.Terms, [1, -pencil.Exact]) - below,
+            Is.InRange(offset < 0 ? 0 : -1, offset < 0 ? 1 : 0));
     }
 
     [Test]
-    public void ADiagonalOverManyDecadesGivesItsUnitVectors([Values] FactorKind kind, [Values(0, 1, 20)] int index, [Values] bool banded)
+    public void ADiagonalOverManyDecadesGivesItsUnitVectors(
+        [Values] FactorKind kind, [Values(0, 1, 20)] int index, [Values] bool banded)
     {
         double[] values = [0, .. Enumerable.Range(1, 39).Select(i => Math.Pow(10, i - 30)), 1e30];
         MatrixStructure storage = banded ? MatrixStructure.Diagonal : StorageOf(kind);
@@ -63,7 +70,8 @@ public class ScaledFactorsTests<T> where T : unmanaged, INumberBase<T>
 
     [Test]
     public void RowsAndColumnsInUnlikeUnitsKeepTheDigitsOfASolve(
-        [Values(FactorKind.Tridiagonal, FactorKind.Band, FactorKind.Dense, FactorKind.SmallLu, FactorKind.Mumps, FactorKind.SuperLu)] FactorKind kind,
+        [Values(FactorKind.Tridiagonal, FactorKind.Band, FactorKind.Dense, FactorKind.SmallLu,
+            FactorKind.Mumps, FactorKind.SuperLu)] FactorKind kind,
         [Values] bool graded, [Values] Op op)
     {
         // The shifted Laplacian has a condition number under 1000, and integer entries, so that b is exact.
@@ -73,10 +81,10 @@ public class ScaledFactorsTests<T> where T : unmanaged, INumberBase<T>
         double[] columns = [.. rows.Select(_ => graded ? 1 : Math.ScaleB(1, random.Next(-40, 41)))];
         SparseMatrix<double> grid = Grids.Laplacian(p, q);
         double Shifted(int i, int j) => grid[i, j] - (i == j ? 1 : 0);
-        Matrix a = Grids.Store(Matrix.FromJagged([.. Enumerable.Range(0, n).Select(
-            i => Enumerable.Range(0, n).Select(j => rows[i] * Shifted(i, j) * columns[j]).ToArray())]), StorageOf(kind));
+        double[] Row(int i) => [.. columns.Select((scale, j) => rows[i] * Shifted(i, j) * scale)];
+        Matrix a = Grids.Store(Matrix.FromJagged([.. Enumerable.Range(0, n).Select(Row)]), StorageOf(kind));
         double[] exact = [.. rows.Select(_ => (double)random.Next(1, 10))];
-        T[] x = [.. Enumerable.Range(0, n).Select(i => Scalar.From<T>(exact.Select((value, j) => Shifted(i, j) * value).Sum()))];
+        T[] x = [.. rows.Select((_, i) => Scalar.From<T>(exact.Select((value, j) => Shifted(i, j) * value).Sum()))];
         using var workspace = new Workspace("test");
         Factorization<T> factors = New(kind, workspace);
         Assert.That(factors.Factor([a], [T.One]), Is.True);
@@ -116,7 +124,9 @@ public class ScaledFactorsTests<T> where T : unmanaged, INumberBase<T>
     private static Matrix<double> Diagonal(double[] values, MatrixStructure storage) =>
         Grids.Store(Grids.Sparse<double>(values.Length, [.. values.Select((value, i) => (i, i, value))]), storage);
 
-    /// <summary>A grid of 5 × q points and one more that holds the penalty, scaled alike on both sides by powers of 2.</summary>
+    /// <summary>
+    /// A grid of 5 × q points and one more that holds the penalty, scaled alike on both sides by powers of 2.
+    /// </summary>
     private sealed class Pencil
     {
         private const int P = 5;
@@ -137,9 +147,11 @@ public class ScaledFactorsTests<T> where T : unmanaged, INumberBase<T>
             SparseMatrix<double> grid = Grids.Laplacian(P, q);
             List<(int Row, int Column, double Value)> entries = [(Order - 1, Order - 1, penalty)];
             for (int j = 0; j < P * q; j++)
-                entries.AddRange(Enumerable.Range(0, P * q).Where(i => grid[i, j] != 0).Select(i => (i, j, grid[i, j])));
+                entries.AddRange(Enumerable.Range(0, P * q).Select(i => (i, j, grid[i, j])));
+            entries.RemoveAll(e => e.Value == 0);
             entries = entries.ConvertAll(e => e with { Value = Scales[e.Row] * e.Value * Scales[e.Column] });
-            Terms = [Grids.Store(Grids.Sparse(Order, entries), StorageOf(kind)), Diagonal([.. Scales.Select(s => s * s)], StorageOf(kind))];
+            Matrix mass = Diagonal([.. Scales.Select(s => s * s)], StorageOf(kind));
+            Terms = [Grids.Store(Grids.Sparse(Order, entries), StorageOf(kind)), mass];
             Spectrum = [.. Grids.Spectrum(P, q), penalty];
         }
 
