@@ -55,8 +55,10 @@ internal sealed class Factors
     public Factor NextLine(bool real, int level, int side, bool definite)
     {
         Complex a = Point(real) * Math.ScaleB(1, level);
+
+        // The second equation always holds λ, and shares no line with the first. Otherwise Δ₂ − μΔ₀ would be singular.
         if (IsDeficient())
-            return new(side > 0 ? random.Pick<Complex[]>([a, 1, 0], [a, 0, 1], [1, 0, 0]) : [1, 0, 0]);
+            return new(side > 0 ? random.Pick<Complex[]>([a, 1, 0], [a, 0, 1], [1, 0, 0]) : [a + 5, 1, 0]);
         int eighths = recipe.Family is Family.Clustered or Family.Multiple ? 8 : 2 * random.Next(2, 7);
         double slope = (eighths + (side > 0 ? 1 : 0)) / 8.0;
         return new([a, 1, slope * (definite ? side : random.Pick(1, -1))]);

@@ -8,11 +8,14 @@ namespace NativeNlep.Properties;
 internal static class Recipes
 {
     // The orders up to which a random draw takes full matrices or QZ, and any other named method.
-    private const int LargestFull = 48, LargestNamed = 400;
+    private const int LargestFull = 48, LargestNamed = 250;
+
+    // An approximant makes the pencil for QZ some twenty times as large.
+    private const int LargestApproximated = 14;
 
     // Of 1,000 problems, how many have an order in each range. Large ones are rare because they are slow.
     private static readonly (int Share, int From, int To)[] Orders =
-        [(560, 2, 12), (300, 13, 48), (105, 49, 140), (27, 141, 400), (6, 401, 2500), (2, 2501, 20_000)];
+        [(600, 2, 12), (290, 13, 48), (85, 49, 140), (19, 141, 400), (4, 401, 2500), (2, 2501, 20_000)];
 
     public static IEnumerable<Recipe> Sequence(int seed)
     {
@@ -46,6 +49,8 @@ internal static class Recipes
         int order = Order(random);
         if (method != Methods(form)[0])
             order = Math.Min(order, method is "Dense" or "SuccessiveLinear" ? LargestFull : LargestNamed);
+        if (method == "Dense" && form > Form.Rational)
+            order = Math.Min(order, LargestApproximated);
         int second = 1;
         if (form == Form.TwoParameter)
         {

@@ -19,8 +19,12 @@ internal sealed record Request(Ask Kind, int Count, Complex Target, double Radiu
         Complex target = DrawTarget(problem, random);
         if (kind is Ask.Interval or Ask.HalfDisk)
             target = target.Real;
-        return Around(problem, kind, target, random) ?? Around(problem, kind, 0, random)
+        Request request = Around(problem, kind, target, random) ?? Around(problem, kind, 0, random)
             ?? throw new InvalidOperationException("The generator has no value to ask for.");
+
+        // Only a solve counts across a branch cut.
+        bool nearCut = recipe.Form == Form.SquareRoot && request.Target.Real - request.Radius <= Factors.Singularity;
+        return request.Kind == Ask.Count && nearCut ? request with { Kind = Ask.Disk } : request;
     }
 
     public Region Region(double unit)
