@@ -26,7 +26,8 @@ internal static class SolveCommand
             ("The roots of a scalar equation, with a picture", "solve \"z + exp(-z)\" --disk 0,20 --plot roots.png"));
         command.AddGroup("Which eigenvalues (give a count, a region or --all)", [count, target, .. regions, all]);
         command.AddGroup("Method", method, basisSize, variant);
-        var shared = new SolverFlags(terminal, command, "the eigenvalues with their region or target");
+        var shared = new SolverFlags(terminal, command, "the eigenvalues with their region or target",
+            SolverFlags.UncertaintyFlag(), SolverFlags.LeftVectorsFlag());
         var spread = new SpreadFlags(terminal, command);
         var projection = new ProjectionFlags(command);
         var newton = new NewtonFlags(command);
@@ -57,10 +58,21 @@ internal static class SolveCommand
                 : problem.SolveAll(settings, terminal.Cancellation);
             return shared.Run<Eigenpair>(parsed, spread.Around(parsed, options, Solve),
                 pairs => SpectrumPicture.Nonlinear(parsed.GetRequiredValue(formula), [.. pairs.Select(pair => pair.Value)], given.FirstOrDefault(), wanted is null ? null : parsed.GetValue(target)),
-                [new("value", pair => pair.Value) { IsComplex = true }, new("residual", pair => pair.Residual, "0.0e+00"), .. DavidsonFlags.Columns(options)]).Status;
+                Columns(options)).Status;
         });
         return command;
     }
+
+    public static Column<Eigenpair>[] Columns(NonlinearOptions options) =>
+    [
+        new("value", pair => pair.Value) { IsComplex = true, Uncertainty = ("uncertainty", pair => pair.Uncertainty) },
+        new("residual", pair => pair.Residual, "0.0e+00"),
+        .. options.LeftVectors || DavidsonFlags.IsTwoSided(options) ? [Condition()] : Array.Empty<Column<Eigenpair>>(),
+    ];
+
+    /// <summary>Scripts expect a number, so the largest double stands for one that is infinite or unknown.</summary>
+    private static Column<Eigenpair> Condition() =>
+        new("condition", pair => Math.Min(pair.ConditionNumber ?? double.MaxValue, double.MaxValue), "G6");
 
     private static Option<Region>[] RegionFlags()
     {

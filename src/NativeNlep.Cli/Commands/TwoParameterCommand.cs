@@ -19,7 +19,8 @@ internal static class TwoParameterCommand
         command.Examples.AddRange(
             ("The 20 eigenvalues whose mu is nearest 100", "twopar --data mathieu --count 20 --target 100"),
             ("All eigenvalues of a small problem", "twopar --data small.mat --all --format csv --plot pairs.svg"));
-        var shared = new SolverFlags(terminal, command, "the pairs (lambda, mu)");
+        var shared = new SolverFlags(terminal, command, "the pairs (lambda, mu)",
+            SolverFlags.UncertaintyFlag(), SolverFlags.LeftVectorsFlag());
         var spread = new SpreadFlags(terminal, command);
 
         command.SetAction(parsed =>
@@ -31,7 +32,7 @@ internal static class TwoParameterCommand
             return shared.Run(parsed,
                 matrices.Any(matrix => matrix.IsComplex) ? Solver(Array.ConvertAll(matrices, matrix => matrix.ToComplex())) : Solver([.. matrices.Cast<Matrix<double>>()]),
                 pairs => SpectrumPicture.TwoParameter(pairs, parsed.GetValue(all) ? null : parsed.GetValue(target)),
-                new("lambda", pair => pair.Lambda) { IsComplex = true }, new("mu", pair => pair.Mu) { IsComplex = true }, new("residual", pair => pair.Residual, "0.0e+00")).Status;
+                Columns(options)).Status;
 
             Func<SolveResult<TwoParameterEigenpair>> Solver<T>(Matrix<T>[] m) where T : unmanaged, INumberBase<T>
             {
@@ -43,4 +44,25 @@ internal static class TwoParameterCommand
         });
         return command;
     }
+
+    public static Column<TwoParameterEigenpair>[] Columns(TwoParameterOptions options) =>
+    [
+        new("lambda", pair => pair.Lambda)
+        {
+            IsComplex = true,
+            Uncertainty = ("lambda_uncertainty", pair => pair.LambdaUncertainty),
+        },
+        new("mu", pair => pair.Mu) { IsComplex = true, Uncertainty = ("mu_uncertainty", pair => pair.MuUncertainty) },
+        new("residual", pair => pair.Residual, "0.0e+00"),
+        .. options.LeftVectors ? Conditions() : [],
+    ];
+
+    /// <summary>As in <c>solve</c>, the largest double stands for one that is infinite or unknown.</summary>
+    private static Column<TwoParameterEigenpair>[] Conditions() =>
+    [
+        new("lambda_condition", pair => Finite(pair.Sensitivity?.LambdaCondition), "G6"),
+        new("mu_condition", pair => Finite(pair.Sensitivity?.MuCondition), "G6"),
+    ];
+
+    private static double Finite(double? condition) => Math.Min(condition ?? double.MaxValue, double.MaxValue);
 }

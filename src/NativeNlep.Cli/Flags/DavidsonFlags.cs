@@ -28,10 +28,9 @@ internal sealed class DavidsonFlags
         command.AddGroup("Inner solves, for a T(z) too large to factor", solver, steps, tolerance, preconditioner, fillLevel, compensation, subdomains, overlap);
     }
 
-    /// <summary>What these options add to each result.</summary>
-    public static Column<Eigenpair>[] Columns(NonlinearOptions options) => options is { Method: NonlinearMethod.JacobiDavidson, JacobiDavidson.Form: >= JacobiDavidsonForm.TwoSided }
-        ? [new("condition", pair => Math.Min(pair.ConditionNumber ?? double.MaxValue, double.MaxValue), "G6")]
-        : [];
+    /// <summary>Whether the form gives condition numbers by itself.</summary>
+    public static bool IsTwoSided(NonlinearOptions options) =>
+        options is { Method: NonlinearMethod.JacobiDavidson, JacobiDavidson.Form: >= JacobiDavidsonForm.TwoSided };
 
     public NonlinearOptions Apply(ParseResult parsed, NonlinearOptions options, DataFiles files) => options with
     {

@@ -5,6 +5,8 @@ namespace NativeNlep.Cli;
 /// <summary>The options that all solving commands share, and the run that they describe.</summary>
 internal sealed class SolverFlags
 {
+    private const string Uncertainty = "--uncertainty", LeftVectors = "--left-vectors";
+
     private readonly Option<double> tolerance = Flags.Positive("--tolerance", "The relative accuracy at which the iteration stops. The default is 1e-10.");
     private readonly Option<int> threads = Flags.Integer("--threads", "The most threads to use. The default, 0, is all cores.", least: 0);
     private readonly Option<OutputFormat> format = Flags.Choice<OutputFormat>("--format", "The form of the output.");
@@ -16,12 +18,28 @@ internal sealed class SolverFlags
     private readonly Terminal terminal;
 
     /// <summary>Adds the options to a command. <paramref name="picture"/> says what <c>--plot</c> draws, for the help.</summary>
-    public SolverFlags(Terminal terminal, ToolCommand command, string picture)
+    /// <remarks>The further options of the output are those that only some commands can honour.</remarks>
+    public SolverFlags(Terminal terminal, ToolCommand command, string picture, params Option[] output)
     {
         (this.terminal, pictures, watch) = (terminal, new(picture), new(terminal));
         command.AddGroup("Solving", tolerance, threads, confirm, repeat);
-        command.AddGroup("Output", format, file.Option, pictures.Plot, pictures.History);
+        command.AddGroup("Output", [format, file.Option, .. output, pictures.Plot, pictures.History]);
     }
+
+    /// <summary>For a command of which a column has an uncertainty.</summary>
+    public static Option UncertaintyFlag() => new Option<bool>(Uncertainty)
+    {
+        Description = "Add the uncertainties to CSV and .mtx output. The other formats always have them.",
+    };
+
+    public static Option LeftVectorsFlag() => new Option<bool>(LeftVectors)
+    {
+        Description = "Also give condition numbers, and with --out the left eigenvectors.",
+    };
+
+    public static bool AsksForUncertainties(ParseResult parsed) => IsSet(parsed, Uncertainty);
+
+    public static bool AsksForLeftVectors(ParseResult parsed) => IsSet(parsed, LeftVectors);
 
     public TOptions Apply<TOptions>(ParseResult parsed, TOptions options) where TOptions : SolverOptions
     {
@@ -35,6 +53,7 @@ internal sealed class SolverFlags
             Tolerance = parsed.Given(tolerance) ?? options.Tolerance,
             Threads = parsed.GetValue(threads),
             Confirm = parsed.GetValue(confirm),
+            LeftVectors = AsksForLeftVectors(parsed),
             Progress = watch,
             AllowPartial = true,
         });
@@ -53,6 +72,10 @@ internal sealed class SolverFlags
         return (status, result);
     }
 
+    private static bool IsSet(ParseResult parsed, string name) =>
+        parsed.CommandResult.Command.Options.FirstOrDefault(option => option.Name == name) is Option<bool> flag
+        && parsed.GetValue(flag);
+
     /// <summary>The result of a solve that was given up before it had anything.</summary>
     private static SolveResult<TItem> Nothing<TItem>(ParseResult parsed) =>
         new([], new() { Method = parsed.GetResult("--method")?.Tokens is [var named] ? named.Value.ToLowerInvariant() : "auto", Status = StopReason.Cancelled });
@@ -61,7 +84,8 @@ internal sealed class SolverFlags
     {
         try
         {
-            new ResultPrinter<TItem>(result, seconds, columns).Print(parsed.GetValue(format), terminal);
+            new ResultPrinter<TItem>(result, seconds, columns) { UncertaintiesInCsv = AsksForUncertainties(parsed) }
+                .Print(parsed.GetValue(format), terminal);
             terminal.Output.Flush();
         }
         finally

@@ -88,11 +88,13 @@ internal sealed class ResultFile
             else
                 WriteValue(json, value.Values, 0);
         }
+        json.WriteString("certificate", SavedResult.CertificateOf(result.Report));
+        json.WriteString("fallback", result.Report.Fallback);
         json.WriteStartArray("eigenvalues");
         for (int k = 0; k < result.Count; k++)
         {
             json.WriteStartObject();
-            foreach ((string name, StoredArray field) in result.Fields)
+            foreach ((string name, StoredArray field) in result.Fields.Concat(result.Uncertainties))
             {
                 json.WritePropertyName(name);
                 WriteValue(json, field.Values, k);

@@ -11,18 +11,12 @@ internal enum OutputFormat
     Json,
 }
 
-/// <summary>One field of each result: a string, an integer, a double or a complex number.</summary>
-/// <param name="Name">Its name in every format.</param>
-/// <param name="Value">Reads it.</param>
-/// <param name="TableFormat">How a table rounds it; the other formats keep every digit.</param>
-internal sealed record Column<TItem>(string Name, Func<TItem, object> Value, string TableFormat = "G14")
-{
-    public bool IsComplex { get; init; }
-}
-
 /// <summary>Prints a result as a table for people, or as CSV or JSON for scripts.</summary>
 internal sealed class ResultPrinter<TItem>(SolveResult<TItem> result, double seconds, Column<TItem>[] columns)
 {
+    /// <summary>Whether CSV has the uncertainties too. Scripts read it by position, so they must ask.</summary>
+    public bool UncertaintiesInCsv { get; init; }
+
     public void Print(OutputFormat format, Terminal terminal)
     {
         switch (format)
@@ -49,11 +43,14 @@ internal sealed class ResultPrinter<TItem>(SolveResult<TItem> result, double sec
             json.WriteString("method", result.Report.Method);
             json.WriteBoolean("complete", result.Report.Complete);
             json.WriteNumber("seconds", seconds);
+            json.WriteString("certificate", SavedResult.CertificateOf(result.Report));
+            json.WriteString("fallback", result.Report.Fallback);
             json.WriteStartArray("eigenvalues");
+            Column<TItem>[] fields = Column<TItem>.WithUncertainties(columns);
             foreach (TItem item in result)
             {
                 json.WriteStartObject();
-                foreach (Column<TItem> column in columns)
+                foreach (Column<TItem> column in fields)
                 {
                     json.WritePropertyName(column.Name);
                     object value = column.Value(item);
@@ -72,22 +69,28 @@ internal sealed class ResultPrinter<TItem>(SolveResult<TItem> result, double sec
 
     private void PrintCsv(TextWriter output)
     {
-        output.WriteLine(string.Join(',', columns.Select(column => column.IsComplex ? $"{column.Name}_re,{column.Name}_im" : column.Name)));
+        Column<TItem>[] fields = UncertaintiesInCsv ? Column<TItem>.WithUncertainties(columns) : columns;
+        output.WriteLine(string.Join(',', fields.Select(column => column.IsComplex ? $"{column.Name}_re,{column.Name}_im" : column.Name)));
         foreach (TItem item in result)
-            output.WriteLine(string.Join(',', columns.Select(column => Exact(column.Value(item)))));
+            output.WriteLine(string.Join(',', fields.Select(column => Exact(column.Value(item)))));
     }
 
     private void PrintTable(Terminal terminal)
     {
+        Column<TItem>[] fields = Column<TItem>.WithUncertainties(columns);
         string[][] rows =
         [
-            ["#", .. columns.Select(column => column.Name)],
-            .. result.Select((item, index) => (string[])[Exact(index + 1), .. columns.Select(column => Rounded(column.Value(item), column.TableFormat))]),
+            ["#", .. fields.Select(column => column.Name)],
+            .. result.Select((item, index) => (string[])[Exact(index + 1), .. fields.Select(column => Rounded(column, item))]),
         ];
         Tables.Print(terminal, rows, numeric: true);
         SolveReport report = result.Report;
+        string certificate = SavedResult.CertificateOf(report) is { } name ? $" (certificate: {name})" : "";
+        string count = report.Complete
+            ? $"complete: a count confirms that none is missing{certificate}"
+            : "not confirmed by a count";
         string verdict = string.Create(CultureInfo.InvariantCulture,
-            $"{report.Method}: {Flags.Name(report.Status)} in {seconds:G3} s; {(report.Complete ? "complete: a count confirms that none is missing" : "not confirmed by a count")}.");
+            $"{report.Method}: {Flags.Name(report.Status)} in {seconds:G3} s; {count}.");
         if (terminal is { IsInteractive: true, UsesColour: true })
             Screen.Verdict(terminal, verdict, good: report is { Status: StopReason.Converged, Complete: true });
         else
@@ -104,11 +107,14 @@ internal sealed class ResultPrinter<TItem>(SolveResult<TItem> result, double sec
         _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
     };
 
-    private static string Rounded(object value, string format) => value switch
+    private static string Rounded(Column<TItem> column, TItem item)
     {
-        Complex { Imaginary: 0 } z => Rounded(z.Real, format),
-        Complex z => $"{Rounded(z.Real, format)}{(z.Imaginary < 0 ? '-' : '+')}{Rounded(Math.Abs(z.Imaginary), format)}i",
-        double real => (real + 0.0).ToString(format, CultureInfo.InvariantCulture).Replace('E', 'e'),
-        _ => Exact(value),
-    };
+        double uncertainty = column.Uncertainty?.Value(item) ?? 0;
+        return column.Value(item) switch
+        {
+            Complex z => TableNumber.Text(z, column.TableFormat, uncertainty),
+            double real => TableNumber.Text(real, column.TableFormat, uncertainty),
+            var other => Exact(other),
+        };
+    }
 }

@@ -19,6 +19,12 @@ internal sealed record SavedResult(SolveReport Report, double Seconds, int Count
     /// <summary>What the tool prints: an entry for each eigenvalue.</summary>
     public List<(string Name, StoredArray Array)> Fields { get; } = [];
 
+    /// <summary>The uncertainties of the fields that have one.</summary>
+    public List<(string Name, StoredArray Array)> Uncertainties { get; } = [];
+
+    /// <summary>Whether the formats that are read by position have the uncertainties too.</summary>
+    public bool UncertaintiesInRows { get; init; }
+
     /// <summary>A column for each eigenvalue.</summary>
     public List<(string Name, StoredArray Array)> Vectors { get; } = [];
 
@@ -28,15 +34,30 @@ internal sealed record SavedResult(SolveReport Report, double Seconds, int Count
     public (string Name, StoredArray Array)[] Summary =>
         [("status", StoredArray.Single(Status)), ("method", StoredArray.Single(Report.Method)), ("complete", StoredArray.Single(Report.Complete ? 1L : 0)), ("seconds", StoredArray.Single(Seconds))];
 
-    public (string Name, StoredArray Array)[] Everything => [.. Fields, .. Vectors, .. Shared, .. Summary];
+    public (string Name, StoredArray Array)[] Everything =>
+    [
+        .. Fields, .. Vectors, .. Shared, .. Summary, .. Uncertainties,
+        ("certificate", StoredArray.Single(CertificateOf(Report) ?? "none")),
+    ];
 
     /// <summary>The fields and the vectors, with a row for each eigenvalue.</summary>
     public (string Name, StoredArray Array)[] Rows =>
-        [.. Fields, .. Vectors.Select(named => (named.Name, named.Array.Values is Complex[] complex ? Turned(complex, named.Array) : Turned((double[])named.Array.Values, named.Array)))];
+        [.. Fields, .. UncertaintiesInRows ? Uncertainties : [],
+            .. Vectors.Select(named => (named.Name, named.Array.Values is Complex[] complex ? Turned(complex, named.Array) : Turned((double[])named.Array.Values, named.Array)))];
+
+    /// <summary>The name of the count that confirmed the set; null if none did.</summary>
+    public static string? CertificateOf(SolveReport report) =>
+        report is { Complete: true, Certificate: { } certificate } ? Flags.Name(certificate) : null;
 
     public static SavedResult Of<TItem>(SolveResult<TItem> result, double seconds, Column<TItem>[] columns, ParseResult parsed)
     {
-        var saved = new SavedResult(result.Report, seconds, result.Count);
+        var saved = new SavedResult(result.Report, seconds, result.Count)
+        {
+            UncertaintiesInRows = SolverFlags.AsksForUncertainties(parsed),
+        };
+        foreach (Column<TItem> column in Column<TItem>.Uncertainties(columns))
+            saved.Uncertainties.Add((column.Name, StoredArray.Vector(result.Select(column.Value).Cast<double>().ToArray())));
+        bool left = SolverFlags.AsksForLeftVectors(parsed);
         foreach (Column<TItem> column in columns)
         {
             object[] values = [.. result.Select(column.Value)];
@@ -52,10 +73,17 @@ internal sealed record SavedResult(SolveReport Report, double Seconds, int Count
         {
             case SolveResult<Eigenpair> pairs:
                 saved.Add("x", pairs.Select(pair => pair.Vector));
+                if (left)
+                    saved.Add("left_x", pairs.Select(pair => OrUnknown(pair.LeftVector, pair.Vector.Length)));
                 break;
             case SolveResult<TwoParameterEigenpair> pairs:
                 saved.Add("x", pairs.Select(pair => pair.X));
                 saved.Add("y", pairs.Select(pair => pair.Y));
+                if (left)
+                {
+                    saved.Add("left_x", pairs.Select(pair => OrUnknown(pair.Sensitivity?.LeftX, pair.X.Length)));
+                    saved.Add("left_y", pairs.Select(pair => OrUnknown(pair.Sensitivity?.LeftY, pair.Y.Length)));
+                }
                 break;
             case SolveResult<CriticalDelay> delays:
                 saved.Add("x", delays.Select(delay => delay.Vector));
@@ -69,6 +97,10 @@ internal sealed record SavedResult(SolveReport Report, double Seconds, int Count
         }
         return saved;
     }
+
+    /// <summary>A solve that is cancelled may leave a value without its left vector.</summary>
+    private static ReadOnlyMemory<Complex> OrUnknown(ReadOnlyMemory<Complex>? vector, int length) =>
+        vector is { IsEmpty: false } known ? known : Enumerable.Repeat(Complex.NaN, length).ToArray();
 
     private static StoredArray Turned<T>(T[] values, StoredArray array) where T : unmanaged, INumberBase<T>
     {
@@ -88,7 +120,6 @@ internal sealed record SavedResult(SolveReport Report, double Seconds, int Count
         Vectors.Add((name, StoredArray.Of(entries, rows, columns.Length)));
     }
 
-    /// <summary>A mode is a function, so its values on a grid stand for its vector, and the estimate of its error for a residual.</summary>
     /// <summary>Refuses, before they are found, more modes than there is room to save the shapes of.</summary>
     public static void RequireRoomForShapes(int modes)
     {
@@ -97,6 +128,7 @@ internal sealed record SavedResult(SolveReport Report, double Seconds, int Count
             throw MemoryLimit.Refusal<double>($"Saving the shapes of {modes} modes", entries, 2 * entries, "Ask for fewer, or print them with --format csv in place of --out.");
     }
 
+    /// <summary>A mode is a function, so its values on a grid stand for its vector, and the estimate of its error for a residual.</summary>
     private void AddShapes(SolveResult<EllipticMode> modes, double alpha, double beta)
     {
         Complex[] disk = [.. Enumerable.Range(0, (Rings + 1) * Angles).Select(k => Complex.FromPolarCoordinates((double)(k / Angles) / Rings, Math.Tau * (k % Angles) / Angles))];

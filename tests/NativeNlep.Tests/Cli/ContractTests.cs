@@ -10,13 +10,14 @@ public class ContractTests
 {
     private const string Shared = "--method --tolerance --threads --confirm --repeat --format --out --plot --history";
     private const string LongSolves = "--mpi --checkpoint";
+    private const string Accuracy = "--uncertainty --left-vectors";
     private const string TwoParameterMethods = "auto dense sylvester-arnoldi arpack slicing subspace-iteration subspace-projection jacobi-davidson";
 
     private static readonly Dictionary<string, string> FlagsOf = new()
     {
         ["ellipse"] = $"{Shared} {LongSolves} --alpha --beta --count --parity --edge --points",
-        ["twopar"] = $"{Shared} {LongSolves} --data --count --target --all --basis-size",
-        ["solve"] = $"{Shared} {LongSolves} --data --count --target --disk --half-disk --rectangle --interval --polygon --all --basis-size --nleigs-variant "
+        ["twopar"] = $"{Shared} {LongSolves} --data --count --target --all --basis-size {Accuracy}",
+        ["solve"] = $"{Shared} {LongSolves} {Accuracy} --data --count --target --disk --half-disk --rectangle --interval --polygon --all --basis-size --nleigs-variant "
             + "--number --rational-krylov --one-sided --interpolate-at --value-update --chain-length --guesses "
             + "--form --correction-shift --block-size --derivative-free --exclude --constraints "
             + "--inner-solver --inner-steps --inner-tolerance --preconditioner --fill-level --compensation --subdomains --overlap",
@@ -59,13 +60,21 @@ public class ContractTests
     public void TheStatusesHaveTheseNames() =>
         Assert.That(Enum.GetValues<StopReason>().Select(Flags.Name), Is.EquivalentTo("converged iteration-limit cancelled too-few-eigenvalues inaccurate breakdown incomplete".Split(' ')));
 
+    [Test]
+    public void TheCertificatesHaveTheseNames() => Assert.That(
+        Enum.GetValues<Certificate>().Select(Flags.Name), Is.EquivalentTo("inertia winding degree index".Split(' ')));
+
     [TestCase("", "ellipse --alpha 2 --beta 1 --count 1", "omega:# parity:text m:# r:# q:# a:#")]
-    [TestCase("shared-mu", "twopar --count 1", "lambda:[#,#] mu:[#,#] residual:#")]
-    [TestCase("cornered-pencil", "solve A-z*B --count 1", "value:[#,#] residual:#")]
-    [TestCase("cornered-pencil", "solve A-z*B --count 1 --method jacobi-davidson --form two-sided", "value:[#,#] residual:# condition:#")]
+    [TestCase("shared-mu", "twopar --count 1", "lambda:[#,#] mu:[#,#] residual:#", " lambda_uncertainty:# mu_uncertainty:#")]
+    [TestCase("shared-mu", "twopar --count 1 --left-vectors --uncertainty",
+        "lambda:[#,#] mu:[#,#] residual:# lambda_condition:# mu_condition:# lambda_uncertainty:# mu_uncertainty:#")]
+    [TestCase("cornered-pencil", "solve A-z*B --count 1", "value:[#,#] residual:#", " uncertainty:#")]
+    [TestCase("cornered-pencil", "solve A-z*B --count 1 --uncertainty", "value:[#,#] residual:# uncertainty:#")]
+    [TestCase("cornered-pencil", "solve A-z*B --count 1 --left-vectors", "value:[#,#] residual:# condition:#", " uncertainty:#")]
+    [TestCase("cornered-pencil", "solve A-z*B --count 1 --method jacobi-davidson --form two-sided", "value:[#,#] residual:# condition:#", " uncertainty:#")]
     [TestCase("cooled-rod", "delay", "omega:# tau:# residual:#")]
     [TestCase("one-constraint", "constrained", "multiplier:# minimum:# residual:#")]
-    public void JsonAndCsvHaveTheseFields(string problem, string arguments, string fields)
+    public void JsonAndCsvHaveTheseFields(string problem, string arguments, string fields, string onlyInJson = "")
     {
         static string Shape(JsonElement value) => value.ValueKind switch
         {
@@ -73,11 +82,20 @@ public class ContractTests
             JsonValueKind.String => "text",
             JsonValueKind.True or JsonValueKind.False => "flag",
             JsonValueKind.Array => $"[{string.Join(',', value.EnumerateArray().Select(Shape).Take(value[0].ValueKind == JsonValueKind.Object ? 1 : 9))}]",
-            _ => string.Join(' ', value.EnumerateObject().Select(field => $"{field.Name}:{Shape(field.Value)}")),
+            JsonValueKind.Null => "null",
+            _ => string.Join(' ', value.EnumerateObject().Select(field => $"{field.Name}:{ShapeOf(field)}")),
+        };
+
+        // These fields may be null.
+        static string ShapeOf(JsonProperty field) => (field.Name, Shape(field.Value)) switch
+        {
+            ("certificate" or "fallback", "null") => "text",
+            ("uncertainty" or "lambda_uncertainty" or "mu_uncertainty", "null") => "#",
+            (_, string shape) => shape,
         };
         using var folder = new TemporaryFolder();
         string[] command = [.. arguments.Split(' '), .. problem != "" && Run("gallery", problem, "--out", folder.Path).Status == 0 ? ["--data", folder.Path] : Array.Empty<string>()];
-        Assert.That(Shape(JsonElement.Parse(Run([.. command, "--format", "json"]).Output)), Is.EqualTo($"status:text method:text complete:flag seconds:# eigenvalues:[{fields}]"));
+        Assert.That(Shape(JsonElement.Parse(Run([.. command, "--format", "json"]).Output)), Is.EqualTo($"status:text method:text complete:flag seconds:# certificate:text fallback:text eigenvalues:[{fields}{onlyInJson}]"));
         Assert.That(Run([.. command, "--format", "csv"]).Output.Split(Environment.NewLine)[0].Split(','),
             Is.EqualTo(fields.Split(' ').Select(field => field.Split(':')).SelectMany(field => field[1][0] == '[' ? [field[0] + "_re", field[0] + "_im"] : field[..1])));
     }

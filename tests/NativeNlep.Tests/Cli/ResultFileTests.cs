@@ -14,9 +14,12 @@ public class ResultFileTests
 
     private static double Number(string text) => text switch { "even" => 0, "odd" => 1, _ => double.Parse(text, CultureInfo.InvariantCulture) };
 
+    /// <summary>The numbers that every format has, which the uncertainties are not.</summary>
     private static IEnumerable<double> Numbers(JsonElement value) => value.ValueKind switch
     {
-        JsonValueKind.Object => value.EnumerateObject().SelectMany(field => Numbers(field.Value)),
+        JsonValueKind.Object => value.EnumerateObject()
+            .Where(field => !field.Name.EndsWith("uncertainty", StringComparison.Ordinal))
+            .SelectMany(field => Numbers(field.Value)),
         JsonValueKind.Array => value.EnumerateArray().SelectMany(Numbers),
         _ => [Number(value.ToString())],
     };

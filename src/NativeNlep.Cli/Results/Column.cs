@@ -1,0 +1,25 @@
+namespace NativeNlep.Cli;
+
+/// <summary>One field of each result: a string, an integer, a double or a complex number.</summary>
+/// <param name="Name">Its name in every format.</param>
+/// <param name="Value">Reads it.</param>
+/// <param name="TableFormat">How a table rounds it; the other formats keep every digit.</param>
+internal sealed record Column<TItem>(string Name, Func<TItem, object> Value, string TableFormat = "G14")
+{
+    public bool IsComplex { get; init; }
+
+    /// <summary>The field that gives its absolute uncertainty, to which a table rounds it.</summary>
+    public (string Name, Func<TItem, double> Value)? Uncertainty { get; init; }
+
+    /// <summary>The columns, and after them all their uncertainties, so that none of them changes its place.</summary>
+    public static Column<TItem>[] WithUncertainties(Column<TItem>[] columns) => [.. columns, .. Uncertainties(columns)];
+
+    public static IEnumerable<Column<TItem>> Uncertainties(Column<TItem>[] columns)
+    {
+        foreach (Column<TItem> column in columns)
+        {
+            if (column.Uncertainty is var (name, value))
+                yield return new(name, item => value(item), "0.0e+00");
+        }
+    }
+}
