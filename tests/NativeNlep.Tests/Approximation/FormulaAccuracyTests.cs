@@ -99,6 +99,35 @@ public class FormulaAccuracyTests
     }
 
     [Test]
+    public void PolesArePolishedWhereTheCoefficientsLoseThem()
+    {
+        string formula = $"1/({string.Join('*', Enumerable.Repeat("(z+1)", 80))}-1)";
+        Complex[] poles = [.. Sheet.RationalPoles(Prepared(formula))];
+        IEnumerable<Complex> exact = Enumerable.Range(0, 80).Select(k => Complex.FromPolarCoordinates(1, Math.Tau * k / 80) - 1);
+        Assert.That(poles, Has.Length.EqualTo(80));
+        Assert.That(exact.Select(z => poles.Min(pole => (pole - z).Magnitude)), Has.All.LessThan(1e-14));
+    }
+
+    // Between the reference points too, against the series of the two functions.
+    [Test]
+    public void TheWholeNeighbourhoodOfARemovablePointIsAccurate([Values] bool cosine)
+    {
+        ScalarFunction f = Function(cosine ? "(1-cos(z))/z^2" : "(exp(z)-1)/z");
+        for (int k = 0; k < 400; k++)
+        {
+            Complex z = Complex.FromPolarCoordinates(Math.Pow(0.9, k), k % 2 * k), value = 0, slope = 0;
+            for (int n = 24; n >= 0; n--)
+            {
+                double factorial = Enumerable.Range(1, n + (cosine ? 2 : 1)).Aggregate(1.0, (product, j) => product * j);
+                slope = slope * z + value;
+                value = value * z + (!cosine ? 1 : n % 2 == 1 ? 0 : 1 - n % 4) / factorial;
+            }
+            Assert.That((f.Evaluate(z) - value).Magnitude, Is.LessThan(64 * Epsilon), $"at {z}");
+            Assert.That((f.Derivative(z) - slope).Magnitude, Is.LessThan(256 * Epsilon), $"slope at {z}");
+        }
+    }
+
+    [Test]
     public void AnOverflowingDenominatorHasNoPolesOnTheRealAxis() =>
         Assert.That(Sheet.Over(Prepared("9.81*z*tanh(10*z)-1"), Cell.Around([0, 100])!, [50])![0].Poles, Is.Empty);
 

@@ -24,13 +24,15 @@ internal abstract class Composite : ScalarFunction
     private bool MayCancelPole => Divides && EvidentPoles is null;
 
     public sealed override Complex Evaluate(Complex z) =>
-        !MayCancelPole && Plain(z) is var value && Complex.IsFinite(value) ? value : Enclose(z, mend: true).Value;
+        !MayCancelPole && Plain(z) is var value && (Complex.IsFinite(value) || !Complex.IsFinite(z))
+            ? value
+            : Enclose(z, mend: true).Value;
 
     internal sealed override (Complex Value, double Size) Measure(Complex z)
     {
         (Complex value, double size) = MeasurePlain(z);
         bool inRange = Complex.IsFinite(value) && double.IsFinite(size);
-        if (inRange && !MayCancelPole)
+        if ((inRange && !MayCancelPole) || !Complex.IsFinite(z))
             return (value, size);
         Ball ball = Enclose(z, mend: true);
         if (inRange && !(ball.Error < Enclose(z, mend: false).Error))
@@ -56,7 +58,7 @@ internal abstract class Composite : ScalarFunction
         if (!MayCancelPole)
         {
             Expand(z, coefficients);
-            if (AreFinite(coefficients))
+            if (AreFinite(coefficients) || !Complex.IsFinite(z))
                 return;
         }
         using var scratch = Scratch.Open();

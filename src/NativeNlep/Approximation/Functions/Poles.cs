@@ -34,7 +34,7 @@ internal static class Poles
     /// <summary>Whether a function is analytic at a computed zero of one of its denominators.</summary>
     public static bool IsRemovable(this ScalarFunction function, ScalarFunction denominator, Complex zero) =>
         function.EvidentPoles is null
-        && RemovableSingularity.DistanceToZero([denominator], zero) is var distance and < double.PositiveInfinity
+        && RemovableSingularity.DistanceToZero(denominator, zero) is var distance and < double.PositiveInfinity
         && RemovableSingularity.IsAt(function, zero, distance);
 
     /// <summary>The poles of an operation, if its formula shows at a glance that none cancels; otherwise null.</summary>

@@ -9,8 +9,12 @@ namespace NativeNlep.Approximation;
 /// </summary>
 internal static class RemovableSingularity
 {
-    // A circle costs as many evaluations as it has nodes, and its own error bound is some ten roundings.
+    // A circle's own error bound is some ten roundings, so no search goes on below this.
     private const double Accurate = 64 * Scalar.Epsilon;
+
+    // A search costs hundreds of evaluations, so it starts only where it can gain a factor of this. The bound on a
+    // derivative sums more roundings that do not all add up, so the factor applies once more for each of the first two.
+    private const int WorthwhileGain = 4;
 
     // An error in proportion to the radius or its inverse changes by 2 from one circle to the next.
     private const double LeastGain = 1.4;
@@ -24,9 +28,11 @@ internal static class RemovableSingularity
     /// <summary>Replaces those coefficients of a series around z that a circle gives more accurately.</summary>
     public static void Mend(Composite function, Complex z, Span<Ball> series)
     {
-        if (series[0].IsPole || AreAccurate(series) || !Complex.IsFinite(z))
+        if (series[0].IsPole || !HasLoss(series) || !Complex.IsFinite(z))
             return;
-        double distance = DistanceToZero(function.Divisors, z);
+        double distance = double.PositiveInfinity;
+        foreach (ScalarFunction divisor in function.Divisors)
+            distance = Math.Min(distance, DistanceToZero(divisor, z));
         if (!double.IsFinite(distance) || (distance > 0 && !IsBetterAway(function, z, Farther * distance, series)))
             return;
 
@@ -60,17 +66,42 @@ internal static class RemovableSingularity
         return false;
     }
 
-    /// <summary>The length of the shortest Newton step to a zero of one of the functions.</summary>
-    public static double DistanceToZero(ReadOnlySpan<ScalarFunction> functions, Complex z)
+    /// <summary>The length of Newton's step to a zero; infinite if it leads to none, as on an exponential.</summary>
+    public static double DistanceToZero(ScalarFunction function, Complex z)
+    {
+        // Half a step towards a zero of multiplicity m shortens the next by 1/2m. This allows for m up to 500.
+        const double LeastProgress = 0.999;
+        Complex step = NewtonStep(function, z);
+        double length = step.Magnitude;
+        return length <= Farther * Scalar.Epsilon * z.Magnitude
+            || NewtonStep(function, z - step / 2).Magnitude < LeastProgress * length
+            ? length
+            : double.PositiveInfinity;
+    }
+
+    private static Complex NewtonStep(ScalarFunction function, Complex z)
     {
         Span<Ball> line = stackalloc Ball[2];
-        double distance = double.PositiveInfinity;
-        foreach (ScalarFunction function in functions)
+        function.Enclose(z, line, mend: false);
+        return line[0].MayBeZero ? 0 : (line[0] / line[1]).Value;
+    }
+
+    private static bool IsLost(Ball coefficient, int order)
+    {
+        double tolerated = WorthwhileGain * Accurate;
+        for (int k = 0; k < Math.Min(order, 2); k++)
+            tolerated *= WorthwhileGain;
+        return !(coefficient.RelativeError <= tolerated);
+    }
+
+    private static bool HasLoss(ReadOnlySpan<Ball> series)
+    {
+        for (int k = 0; k < series.Length; k++)
         {
-            function.Enclose(z, line, mend: false);
-            distance = double.MinNumber(distance, line[0].MayBeZero ? 0 : (line[0] / line[1]).Value.Magnitude);
+            if (IsLost(series[k], k))
+                return true;
         }
-        return distance;
+        return false;
     }
 
     private static bool AreAccurate(ReadOnlySpan<Ball> series)
@@ -91,10 +122,9 @@ internal static class RemovableSingularity
         double least = series[0].Value.Magnitude - series[0].Error, error = away.Error;
         if (least > Farther / 2 * (away.Value.Magnitude + error))
             return false;
-        foreach (Ball coefficient in series)
+        for (int k = 0; k < series.Length; k++)
         {
-            bool isWorse = double.IsInfinity(coefficient.Error) || 2 * error < coefficient.Error;
-            if (isWorse && !(coefficient.RelativeError <= Accurate))
+            if (IsLost(series[k], k) && (double.IsInfinity(series[k].Error) || 2 * error < series[k].Error))
                 return true;
             error /= distance;
         }

@@ -36,7 +36,7 @@ internal sealed class UserFunction(Func<Complex, Complex> function, double radiu
         using var scratch = Scratch.Open();
         Span<Complex> values = scratch.Vector<Complex>(series.Length);
         Expand(z, values);
-        double error = Scalar.Epsilon * Size(z);
+        double error = Complex.IsFinite(values[0]) ? Scalar.Epsilon * Size(z) : double.PositiveInfinity;
         for (int k = 0; k < series.Length; k++, error /= radius / 2)
             series[k] = Ball.Of(values[k], error);
     }
@@ -46,6 +46,12 @@ internal sealed class UserFunction(Func<Complex, Complex> function, double radiu
     internal override void Expand(Complex z, Span<Complex> series)
     {
         int nodes = Nodes + series.Length;
+        Complex value = Evaluate(z);
+        if (!Complex.IsFinite(value))
+        {
+            series.Fill(value);
+            return;
+        }
         series.Clear();
         for (int j = 0; j < nodes && series.Length > 1; j++)
         {
@@ -53,7 +59,7 @@ internal sealed class UserFunction(Func<Complex, Complex> function, double radiu
             for (int k = 1; k < series.Length; k++)
                 series[k] += term /= step;
         }
-        series[0] = Evaluate(z);
+        series[0] = value;
     }
 
     /// <summary>
