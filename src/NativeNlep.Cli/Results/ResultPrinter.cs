@@ -70,7 +70,8 @@ internal sealed class ResultPrinter<TItem>(SolveResult<TItem> result, double sec
     private void PrintCsv(TextWriter output)
     {
         Column<TItem>[] fields = UncertaintiesInCsv ? Column<TItem>.WithUncertainties(columns) : columns;
-        output.WriteLine(string.Join(',', fields.Select(column => column.IsComplex ? $"{column.Name}_re,{column.Name}_im" : column.Name)));
+        output.WriteLine(string.Join(',',
+            fields.Select(column => column.IsComplex ? $"{column.Name}_re,{column.Name}_im" : column.Name)));
         foreach (TItem item in result)
             output.WriteLine(string.Join(',', fields.Select(column => Exact(column.Value(item)))));
     }
@@ -81,7 +82,8 @@ internal sealed class ResultPrinter<TItem>(SolveResult<TItem> result, double sec
         string[][] rows =
         [
             ["#", .. fields.Select(column => column.Name)],
-            .. result.Select((item, index) => (string[])[Exact(index + 1), .. fields.Select(column => Rounded(column, item))]),
+            .. result.Select((item, index) =>
+                (string[])[Exact(index + 1), .. fields.Select(column => Rounded(column, item))]),
         ];
         Tables.Print(terminal, rows, numeric: true);
         SolveReport report = result.Report;

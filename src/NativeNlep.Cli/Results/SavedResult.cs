@@ -43,7 +43,8 @@ internal sealed record SavedResult(SolveReport Report, double Seconds, int Count
     /// <summary>The fields and the vectors, with a row for each eigenvalue.</summary>
     public (string Name, StoredArray Array)[] Rows =>
         [.. Fields, .. UncertaintiesInRows ? Uncertainties : [],
-            .. Vectors.Select(named => (named.Name, named.Array.Values is Complex[] complex ? Turned(complex, named.Array) : Turned((double[])named.Array.Values, named.Array)))];
+            .. Vectors.Select(named => (named.Name, named.Array.Values is Complex[] complex
+                ? Turned(complex, named.Array) : Turned((double[])named.Array.Values, named.Array)))];
 
     /// <summary>The name of the count that confirmed the set; null if none did.</summary>
     public static string? CertificateOf(SolveReport report) =>
@@ -56,7 +57,8 @@ internal sealed record SavedResult(SolveReport Report, double Seconds, int Count
             UncertaintiesInRows = SolverFlags.AsksForUncertainties(parsed),
         };
         foreach (Column<TItem> column in Column<TItem>.Uncertainties(columns))
-            saved.Uncertainties.Add((column.Name, StoredArray.Vector(result.Select(column.Value).Cast<double>().ToArray())));
+            saved.Uncertainties.Add((column.Name,
+                StoredArray.Vector(result.Select(column.Value).Cast<double>().ToArray())));
         bool left = SolverFlags.AsksForLeftVectors(parsed);
         foreach (Column<TItem> column in columns)
         {
@@ -128,7 +130,10 @@ internal sealed record SavedResult(SolveReport Report, double Seconds, int Count
             throw MemoryLimit.Refusal<double>($"Saving the shapes of {modes} modes", entries, 2 * entries, "Ask for fewer, or print them with --format csv in place of --out.");
     }
 
-    /// <summary>A mode is a function, so its values on a grid stand for its vector, and the estimate of its error for a residual.</summary>
+    /// <summary>
+    /// A mode is a function, so its values on a grid stand for its vector, and the estimate of its error for a
+    /// residual.
+    /// </summary>
     private void AddShapes(SolveResult<EllipticMode> modes, double alpha, double beta)
     {
         Complex[] disk = [.. Enumerable.Range(0, (Rings + 1) * Angles).Select(k => Complex.FromPolarCoordinates((double)(k / Angles) / Rings, Math.Tau * (k % Angles) / Angles))];

@@ -5,7 +5,9 @@ using NativeNlep.Nonlinear;
 
 namespace NativeNlep.Tests.Approximation;
 
-/// <summary>Formulas as they reach a solver, against values in multiple precision and poles known in closed form.</summary>
+/// <summary>
+/// Formulas as they reach a solver, against values in multiple precision and poles known in closed form.
+/// </summary>
 public class FormulaAccuracyTests
 {
     private const double Epsilon = 2.220446049250313e-16;
@@ -49,7 +51,8 @@ public class FormulaAccuracyTests
     }
 
     [Test]
-    public void ARemovableSingularityMayHaveAnyScale([Values(1e-15, 1e-6, 1e6, 1e15)] double unit, [Values(0, 1)] int at)
+    public void ARemovableSingularityMayHaveAnyScale([Values(1e-15, 1e-6, 1e6, 1e15)] double unit,
+        [Values(0, 1)] int at)
     {
         ScalarFunction w = ScalarFunction.Z / unit - at, f = (ScalarFunction.Exp(w) - 1) / w;
         Assert.That((f.Evaluate(at * unit) - 1).Magnitude, Is.LessThan(1e-14));
@@ -60,9 +63,11 @@ public class FormulaAccuracyTests
     public void TheRoundingErrorIsBoundedClosely(string formula, Complex[][] rows)
     {
         ScalarFunction f = Function(formula);
-        double[] shares = [.. rows.Select(row => (f.Evaluate(row[0]) - row[1] - row[2]).Magnitude / f.RoundingError(row[0]))];
+        double[] shares =
+            [.. rows.Select(row => (f.Evaluate(row[0]) - row[1] - row[2]).Magnitude / f.RoundingError(row[0]))];
         Assert.That(shares, Has.All.LessThanOrEqualTo(1));
-        Assert.That(rows.Select((row, k) => Math.Max(shares[k], Epsilon * row[1].Magnitude / f.RoundingError(row[0]))).Max(),
+        Assert.That(rows.Select((row, k) => Math.Max(shares[k], Epsilon * row[1].Magnitude / f.RoundingError(row[0])))
+            .Max(),
             Is.GreaterThan(0.01));
     }
 
@@ -95,7 +100,8 @@ public class FormulaAccuracyTests
     {
         Complex[] poles = [.. Sheet.RationalPoles(Prepared(formula)).OrderBy(pole => pole.Real)];
         Assert.That(poles, Has.Length.EqualTo(expected.Length));
-        Assert.That(poles.Zip(expected, (pole, exact) => (pole - exact).Magnitude - 4 * Epsilon * exact), Has.All.LessThanOrEqualTo(0));
+        Assert.That(poles.Zip(expected, (pole, exact) => (pole - exact).Magnitude - 4 * Epsilon * exact),
+            Has.All.LessThanOrEqualTo(0));
     }
 
     [Test]
@@ -103,7 +109,8 @@ public class FormulaAccuracyTests
     {
         string formula = $"1/({string.Join('*', Enumerable.Repeat("(z+1)", 80))}-1)";
         Complex[] poles = [.. Sheet.RationalPoles(Prepared(formula))];
-        IEnumerable<Complex> exact = Enumerable.Range(0, 80).Select(k => Complex.FromPolarCoordinates(1, Math.Tau * k / 80) - 1);
+        IEnumerable<Complex> exact =
+            Enumerable.Range(0, 80).Select(k => Complex.FromPolarCoordinates(1, Math.Tau * k / 80) - 1);
         Assert.That(poles, Has.Length.EqualTo(80));
         Assert.That(exact.Select(z => poles.Min(pole => (pole - z).Magnitude)), Has.All.LessThan(1e-14));
     }
@@ -118,7 +125,8 @@ public class FormulaAccuracyTests
             Complex z = Complex.FromPolarCoordinates(Math.Pow(0.9, k), k % 2 * k), value = 0, slope = 0;
             for (int n = 24; n >= 0; n--)
             {
-                double factorial = Enumerable.Range(1, n + (cosine ? 2 : 1)).Aggregate(1.0, (product, j) => product * j);
+                double factorial =
+                    Enumerable.Range(1, n + (cosine ? 2 : 1)).Aggregate(1.0, (product, j) => product * j);
                 slope = slope * z + value;
                 value = value * z + (!cosine ? 1 : n % 2 == 1 ? 0 : 1 - n % 4) / factorial;
             }
@@ -147,7 +155,8 @@ public class FormulaAccuracyTests
         Assert.That(Function("(z-1)^2").Evaluate(1 + step).Real, Is.EqualTo(step * step));
         Assert.That(Function("(z-2)^2*(z-1)^5").Evaluate(1 + step).Real,
             Is.EqualTo((1 - step) * (1 - step) * Math.Pow(step, 5)));
-        Assert.That(Function(string.Join('*', Enumerable.Repeat("(z+1)", 80)) + "-1").Evaluate(-2), Is.EqualTo(Complex.Zero));
+        Assert.That(Function(string.Join('*', Enumerable.Repeat("(z+1)", 80)) + "-1").Evaluate(-2),
+            Is.EqualTo(Complex.Zero));
     }
 
     [TestCase("(z^2-1)/(z-1)", -1)]
@@ -184,7 +193,8 @@ public class FormulaAccuracyTests
     private static Cell Square(Complex centre, double half) =>
         Cell.Around(Enumerable.Range(0, 4).Select(k => centre + half * new Complex(k / 2 * 2 - 1, k % 2 * 2 - 1)))!;
 
-    private static IEnumerable<TestCaseData> References(string group) => File.ReadLines(DataPaths.Own("formula-values.txt"))
+    private static IEnumerable<TestCaseData> References(string group) =>
+        File.ReadLines(DataPaths.Own("formula-values.txt"))
         .Select(line => line.Split(' '))
         .Where(words => words[0] == group)
         .GroupBy(words => words[1], words => Array.ConvertAll(words[2..], Number))

@@ -65,13 +65,16 @@ public class ContractTests
         Enum.GetValues<Certificate>().Select(Flags.Name), Is.EquivalentTo("inertia winding degree index".Split(' ')));
 
     [TestCase("", "ellipse --alpha 2 --beta 1 --count 1", "omega:# parity:text m:# r:# q:# a:#")]
-    [TestCase("shared-mu", "twopar --count 1", "lambda:[#,#] mu:[#,#] residual:#", " lambda_uncertainty:# mu_uncertainty:#")]
+    [TestCase("shared-mu", "twopar --count 1", "lambda:[#,#] mu:[#,#] residual:#",
+        " lambda_uncertainty:# mu_uncertainty:#")]
     [TestCase("shared-mu", "twopar --count 1 --left-vectors --uncertainty",
         "lambda:[#,#] mu:[#,#] residual:# lambda_condition:# mu_condition:# lambda_uncertainty:# mu_uncertainty:#")]
     [TestCase("cornered-pencil", "solve A-z*B --count 1", "value:[#,#] residual:#", " uncertainty:#")]
     [TestCase("cornered-pencil", "solve A-z*B --count 1 --uncertainty", "value:[#,#] residual:# uncertainty:#")]
-    [TestCase("cornered-pencil", "solve A-z*B --count 1 --left-vectors", "value:[#,#] residual:# condition:#", " uncertainty:#")]
-    [TestCase("cornered-pencil", "solve A-z*B --count 1 --method jacobi-davidson --form two-sided", "value:[#,#] residual:# condition:#", " uncertainty:#")]
+    [TestCase("cornered-pencil", "solve A-z*B --count 1 --left-vectors", "value:[#,#] residual:# condition:#",
+        " uncertainty:#")]
+    [TestCase("cornered-pencil", "solve A-z*B --count 1 --method jacobi-davidson --form two-sided",
+        "value:[#,#] residual:# condition:#", " uncertainty:#")]
     [TestCase("cooled-rod", "delay", "omega:# tau:# residual:#")]
     [TestCase("one-constraint", "constrained", "multiplier:# minimum:# residual:#")]
     public void JsonAndCsvHaveTheseFields(string problem, string arguments, string fields, string onlyInJson = "")

@@ -72,7 +72,8 @@ public class ToolTests
         (int status, string output, string error) = TwoPar($"--count 5 --target -0.5+0.25i --method {method} --confirm never --format json --repeat 2 --threads 1 --tolerance 1e-11");
         JsonElement result = JsonElement.Parse(output);
         Assert.That((status, error), Is.EqualTo((0, "")));
-        Assert.That(result.EnumerateObject().Select(field => field.Name), Is.EqualTo(new[] { "status", "method", "complete", "seconds", "certificate", "fallback", "eigenvalues" }));
+        Assert.That(result.EnumerateObject().Select(field => field.Name),
+            Is.EqualTo(new[] { "status", "method", "complete", "seconds", "certificate", "fallback", "eigenvalues" }));
         Assert.That((result.GetProperty("status").GetString(), result.GetProperty("method").GetString()), Is.EqualTo(("converged", method)));
         Assert.That(result.GetProperty("complete").GetBoolean(), Is.False);
         Assert.That(result.GetProperty("seconds").GetDouble(), Is.Positive);

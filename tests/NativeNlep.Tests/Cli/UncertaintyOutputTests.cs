@@ -22,7 +22,8 @@ public class UncertaintyOutputTests
 
     private static readonly SolveResult<Eigenpair> Pairs = new(
     [
-        new(new(1.23456789, 1e-7), [1, 0], 1e-16) { Uncertainty = 2e-5, LeftVector = new Complex[] { 0.6, 0.8 }, ConditionNumber = 7 },
+        new(new(1.23456789, 1e-7), [1, 0], 1e-16) { Uncertainty = 2e-5, LeftVector =
+            new Complex[] { 0.6, 0.8 }, ConditionNumber = 7 },
         new(2.5, [0, 1], 1e-16) { Uncertainty = double.PositiveInfinity },
     ], Confirmed);
 
@@ -93,10 +94,13 @@ public class UncertaintyOutputTests
     {
         using var folder = new TemporaryFolder();
         IReadOnlyDictionary<string, Matrix> saved = MatrixFile.Read(Save(Pairs, folder[name], "--left-vectors"));
-        Assert.That(Files.Entries(saved["uncertainty"]).Select(z => z.Real), Is.EqualTo(new[] { 2e-5, double.PositiveInfinity }));
-        Assert.That(Files.Entries(saved["left_x"]).Select(z => z.Real), Is.EqualTo(new[] { 0.6, 0.8, double.NaN, double.NaN }));
+        Assert.That(Files.Entries(saved["uncertainty"]).Select(z => z.Real),
+            Is.EqualTo(new[] { 2e-5, double.PositiveInfinity }));
+        Assert.That(Files.Entries(saved["left_x"]).Select(z => z.Real),
+            Is.EqualTo(new[] { 0.6, 0.8, double.NaN, double.NaN }));
         Assert.That(Files.Entries(saved["condition"]).First().Real, Is.EqualTo(7));
-        Assert.That(MatrixFile.Read(Save(Pairs, folder[name])).Keys, Does.Contain("uncertainty").And.Not.Contain("left_x"));
+        Assert.That(MatrixFile.Read(Save(Pairs, folder[name])).Keys,
+            Does.Contain("uncertainty").And.Not.Contain("left_x"));
     }
 
     [Test]
@@ -107,7 +111,8 @@ public class UncertaintyOutputTests
         Assert.That(NpzFile.Read(path)["certificate"].Values, Is.EqualTo(new[] { complete ? "winding" : "none" }));
     }
 
-    private static string Words(string line) => string.Join(' ', line.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+    private static string Words(string line) =>
+        string.Join(' ', line.Split(' ', StringSplitOptions.RemoveEmptyEntries));
 
     private static string[] Print<TItem>(SolveResult<TItem> result, Column<TItem>[] columns, OutputFormat format)
     {
@@ -119,9 +124,11 @@ public class UncertaintyOutputTests
     private static string Save(SolveResult<Eigenpair> result, string path, string flag = "")
     {
         var file = new ResultFile();
-        var command = new Command("solve") { file.Option, SolverFlags.UncertaintyFlag(), SolverFlags.LeftVectorsFlag() };
+        var command =
+            new Command("solve") { file.Option, SolverFlags.UncertaintyFlag(), SolverFlags.LeftVectorsFlag() };
         ParseResult parsed = command.Parse(flag == "" ? ["--out", path] : ["--out", path, flag]);
-        file.Save(parsed, result, 1, SolveCommand.Columns(new() { LeftVectors = SolverFlags.AsksForLeftVectors(parsed) }));
+        file.Save(parsed, result, 1,
+            SolveCommand.Columns(new() { LeftVectors = SolverFlags.AsksForLeftVectors(parsed) }));
         return path;
     }
 }

@@ -176,7 +176,8 @@ internal class Product(ScalarFunction left, ScalarFunction right) : Binary(left,
         var (left, right) = (Left.MeasurePlain(z), Right.MeasurePlain(z));
         double rightValue = right.Value.Magnitude;
         return (Times(left.Value, right.Value),
-            left.Size * rightValue + Math.Max(right.Size - rightValue, 0) * (left.Value.Magnitude + Scalar.Epsilon * left.Size));
+            left.Size * rightValue
+                + Math.Max(right.Size - rightValue, 0) * (left.Value.Magnitude + Scalar.Epsilon * left.Size));
     }
 
     private protected override RationalForm? MultiplyOut() => Left.AsRational() is { } f && Right.AsRational() is { } g ? f.Times(g) : null;

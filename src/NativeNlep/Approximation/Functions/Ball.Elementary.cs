@@ -39,7 +39,9 @@ internal readonly partial struct Ball
             Of(cosh, first * Length(sinh) + second * Length(cosh)));
     }
 
-    /// <summary>tanh and its derivative. The argument's error moves sinh and cosh alike, so it counts only once.</summary>
+    /// <summary>
+    /// tanh and its derivative. The argument's error moves sinh and cosh alike, so it counts only once.
+    /// </summary>
     public (Ball Tanh, Ball Slope) Tanh()
     {
         bool isKnown = Error < 1 && exponent >= 0;

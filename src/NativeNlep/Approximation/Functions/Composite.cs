@@ -19,7 +19,8 @@ internal abstract class Composite : ScalarFunction
     public ScalarFunction[] Divisors => divisors ??=
         [.. this.Nodes().Where(node => node is Power { Exponent.Real: < 0 }).Select(node => node.Operands[0])];
 
-    internal sealed override Complex[]? EvidentPoles => Divides ? (evidentPoles ??= new(Poles.Evident(this))).Value : [];
+    internal sealed override Complex[]? EvidentPoles =>
+        Divides ? (evidentPoles ??= new(Poles.Evident(this))).Value : [];
 
     private bool MayCancelPole => Divides && EvidentPoles is null;
 

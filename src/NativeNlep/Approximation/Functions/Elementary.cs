@@ -158,7 +158,8 @@ internal sealed class Logarithm(ScalarFunction argument) : Unary(argument)
 
     internal override bool HoldsCut => true;
 
-    internal override (Complex Value, double Size) MeasurePlain(Complex z) => Plain(z) is var value ? (value, value.Magnitude + 1) : default;
+    internal override (Complex Value, double Size) MeasurePlain(Complex z) =>
+        Plain(z) is var value ? (value, value.Magnitude + 1) : default;
 
     public override Complex Apply(Complex value) => Principal(value);
 
@@ -206,7 +207,8 @@ internal sealed class Power(ScalarFunction argument, Complex exponent) : Unary(a
             return base.MeasurePlain(z);
         (Complex inner, double size) = Argument.MeasurePlain(z);
         double value = inner.Magnitude;
-        return (ApplyInRange(inner), Math.Pow(value + Scalar.Epsilon * size, power - 1) * (value + power * Math.Max(size - value, 0)));
+        return (ApplyInRange(inner),
+            Math.Pow(value + Scalar.Epsilon * size, power - 1) * (value + power * Math.Max(size - value, 0)));
     }
 
     private protected override RationalForm? MultiplyOut() => integer is int power ? Argument.AsRational()?.Power(power) : null;

@@ -37,7 +37,9 @@ internal static class Poles
         && RemovableSingularity.DistanceToZero(denominator, zero) is var distance and < double.PositiveInfinity
         && RemovableSingularity.IsAt(function, zero, distance);
 
-    /// <summary>The poles of an operation, if its formula shows at a glance that none cancels; otherwise null.</summary>
+    /// <summary>
+    /// The poles of an operation, if its formula shows at a glance that none cancels; otherwise null.
+    /// </summary>
     public static Complex[]? Evident(Composite function) => function switch
     {
         Power { Exponent.Real: < 0, Operands: [var divisor] } => OfReciprocal(divisor),

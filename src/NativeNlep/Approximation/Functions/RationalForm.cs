@@ -7,7 +7,9 @@ internal sealed record RationalForm(Complex[] Numerator, Complex[] Denominator)
 {
     private Tuple<Complex[], Complex[]>? allRoots;
 
-    /// <summary>The numerator's factors as they were typed, whose roots are more accurate than their product's.</summary>
+    /// <summary>
+    /// The numerator's factors as they were typed, whose roots are more accurate than their product's.
+    /// </summary>
     private Complex[][] Above { get; init; } = [Numerator];
 
     /// <summary>The same for the denominator.</summary>
@@ -15,19 +17,22 @@ internal sealed record RationalForm(Complex[] Numerator, Complex[] Denominator)
 
     public RationalForm Plus(RationalForm other) => Denominator.AsSpan().SequenceEqual(other.Denominator)
         ? new(Add(Numerator, 1, other.Numerator), Denominator) { Below = Below }
-        : new(Add(Multiply(Numerator, other.Denominator), 1, Multiply(other.Numerator, Denominator)), Multiply(Denominator, other.Denominator))
+        : new(Add(Multiply(Numerator, other.Denominator), 1, Multiply(other.Numerator, Denominator)),
+            Multiply(Denominator, other.Denominator))
         {
             Below = Join(Below, other.Below),
         };
 
-    public RationalForm Times(RationalForm other) => new(Multiply(Numerator, other.Numerator), Multiply(Denominator, other.Denominator))
+    public RationalForm Times(RationalForm other) =>
+        new(Multiply(Numerator, other.Numerator), Multiply(Denominator, other.Denominator))
     {
         Above = Join(Above, other.Above),
         Below = Join(Below, other.Below),
     };
 
     public RationalForm Power(int power) =>
-        Enumerable.Repeat(power < 0 ? Reciprocal() : this, Math.Abs(power)).Aggregate(new RationalForm([1], [1]), (product, factor) => product.Times(factor));
+        Enumerable.Repeat(power < 0 ? Reciprocal() : this, Math.Abs(power))
+            .Aggregate(new RationalForm([1], [1]), (product, factor) => product.Times(factor));
 
     public bool IsPolynomial => Denominator.Length == 1;
 

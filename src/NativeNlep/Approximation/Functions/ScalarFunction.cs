@@ -161,7 +161,9 @@ public abstract class ScalarFunction
     /// <summary>Whether it holds a negative power of anything but a constant.</summary>
     internal virtual bool Divides => false;
 
-    /// <summary>The zeros of its divisors, if the formula shows that none of them is removable; otherwise null.</summary>
+    /// <summary>
+    /// The zeros of its divisors, if the formula shows that none of them is removable; otherwise null.
+    /// </summary>
     internal virtual Complex[]? EvidentPoles => [];
 
     /// <summary>How far from a point of use the delegates in it may be called.</summary>

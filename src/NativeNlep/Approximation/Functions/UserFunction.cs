@@ -23,7 +23,8 @@ internal sealed class UserFunction(Func<Complex, Complex> function, double radiu
             : throw new ArgumentException($"The function given to ScalarFunction.From returned NaN at z = {z.Text()}, where it has no pole and does not overflow.");
     }
 
-    internal override (Complex Value, double Size) MeasurePlain(Complex z) => Evaluate(z) is var value ? (value, Math.Max(value.Magnitude, Evaluate(z + radius / 2).Magnitude)) : default;
+    internal override (Complex Value, double Size) MeasurePlain(Complex z) =>
+        Evaluate(z) is var value ? (value, Math.Max(value.Magnitude, Evaluate(z + radius / 2).Magnitude)) : default;
 
     internal override double UserRadius => radius;
 

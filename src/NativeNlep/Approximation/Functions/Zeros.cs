@@ -35,7 +35,9 @@ internal static class Zeros
         _ => [function],
     };
 
-    /// <summary>The zero that Newton's method reaches from a guess, which may be multiple; null if it reaches none.</summary>
+    /// <summary>
+    /// The zero that Newton's method reaches from a guess, which may be multiple; null if it reaches none.
+    /// </summary>
     public static Complex? Polish(ScalarFunction function, Complex guess)
     {
         if (Newton(function, guess, derivative: 0) is not { } zero)
@@ -69,7 +71,9 @@ internal static class Zeros
         return zeros;
     }
 
-    /// <summary>Whether rounding hides the function between two points. The share is no ratio of small integers.</summary>
+    /// <summary>
+    /// Whether rounding hides the function between two points. The share is no ratio of small integers.
+    /// </summary>
     private static bool IsOneZero(ScalarFunction function, Complex first, Complex second) =>
         Vanishes(function, second) && Vanishes(function, first + Math.Sqrt(0.2) * (second - first));
 
@@ -126,6 +130,7 @@ internal static class Zeros
         using var scratch = Scratch.Open();
         Span<Ball> series = scratch.Vector<Ball>(derivative + 2);
         function.Enclose(z, series, mend: false);
-        return series[^2] is { IsBounded: true, MayBeZero: true } ? 0 : (series[^2] / series[^1]).Value / (derivative + 1);
+        return series[^2] is { IsBounded: true, MayBeZero: true }
+            ? 0 : (series[^2] / series[^1]).Value / (derivative + 1);
     }
 }

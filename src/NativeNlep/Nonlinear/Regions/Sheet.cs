@@ -79,7 +79,9 @@ internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles
         }).Append(1).Max();
     }
 
-    /// <summary>The zeros of the denominators that are not removable. Null if the cell must be smaller to find them.</summary>
+    /// <summary>
+    /// The zeros of the denominators that are not removable. Null if the cell must be smaller to find them.
+    /// </summary>
     private static Complex[]? FindPoles(SplitFunction function, Cell cell)
     {
         List<Complex> poles = [.. RationalPoles(function)];
@@ -101,7 +103,9 @@ internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles
         return [.. distinct];
     }
 
-    /// <summary>The poles of an AAA fit to the reciprocal, polished on the formula. Null if there is no such fit.</summary>
+    /// <summary>
+    /// The poles of an AAA fit to the reciprocal, polished on the formula. Null if there is no such fit.
+    /// </summary>
     private static List<Complex>? FindZeros(ScalarFunction function, Cell cell)
     {
         if (Formula.PhaseRange(function, cell.Edge) is not null && !function.Denominators().Any())
