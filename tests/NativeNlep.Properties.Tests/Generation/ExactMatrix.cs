@@ -102,15 +102,12 @@ internal sealed class ExactMatrix(int order)
     {
         if (!IsExact)
             throw new InvalidOperationException("The generator rounded a matrix.");
-        return Store<T>(Order, [.. Entries]);
-    }
-
-    /// <summary>A matrix of the library, in which entries at the same place are summed.</summary>
-    public static Matrix<T> Store<T>(int order, (int Row, int Column, Complex Value)[] entries)
-        where T : unmanaged, INumberBase<T> => Matrix.FromTriplets<T>(order, order,
+        (int Row, int Column, Complex Value)[] entries = [.. Entries];
+        return Matrix.FromTriplets<T>(Order, Order,
             Array.ConvertAll(entries, entry => entry.Row),
             Array.ConvertAll(entries, entry => entry.Column),
             Array.ConvertAll(entries, entry => T.CreateChecked(entry.Value)));
+    }
 
     private static double AddProduct(double sum, double a, double b, ref bool exact)
     {

@@ -46,7 +46,11 @@ internal sealed class KnownNonlinear : KnownProblem
     {
         Random random = Recipe.Stream(1);
         double unit = rescaled ? Math.Pow(random.PowerOfTwo(-15, 15), 2) : 1;
-        ExactMatrix[] terms = rescaled ? model.Rescaled(random, Recipe.Field == Field.Symmetric) : model.Terms;
+
+        // An operator shows no rows that a solver could balance.
+        ExactMatrix[] terms = rescaled && !Recipe.Has(Twists.MatrixFree)
+            ? model.Rescaled(random, Recipe.Field == Field.Symmetric)
+            : model.Terms;
         Answer Read(SolveResult<Eigenpair> result) => new(result.Report, [.. result.Select(pair =>
             new Found([new(pair.Value / unit, pair.Uncertainty / unit)], rescaled ? 0 : Residual(pair)))]);
 
@@ -89,12 +93,11 @@ internal sealed class KnownNonlinear : KnownProblem
         };
     }
 
-    /// <summary>Products with T(z) and solves with it, but no entries and no determinant.</summary>
+    /// <summary>Only products with T(z).</summary>
     private BlackBoxProblem MatrixFree(ExactMatrix[] terms, double unit)
     {
-        Matrix<Complex> At(Complex z) => ExactMatrix.Store<Complex>(model.Order, [.. terms.Zip(Functions(z / unit))
-            .SelectMany(term => term.First.Entries.Select(entry => entry with { Value = term.Second * entry.Value }))]);
-        return new(model.Order) { Apply = z => new Product(At(z)), Inverse = z => new Solution(At(z)) };
+        Matrix<Complex>[] stored = Array.ConvertAll(terms, term => term.Store<Complex>());
+        return new(model.Order) { Apply = z => new Product(stored, Functions(z / unit)) };
     }
 
     /// <summary>The powers of the unit go into the matrices, as they would in a user's problem.</summary>
@@ -165,24 +168,20 @@ internal sealed class KnownNonlinear : KnownProblem
         }
     }
 
-    private sealed class Product(Matrix<Complex> matrix) : ILinearOperator<Complex>
+    private sealed class Product(Matrix<Complex>[] terms, Complex[] functions) : ILinearOperator<Complex>
     {
-        public int Order => matrix.Rows;
-
-        public void Apply(ReadOnlySpan<Complex> x, Span<Complex> y) => matrix.Multiply<Complex>(x, y);
-    }
-
-    /// <summary>It factors for each solve, since nobody tells an operator when its factors may go.</summary>
-    private sealed class Solution(Matrix<Complex> matrix) : ILinearOperator<Complex>
-    {
-        public int Order => matrix.Rows;
+        public int Order => terms[0].Rows;
 
         public void Apply(ReadOnlySpan<Complex> x, Span<Complex> y)
         {
-            using var solver = new LinearSolver<Complex>(matrix);
-            solver.Factor(matrix);
-            x.CopyTo(y);
-            solver.Solve(y);
+            var image = new Complex[Order];
+            y.Clear();
+            for (int t = 0; t < terms.Length; t++)
+            {
+                terms[t].Multiply<Complex>(x, image.AsSpan());
+                for (int i = 0; i < Order; i++)
+                    y[i] += functions[t] * image[i];
+            }
         }
     }
 }

@@ -55,8 +55,8 @@ internal static class Switches
         "Polynomial Grid Symmetric Sparse 20000 Nearest 4 1 Auto None",
 
         // A matrix-free problem leaves the contour from order 500.
-        "Polynomial Separated Real Banded 499 Disk 3 1 Auto BlackBox,MatrixFree",
-        "Polynomial Separated Real Banded 500 Disk 3 1 Auto BlackBox,MatrixFree",
+        "Linear Grid Symmetric Sparse 49 Disk 2 1 Auto BlackBox,MatrixFree",
+        "Linear Grid Symmetric Sparse 506 Disk 2 1 Auto BlackBox,MatrixFree",
 
         // Two parameters: QZ for most of the values up to order 1,200, and full vectors up to an equation of 2,500.
         "TwoParameter Grid Symmetric Banded 40x30 Nearest 600 1 Auto None",

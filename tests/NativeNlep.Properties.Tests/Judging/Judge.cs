@@ -192,6 +192,10 @@ internal sealed class Judge(KnownProblem problem, Request request)
         if (hole is not null)
             return $"unconfirmed, it skips {hole}";
         long allowance = request.Kind == Ask.Nearest ? NearestAllowance : 1;
+
+        // Without a matrix the report counts products, of which an iterative solve may take as many as the order.
+        if (problem.Recipe.Has(Twists.MatrixFree))
+            allowance *= problem.Recipe.Order;
         bool dear = report.Factorizations > allowance * (Factorizations + FactorizationsEach * request.Count)
             || report.OperatorApplications > allowance * (Solves + SolvesEach * request.Count);
         return problem.Recipe.IsAuto && dear
