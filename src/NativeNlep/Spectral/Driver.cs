@@ -30,6 +30,22 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
         return outcome;
     }
 
+    /// <summary>The same for one method that is set up already. Without a count, it allocates nothing.</summary>
+    public Outcome Solve(in Request request, ISearch search, EigenvalueSet set)
+    {
+        Outcome outcome = new(StopReason.Cancelled);
+        try
+        {
+            outcome = Run(request, search, set);
+        }
+        catch (Interrupted)
+        {
+            judge.Run(set);
+        }
+        request.Select(judge.System, set);
+        return outcome;
+    }
+
     /// <summary>The same, but leaves all that was found, in no order.</summary>
     public Outcome Search(in Request request, IEnumerable<PlanStep> plan, EigenvalueSet set)
     {

@@ -47,9 +47,9 @@ internal abstract class EigenSystem
 
     /// <summary>
     /// The logarithm of a function whose zeros are Σ weightⱼ pⱼ over all eigenvalues p, with multiplicity; null if there
-    /// is none to be had. The last weight is 1.
+    /// is none to be had. The last weight is 1. It is evaluated only close to the centre.
     /// </summary>
-    public virtual Func<Complex, Complex>? LogDeterminant(ReadOnlySpan<double> weights) => null;
+    public virtual Func<Complex, Complex>? LogDeterminant(ReadOnlySpan<double> weights, ReadOnlySpan<Complex> centre) => null;
 
     /// <summary>The entries that one equation has in a vector that holds those of all, one after another.</summary>
     public Range Part(int equation)

@@ -32,6 +32,9 @@ internal struct Verdict
     /// <summary>Whether it is one of the copies of a defective value, which a count has shown and vectors cannot.</summary>
     public bool IsDefective;
 
+    /// <summary>Whether the search offers it on the off chance, so that its rejection casts no doubt on the others.</summary>
+    public bool IsGuess;
+
     /// <summary>The round of the judge in which it was offered.</summary>
     public long Round;
 
@@ -89,13 +92,15 @@ internal sealed class EigenvalueSet(Workspace workspace)
 
     public Span<Complex> Left(int index) => left.View.Column(index);
 
-    public void Reset(EigenSystem system, bool keepsLeft)
+    public void Reset(EigenSystem system, bool keepsLeft) => Reset(system.Parameters, system.TotalOrder, keepsLeft);
+
+    public void Reset(int parameters, int totalOrder, bool keepsLeft)
     {
         verdicts.Resize(0);
-        points.Reshape(system.Parameters, 0);
-        errors.Reshape(2 * system.Parameters, 0);
-        right.Reshape(system.TotalOrder, 0);
-        left.Reshape(keepsLeft ? system.TotalOrder : 0, 0);
+        points.Reshape(parameters, 0);
+        errors.Reshape(2 * parameters, 0);
+        right.Reshape(totalOrder, 0);
+        left.Reshape(keepsLeft ? totalOrder : 0, 0);
     }
 
     /// <summary>Appends a candidate, whose point and vectors the caller then writes, and returns its index.</summary>

@@ -266,7 +266,7 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
     /// <summary>The copies around the probe's centre, which for one parameter it moves to their mean, and the radius in offsets.</summary>
     private int? CountAround(EigenvalueSet set, int seed, ReadOnlySpan<double> weights, ref double offsets, CancellationToken cancellation)
     {
-        if (System.LeavesSomeOut || System.LogDeterminant(weights) is not { } logDeterminant)
+        if (System.LeavesSomeOut || System.LogDeterminant(weights, probe.Centre) is not { } logDeterminant)
             return null;
         var others = new List<(Complex, int)>();
         int expected = 0;

@@ -72,10 +72,21 @@ internal sealed class Judge
         rejected.Resize(0);
         for (int i = 0; i < set.Count; i++)
         {
-            if (set[i].Standing == Standing.Rejected)
+            if (set[i] is { Standing: Standing.Rejected, IsGuess: false })
                 rejected.Resize(rejected.Rows + 1, keep: true)[^1] = set[i].Start;
         }
         set.Sweep();
+    }
+
+    /// <summary>
+    /// The same for a user's guess, which may be far from any eigenvalue. Each step is an iteration of the monitor, and
+    /// only its limit ends the wandering.
+    /// </summary>
+    public void RunFromGuess(EigenvalueSet spectrum, ConvergenceMonitor monitor)
+    {
+        refiners[0].Follower = monitor;
+        Run(spectrum);
+        refiners[0].Follower = null;
     }
 
     /// <summary>Probes the values that passed as simple without one, since a count has shown that some are missing.</summary>

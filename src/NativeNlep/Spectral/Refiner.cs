@@ -20,6 +20,9 @@ internal sealed class Refiner(Workspace workspace, int thread)
     /// <summary>The relative uncertainty with which a value may stand if lowering it would take a large factorization.</summary>
     public double Tolerance { get; set; }
 
+    /// <summary>Counts and limits the steps from a guess, which get more patience than those from a search's candidate.</summary>
+    public ConvergenceMonitor? Follower { get; set; }
+
     private EigenSystem System => Estimate.System;
 
     /// <summary>
@@ -65,6 +68,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
         for (int j = 0; j < System.Parameters; j++)
             small &= Estimate.Truncation[j] <= Math.Max(Math.Sqrt(Tolerance) * Scale(j), Thresholds.Slack * Estimate.Blur[j]);
         Store<Complex>(set, index, x, y, small && double.IsFinite(Estimate.Uncertainty[^1]) ? Standing.Accepted : Standing.Rejected);
+        MakeRealWithinBlur(set, index);
 
         double Scale(int j) => Math.Max(Estimate.Point[j].Magnitude, System.Length(j));
     }
@@ -156,14 +160,17 @@ internal sealed class Refiner(Workspace workspace, int thread)
         set[index].Standing = Standing.Rejected;
         double best = double.PositiveInfinity;
         Complex lastRatio = 0;
-        for (int step = 0, setbacks = 0; step < MostSteps && setbacks < MostSetbacks; step++)
+        for (int step = 0, setbacks = 0; step < MostSteps && setbacks < (Follower is null ? MostSetbacks : MostSteps / 2); step++)
         {
+            if (Follower?.Iterations >= Follower?.Options.MaxIterations)
+                return;
             if (!(System.Clearance(Estimate.Point) > 0))
                 return;
             Estimate.Point.CopyTo(from);
             bool suspect = !NullVectors.Factor(Estimate);
             suspect |= NullVectors.Improve(Estimate, x, y, hasLeft);
             Estimate.Advance(x, y, Evidence.OwnFactors);
+            Follower?.EndIteration(Follower.Iterations + 1, 0, 1);
             hasLeft = true;
             if (!double.IsFinite(Estimate.Uncertainty[^1]))
             {

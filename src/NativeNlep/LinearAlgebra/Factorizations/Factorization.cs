@@ -137,7 +137,10 @@ internal static class Factorization
     /// <summary>About how many multiplications at the speed of <c>gemm</c> would take as long as factoring a combination of these terms.</summary>
     public static double Cost(ReadOnlySpan<Matrix> terms)
     {
-        var sum = new Combination<Complex>(terms, new Complex[terms.Length]);
+        using var scratch = Scratch.Open();
+        Span<Complex> zeros = scratch.Vector<Complex>(terms.Length);
+        zeros.Clear();
+        var sum = new Combination<Complex>(terms, zeros);
         double n = sum.Order, entries = 0;
         foreach (Matrix term in terms)
             entries = Math.Max(entries, sum.Structure == MatrixStructure.Sparse ? term.Nonzeros : 0);
