@@ -13,7 +13,7 @@ public class FormulaAccuracyTests
     private const double Epsilon = 2.220446049250313e-16;
     private const string Buckling = "z*(1-2*z/tan(2*z))/(tan(z)-z) + 2*z*(2*z-sin(2*z))/(sin(2*z)*(tan(z)-z))";
 
-    [TestCaseSource(nameof(References), ["range"])]
+    [TestCaseSource(nameof(References), new object[] { "range" })]
     public void NothingOverflowsOnTheWay(string formula, Complex[][] rows)
     {
         ScalarFunction f = Function(formula);
@@ -32,7 +32,7 @@ public class FormulaAccuracyTests
     public void TheSlopeOfAFlatTangentKeepsItsDigits() =>
         Assert.That(Function("tanh(z)").Derivative(300).Real, Is.EqualTo(4 * Math.Exp(-600)).Within(1e-12).Percent);
 
-    [TestCaseSource(nameof(References), ["removable"])]
+    [TestCaseSource(nameof(References), new object[] { "removable" })]
     public void ARemovableSingularityCostsNoDigits(string formula, Complex[][] rows)
     {
         ScalarFunction f = Function(formula);
@@ -59,7 +59,7 @@ public class FormulaAccuracyTests
         Assert.That((f.Derivative(at * unit) * unit - 0.5).Magnitude, Is.LessThan(1e-14));
     }
 
-    [TestCaseSource(nameof(References), ["rounding"])]
+    [TestCaseSource(nameof(References), new object[] { "rounding" })]
     public void TheRoundingErrorIsBoundedClosely(string formula, Complex[][] rows)
     {
         ScalarFunction f = Function(formula);

@@ -25,10 +25,10 @@ internal sealed record RationalForm(Complex[] Numerator, Complex[] Denominator)
 
     public RationalForm Times(RationalForm other) =>
         new(Multiply(Numerator, other.Numerator), Multiply(Denominator, other.Denominator))
-    {
-        Above = Join(Above, other.Above),
-        Below = Join(Below, other.Below),
-    };
+        {
+            Above = Join(Above, other.Above),
+            Below = Join(Below, other.Below),
+        };
 
     public RationalForm Power(int power) =>
         Enumerable.Repeat(power < 0 ? Reciprocal() : this, Math.Abs(power))
