@@ -32,7 +32,7 @@ internal static class BandedQrSweep
         SolveResult<Eigenpair> result = null!;
         double solve = Stopwatches.Median(order < 100_000 ? 3 : 1, () => result = problem.Solve(1, 3, options));
 
-        using var run = new NonlinearRun(problem.Prepare(), options, default);
+        using var run = new SearchContext(problem.Prepare(), options, default);
         var iteration = new NonlinearQr(run);
         iteration.Begin(new(run.Function, run.Workspace, 1), 3, result[0].Vector.Span);
         long allocated = 0;

@@ -8,7 +8,7 @@ namespace NativeNlep.Nonlinear;
 /// those of a block Hankel pencil. The quadrature is the interpolatory rule in Leja-Bagby points, which is the trapezoidal rule on a circle
 /// and converges as fast on any other cell.
 /// </summary>
-internal sealed class ContourMethod(NonlinearRun run) : ICellMethod
+internal sealed class ContourMethod(SearchContext context) : ICellMethod
 {
     private const int Nodes = 64, MostPoles = 24, BlockRows = 8, FirstProbes = 8, MostProbes = 64;
 
@@ -29,7 +29,7 @@ internal sealed class ContourMethod(NonlinearRun run) : ICellMethod
         while (true)
         {
             bool fits = Integrate();
-            if (run.Monitor.IsCancelled)
+            if (context.Monitor.IsCancelled)
                 return StopReason.Cancelled;
 
             // The probes show no more copies of an eigenvalue than there are of them.
@@ -49,7 +49,7 @@ internal sealed class ContourMethod(NonlinearRun run) : ICellMethod
     private (Complex[] Nodes, Complex[] Weights) Rule()
     {
         Cell cell = sheet.Cell;
-        Complex[] singularities = sheet.Function is SplitFunction split
+        Complex[] singularities = sheet.Function.Split is { } split
             ? [.. split.Functions.Where(Formula.HasCuts).SelectMany(f => LejaBagbyApproximant.FindSingularities([f], cell)).Where(z => cell.Distance(z) is > 0 and var d && d < 3 * cell.Radius)]
             : [];
         var points = new LejaBagbyPoints(cell.Edge, singularities, []);
@@ -72,17 +72,17 @@ internal sealed class ContourMethod(NonlinearRun run) : ICellMethod
         int n = sheet.Function.Order, rows = Math.Min(n, 2 * probes), width = BlockRows * probes;
         MatrixSpan<Complex> right = scratch.Matrix<Complex>(n, probes), left = scratch.Matrix<Complex>(n, rows);
         MatrixSpan<Complex> moments = scratch.Matrix<Complex>(n, width), small = scratch.Matrix<Complex>(rows, 2 * width), seen = scratch.Matrix<Complex>(rows, probes);
-        GramSchmidt.Randomize(right, 0, ref run.Random);
-        GramSchmidt.Randomize(left, 0, ref run.Random);
+        GramSchmidt.Randomize(right, 0, ref context.Random);
+        GramSchmidt.Randomize(left, 0, ref context.Random);
         moments.Clear();
         small.Clear();
         (Candidates, largestSolution) = ([], 0);
 
         (Complex[] nodes, Complex[] weights) = Rule();
-        ShiftedInverse[] inverses = run.SideBySide(sheet.Function);
+        ShiftedInverse[] inverses = context.Inverses.SideBySide(sheet.Function);
         MatrixSpan<Complex> solutions = scratch.Matrix<Complex>(n, probes * inverses.Length);
         double[] sizes = new double[Nodes];
-        for (int j = 0; j < Nodes && !run.Monitor.IsCancelled; j++)
+        for (int j = 0; j < Nodes && !context.Monitor.IsCancelled; j++)
         {
             if (j % inverses.Length == 0)
                 Cores.For(Math.Min(inverses.Length, Nodes - j), new Batch(inverses, nodes.AsSpan(j), right, solutions), static (batch, k) => batch.Solve(k));
@@ -100,8 +100,8 @@ internal sealed class ContourMethod(NonlinearRun run) : ICellMethod
                     Dense.Add<Complex>(weight, solution, moments[.., block]);
             }
         }
-        run.Monitor.CountIterations(1);
-        return run.Monitor.IsCancelled || Extract(small, moments, sizes.Max() * Math.Sqrt(width));
+        context.Monitor.CountIterations(1);
+        return context.Monitor.IsCancelled || Extract(small, moments, sizes.Max() * Math.Sqrt(width));
     }
 
     private bool Extract(MatrixSpan<Complex> small, MatrixSpan<Complex> moments, double size)

@@ -5,6 +5,15 @@ public sealed record NonlinearOptions : SolverOptions
 {
     internal static readonly NonlinearOptions Default = new();
 
+    /// <summary>The default settings.</summary>
+    public NonlinearOptions()
+    {
+    }
+
+    internal NonlinearOptions(SolverOptions common) : base(common)
+    {
+    }
+
     /// <summary>The method. The default picks one from the problem.</summary>
     public NonlinearMethod Method { get; init => field = Defined(value, nameof(Method)); }
 

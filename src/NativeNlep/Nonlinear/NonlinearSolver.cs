@@ -1,154 +1,168 @@
 using NativeNlep.Approximation;
+using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
-/// <summary>Chooses the method, and hands each kind of request to the search that answers it.</summary>
-internal static class NonlinearSolver
+/// <summary>One call on a nonlinear problem: balances it, hands a plan to the driver, and gives the result in the user's terms.</summary>
+internal sealed class NonlinearSolver : IDisposable
 {
-    private const string Spreadable = "The methods aaa, nleigs, pade, rkfit and contour do; so do safeguarded, nonlinear-arnoldi and interpolation on an interval that inertia can count.";
+    private readonly SearchContext original;
+    private readonly BalancedFunction? balance;
+    private ISearch? lastSearch;
 
-    public static SolveResult<Eigenpair> InRegion(NonlinearRun run, Region region)
+    /// <summary>With ranks, it returns only in the process that leads.</summary>
+    public NonlinearSolver(MatrixFunction function, Request request, NonlinearOptions? options, CancellationToken cancellation)
     {
-        using var cores = Cores.Use(run.Options.Threads);
-        using var advice = MemoryBudget.Advise(run.MemoryAdvice);
-        return MethodChoice.TriesSafeguarded(run, region) && Confirmed(run, () => InRegion(run, region)) is { } quick
-            ? quick
-            : InRegion(run, region, Local(run, region.Centre, region.Radius, region));
-    }
-
-    public static SolveResult<Eigenpair> Nearest(NonlinearRun run, int count, Complex target)
-    {
-        using var cores = Cores.Use(run.Options.Threads);
-        using var advice = MemoryBudget.Advise(run.MemoryAdvice);
-        double reach = NonlinearRun.FirstReach(target);
-        run.RequireRoomFor(Math.Min(count, DenseMethod.ExactOrder(run.Function) ?? count));
-        if (run.Options.Spread is not null)
-            run.BeginSpread(Region.Disk(target, reach), count);
-        if (MethodChoice.FindsAll(run, count))
+        original = new(function, Settled(function, options ?? NonlinearOptions.Default), cancellation);
+        try
         {
-            if (run.Method != NonlinearMethod.Auto)
-                run.Options.RequirePlain("Dense QZ for the nearest eigenvalues", Spreadable);
-            SolveResult<Eigenpair> all = ByQz(run);
-            StopReason status = all.Report.Status == StopReason.Converged && all.Count < count ? StopReason.TooFewEigenvalues : all.Report.Status;
-            return run.Result(all.OrderBy(pair => (pair.Value - target).Magnitude).Take(count), status, all.Report.Complete);
+            using var cores = Cores.Use(original.Options.Threads);
+            using var advice = MemoryBudget.Advise(MemoryAdvice);
+            original.RequireRoomFor(Math.Min(request.Count, function.ExactOrder ?? request.Count));
+            RequireSupport(request);
+            PieceContexts? pieces = PieceContexts.Begin(original, request);
+            double reach = request.Region?.Radius ?? SearchContext.FirstReach(request.Target);
+            if (!request.IsAll)
+                reach = function.Focus(request.Target, reach, isGuess: request.Region is null);
+
+            // Constraints and preconditioners are given in the user's unknowns, and the border of interpolation in their order.
+            bool mayBalance = !original.IsInexact && !original.Options.JacobiDavidson.LeavesSomeOut;
+            bool keepsOrder = original.Method == NonlinearMethod.Interpolation;
+            balance = mayBalance ? BalancedFunction.Of(function, request.Target, 2 * Extent(function, request), keepsOrder: keepsOrder) : null;
+            SearchContext context = balance is null ? original : original.On(balance.Scaled, original.Options with { Start = Transformed(original.Start) });
+            pieces?.JoinIn(balance);
+            Setting = new(context, request, reach, new(context), pieces);
         }
-        reach = (run.Function as BlackBoxFunction)?.Focus(target, reach, isGuess: true) ?? reach;
-        if (run.Options.Spread is null && MethodChoice.TriesSafeguarded(run, Region.Disk(target, reach)) && Confirmed(run, () => Nearest(run, count, target)) is { } quick)
-            return quick;
-        if (Local(run, target, reach) is not { } local)
-            return NearestSearch.Run(run, Begin(run, target, reach), count, target);
-        run.Options.RequirePlain($"The method {run.Monitor.Method}", Spreadable);
-        return LocalSearch.Nearest(run, local, count, target);
-    }
-
-    public static SolveResult<Eigenpair> All(NonlinearRun run)
-    {
-        using var cores = Cores.Use(run.Options.Threads);
-        using var advice = MemoryBudget.Advise(run.MemoryAdvice);
-        if (run.Method is not (NonlinearMethod.Auto or NonlinearMethod.Dense))
-            throw new NotSupportedException($"The method {NonlinearRun.Name(run.Method)} does not find all eigenvalues. The method dense does.");
-        run.Options.RequirePlain("Dense QZ for all eigenvalues", "Ask for those in a region.");
-        return ByQz(run);
-    }
-
-    private static SolveResult<Eigenpair> ByQz(NonlinearRun run)
-    {
-        run.Method = NonlinearMethod.Dense;
-        (List<Eigenpair> pairs, StopReason status) = new DenseMethod(run).All();
-        return run.Result(pairs.OrderBy(pair => pair.Value.Magnitude), status, run.Options.Confirm != Confirmation.Never);
-    }
-
-    public static int? Count(NonlinearRun run, Region region)
-    {
-        using var cores = Cores.Use(run.Options.Threads);
-        using var advice = MemoryBudget.Advise(run.MemoryAdvice);
-        (run.Function as BlackBoxFunction)?.Focus(region.Centre, region.Radius);
-        if (InertiaCount.Over(run, region) is null)
-            Regularity.Require(run, region.Centre, region.Radius);
-        int? count = EigenvalueCount.InRegion(run, region, []);
-        run.Monitor.Cancellation.ThrowIfCancellationRequested();
-        return count;
-    }
-
-    /// <summary>The result of safeguarded iteration if a count confirms it. Otherwise the choice is open again.</summary>
-    private static SolveResult<Eigenpair>? Confirmed(NonlinearRun run, Func<SolveResult<Eigenpair>> solve)
-    {
-        run.Method = NonlinearMethod.Safeguarded;
-        SolveResult<Eigenpair> result = solve();
-        (run.Method, run.Hole, run.LastIterate) = (NonlinearMethod.Auto, null, null);
-        return result.Report is { Complete: true } or { Status: StopReason.Cancelled } ? result : null;
-    }
-
-    private static SolveResult<Eigenpair> InRegion(NonlinearRun run, Region region, ILocalMethod? local)
-    {
-        if (local is null)
-            run.Balance(region.Centre, region.Radius);
-        InertiaCount? inertia = run.Method == NonlinearMethod.Safeguarded ? InertiaCount.Over(run, region) : InertiaCount.IfWanted(run, region);
-        if (local is not null && (inertia is null || run.Method is not (NonlinearMethod.Safeguarded or NonlinearMethod.NonlinearArnoldi or NonlinearMethod.Interpolation)))
-            run.Options.RequirePlain($"The method {run.Monitor.Method}", Spreadable);
-        if (local is not null)
-            return inertia is null ? LocalSearch.InRegion(run, local, region) : SliceSearch.InRegion(run, local, inertia, region);
-        ICellMethod method = Begin(run, region.Centre, region.Radius);
-        var search = new RegionSearch(run, method, countsCells: inertia is null ? null : false);
-        search.Search(region);
-
-        // Inertia confirms the whole region at once. Only if it disagrees is each cell counted.
-        bool Agrees() => search.Status != StopReason.Cancelled && inertia?.Missing(region, search.Found.Select(pair => pair.Value)) == 0;
-        if (inertia is not null && !Agrees() && !run.Monitor.IsCancelled)
+        catch
         {
-            var again = new RegionSearch(run, method, countsCells: true);
-            run.Monitor.Earlier = 0;
-            again.Search(region);
-            search = again.Status == StopReason.Cancelled && again.Found.Count < search.Found.Count ? search : again;
+            Dispose();
+            throw;
         }
-        StopReason status = Agrees() ? StopReason.Converged : run.Monitor.IsCancelled ? StopReason.Cancelled
-            : inertia is not null && search.Status == StopReason.Converged ? StopReason.Incomplete : search.Status;
-
-        // A value on the edge may have been computed just outside it.
-        IEnumerable<Candidate> inside = search.Found.Where(pair => region.Contains(pair.Value)
-            || region.Distance(pair.Value) <= Math.Min(10 * pair.Error, 1e-4 * region.Radius) + 1e-11 * region.Radius + 1e-13 * pair.Value.Magnitude);
-        return run.Result(Ties.Sorted(inside, pair => (pair.Value.Real, pair.Value), upperFirst: false).Select(run.Pair), status, search.Complete || inertia is not null);
     }
 
-    /// <summary>Settles the method, and returns it if it is one that works near a point.</summary>
-    private static ILocalMethod? Local(NonlinearRun run, Complex centre, double radius, Region? region = null)
+    public Setting Setting { get; }
+
+    /// <summary>What to suggest when the memory runs out, if not what suits the nonlinear methods.</summary>
+    public string? Advice { get; init; }
+
+    private string MemoryAdvice => Advice ?? (original.Method is NonlinearMethod.JacobiDavidson or NonlinearMethod.Auto && original.IsInexact
+        ? "Lower BasisSize, the fill level or the restart length of GMRES, or ask for fewer eigenvalues."
+        : "The method jacobi-davidson, with the preconditioner ilu and a small BasisSize, needs the least: no factors and few vectors.");
+
+    /// <summary>Runs a plan, which by default is that of the options.</summary>
+    /// <param name="plan">The methods.</param>
+    /// <param name="counter">What confirms the answer, if not the counts that the options allow.</param>
+    public SolveResult<Eigenpair> Solve(IEnumerable<PlanStep>? plan = null, IEigenvalueCounter? counter = null)
     {
-        (run.Function as BlackBoxFunction)?.Focus(centre, radius);
-        if (run.Method == NonlinearMethod.Auto)
-            run.Method = MethodChoice.General(run);
-        return run.Method switch
+        using var cores = Cores.Use(original.Options.Threads);
+        using var advice = MemoryBudget.Advise(MemoryAdvice);
+        (SearchContext context, Request request, _, _, _) = Setting;
+        MatrixFunction function = context.Function;
+        var system = new NonlinearSystem(context, function, function.Poles, () => function.FocusLength ?? Extent(function, request));
+        var judge = new Judge(context.Workspace);
+        judge.Bind(system, context.Monitor, request.Count > 0 ? request.Count : int.MaxValue);
+        var set = new EigenvalueSet(context.Workspace);
+        set.Reset(system, keepsLeft: GivesLeft || !function.IsSymmetric);
+
+        Outcome outcome = new Driver(judge, counter ?? Setting.Counter, context.Monitor)
+            .Solve(request, plan ?? NonlinearPlan.For(Setting, search => lastSearch = search), set);
+        var pairs = new Eigenpair[set.Count];
+        EigenEquation given = balance is null ? system[0] : original.Function.NewEquation();
+        for (int i = 0; i < pairs.Length; i++)
+            pairs[i] = Pair(set, i, given);
+        return new(pairs, outcome.Report(context.Monitor, pairs.Length))
         {
-            NonlinearMethod.NonlinearArnoldi or NonlinearMethod.Safeguarded or NonlinearMethod.Interpolation => ProjectionMethods.Create(run, centre, radius, region),
-            NonlinearMethod.JacobiDavidson => DavidsonSetup.Create(run, centre, radius),
-            NonlinearMethod.InverseIteration => new SingleNewtonSearch(run, new InverseIteration(run)),
-            NonlinearMethod.ResidualInverse => new SingleNewtonSearch(run, new ResidualInverseIteration(run)),
-            NonlinearMethod.SuccessiveLinear => new SingleNewtonSearch(run, new SuccessiveLinearProblems(run)),
-            NonlinearMethod.NonlinearQr => new SingleNewtonSearch(run, new NonlinearQr(run)),
-            NonlinearMethod.BlockNewton => new BlockNewtonSearch(run),
-            _ => null,
+            LastIterate = outcome.Status == StopReason.Converged ? null : LastIterate(),
         };
     }
 
-    public static ICellMethod CellMethod(NonlinearRun run) => run.Method switch
+    /// <summary>The number of eigenvalues in the region of the request.</summary>
+    public int? Count()
     {
-        NonlinearMethod.Dense => new DenseMethod(run),
-        NonlinearMethod.Contour => new ContourMethod(run),
-        _ => new CompactRationalKrylov(run),
-    };
+        using var cores = Cores.Use(original.Options.Threads);
+        using var advice = MemoryBudget.Advise(MemoryAdvice);
+        Region region = Setting.Request.Region!;
+        InertiaCount? inertia = Setting.Counter.Inertia(region);
+        if (inertia is null)
+            Regularity.Require(Setting.Context, region.Centre, region.Radius);
+        int? count = inertia is null ? EigenvalueCount.InRegion(Setting.Context, region, []) : inertia.Missing(region, []);
+        original.Monitor.Cancellation.ThrowIfCancellationRequested();
+        return count;
+    }
 
-    private static ICellMethod Begin(NonlinearRun run, Complex centre, double radius)
+    public void Dispose() => original.Dispose();
+
+    private bool GivesLeft => original.Options.LeftVectors
+        || (original.Method == NonlinearMethod.JacobiDavidson && original.Options.JacobiDavidson.Form >= JacobiDavidsonForm.TwoSided);
+
+    /// <summary>The options, checked against the problem, with the method that they imply.</summary>
+    private static NonlinearOptions Settled(MatrixFunction function, NonlinearOptions options)
     {
-        if (run.IsInexact && run.Function.CanFactor)
-            throw new NotSupportedException($"The method {NonlinearRun.Name(run.Method)} factors T(z), and takes no inner iteration in its place. The method jacobi-davidson does.");
-        if (run.Method != NonlinearMethod.Contour)
-            run.RequireSplit();
-        if (run.Method == NonlinearMethod.Dense)
-            DenseMethod.RequireSmall(run.Function.Order);
-        ICellMethod method = CellMethod(run);
+        if (options.Start?.Any(pair => pair?.Vector.Length != function.Order) == true)
+            throw new ArgumentException($"Each pair to start from must have a vector of length {function.Order}.", nameof(options));
+        if (options.LeftVectors && !function.HasAdjoint)
+            throw new NotSupportedException("Left eigenvectors need the adjoint of T(z), which a black box gives only if it has Evaluate alone.");
+        bool needsDavidson = options.JacobiDavidson.LeavesSomeOut
+            || (!options.Inner.Factors && function.Split is not null && options.Method == NonlinearMethod.Auto);
+        if (needsDavidson && options.Method is not (NonlinearMethod.Auto or NonlinearMethod.JacobiDavidson))
+            throw new NotSupportedException($"The method {NonlinearMethods.Name(options.Method)} takes no excluded values and no constraints. The method jacobi-davidson does.");
+        return needsDavidson ? options with { Method = NonlinearMethod.JacobiDavidson } : options;
+    }
 
-        // Rational Krylov notices a singular problem by itself, without a further factorization. The run of a piece does not look.
-        if (method is not CompactRationalKrylov || run.Options.Spread is not null)
-            Regularity.Require(run, centre, radius);
-        return method;
+    /// <summary>About how far from the centre the wanted eigenvalues lie, in a way that follows the unit of z.</summary>
+    private static double Extent(MatrixFunction function, in Request request) =>
+        request.Region?.Radius / 2 ?? Math.Max(request.Target.Magnitude, function.TypicalLength(request.Target)) / (request.IsAll ? 1 : 100);
+
+    private void RequireSupport(in Request request)
+    {
+        if (request.IsAll && original.Method is not (NonlinearMethod.Auto or NonlinearMethod.Dense))
+            throw new NotSupportedException($"The method {NonlinearMethods.Name(original.Method)} does not find all eigenvalues. The method dense does.");
+        if (request.IsAll)
+            original.Options.RequirePlain("Dense QZ for all eigenvalues", "Ask for those in a region.");
+        else if (original.Method == NonlinearMethod.Dense && NonlinearPlan.FindsAll(original, request))
+            original.Options.RequirePlain("Dense QZ for the nearest eigenvalues", PieceContexts.Advice);
+    }
+
+    private Eigenpair[] Transformed(IReadOnlyList<Eigenpair> pairs) => [.. pairs.Select(pair =>
+    {
+        Complex[] x = pair.Vector.ToArray();
+        balance!.Transform(x);
+        return new Eigenpair(pair.Value, x, pair.Residual);
+    })];
+
+    private Eigenpair? LastIterate()
+    {
+        if ((lastSearch as LocalSearch)?.LastIterate is not { } last)
+            return null;
+        if (balance is null)
+            return last;
+        Complex[] x = last.Vector.ToArray();
+        balance.Restore(x);
+        return original.Function.Pair(last.Value, x);
+    }
+
+    private Eigenpair Pair(EigenvalueSet set, int index, EigenEquation given)
+    {
+        using var scratch = Scratch.Open();
+        Complex z = set.Value(index);
+        Complex[] x = GC.AllocateUninitializedArray<Complex>(set.Right(index).Length);
+        set.Right(index).CopyTo(x);
+        balance?.Restore(x);
+        Complex[]? y = GivesLeft && set[index].HasLeft ? set.Left(index).ToArray() : null;
+        if (y is not null)
+            balance?.RestoreLeft(y);
+
+        MatrixSpan<Complex> images = scratch.Matrix<Complex>(x.Length, 2);
+        bool isConstrained = original.Options.JacobiDavidson.Constraints is not null;
+        if (y is not null || isConstrained)
+            given.Apply<Complex>(Op.None, [z], x, images);
+        double residual = isConstrained ? Vectors.Norm<Complex>(images.Column(0)) / original.Function.Norm(z) : original.Function.Residual(z, x);
+        return new(z, x, residual)
+        {
+            Uncertainty = set.Uncertainty(index)[0],
+            LeftVector = y,
+            ConditionNumber = y is null ? null : 1 / Vectors.Dot<Complex>(y, images.Column(1)).Magnitude,
+        };
     }
 }

@@ -32,6 +32,9 @@ internal sealed class Eigenspace(Workspace workspace, Estimate estimate)
         }
     }
 
+    /// <summary>How far, in offsets, the values of the copies may be off because their vectors were not parted.</summary>
+    public double Coupling { get; private set; }
+
     private EigenSystem System => estimate.System;
 
     /// <summary>
@@ -55,6 +58,7 @@ internal sealed class Eigenspace(Workspace workspace, Estimate estimate)
             if (!mayBeMore || width >= most)
                 break;
         }
+        Coupling = 0;
         for (int i = 0; i < System.Parameters; i++)
             PairUp(i, probe, Block(right, i, dimensions.Span[i]), Block(left, i, dimensions.Span[i]));
     }
@@ -210,7 +214,7 @@ internal sealed class Eigenspace(Workspace workspace, Estimate estimate)
     }
 
     /// <summary>Values that rounding alone parts keep their orthonormal vectors, which Ritz vectors of noise would spoil.</summary>
-    private static void Diagonalize(MatrixSpan<Complex> f, MatrixSpan<Complex> d, MatrixSpan<Complex> x, MatrixSpan<Complex> y)
+    private void Diagonalize(MatrixSpan<Complex> f, MatrixSpan<Complex> d, MatrixSpan<Complex> x, MatrixSpan<Complex> y)
     {
         using var scratch = Scratch.Open();
         int g = f.Rows;
@@ -226,6 +230,11 @@ internal sealed class Eigenspace(Workspace workspace, Estimate estimate)
             if (!Lapack.Getrf(factors, pivots).Succeeded)
                 return;
             Dense.Rotate<Complex>(x, turn);
+        }
+        else
+        {
+            for (int j = 0; j < g; j++)
+                Coupling = Math.Max(Coupling, Vectors.SumOfSizes<Complex>(f.Column(j)) - f[j, j].Magnitude);
         }
         Dense.SetIdentity(turn);
         Lapack.Getrs<Complex>(Op.Adjoint, factors, pivots, turn);

@@ -14,8 +14,11 @@ internal enum Standing
     /// <summary>It is an eigenvalue within its uncertainty.</summary>
     Accepted,
 
-    /// <summary>It is a copy too many, or infinite. That is no failure of the search.</summary>
+    /// <summary>It is a copy too many. That is no failure of the search.</summary>
     Surplus,
+
+    /// <summary>It is an infinite eigenvalue that rounding has made finite.</summary>
+    Infinite,
 
     /// <summary>It is no eigenvalue.</summary>
     Rejected,
@@ -65,6 +68,9 @@ internal sealed class EigenvalueSet(Workspace workspace)
 
     public int Parameters => points.Rows;
 
+    /// <summary>How many candidates have been dropped as infinite.</summary>
+    public int Infinite { get; private set; }
+
     /// <summary>Whether there is room for left vectors.</summary>
     public bool KeepsLeft => left.Rows > 0;
 
@@ -96,6 +102,7 @@ internal sealed class EigenvalueSet(Workspace workspace)
 
     public void Reset(int parameters, int totalOrder, bool keepsLeft)
     {
+        Infinite = 0;
         verdicts.Resize(0);
         points.Reshape(parameters, 0);
         errors.Reshape(2 * parameters, 0);
@@ -157,7 +164,8 @@ internal sealed class EigenvalueSet(Workspace workspace)
         int kept = 0;
         for (int i = 0; i < Count; i++)
         {
-            if (this[i].Standing is Standing.Surplus or Standing.Rejected)
+            Infinite += this[i].Standing == Standing.Infinite ? 1 : 0;
+            if (this[i].Standing is Standing.Surplus or Standing.Infinite or Standing.Rejected)
                 continue;
             if (i != kept)
                 Copy(this, i, kept);

@@ -68,7 +68,12 @@ internal sealed class Estimate(Workspace workspace, int thread)
     public IEquationFactors Factors(int equation) => System.Factors(equation, thread);
 
     /// <summary>Takes the step, unless it is not finite. With factors, x is corrected too. The vectors have norm 1.</summary>
-    public void Advance<T>(Span<T> x, ReadOnlySpan<T> y, Evidence evidence) where T : unmanaged, INumberBase<T>
+    /// <param name="x">The right vectors.</param>
+    /// <param name="y">The left vectors.</param>
+    /// <param name="evidence">What may be used to measure their errors.</param>
+    /// <param name="sides">If x has just been solved for with the factors at the point, the right-hand sides that gave it.</param>
+    public void Advance<T>(Span<T> x, ReadOnlySpan<T> y, Evidence evidence, ReadOnlySpan<T> sides = default)
+        where T : unmanaged, INumberBase<T>
     {
         using var scratch = Scratch.Open();
         int terms = 0;
@@ -77,22 +82,26 @@ internal sealed class Estimate(Workspace workspace, int thread)
         var state = new State<T>(x, y, scratch.Matrix<T>(x.Length, terms), scratch.Matrix<T>(x.Length, K + 1));
         MatrixSpan<Complex> inverse = scratch.Matrix<Complex>(K, K);
         Span<Complex> forms = scratch.Vector<Complex>(K);
-        Span<double> rounding = scratch.Vector<double>(K);
+        Span<double> rounding = scratch.Vector<double>(K), noise = scratch.Vector<double>(K);
         for (int i = 0; i < K; i++)
         {
             State<T> part = state.Of(System, i);
             System[i].Multiply<T>(Op.None, part.X, part.Products);
             forms[i] = Linearize(i, part);
             rounding[i] = Rounding(i, part, accurate: false);
+            noise[i] = sides.IsEmpty ? rounding[i] : double.MaxNumber(rounding[i], ErrorOfFactors(part, sides[System.Part(i)]));
         }
         Jacobian.Invert(scratch.Copy<Complex>(slopes.View), inverse);
-        Jacobian.Propagate(inverse, rounding, Blur);
+        Jacobian.Propagate(inverse, noise, Blur);
 
         bool accurate = evidence != Evidence.None && Blur[^1] > Thresholds.FullAccuracy * Point[^1].Magnitude;
-        for (int i = 0; i < K && accurate; i++)
+        for (int i = 0; i < K; i++)
         {
+            // Where pivoting or fill has put errors into entries that should be zero, they are the limit.
+            bool isUnstable = noise[i] > Thresholds.Slack * rounding[i];
+            rounding[i] = isUnstable ? noise[i] : rounding[i];
             State<T> part = state.Of(System, i);
-            if (Obliquity[i] > 0 || !System[i].MultiplyAccurately<T>(part.X, part.Products))
+            if (!accurate || isUnstable || Obliquity[i] > 0 || !System[i].MultiplyAccurately<T>(part.X, part.Products))
                 continue;
             forms[i] = Linearize(i, part);
             rounding[i] = Rounding(i, part, accurate: true);
@@ -127,6 +136,15 @@ internal sealed class Estimate(Workspace workspace, int thread)
         for (int j = 0; j < K; j++)
             slopes.View[i, j] = Scalar.ToComplex(Vectors.Dot<T>(part.Y, part.Images.Column(j + 1)));
         return Scalar.ToComplex(Vectors.Dot<T>(part.Y, part.Images.Column(0)));
+    }
+
+    /// <summary>|y|ᵀ |W x − b| for the x that the factors gave for b.</summary>
+    private static double ErrorOfFactors<T>(State<T> part, ReadOnlySpan<T> side) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Scratch.Open();
+        Span<T> difference = scratch.Copy<T>(part.Images.Column(0)).Column(0);
+        Vectors.Add(-T.One, side, difference);
+        return Sizes.Dot<T>(part.Y, difference);
     }
 
     private double Rounding<T>(int i, State<T> part, bool accurate) where T : unmanaged, INumberBase<T> =>

@@ -36,7 +36,12 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
         for (int pass = 0; pass < MostPasses; pass++)
         {
             for (int seed; (seed = SharpestDoubtful(set)) >= 0;)
-                Examine(set, seed, set.Blur(seed), extent: 0, cancellation);
+            {
+                if (ReachesDefective(set, seed))
+                    set[seed].Standing = Standing.Surplus;
+                else
+                    Examine(set, seed, set.Blur(seed), extent: 0, cancellation);
+            }
             if (!SettleOverlaps(set, cancellation))
                 break;
         }
@@ -65,6 +70,25 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
             if (count > 1 && !Grouping.AreIndependent(System, set, members[..count]))
                 set[i].Standing = Standing.Rejected;
         }
+    }
+
+    public bool IsResolved(ReadOnlySpan<Complex> point) => probe.IsResolved(point);
+
+    /// <summary>Whether a doubtful value is within the circle in which the copies of a defective one have been counted.</summary>
+    private static bool ReachesDefective(EigenvalueSet set, int index)
+    {
+        for (int i = 0; i < set.Count; i++)
+        {
+            bool reaches = set[i] is { Standing: Standing.Accepted, IsDefective: true } && set[i].Round == set[index].Round;
+            for (int j = 0; j < set.Parameters && reaches; j++)
+            {
+                double own = double.IsFinite(set.Blur(index)[j]) ? Math.Min(set.Blur(index)[j], Thresholds.FewDigits * set.Point(index)[j].Magnitude) : 0;
+                reaches = (set.Point(i)[j] - set.Point(index)[j]).Magnitude <= set.Reach(i, j) + own;
+            }
+            if (reaches)
+                return true;
+        }
+        return false;
     }
 
     private static int SharpestDoubtful(EigenvalueSet set)
@@ -162,7 +186,7 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
                 ListDefective(set, seed, extent, cancellation);
                 break;
             case Finding.Infinite:
-                set[seed].Standing = Standing.Surplus;
+                set[seed].Standing = Standing.Infinite;
                 break;
             default:
                 set[seed].Standing = Standing.Rejected;
@@ -188,7 +212,8 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
         space.FromProbe(probe, count, most);
         int copies = Math.Min(space.Count, most);
         long family = Verdict.Stamp();
-        bool keepsOne = copies == 1 && set.Uncertainty(sharpest)[^1] <= probe.Offset[^1].Magnitude / Thresholds.Slack;
+        bool keepsOne = copies == 1 && probe.Centre[^1] != 0
+            && set.Uncertainty(sharpest)[^1] <= probe.Offset[^1].Magnitude / Thresholds.Slack;
         Span<Complex> x = scratch.Vector<Complex>(System.TotalOrder), y = scratch.Vector<Complex>(System.TotalOrder);
         for (int copy = 0; copy < copies && !keepsOne; copy++)
         {
@@ -201,7 +226,8 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
             for (int j = 0; j < uncertainty.Length; j++)
             {
                 // Double-double cannot part the copies, and whatever the vectors say, the probe has seen the value.
-                blur[j] = Math.Min(blur[j], Eigenspace.Offsets * probe.Offset[j].Magnitude);
+                double offset = probe.Offset[j].Magnitude;
+                blur[j] = Math.Min(Math.Max(blur[j], space.Coupling * offset), Eigenspace.Offsets * offset);
                 uncertainty[j] = copies > 1 ? blur[j] : Math.Min(uncertainty[j], blur[j]);
             }
             refiner.MakeRealWithinBlur(set, index);

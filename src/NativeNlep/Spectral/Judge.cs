@@ -12,6 +12,9 @@ internal sealed class Judge
     // A search gives the two of a conjugate pair close together.
     private const int MirrorWindow = 64;
 
+    // So many multiplications take microseconds, and are made even after a cancellation, for the last digits.
+    private const double TrivialWork = 1e5;
+
     private readonly Workspace workspace;
     private readonly List<Refiner> refiners;
     private readonly Identifier identifier;
@@ -21,7 +24,7 @@ internal sealed class Judge
     private EigenvalueSet set = null!;
     private CancellationToken cancellation;
     private double tolerance;
-    private int next;
+    private int threads;
 
     public Judge(Workspace workspace)
     {
@@ -59,6 +62,10 @@ internal sealed class Judge
             if (offered > 0)
                 RefineOffered(offered);
             identifier.Identify(set, cancellation);
+        }
+        catch (Interrupted) when (!system.CallsUser && system.FactorizationCost * set.Count <= TrivialWork)
+        {
+            FinishUncancelled();
         }
         catch (Interrupted)
         {
@@ -100,11 +107,29 @@ internal sealed class Judge
         Run(list);
     }
 
-    private void Prepare(int threads)
+    /// <summary>Whether the determinant has digits at a point. A count along a path on which it has none says nothing.</summary>
+    public bool IsResolved(ReadOnlySpan<Complex> point) => system.IsIterative || identifier.IsResolved(point);
+
+    private void FinishUncancelled()
     {
-        while (refiners.Count < threads)
+        CancellationToken token = workspace.Cancellation;
+        workspace.Cancellation = default;
+        try
+        {
+            RefineOffered(1);
+            identifier.Identify(set, default);
+        }
+        finally
+        {
+            workspace.Cancellation = token;
+        }
+    }
+
+    private void Prepare(int count)
+    {
+        while (refiners.Count < count)
             refiners.Add(new(workspace, refiners.Count));
-        for (int thread = 0; thread < threads; thread++)
+        for (int thread = 0; thread < count; thread++)
         {
             refiners[thread].Estimate.Bind(system);
             refiners[thread].Tolerance = tolerance;
@@ -126,7 +151,7 @@ internal sealed class Judge
             set[i].Start = set.Value(i);
             if (!double.IsFinite(Vectors.Largest<Complex>(set.Point(i))))
             {
-                set[i].Standing = Standing.Surplus;
+                set[i].Standing = Standing.Infinite;
                 continue;
             }
             for (int j = i - 1; j >= Math.Max(i - MirrorWindow, 0) && mirrorOf[i] < 0; j--)
@@ -170,23 +195,25 @@ internal sealed class Judge
                 offered -= refiners[0].TryAccept(set, i, Evidence.FactorsAtHand, tolerance) ? 1 : 0;
             }
         }
-        int threads = Math.Clamp(offered, 1, Math.Min(system.Threads, Cores.Available));
+        threads = Math.Clamp(offered, 1, Math.Min(system.Threads, Cores.Available));
         Prepare(threads);
-        next = 0;
-        Cores.For(threads, this, static (self, thread) => self.RefineInTurn(self.refiners[thread]));
+        Cores.For(threads, this, static (self, thread) => self.RefineShare(thread));
         for (int i = 0; i < set.Count; i++)
         {
-            if (mirrors.Span[i] >= 0)
+            if (i < mirrors.Rows && mirrors.Span[i] >= 0 && set[i].Standing == Standing.Offered)
                 set.Mirror(mirrors.Span[i], i);
         }
     }
 
-    private void RefineInTurn(Refiner refiner)
+    /// <summary>The shares are fixed, since the factors of two threads may round differently, and a solve must repeat.</summary>
+    private void RefineShare(int thread)
     {
+        Refiner refiner = refiners[thread];
         bool isFree = system.FactorizationCost <= Thresholds.FreeFactorization;
-        for (int index; (index = Interlocked.Increment(ref next) - 1) < set.Count;)
+        for (int index = 0; index < set.Count; index++)
         {
-            if (!NeedsWork(index))
+            // Conjugates mostly come in twos, of which only one needs work.
+            if (index / 2 % threads != thread || !NeedsWork(index))
                 continue;
             if (system.IsIterative)
                 refiner.JudgeByResidual(set, index, solves: true);
@@ -195,7 +222,7 @@ internal sealed class Judge
         }
     }
 
-    private bool NeedsWork(int index) => set[index].Standing == Standing.Offered && mirrors.Span[index] < 0;
+    private bool NeedsWork(int index) => set[index].Standing == Standing.Offered && (index >= mirrors.Rows || mirrors.Span[index] < 0);
 
     /// <summary>The distance to the nearest other value that the search has told apart from this one, or to the shift.</summary>
     private double Gap(int index, Complex shift)

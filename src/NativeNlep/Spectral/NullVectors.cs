@@ -19,9 +19,10 @@ internal static class NullVectors
 
     /// <summary>
     /// x ← W⁻¹ ∂W x and y ← W⁻ᴴ ∂Wᴴ y, which no scaling of rows or columns changes. Without a y so far, x takes the place
-    /// of ∂Wᴴ y. Returns whether a random vector led to another null vector than x.
+    /// of ∂Wᴴ y. Writes the right-hand sides that give the new x, if there is room. Returns whether a random vector led to another null vector than x.
     /// </summary>
-    public static bool Improve<T>(Estimate at, Span<T> x, Span<T> y, bool hasLeft) where T : unmanaged, INumberBase<T>
+    public static bool Improve<T>(Estimate at, Span<T> x, Span<T> y, bool hasLeft, Span<T> given = default)
+        where T : unmanaged, INumberBase<T>
     {
         bool sawAnother = false;
         for (int i = 0; i < at.System.Parameters; i++)
@@ -32,8 +33,11 @@ internal static class NullVectors
             MatrixSpan<T> sides = scratch.Matrix<T>(right.Length, HasLeft(at, i) ? 2 : 4);
             FillRandom(sides[.., 1..]);
             Slope<T>(equation, Op.None, at.Point, right, sides.Column(0));
+            Span<T> side = given.IsEmpty ? default : given[at.System.Part(i)];
+            sides.Column(0)[..side.Length].CopyTo(side);
             at.Factors(i).Solve(sides, Op.None);
             double growth = Take(sides.Column(0), right);
+            Vectors.Scale(Scalar.From<T>(growth is > 0 and < double.PositiveInfinity ? 1 / growth : double.NaN), side);
             double largest = 0;
             for (int j = 1; j < sides.Columns; j++)
                 largest = Math.Max(largest, Vectors.Normalize(sides.Column(j)));
@@ -50,14 +54,15 @@ internal static class NullVectors
     /// x ← W⁻¹ b and y ← W⁻ᴴ c for random b and c. Newton's step from these is that for the scalar 1 / (cᴴ W⁻¹ b),
     /// which sees the longest Jordan chain whatever vectors came before.
     /// </summary>
-    public static void FromRandom(Estimate at, Span<Complex> x, Span<Complex> y)
+    public static void FromRandom(Estimate at, Span<Complex> x, Span<Complex> y, Span<Complex> given)
     {
         for (int i = 0; i < at.System.Parameters; i++)
         {
             Span<Complex> right = x[at.System.Part(i)], left = y[at.System.Part(i)];
             FillRandom<Complex>(right);
+            right.CopyTo(given[at.System.Part(i)]);
             at.Factors(i).Solve<Complex>(right, Op.None);
-            Vectors.Normalize(right);
+            Vectors.Scale<Complex>(1 / Vectors.Normalize(right), given[at.System.Part(i)]);
             at.Obliquity[i] = HasLeft(at, i) ? 0 : 1;
             if (at.System[i].TryReflect<Complex>(at.Point, right, left) || !HasLeft(at, i))
                 continue;
@@ -68,7 +73,7 @@ internal static class NullVectors
 
         // Without a left vector, the step is Newton's only after a solve with ∂W x.
         if (at.Obliquity.ContainsAnyExcept(0))
-            Improve(at, x, y, hasLeft: true);
+            Improve(at, x, y, hasLeft: true, given);
     }
 
     /// <summary>One step for y alone; or ∂W x in its place, where the equation has no adjoint.</summary>

@@ -56,10 +56,12 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
         value.CopyTo(Centre);
         MoveOntoAxis(blur);
         for (int j = 0; j < k; j++)
+            Centre[j] = Centre[j].Magnitude <= Math.Min(Thresholds.Slack * blur[j], Smallest(j)) ? 0 : Centre[j];
+        for (int j = 0; j < k; j++)
             SetDistance(j, double.IsFinite(blur[j]) ? Thresholds.ProbeDistance * blur[j] : 0);
 
         double lastNoise = double.PositiveInfinity;
-        bool mayDescend = true;
+        bool mayDescend = true, isOffCentre = false;
         for (int tries = 0, flat = 0; tries < MostTries; tries++)
         {
             if (!Measure(out double noise, out double pull))
@@ -79,6 +81,7 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
                 if (!(estimate.Step[^1].Magnitude <= Thresholds.ProbeDistance * blur[^1]) || !double.IsFinite(blur[^1]))
                     return Finding.Nothing;
                 mayDescend = false;
+                isOffCentre = true;
                 Vectors.Scale<Complex>(LongestPull * pull, Offset);
             }
             else if (mayDescend && noise * Thresholds.ProbeDistance * Thresholds.Slack < 1)
@@ -90,10 +93,19 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
             }
             else
             {
-                return Classify(noise, pull);
+                return Classify(isOffCentre ? Math.Min(pull, 1) / Thresholds.Resolved : noise, pull);
             }
         }
         return Finding.Infinite;
+    }
+
+    /// <summary>Whether W is far from singular at a point, beside the rounding errors that it has there.</summary>
+    public bool IsResolved(ReadOnlySpan<Complex> point)
+    {
+        using var scratch = Scratch.Open();
+        point.CopyTo(estimate.Point);
+        return StepFromRandom(scratch.Vector<Complex>(System.TotalOrder))
+            && !(Thresholds.Resolved * estimate.Blur[^1] > estimate.Step[^1].Magnitude);
     }
 
     /// <summary>Whether a point lies within so many offsets of the centre in every parameter.</summary>
@@ -113,10 +125,10 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
         if (!(System.Clearance(estimate.Point) > 0))
             return false;
         using var scratch = Scratch.Open();
-        Span<Complex> y = scratch.Vector<Complex>(x.Length);
+        Span<Complex> y = scratch.Vector<Complex>(x.Length), sides = scratch.Vector<Complex>(x.Length);
         NullVectors.Factor(estimate);
-        NullVectors.FromRandom(estimate, x, y);
-        estimate.Advance(x, y, Evidence.None);
+        NullVectors.FromRandom(estimate, x, y, sides);
+        estimate.Advance(x, y, Evidence.None, sides);
         return true;
     }
 
@@ -157,7 +169,8 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
     {
         for (int j = 0; j < Centre.Length; j++)
         {
-            double distance = Offset[j].Magnitude, wanted = Thresholds.ProbeDistance * estimate.Blur[j] / distance;
+            double distance = Offset[j].Magnitude;
+            double wanted = double.MinNumber(Thresholds.ProbeDistance * estimate.Blur[j] / distance, double.MaxValue);
             SetDistance(j, distance * Math.Clamp(Math.Sqrt(wanted), Centre.Length == 1 || wanted > 1 ? LeastGrowth : 1, MostGrowth));
         }
     }
@@ -166,10 +179,13 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
     private void SetDistance(int j, double distance)
     {
         double size = Centre[j].Magnitude;
-        double least = Thresholds.ProbeDistance * Scalar.Epsilon * (size > 0 ? size : Scalar.Epsilon * System.Length(j));
+        double least = size > 0 ? Thresholds.ProbeDistance * Scalar.Epsilon * size : Smallest(j);
         double length = Math.Max(distance, least) * (j == Centre.Length - 1 ? 1 : 1 / NullVectors.Generic(j + 1));
         Offset[j] = length * (size > 0 ? Centre[j] / size : 1);
     }
+
+    /// <summary>A value of 0 has no rounding error of its own to be measured by.</summary>
+    private double Smallest(int j) => Thresholds.ProbeDistance * Scalar.Epsilon * System.Length(j);
 
     private void MoveOntoAxis(ReadOnlySpan<double> blur)
     {

@@ -12,8 +12,9 @@ internal sealed class Refiner(Workspace workspace, int thread)
     // Even if each step only halves the error, these take it from the root of the precision to the precision twice over.
     private const int MostSteps = 60;
 
-    // Steps in a row that do not lower the uncertainty, after which the iteration is wandering.
-    private const int MostSetbacks = 4;
+    // Steps in a row that do not lower the uncertainty, after which the iteration is wandering. Between two close values
+    // it is chaotic for a while, so short steps count for a quarter.
+    private const int MostSetbacks = 16, LongSetback = 4;
 
     public Estimate Estimate { get; } = new(workspace, thread);
 
@@ -38,7 +39,8 @@ internal sealed class Refiner(Workspace workspace, int thread)
         MakeRealIfNearly(set, index, Thresholds.FullAccuracy);
         if (!set[index].HasLeft && !System.IsSymmetricAt(set.Point(index)))
             return false;
-        return IsReal(set, index)
+        bool hasComplexFactors = evidence == Evidence.FactorsAtHand && !System.IsRealAt([System.FactoredAt!.Value]);
+        return IsReal(set, index) && !hasComplexFactors
             ? Glance<double>(set, index, evidence, share)
             : Glance<Complex>(set, index, evidence, share);
     }
@@ -154,13 +156,14 @@ internal sealed class Refiner(Workspace workspace, int thread)
         using var scratch = Scratch.Open();
         int k = System.Parameters;
         Span<T> x = scratch.Vector<T>(System.TotalOrder), y = scratch.Vector<T>(System.TotalOrder);
+        Span<T> sides = scratch.Vector<T>(System.TotalOrder);
         Span<Complex> from = scratch.Vector<Complex>(k), previous = scratch.Vector<Complex>(k);
         Span<double> smallest = scratch.Vector<double>(k);
         bool hasLeft = Load(set, index, x, y), isLinear = false;
         set[index].Standing = Standing.Rejected;
         double best = double.PositiveInfinity;
         Complex lastRatio = 0;
-        for (int step = 0, setbacks = 0; step < MostSteps && setbacks < (Follower is null ? MostSetbacks : MostSteps / 2); step++)
+        for (int step = 0, setbacks = 0; step < MostSteps && setbacks < (Follower is null ? MostSetbacks : LongSetback * MostSteps / 2); step++)
         {
             if (Follower?.Iterations >= Follower?.Options.MaxIterations)
                 return;
@@ -168,8 +171,8 @@ internal sealed class Refiner(Workspace workspace, int thread)
                 return;
             Estimate.Point.CopyTo(from);
             bool suspect = !NullVectors.Factor(Estimate);
-            suspect |= NullVectors.Improve(Estimate, x, y, hasLeft);
-            Estimate.Advance(x, y, Evidence.OwnFactors);
+            suspect |= NullVectors.Improve(Estimate, x, y, hasLeft, sides);
+            Estimate.Advance<T>(x, y, Evidence.OwnFactors, sides);
             Follower?.EndIteration(Follower.Iterations + 1, 0, 1);
             hasLeft = true;
             if (!double.IsFinite(Estimate.Uncertainty[^1]))
@@ -184,20 +187,28 @@ internal sealed class Refiner(Workspace workspace, int thread)
                 return;
             }
 
-            // A value that tends to 0 has no size of its own, and is judged by where it came from.
-            for (int j = 0; j < k && step == 0; j++)
-                smallest[j] = Scalar.Epsilon * Math.Max(from[j].Magnitude, Estimate.Step[j].Magnitude);
+            // A value that tends to 0 has no size of its own. It has arrived once it is rounding error beside the problem.
+            for (int j = 0; j < k; j++)
+            {
+                bool tendsToZero = Estimate.Point[j].Magnitude <= Thresholds.Slack * (Estimate.Step[j].Magnitude + Estimate.Uncertainty[j]);
+                smallest[j] = tendsToZero ? Scalar.Epsilon * System.Length(j) : 0;
+            }
             bool converged = HasConverged(smallest), atFloor = converged || IsAtFloor(smallest);
             double error = Estimate.Uncertainty[^1] + (Estimate.IsNonlinear ? Estimate.Step[^1].Magnitude : 0);
             bool gains = error < best || step == 0;
             if (atFloor && (gains || set[index].Standing == Standing.Rejected) && !IsAtPole())
             {
-                bool plain = converged && !suspect && !isLinear && !Estimate.IsNonlinear && HasDigits();
+                bool plain = converged && smallest[^1] == 0 && !suspect && !isLinear && !Estimate.IsNonlinear && HasDigits();
                 Store<T>(set, index, x, y, plain ? Standing.Accepted : Standing.Doubtful);
+                for (int j = 0; j < k && Estimate.IsNonlinear; j++)
+                    set.Blur(index)[j] = Math.Max(set.Blur(index)[j], Estimate.Step[j].Magnitude);
             }
             if (converged || (atFloor && !(error < best / 2)))
                 return;
-            setbacks = gains ? 0 : setbacks + 1;
+            bool isShort = Estimate.Step[^1].Magnitude <= Thresholds.FewDigits * Estimate.Point[^1].Magnitude;
+            setbacks = gains ? 0 : setbacks + (isShort ? 1 : LongSetback);
+            if (setbacks == 1 && Estimate.IsNonlinear && Scalar.IsComplex<T>())
+                StepAside();
             best = Math.Min(best, error);
 
             Complex ratio = step == 0 ? 0 : Estimate.Step[^1] / previous[^1];
@@ -219,6 +230,13 @@ internal sealed class Refiner(Workspace workspace, int thread)
         for (int j = 0; j < System.Parameters; j++)
             Estimate.Point[j] += Estimate.Step[j] * ratio / (1 - ratio);
         return true;
+    }
+
+    /// <summary>Newton's method never leaves the line that lies halfway between two values, where QZ often puts both.</summary>
+    private void StepAside()
+    {
+        for (int j = 0; j < System.Parameters; j++)
+            Estimate.Point[j] += Estimate.Step[j] * Complex.ImaginaryOne / 2;
     }
 
     private bool HasConverged(ReadOnlySpan<double> smallest)

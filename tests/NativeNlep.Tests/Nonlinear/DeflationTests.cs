@@ -12,7 +12,7 @@ public class DeflationTests
     [TestCase(2.0001, 0)]
     public void ProductsSolvesAdjointsAndDerivativesAgree(double re, double im)
     {
-        using var run = new NonlinearRun(Quadratic.Prepare(), null, default);
+        using var run = new SearchContext(Quadratic.Prepare(), null, default);
         DeflatedFunction deflated = WithoutThree(run);
         Complex z = new(re, im);
         Complex[] x = new Complex[5], y = new Complex[5];
@@ -42,7 +42,7 @@ public class DeflationTests
     [Test]
     public void TheEigenvalueThatIsLeftIsFoundAlthoughItSharesItsVector()
     {
-        using var run = new NonlinearRun(Quadratic.Prepare(), null, default);
+        using var run = new SearchContext(Quadratic.Prepare(), null, default);
         DeflatedFunction deflated = WithoutThree(run);
         var vector = new Complex[5];
         deflated.Lift(4, [1, 1], vector);
@@ -61,7 +61,7 @@ public class DeflationTests
         Assert.That((root.Real, Math.Abs(root.Imaginary)), Is.EqualTo((-0.5, Math.Sqrt(0.75))).Within(1e-14));
     }
 
-    private static DeflatedFunction WithoutThree(NonlinearRun run)
+    private static DeflatedFunction WithoutThree(SearchContext run)
     {
         var deflated = new DeflatedFunction(run.Function, run.Workspace, 2);
         foreach (Eigenpair pair in Quadratic.SolveAll().Take(3))

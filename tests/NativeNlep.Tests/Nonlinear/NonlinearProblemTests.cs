@@ -153,7 +153,7 @@ public class NonlinearProblemTests
     {
         SplitProblem problem = NonlinearGallery.DelayedDiffusion(30) + (lowRank ? 1 : 0) * Sqrt(Z + 3) * Matrix.Diagonal<double>([1, 1, .. new double[898]]);
         using var cores = Cores.Use(1);
-        using var run = new NonlinearRun(problem.Prepare(), new() { Method = NonlinearMethod.Aaa }, default);
+        using var run = new SearchContext(problem.Prepare(), new() { Method = NonlinearMethod.Aaa }, default);
         Cell cell = Cell.Around(Region.Disk(0, 1).Outline())!;
         var krylov = new CompactRationalKrylov(run);
         Assert.That(krylov.Prepare(Sheet.Over(run.Function, cell, cell.Edge)![0]) && krylov.Begin(cell.Edge));

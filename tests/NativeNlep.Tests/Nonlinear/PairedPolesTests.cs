@@ -47,7 +47,7 @@ public class PairedPolesTests
         Complex[] roots = [.. a.Take(30).SelectMany(value => Spectra.DelayRoots(value, 0.3, 1, 1))];
         Region disk = Region.Disk(0.5, 0.6);
         using var cores = Cores.Use(threads);
-        using var run = new NonlinearRun(problem.Prepare(), null, default);
+        using var run = new SearchContext(problem.Prepare(), null, default);
         Assert.That(new ShiftSchedule(run).Pairs(run.Function), Is.EqualTo(threads == 2));
         problem.Solve(disk, new() { Confirm = Confirmation.Never }).ShouldBe(roots.Where(disk.Contains), 1e-10);
     }

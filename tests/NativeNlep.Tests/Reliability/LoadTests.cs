@@ -131,7 +131,7 @@ public partial class LoadTests
     private static bool IsWithin(Regex methods) => new StackTrace().GetFrames().Any(frame => methods.IsMatch($"{frame.GetMethod()?.DeclaringType?.Name}.{frame.GetMethod()?.Name}"));
 
     /// <summary>The values of a tiny nonlinear problem are still polished.</summary>
-    [GeneratedRegex("Polisher.StepUnlessCancelled")]
+    [GeneratedRegex("Judge.FinishUncancelled")]
     private static partial Regex Polish();
 
     [GeneratedRegex("KrylovSchur.*(Salvage|Look)|RayleighRitz|RationalPencil|RitzSelector|LowRankIterates|LinearizedProblem|RitzDistances|AaaApproximant|LockedOperator.*Project|SolveProjected|TryFollow")]

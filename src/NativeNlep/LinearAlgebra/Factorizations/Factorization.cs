@@ -27,7 +27,7 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
     public bool Reentrant { get; set; }
 
     /// <summary>Whether solves go on after a cancellation, for a caller that stops between them by itself.</summary>
-    public bool KeepsSolving { get; init; }
+    public bool KeepsSolving { get; set; }
 
     /// <summary>Whether many solves with single vectors follow each factorization, so that a small dense matrix should go to <see cref="SmallLu{T}"/>.</summary>
     public bool FavoursSolves { get; init; }

@@ -10,19 +10,19 @@ namespace NativeNlep.Nonlinear;
 /// A round runs from a random start until the Ritz values in the cell have converged and <see cref="Amplification"/> leaves room for no other,
 /// and then locks them. One start sees one copy of a multiple eigenvalue, so further rounds look for more.
 /// </summary>
-internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
+internal sealed class CompactRationalKrylov(SearchContext context) : ICellMethod
 {
     private const int LeastBasis = 12, DefaultBasis = 200, FirstRestart = 60, TrialSteps = 4;
 
     // A cell that takes more steps than this is better split.
     private const int MostStepsInRound = 1200;
 
-    private readonly Linearizer linearizer = new(run, dense: false);
-    private readonly CompactBasis basis = new(run.Workspace);
-    private readonly RationalPencil<Complex> pencil = new(run.Workspace);
-    private readonly Amplification amplification = new(run.Workspace);
-    private readonly ShiftSchedule shifts = new(run);
-    private readonly RitzValues ritz = new(run.Workspace);
+    private readonly Linearizer linearizer = new(context, dense: false);
+    private readonly CompactBasis basis = new(context.Workspace);
+    private readonly RationalPencil<Complex> pencil = new(context.Workspace);
+    private readonly Amplification amplification = new(context.Workspace);
+    private readonly ShiftSchedule shifts = new(context);
+    private readonly RitzValues ritz = new(context.Workspace);
     private Linearization linearization = null!;
     private Sheet sheet = null!;
 
@@ -35,7 +35,7 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
     {
         if (!Prepare(solved))
             return null;
-        if (run.Monitor.IsCancelled)
+        if (context.Monitor.IsCancelled)
             return StopReason.Cancelled;
         StopReason? status = Round(solved.Cell.Edge);
         for (Complex[] fresh = Harvest(); status == StopReason.Converged && !willBeCounted && fresh.Length > 0; fresh = Harvest())
@@ -48,17 +48,17 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
     /// <summary>Linearizes T on a cell, and makes room for the basis.</summary>
     public bool Prepare(Sheet solved)
     {
-        if (run.Options.BasisSize is > 0 and < LeastBasis)
-            throw new ArgumentException($"BasisSize is {run.Options.BasisSize}, but rational Krylov needs at least {LeastBasis}.");
+        if (context.Options.BasisSize is > 0 and < LeastBasis)
+            throw new ArgumentException($"BasisSize is {context.Options.BasisSize}, but rational Krylov needs at least {LeastBasis}.");
         Candidates.Clear();
 
         // Factors that another stage has left near the middle save a factorization.
-        Complex middle = ShiftSchedule.Middle(solved.Cell), factored = run.SharedInverse(solved.Function).Shift;
+        Complex middle = ShiftSchedule.Middle(solved.Cell), factored = context.Inverses.Shared(solved.Function).Shift;
         if (Linearize(sheet = solved, (factored - middle).Magnitude < 0.01 * solved.Cell.Radius ? factored : middle) is not { } built)
             return false;
         linearization = built;
         double affordable = MemoryLimit.Bytes / 64.0 / built.Function.Order - built.Chains[0].Blocks;
-        int capacity = (int)Math.Min(run.Options.BasisSize > 0 ? run.Options.BasisSize : Math.Clamp(affordable, 30, DefaultBasis), built.Order + 1);
+        int capacity = (int)Math.Min(context.Options.BasisSize > 0 ? context.Options.BasisSize : Math.Clamp(affordable, 30, DefaultBasis), built.Order + 1);
         basis.Reset(built, capacity + 1);
         pencil.Reset(capacity);
         shifts.Reset(built, solved.Cell);
@@ -69,9 +69,9 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
     public bool Begin(Complex[] points)
     {
         CompactShift? shift = shifts.FollowsNodes ? null : shifts.Free();
-        double growth = basis.Start(pencil.Size, shift, ref run.Random);
+        double growth = basis.Start(pencil.Size, shift, ref context.Random);
         if (shift is null || !(growth < 1e11))
-            Regularity.Require(run, sheet.Cell.Centre, sheet.Cell.Radius);
+            Regularity.Require(context, sheet.Cell.Centre, sheet.Cell.Radius);
         if (!double.IsFinite(growth))
             throw new ArithmeticException($"The solves with T(z) overflow near z = {linearization.Centre.Text()}.");
         amplification.Start(Array.ConvertAll(points, linearization.W), pencil.Size, pencil.Capacity);
@@ -88,7 +88,7 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
         CompactShift shift = shifts.Next();
         Span<Complex> continuation = scratch.Vector<Complex>(pencil.Size + 1), coefficients = scratch.Vector<Complex>(pencil.Size + 2);
         pencil.Continuation(Homogeneous<Complex>.At(shift.Point), continuation);
-        bool grew = basis.Step(shift, continuation, coefficients, ref run.Random);
+        bool grew = basis.Step(shift, continuation, coefficients, ref context.Random);
         Record(shift, continuation, coefficients);
         return grew;
     }
@@ -103,7 +103,7 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
         continuations.Clear();
         for (int k = 0; k < 2; k++)
             pencil.Continuation(Homogeneous<Complex>.At(pair[k].Point), continuations.Column(k)[..rows]);
-        int grown = basis.Steps(pair, continuations[..rows, ..], coefficients, ref run.Random);
+        int grown = basis.Steps(pair, continuations[..rows, ..], coefficients, ref context.Random);
         for (int k = 0; k < Math.Max(grown, 1); k++)
             Record(pair[k], continuations.Column(k)[..(rows + k)], coefficients.Column(k)[..(rows + k + 1)]);
 
@@ -125,8 +125,8 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
     /// <summary>Where a factorization is dear, the one at the first shift is made while the functions are approximated.</summary>
     private Linearization? Linearize(Sheet solved, Complex centre)
     {
-        ShiftedInverse inverse = run.SharedInverse(solved.Function);
-        bool early = Cores.Available > 1 && !shifts.Pairs(solved.Function) && inverse.Shift != centre && run.Options.NleigsVariant == NleigsVariant.Static && solved.Poles.Length == 0
+        ShiftedInverse inverse = context.Inverses.Shared(solved.Function);
+        bool early = Cores.Available > 1 && !shifts.Pairs(solved.Function) && inverse.Shift != centre && context.Options.NleigsVariant == NleigsVariant.Static && solved.Poles.Length == 0
             && solved.Function.FactorizationCost is > 1e7 and < 1e9 && !Array.Exists(solved.Split.Functions, Formula.CallsUser) && double.IsFinite(solved.Function.Norm(centre));
         Linearization? built = null;
         Cores.For(early ? 2 : 1, 0, (_, task) =>
@@ -169,7 +169,7 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
         {
             if (pencil.Size > pencil.Locked)
             {
-                ritz.Compute(pencil, linearization, sheet, run.Options.Tolerance);
+                ritz.Compute(pencil, linearization, sheet, context.Options.Tolerance);
                 Restart(ritz.SelectConverged(pencil.Capacity), lockAll: true);
             }
             return StopReason.Cancelled;
@@ -191,14 +191,14 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
         {
             steps += shifts.IsPaired ? 2 : 1;
             invariant = invariant || !Step();
-            run.Workspace.StopIfCancelled();
+            context.Workspace.StopIfCancelled();
             bool full = pencil.Size >= limit;
             if (!(invariant || full || steps >= nextMove || (amplification.IsEnough && steps >= nextLook)))
                 continue;
 
-            ritz.Compute(pencil, linearization, sheet, invariant ? double.PositiveInfinity : run.Options.Tolerance);
-            run.Monitor.Residual = ritz.Lag * run.Options.Tolerance;
-            run.Monitor.Tell(ritz.Converged, ritz.Wanted);
+            ritz.Compute(pencil, linearization, sheet, invariant ? double.PositiveInfinity : context.Options.Tolerance);
+            context.Monitor.Residual = ritz.Lag * context.Options.Tolerance;
+            context.Monitor.Tell(ritz.Converged, ritz.Wanted);
             if ((invariant || (amplification.IsEnough && ritz.Lag <= 1)) && TryLock(invariant))
                 return StopReason.Converged;
             nextLook = steps + Math.Clamp((int)(1.5 * Math.Log10(ritz.Lag)), 2, 15);
@@ -208,7 +208,7 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
 
             // The basis may grow to three times what is wanted before a restart.
             limit = Math.Min(pencil.Capacity, Math.Max(limit, 3 * ritz.Wanted + FirstRestart - 2 * pencil.Locked));
-            StopReason? reason = pencil.Size < limit ? null : run.Monitor.EndIteration(++restarts, ritz.Converged, ritz.Wanted);
+            StopReason? reason = pencil.Size < limit ? null : context.Monitor.EndIteration(++restarts, ritz.Converged, ritz.Wanted);
             if (reason is not null)
             {
                 Restart(ritz.SelectConverged(pencil.Capacity), lockAll: true);
@@ -230,7 +230,7 @@ internal sealed class CompactRationalKrylov(NonlinearRun run) : ICellMethod
         int size = pencil.Size;
         for (int j = pencil.Locked; j < size; j++)
         {
-            if (pencil.H[size, j].Magnitude + pencil.K[size, j].Magnitude > 1e3 * run.Options.Tolerance * (pencil.H[j, j].Magnitude + pencil.K[j, j].Magnitude))
+            if (pencil.H[size, j].Magnitude + pencil.K[size, j].Magnitude > 1e3 * context.Options.Tolerance * (pencil.H[j, j].Magnitude + pencil.K[j, j].Magnitude))
                 return false;
         }
         pencil.Lock();

@@ -3,9 +3,9 @@ using NativeNlep.Approximation;
 namespace NativeNlep.Nonlinear;
 
 /// <summary>Sorts the terms of T into polynomial, rational, other and low-rank ones, has the others approximated as the method says, and builds the chains.</summary>
-/// <param name="run">The solve.</param>
+/// <param name="context">What the search works with.</param>
 /// <param name="dense">Whether the pencil will be formed, so that any deficiency of rank is worth using.</param>
-internal sealed class Linearizer(NonlinearRun run, bool dense)
+internal sealed class Linearizer(SearchContext context, bool dense)
 {
     // Above this degree the coefficients of a formula no longer determine its zeros and poles well.
     private const int HighestExactDegree = 12;
@@ -29,9 +29,9 @@ internal sealed class Linearizer(NonlinearRun run, bool dense)
         List<int[]> groups = [[.. terms.Where(term => Rows(term) is null)], .. terms.Where(term => Rows(term) is not null).Select(term => new[] { term })];
 
         // Shifts that are nodes need the same nodes for all terms. Otherwise each chain has its own fit, of lower degree.
-        bool shared = run.Method == NonlinearMethod.Nleigs && run.Options.NleigsVariant != NleigsVariant.Static;
+        bool shared = context.Method == NonlinearMethod.Nleigs && context.Options.NleigsVariant != NleigsVariant.Static;
         var fits = new Dictionary<int, (Approximant Approximant, int Index)>();
-        foreach (int[] set in run.Method == NonlinearMethod.Pade ? terms.Select(term => new[] { term }) : shared ? [terms] : groups)
+        foreach (int[] set in context.Method == NonlinearMethod.Pade ? terms.Select(term => new[] { term }) : shared ? [terms] : groups)
         {
             int[] others = [.. set.Where(term => parts[term].Other is not null)];
             if (others.Length == 0)
@@ -66,15 +66,15 @@ internal sealed class Linearizer(NonlinearRun run, bool dense)
         // No fit can be better than the rounding of the values, which grows with |z f′(z)|.
         Complex[] inside = cell.Scatter(40);
         double noise = functions.Index().Max(f => inside.Select(z => Noise(f.Item, z)).Order().ElementAt(^4) / largest[f.Index]);
-        double tolerance = Math.Clamp(double.MaxNumber(0.1 * run.Options.Tolerance / sheet.Swing, 8 * Scalar.Epsilon * noise), 1e-13, 1e-7);
+        double tolerance = Math.Clamp(double.MaxNumber(0.1 * context.Options.Tolerance / sheet.Swing, 8 * Scalar.Epsilon * noise), 1e-13, 1e-7);
         Complex[] poles = [.. sheet.Poles.Where(cell.Contains).SelectMany(pole => Enumerable.Repeat(pole, functions.Max(f => PoleOrder(f, pole, cell.Radius))))];
-        Approximant fit = run.Method switch
+        Approximant fit = context.Method switch
         {
             NonlinearMethod.Nleigs => LejaBagbyApproximant.Interpolate(functions, cell, tolerance, HighestDegree,
                 [.. poles, .. LejaBagbyApproximant.FindSingularities(functions, cell).Where(point => !cell.Contains(point))],
-                run.Options.NleigsVariant == NleigsVariant.Dynamic ? Cycle(cell) : null),
+                context.Options.NleigsVariant == NleigsVariant.Dynamic ? Cycle(cell) : null),
             NonlinearMethod.Pade => PadeApproximant.Fit(functions[0], cell, tolerance, HighestDegree),
-            NonlinearMethod.Rkfit => RkfitApproximant.Fit(functions, cell, tolerance, HighestDegree, run.Monitor.Cancellation),
+            NonlinearMethod.Rkfit => RkfitApproximant.Fit(functions, cell, tolerance, HighestDegree, context.Monitor.Cancellation),
             _ => AaaApproximant.Fit(functions, poles.Length > 0 ? [.. cell.Edge, .. cell.Scatter(140)[40..]] : cell.Edge, tolerance, HighestDegree),
         };
 

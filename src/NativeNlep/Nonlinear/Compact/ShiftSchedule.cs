@@ -6,7 +6,7 @@ namespace NativeNlep.Nonlinear;
 /// Chooses the shifts of compact rational Krylov. A free shift starts in the middle of the cell, or a pair of them on either side of it, and moves to
 /// where convergence is worst. The dynamic variant of NLEIGS takes its interpolation nodes in turn, and the hybrid one does so until the interpolant is whole.
 /// </summary>
-internal sealed class ShiftSchedule(NonlinearRun run)
+internal sealed class ShiftSchedule(SearchContext context)
 {
     // The distance of a pair from the middle, in radii.
     private const double Aside = 0.4;
@@ -22,7 +22,7 @@ internal sealed class ShiftSchedule(NonlinearRun run)
     private int steps;
 
     /// <summary>Whether the shifts are still the nodes. The start is then a single block, and each step adds another.</summary>
-    public bool FollowsNodes => nodes.Length > 0 && (run.Options.NleigsVariant == NleigsVariant.Dynamic || steps + 1 < nodes.Length);
+    public bool FollowsNodes => nodes.Length > 0 && (context.Options.NleigsVariant == NleigsVariant.Dynamic || steps + 1 < nodes.Length);
 
     /// <summary>Whether steps are taken two at a time.</summary>
     public bool IsPaired { get; set; }
@@ -31,9 +31,9 @@ internal sealed class ShiftSchedule(NonlinearRun run)
     public static Complex Middle(Cell cell) => cell.MeetsRealAxis && Math.Abs(cell.Centre.Imaginary) < 0.15 * cell.Radius ? cell.Centre.Real : cell.Centre;
 
     /// <summary>Whether a function gets two free shifts.</summary>
-    public bool Pairs(MatrixFunction function) => run.Options.NleigsVariant == NleigsVariant.Static
-        && (run.Options.PairsPoles ?? (function is SplitFunction { Order: >= PairedFrom } split && Array.Exists(split.Matrices, matrix => matrix.Structure == MatrixStructure.Dense)))
-        && run.SideBySide(function).Length > 1;
+    public bool Pairs(MatrixFunction function) => context.Options.NleigsVariant == NleigsVariant.Static
+        && (context.Options.PairsPoles ?? (function.Split is { Order: >= PairedFrom } split && Array.Exists(split.Matrices, matrix => matrix.Structure == MatrixStructure.Dense)))
+        && context.Inverses.SideBySide(function).Length > 1;
 
     /// <summary>Whether a free shift has been at a point from the start.</summary>
     public bool IsFirst(Complex point) => first.AsSpan().Contains(point);
@@ -41,7 +41,7 @@ internal sealed class ShiftSchedule(NonlinearRun run)
     public void Reset(Linearization linearization, Cell cell)
     {
         (pencil, steps, IsPaired) = (linearization, 0, Pairs(linearization.Function));
-        nodes = run.Options.NleigsVariant == NleigsVariant.Dynamic ? [.. pencil.Nodes.Distinct()] : pencil.Nodes;
+        nodes = context.Options.NleigsVariant == NleigsVariant.Dynamic ? [.. pencil.Nodes.Distinct()] : pencil.Nodes;
         cached.Clear();
         (Complex low, Complex high) = Cell.Box(cell.Edge);
         Complex aside = 2 * (high - low).Real >= (high - low).Imaginary ? Aside : new Complex(0, Aside);
@@ -54,12 +54,12 @@ internal sealed class ShiftSchedule(NonlinearRun run)
         if (!FollowsNodes)
             return Free();
         Complex node = pencil.W(nodes[++steps % nodes.Length]);
-        if (run.Options.NleigsVariant != NleigsVariant.Dynamic)
-            return Near(node, (SplitInverse)run.SharedInverse(pencil.Function));
+        if (context.Options.NleigsVariant != NleigsVariant.Dynamic)
+            return Near(node, (SplitInverse)context.Inverses.Shared(pencil.Function));
         if (cached.TryGetValue(node, out CompactShift? known))
             return known;
         if (inverses.Count == cached.Count)
-            inverses.Add((SplitInverse)run.NewInverse());
+            inverses.Add((SplitInverse)context.NewInverse());
         inverses[cached.Count].Rebind(pencil.Function);
         return cached[node] = Near(node, inverses[cached.Count]);
     }
@@ -86,7 +86,7 @@ internal sealed class ShiftSchedule(NonlinearRun run)
 
     private CompactShift[] Factor()
     {
-        SplitInverse[] own = [.. (wanted.Length > 1 ? run.SideBySide(pencil.Function) : [run.SharedInverse(pencil.Function)]).Cast<SplitInverse>()];
+        SplitInverse[] own = [.. (wanted.Length > 1 ? context.Inverses.SideBySide(pencil.Function) : [context.Inverses.Shared(pencil.Function)]).Cast<SplitInverse>()];
 
         // A shift that has to move aside does so afterwards, on this thread.
         var shifts = new CompactShift?[wanted.Length];
@@ -108,7 +108,7 @@ internal sealed class ShiftSchedule(NonlinearRun run)
             if (At(point, inverse) is { } shift)
                 return shift;
         }
-        Regularity.Require(run, pencil.Centre, pencil.Radius);
+        Regularity.Require(context, pencil.Centre, pencil.Radius);
         throw new ArithmeticException($"T(z) is singular to working precision all around z = {pencil.Z(point).Text()}.");
     }
 }

@@ -1,5 +1,6 @@
 using NativeNlep.Approximation;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -13,67 +14,78 @@ internal static class Emptiness
     private const double Safety = 0.3;
     private const int PowerSteps = 3;
 
-    public static bool IsProven(NonlinearRun run, Sheet sheet) =>
-        sheet.Function is SplitFunction function && !Array.Exists(sheet.Poles, sheet.Cell.Contains) && IsProven(run, function, sheet.Cell, []);
+    public static bool IsProven(SearchContext context, Sheet sheet) =>
+        sheet.Function.Split is { } function && !Array.Exists(sheet.Poles, sheet.Cell.Contains) && IsProven(context, function, sheet.Cell, []);
 
     /// <summary>The same on the principal branch, for a cell with cuts and these branch points.</summary>
-    public static bool IsProven(NonlinearRun run, Cell cell, Complex[] branchPoints)
+    public static bool IsProven(SearchContext context, Cell cell, Complex[] branchPoints)
     {
-        if (run.Function is not SplitFunction function)
+        if (context.Function.Split is not { } function)
             return false;
 
         // A denominator that stays near its value at one point has no zero.
         bool Steady(ScalarFunction g) => Samples(cell, branchPoints).All(z => (g.Evaluate(z) / g.Evaluate(cell.Edge[0]) - 1).Magnitude < 0.9);
-        return function.Functions.SelectMany(Formula.Denominators).All(Steady) && IsProven(run, function, cell, branchPoints);
+        return function.Functions.SelectMany(Formula.Denominators).All(Steady) && IsProven(context, function, cell, branchPoints);
     }
 
     /// <summary>The eigenpair at a point where T is singular to working precision; otherwise null.</summary>
-    public static Candidate? EigenpairAt(NonlinearRun run, Complex z)
+    public static Candidate? EigenpairAt(SearchContext context, Complex z)
     {
-        if (!double.IsFinite(run.Function.Norm(z)))
+        if (!double.IsFinite(context.Function.Norm(z)))
             return null;
-        ShiftedInverse inverse = run.SharedInverse(run.Function);
+        ShiftedInverse inverse = context.Inverses.Shared(context.Function);
         inverse.Factor(z);
-        var x = new Complex[run.Function.Order];
-        run.Random.Fill<Complex>(x.AsSpan());
+        var x = new Complex[context.Function.Order];
+        context.Random.Fill<Complex>(x.AsSpan());
         inverse.Solve<Complex>(x.AsSpan());
-        return run.Function.Residual(z, x) is var residual && residual <= 10 * Scalar.Epsilon ? new(z, x) { Residual = residual } : null;
+        return context.Function.Residual(z, x) <= 10 * Scalar.Epsilon ? new(z, x) : null;
     }
 
     private static Complex[] Samples(Cell cell, Complex[] branchPoints) =>
         [.. cell.Edge.Where((_, i) => i % (1 + cell.Edge.Length / 100) == 0), .. cell.Outline(), .. cell.Scatter(20), .. branchPoints];
 
-    private static bool IsProven(NonlinearRun run, SplitFunction function, Cell cell, Complex[] branchPoints)
+    private static bool IsProven(SearchContext context, SplitFunction function, Cell cell, Complex[] branchPoints)
     {
         Complex[] Values(Complex z) => Array.ConvertAll(function.Functions, f => f.Evaluate(z));
         Complex[][] samples = Array.ConvertAll(Samples(cell, branchPoints), Values);
         Complex[] middle = Values(cell.Centre);
         if (!samples.Append(middle).All(values => Array.TrueForAll(values, Complex.IsFinite)))
             return false;
-        ShiftedInverse inverse = run.SharedInverse(function);
+        ShiftedInverse inverse = context.Inverses.Shared(function);
         if (!inverse.Factor(cell.Centre))
             return false;
 
         double[] gains = new double[middle.Length];
         Array.Fill(gains, -1);
-        double Gain(int term) => gains[term] >= 0 ? gains[term] : gains[term] = NormOfSolve(run, inverse, function.Matrices[term]);
+        double Gain(int term) => gains[term] >= 0 ? gains[term] : gains[term] = NormOfSolve(context, inverse, function.Matrices[term]);
         bool StaysRegular(int divisor) => samples.All(values =>
         {
             Complex factor = divisor < 0 ? 1 : middle[divisor] / values[divisor];
             return values.Select((value, i) => i == divisor || value * factor == middle[i] ? 0 : (value * factor - middle[i]).Magnitude * Gain(i)).Sum() < Safety;
         });
 
-        // A divisor must have no zero in the cell, and one that does not wind has none.
-        bool Divides(int term) => branchPoints.Length == 0 && !function.Functions[term].HasCuts() && Formula.PhaseRange(function.Functions[term], cell.Edge) is not null;
+        bool Divides(int term) => branchPoints.Length == 0 && HasNoZero(function.Functions[term], cell);
         return StaysRegular(-1) || Enumerable.Range(0, middle.Length).Any(term => StaysRegular(term) && Divides(term));
     }
 
+    /// <summary>
+    /// A function that does not wind has no zero, if the edge follows it closely enough: a step beside a multiple zero
+    /// can turn by a whole number of turns.
+    /// </summary>
+    private static bool HasNoZero(ScalarFunction f, Cell cell)
+    {
+        Complex[] edge = cell.Edge;
+        bool IsFollowed(Complex z, int i) => f.Evaluate(z).Magnitude is var size
+            && size > Thresholds.Resolved * f.RoundingError(z) + (f.Derivative(z) * (edge[(i + 1) % edge.Length] - z)).Magnitude;
+        return !f.HasCuts() && edge.Length > 2 && Formula.PhaseRange(f, edge) is not null && edge.Select(IsFollowed).All(follows => follows);
+    }
+
     /// <summary>An estimate of ‖T⁻¹ A‖₂.</summary>
-    private static double NormOfSolve(NonlinearRun run, ShiftedInverse inverse, Matrix a)
+    private static double NormOfSolve(SearchContext context, ShiftedInverse inverse, Matrix a)
     {
         using var scratch = Scratch.Open();
         Span<Complex> x = scratch.Vector<Complex>(a.Rows), y = scratch.Vector<Complex>(a.Rows);
-        run.Random.Fill<Complex>(x);
+        context.Random.Fill<Complex>(x);
         Vectors.Normalize(x);
         double norm = 0;
         for (int step = 0; step < PowerSteps; step++)

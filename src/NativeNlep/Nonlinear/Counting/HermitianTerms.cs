@@ -11,20 +11,19 @@ internal sealed class HermitianTerms
 {
     private const double SymmetryTolerance = 64 * Scalar.Epsilon;
 
-    private readonly NonlinearRun run;
+    private readonly SearchContext context;
     private readonly InertiaCounter counter;
     private readonly Diagonal?[] diagonals;
     private readonly int?[] signs;
 
-    private HermitianTerms(NonlinearRun run, ScalarFunction[] functions, Matrix<double>[] matrices)
+    private HermitianTerms(SearchContext context, ScalarFunction[] functions, Matrix<double>[] matrices)
     {
-        (this.run, Functions, Matrices, counter) = (run, functions, matrices, new(run.Workspace));
-        Function = (SplitFunction)run.Function;
+        (this.context, Functions, Matrices, counter) = (context, functions, matrices, new(context.Workspace));
+        Function = context.RequireSplit();
         (diagonals, signs) = (new Diagonal?[matrices.Length], new int?[matrices.Length]);
         Varying = [.. Enumerable.Range(0, functions.Length).Where(i => Varies(functions[i]) && Function.Norms[i] > 0)];
     }
 
-    /// <summary>T as it was given. The solve may go on to balance its own.</summary>
     public SplitFunction Function { get; }
 
     public ScalarFunction[] Functions { get; }
@@ -35,12 +34,12 @@ internal sealed class HermitianTerms
     public int[] Varying { get; }
 
     /// <summary>Whether T is real, and not only Hermitian.</summary>
-    public bool IsReal => Matrices[0].Rows == run.Function.Order;
+    public bool IsReal => Matrices[0].Rows == context.Function.Order;
 
     /// <summary>Null if T is no formula, or is not Hermitian term by term at a real point.</summary>
-    public static HermitianTerms? Of(NonlinearRun run, double point)
+    public static HermitianTerms? Of(SearchContext context, double point)
     {
-        if (run.Function is not SplitFunction split)
+        if (context.Function.Split is not { } split)
             return null;
         Complex[] values = Array.ConvertAll(split.Functions, f => f.Evaluate(point));
         if (!Array.TrueForAll(values, value => Math.Min(Math.Abs(value.Real), Math.Abs(value.Imaginary)) <= 1e-14 * value.Magnitude))
@@ -51,7 +50,7 @@ internal sealed class HermitianTerms
             return null;
         Matrix<double>[] matrices = [.. split.Matrices.Select((matrix, i) => real ? (Matrix<double>)matrix : Embed(matrix, imaginary[i] ? Complex.ImaginaryOne : 1))];
         return (real && split.IsSymmetric) || Array.TrueForAll(matrices, matrix => matrix.IsSymmetric(SymmetryTolerance))
-            ? new(run, [.. split.Functions.Select((f, i) => imaginary[i] ? -Complex.ImaginaryOne * f : f)], matrices)
+            ? new(context, [.. split.Functions.Select((f, i) => imaginary[i] ? -Complex.ImaginaryOne * f : f)], matrices)
             : null;
     }
 
@@ -112,7 +111,7 @@ internal sealed class HermitianTerms
 
     private int Count(ReadOnlySpan<Matrix> terms, ReadOnlySpan<double> coefficients)
     {
-        run.Monitor.CountFactorizations(1);
+        context.Monitor.CountFactorizations(1);
         return counter.CountNegative(terms, coefficients);
     }
 

@@ -1,4 +1,5 @@
 using NativeNlep.Approximation;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -20,76 +21,74 @@ internal sealed class InertiaCount
     // How often an end may move away from known values, and still lie where T was shown to be monotone.
     private const int MostMoves = 6;
 
-    private readonly NonlinearRun run;
+    private readonly SearchContext context;
     private readonly SortedList<double, int> negatives = [];
     private (double Start, double End, List<MonotoneInterval>? Parts) proven = (0, 0, null);
 
-    private InertiaCount(NonlinearRun run, HermitianTerms terms) => (this.run, Terms, Monotonicity) = (run, terms, new(terms));
+    private InertiaCount(SearchContext context, HermitianTerms terms) => (this.context, Terms, Monotonicity) = (context, terms, new(terms));
 
     public HermitianTerms Terms { get; }
 
     public Monotonicity Monotonicity { get; }
 
-    private bool SharesFactors => Terms.IsReal && !run.IsInexact && run.Function == Terms.Function && run.Function.IsSymmetric;
+    private bool SharesFactors => Terms.IsReal && !context.IsInexact && context.Function.IsSymmetric;
 
-    /// <summary>The count of a solve, or null if T is not Hermitian on the real axis near a point.</summary>
-    public static InertiaCount? Near(NonlinearRun run, double centre, double radius)
-    {
-        if (!run.Inertia.IsKnown)
-            run.Inertia = (HermitianTerms.Of(run, centre + 0.1371 * radius) is { } terms ? new(run, terms) : null, true);
-        return run.Inertia.Count;
-    }
+    /// <summary>Null if T is not Hermitian on the real axis near a point.</summary>
+    public static InertiaCount? Near(SearchContext context, double centre, double radius) =>
+        HermitianTerms.Of(context, centre + 0.1371 * radius) is { } terms ? new(context, terms) : null;
 
-    /// <summary>The count, if it gives all the eigenvalues in the region: an interval, or a disk that can hold only real ones.</summary>
-    public static InertiaCount? Over(NonlinearRun run, Region region)
-    {
-        bool flat = Array.TrueForAll(region.Outline(), corner => corner.Imaginary == 0), round = region.Boundary(0).Length == 1 && region.Centre.Imaginary == 0;
-        return (flat || round) && Near(run, region.Centre.Real, region.Radius) is { } count
-            && (flat || count.Monotonicity.HasOnlyRealEigenvalues(region.Centre.Real, region.Radius)) && count.Parts(region) is not null ? count : null;
-    }
+    /// <summary>Whether a region is an interval, or a disk with a real centre.</summary>
+    public static bool MaySuit(Region region) => IsFlat(region) || (region.Boundary(0).Length == 1 && region.Centre.Imaginary == 0);
 
-    /// <summary>The same where the options ask for a count. Under <c>auto</c> it is always cheap, unless factoring is to be avoided.</summary>
-    public static InertiaCount? IfWanted(NonlinearRun run, Region region) =>
-        EigenvalueCount.IsWanted(run) || (run.Options is { Confirm: Confirmation.Auto, JacobiDavidson.LeavesSomeOut: false } && !run.IsInexact) ? Over(run, region) : null;
+    /// <summary>Whether it gives all the eigenvalues in such a region: a disk must be able to hold only real ones.</summary>
+    public bool Covers(Region region) =>
+        (IsFlat(region) || Monotonicity.HasOnlyRealEigenvalues(region.Centre.Real, region.Radius)) && Parts(region) is not null;
 
     /// <summary>The eigenvalues in the region other than the known ones.</summary>
-    public int? Missing(Region region, IEnumerable<Complex> known)
+    public int? Missing(Region region, List<KnownValue> known, bool exact = false)
     {
-        if (Slices(region, known) is not { } slices)
+        if (Slices(region, known, exact) is not { } slices)
             return null;
         return slices.Exists(slice => slice.Missing < 0) ? slices.Min(slice => slice.Missing) : slices.Sum(slice => slice.Missing);
     }
 
-    /// <summary>The region, cut at its poles and wherever the inertia is known. No cut or end lies so near a known value that rounding could put it on either side.</summary>
-    /// <returns>Null if the solve has been cancelled.</returns>
-    public List<Slice>? Slices(Region region, IEnumerable<Complex> known)
+    /// <summary>
+    /// The region, cut at its poles and wherever the inertia is known. No cut lies within reach of a known value, and
+    /// unless the ends are to be exact they move out until they do not either.
+    /// </summary>
+    /// <returns>Null if the solve has been cancelled, or an end finds no such place.</returns>
+    public List<Slice>? Slices(Region region, List<KnownValue> known, bool exact = false)
     {
         if (!Array.Exists(Terms.Varying, Terms.IsPlainlyDefinite))
-            Regularity.Require(run, region.Centre, region.Radius);
-        double[] values = [.. known.Where(z => Math.Abs(z.Imaginary) <= 1e-6 * region.Radius + 1e-12 * z.Magnitude).Select(z => z.Real)];
-        bool IsClear(double point) => Margin(point, region) / 2 is var room && !Array.Exists(values, value => Math.Abs(value - point) < room);
+            Regularity.Require(context, region.Centre, region.Radius);
+        List<KnownValue> real = known.FindAll(z => Math.Abs(z.Value.Imaginary) <= Math.Max(z.Reach, EigenvalueCount.LeastMargin(region)));
+        double[] values = [.. real.Select(z => z.Value.Real)];
+        bool IsClear(double point) => Margin(point, region) / 2 is var room
+            && !real.Exists(z => Math.Abs(z.Value.Real - point) < Math.Max(room, z.Reach));
         double End(int side)
         {
-            double end = Beyond(region, side, 1);
-            for (int moves = 2; moves <= MostMoves && !IsClear(end); moves++)
+            double end = Beyond(region, side, exact ? 0 : 1);
+            for (int moves = 2; moves <= MostMoves && !exact && !IsClear(end); moves++)
                 end = Beyond(region, side, moves);
             return end;
         }
         (double first, double last) = (End(-1), End(1));
+        if (real.Exists(z => Math.Min(Math.Abs(z.Value.Real - first), Math.Abs(z.Value.Real - last)) < z.Reach / Thresholds.Slack))
+            return null;
         Recall();
         var slices = new List<Slice>();
         foreach (MonotoneInterval part in Parts(region)!.Where(part => part.End > first && part.Start < last))
         {
             (double start, double end) = (Math.Max(part.Start, first), Math.Min(part.End, last));
             double[] cuts = [start, .. negatives.Keys.Where(point => point > start && point < end && IsClear(point)), end];
-            int Positive(double z) => part.Sign > 0 ? run.Function.Order - Negative(z, part) : Negative(z, part);
+            int Positive(double z) => part.Sign > 0 ? context.Function.Order - Negative(z, part) : Negative(z, part);
             foreach ((double from, double to) in cuts.Zip(cuts.Skip(1)))
             {
                 int before = Positive(from), count = Positive(to) - before;
                 slices.Add(new(from, to, before, count, count - values.Count(value => value > from && value <= to)));
             }
         }
-        return run.Monitor.IsCancelled ? null : slices;
+        return context.Monitor.IsCancelled ? null : slices;
     }
 
     /// <summary>Cuts a slice a little off its middle, where symmetric problems have eigenvalues.</summary>
@@ -103,7 +102,9 @@ internal sealed class InertiaCount
     }
 
     /// <summary>How far from a cut a computed value must be for its side to be sure.</summary>
-    public double Margin(double z, Region region) => 4e-9 * region.Radius + Math.Min(10 * run.Options.Tolerance, 1e-4) * Math.Abs(z) + Noise(z, region.Radius);
+    public double Margin(double z, Region region) => 4e-9 * region.Radius + Math.Min(10 * context.Options.Tolerance, 1e-4) * Math.Abs(z) + Noise(z, region.Radius);
+
+    private static bool IsFlat(Region region) => Array.TrueForAll(region.Outline(), corner => corner.Imaginary == 0);
 
     /// <summary>A point some margins outside an end of the region, unless that end is a pole.</summary>
     private double Beyond(Region region, int side, int margins)
@@ -123,7 +124,7 @@ internal sealed class InertiaCount
     /// <summary>The negative eigenvalues of T(z). No factorization is needed where the known points, and that T is monotone, leave one possibility.</summary>
     private int Negative(double z, MonotoneInterval part)
     {
-        (int least, int most) = (0, run.Function.Order);
+        (int least, int most) = (0, context.Function.Order);
         foreach ((double point, int count) in negatives)
         {
             if (point == z)
@@ -137,12 +138,12 @@ internal sealed class InertiaCount
     /// <summary>A sparse T goes to the inverse that the solve shares, which has analysed its pattern already.</summary>
     private int Measure(double z)
     {
-        if (run.Monitor.IsCancelled)
+        if (context.Monitor.IsCancelled)
             return 0;
         try
         {
-            if (SharesFactors && run.Function.IsRealAt(z) && Array.Exists(Terms.Matrices, matrix => matrix.Structure == LinearAlgebra.MatrixStructure.Sparse)
-                && run.SharedInverse(run.Function) is SplitInverse shared && shared.Factor(z) && shared.NegativeEigenvalues is int count)
+            if (SharesFactors && context.Function.IsRealAt(z) && Array.Exists(Terms.Matrices, matrix => matrix.Structure == LinearAlgebra.MatrixStructure.Sparse)
+                && context.Inverses.Shared(context.Function) is SplitInverse shared && shared.Factor(z) && shared.NegativeEigenvalues is int count)
             {
                 return negatives[z] = count;
             }
@@ -157,7 +158,7 @@ internal sealed class InertiaCount
     /// <summary>Takes the inertia at the last shift of the solve, which comes for nothing.</summary>
     private void Recall()
     {
-        if (SharesFactors && run.SharedInverse(run.Function) is SplitInverse { Shift: { Imaginary: 0, Real: not double.NaN } shift, NegativeEigenvalues: int count })
+        if (SharesFactors && context.Inverses.Shared(context.Function) is SplitInverse { Shift: { Imaginary: 0, Real: not double.NaN } shift, NegativeEigenvalues: int count })
             negatives[shift.Real] = count;
     }
 }

@@ -8,7 +8,7 @@ internal sealed class IterativeInverse : ShiftedInverse
 {
     private const int DefaultSteps = 5000;
 
-    private readonly NonlinearRun run;
+    private readonly SearchContext context;
     private readonly ShiftedMatrix matrix;
     private readonly ApproximateInverse preconditioner;
     private readonly Solver<double> real;
@@ -16,12 +16,12 @@ internal sealed class IterativeInverse : ShiftedInverse
     private (int Steps, double Residual) shortfall;
     private double norm;
 
-    public IterativeInverse(NonlinearRun run) : base(run.Function.Order)
+    public IterativeInverse(SearchContext context) : base(context.Function.Order)
     {
-        (this.run, matrix) = (run, new(run.Function, run.Workspace));
-        preconditioner = new(run, matrix);
+        (this.context, matrix) = (context, new(context.Function, context.Workspace));
+        preconditioner = new(context, matrix);
         (real, complex) = (new(this), new(this));
-        Tolerance = run.Options.Inner.Tolerance > 0 ? run.Options.Inner.Tolerance : 1e-14;
+        Tolerance = context.Options.Inner.Tolerance > 0 ? context.Options.Inner.Tolerance : 1e-14;
     }
 
     /// <summary>The relative residual of a solve, which a method may change at any time. One that rounding explains also passes.</summary>
@@ -30,8 +30,8 @@ internal sealed class IterativeInverse : ShiftedInverse
     public override bool Factor(Complex z)
     {
         preconditioner.Factor(z);
-        (Shift, norm) = (z, run.Function.Norm(z));
-        if (run.Options.Inner.Solver == InnerSolver.Minres && !matrix.IsHermitian())
+        (Shift, norm) = (z, context.Function.Norm(z));
+        if (context.Options.Inner.Solver == InnerSolver.Minres && !matrix.IsHermitian())
             throw Minres.Refusal(z);
         return true;
     }
@@ -39,7 +39,7 @@ internal sealed class IterativeInverse : ShiftedInverse
     /// <exception cref="ArithmeticException">The iteration did not converge.</exception>
     public override void Solve<T>(MatrixSpan<T> b, Op op = Op.None)
     {
-        if (!TrySolve(b, op) && !run.Monitor.IsCancelled)
+        if (!TrySolve(b, op) && !context.Monitor.IsCancelled)
         {
             throw new ArithmeticException(string.Create(CultureInfo.InvariantCulture,
                 $"The inner iteration with T(z) at z = {Shift.Text()} left a relative residual of {shortfall.Residual:0.0e+00} after {shortfall.Steps} steps. " +
@@ -59,7 +59,7 @@ internal sealed class IterativeInverse : ShiftedInverse
 
     private sealed class Solver<T>(IterativeInverse owner) : ILinearOperator<T> where T : unmanaged, INumberBase<T>
     {
-        private readonly IterativeSolver<T> krylov = new(owner.run.Options.Inner, owner.run.Monitor.Cancellation);
+        private readonly IterativeSolver<T> krylov = new(owner.context.Options.Inner, owner.context.Monitor.Cancellation);
         private readonly InverseOperator<T> inverse = new(owner.preconditioner);
 
         public int Order => owner.Order;
@@ -67,7 +67,7 @@ internal sealed class IterativeInverse : ShiftedInverse
         public bool Solve(Span<T> b, Op op)
         {
             inverse.Op = op;
-            int most = owner.run.Options.Inner.MaxSteps;
+            int most = owner.context.Options.Inner.MaxSteps;
             (int steps, double residual, bool converged) = krylov.Solve(this, inverse, b, b, most > 0 ? most : DefaultSteps, owner.Tolerance, owner.norm);
             if (!converged)
                 owner.shortfall = (steps, residual);

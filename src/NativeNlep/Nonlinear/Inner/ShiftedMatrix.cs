@@ -7,7 +7,7 @@ internal sealed class ShiftedMatrix(MatrixFunction function, Workspace workspace
 {
     private readonly SparseRows<double> real = new(workspace);
     private readonly SparseRows<Complex> complex = new(workspace);
-    private readonly bool assembles = function is SplitFunction split && !Array.Exists(split.Matrices, static matrix => matrix.Structure == MatrixStructure.Dense);
+    private readonly bool assembles = function.Split is { } split && !Array.Exists(split.Matrices, static matrix => matrix.Structure == MatrixStructure.Dense);
     private Complex assembled = double.NaN;
     private bool isReal;
 
@@ -45,9 +45,9 @@ internal sealed class ShiftedMatrix(MatrixFunction function, Workspace workspace
 
     private void Assemble()
     {
-        if (function is not SplitFunction split)
+        if (function.Split is not { } split)
         {
-            complex.Assemble(new([((BlackBoxFunction)function).Evaluate(Shift)!], [Complex.One]));
+            complex.Assemble(new([function.Entries(Shift)!], [Complex.One]));
             return;
         }
         using var scratch = Scratch.Open();

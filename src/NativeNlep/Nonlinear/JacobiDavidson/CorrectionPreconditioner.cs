@@ -3,17 +3,17 @@ namespace NativeNlep.Nonlinear;
 /// <summary>The preconditioner K of the correction equation. It is built at the target, and again at a Ritz value where that pays.</summary>
 internal sealed class CorrectionPreconditioner
 {
-    private readonly NonlinearRun run;
+    private readonly SearchContext context;
     private readonly ApproximateInverse? approximate;
     private ShiftedInverse? moved;
     private Complex home;
     private double length;
     private bool hasMoved;
 
-    public CorrectionPreconditioner(NonlinearRun run)
+    public CorrectionPreconditioner(SearchContext context)
     {
-        (this.run, Matrix) = (run, new(run.Function, run.Workspace));
-        approximate = run.IsInexact ? new(run, Matrix) : null;
+        (this.context, Matrix) = (context, new(context.Function, context.Workspace));
+        approximate = context.IsInexact ? new(context, Matrix) : null;
     }
 
     /// <summary>T, at the shift of the equation.</summary>
@@ -31,7 +31,7 @@ internal sealed class CorrectionPreconditioner
     public void Start(Complex target, double reach)
     {
         (home, length) = (target, reach);
-        while (run.Function is SplitFunction split && !Array.TrueForAll(split.Functions, f => Complex.IsFinite(f.Evaluate(home) + f.Derivative(home))))
+        while (context.Function.Split is { } split && !Array.TrueForAll(split.Functions, f => Complex.IsFinite(f.Evaluate(home) + f.Derivative(home))))
         {
             if ((home - target).Magnitude > 0.3 * length)
                 throw new ArithmeticException($"T(z) is not finite at or beside the target {target}: it overflows there.");
@@ -57,7 +57,7 @@ internal sealed class CorrectionPreconditioner
 
         // Factors at the pole are kept beside the others, since each eigenvalue comes back to them.
         hasMoved = (rebuild && shift != Pole) || (hasMoved && IsFactorization);
-        ShiftedInverse inverse = rebuild && shift != Pole ? moved ??= approximate ?? run.NewInverse() : approximate ?? run.SharedInverse(run.Function);
+        ShiftedInverse inverse = rebuild && shift != Pole ? moved ??= approximate ?? context.NewInverse() : approximate ?? context.Inverses.Shared(context.Function);
         if (inverse.Shift != (rebuild ? shift : Pole))
             inverse.Factor(rebuild ? shift : Pole);
         return inverse;

@@ -4,7 +4,7 @@ using NativeNlep.LinearAlgebra;
 namespace NativeNlep.Nonlinear;
 
 /// <summary>Expands the space by corrections: it chooses the shift, the preconditioner, the accuracy and the arithmetic of each equation.</summary>
-internal sealed class DavidsonExpansion<T>(NonlinearRun run, CorrectionPreconditioner preconditioner, LinearConstraints? constraints)
+internal sealed class DavidsonExpansion<T>(SearchContext context, CorrectionPreconditioner preconditioner, LinearConstraints? constraints)
     where T : unmanaged, INumberBase<T>
 {
     // With a factorization, more inner steps than these cost more than a new one.
@@ -13,16 +13,16 @@ internal sealed class DavidsonExpansion<T>(NonlinearRun run, CorrectionPrecondit
     // After so many outer steps for one eigenvalue, an approximate preconditioner is rebuilt, and the inner steps grow by their first number.
     private const int Patience = 12;
 
-    private readonly NonlinearCorrection<double> real = new(run, preconditioner.Matrix, constraints);
-    private readonly NonlinearCorrection<Complex> complex = new(run, preconditioner.Matrix, constraints);
-    private readonly NonlinearJacobiDavidsonOptions options = run.Options.JacobiDavidson;
-    private readonly InnerOptions inner = run.Options.Inner;
+    private readonly NonlinearCorrection<double> real = new(context, preconditioner.Matrix, constraints);
+    private readonly NonlinearCorrection<Complex> complex = new(context, preconditioner.Matrix, constraints);
+    private readonly NonlinearJacobiDavidsonOptions options = context.Options.JacobiDavidson;
+    private readonly InnerOptions inner = context.Options.Inner;
     private bool fellShort;
 
     public required DavidsonSpace<T> Davidson { get; set; }
 
     /// <summary>Whether a correction takes an inner iteration, which gains from knowing the neighbouring Ritz pairs. A black box makes those dear.</summary>
-    public bool Iterates(bool switched) => run.Function is SplitFunction && (!preconditioner.IsFactorization || (switched && !options.RebuildPreconditioner && !FactorsCheaply()));
+    public bool Iterates(bool switched) => context.Function.Split is not null && (!preconditioner.IsFactorization || (switched && !options.RebuildPreconditioner && !FactorsCheaply()));
 
     /// <summary>Adds K⁻¹ T′ v for the newest v, or for a random one, which needs no Ritz value.</summary>
     public void AddInverseIterate(bool fresh)
@@ -36,7 +36,7 @@ internal sealed class DavidsonExpansion<T>(NonlinearRun run, CorrectionPrecondit
                 Davidson.Randomize(start);
             else
                 Vectors.Convert(basis.Column(basis.Columns - 1), start);
-            run.Function.Apply<Complex>(preconditioner.Pole, preconditioner.IsIdentity ? 0 : 1, start, next, op);
+            context.Function.Apply<Complex>(preconditioner.Pole, preconditioner.IsIdentity ? 0 : 1, start, next, op);
             if (fresh || Vectors.Normalize(next) == 0)
                 start.CopyTo(next);
             constraints?.Project(next, Op.Adjoint);
@@ -77,7 +77,7 @@ internal sealed class DavidsonExpansion<T>(NonlinearRun run, CorrectionPrecondit
     }
 
     /// <summary>Whether a factorization costs no more than a few inner steps.</summary>
-    private bool FactorsCheaply() => run.Function is SplitFunction && run.Function.FactorizationCost <= Math.Max(400.0 * run.Function.Order, 1e5);
+    private bool FactorsCheaply() => context.Function.Split is not null && context.Function.FactorizationCost <= Math.Max(400.0 * context.Function.Order, 1e5);
 
     /// <summary>It halves with each step, as Matsuo, Guo and Arbenz advise, but asks for no more than the outer iteration still needs.</summary>
     private double Tolerance(RitzVector right, int step) => inner.Tolerance > 0 ? inner.Tolerance
@@ -91,7 +91,7 @@ internal sealed class DavidsonExpansion<T>(NonlinearRun run, CorrectionPrecondit
 
     private bool Solve(in CorrectionTask task, List<RitzPair> deflated, Span<Complex> correction)
     {
-        bool isReal = !Scalar.IsComplex<T>() && task.Own.IsReal && task.Opposite?.IsReal != false && run.Function.IsRealAt(task.Shift) && run.Function.IsRealAt(task.Inverse.Shift);
+        bool isReal = !Scalar.IsComplex<T>() && task.Own.IsReal && task.Opposite?.IsReal != false && context.Function.IsRealAt(task.Shift) && context.Function.IsRealAt(task.Inverse.Shift);
         return isReal ? real.Solve(task, Davidson.Space, deflated, correction) : complex.Solve(task, Davidson.Space, deflated, correction);
     }
 }

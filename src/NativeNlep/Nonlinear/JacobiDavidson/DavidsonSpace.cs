@@ -7,19 +7,19 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
 {
     private const int DefaultRoom = 24;
 
-    private readonly NonlinearRun run;
+    private readonly SearchContext context;
     private readonly NonlinearJacobiDavidsonOptions options;
     private readonly LinearConstraints? constraints;
     private readonly JacobiDavidsonForm form;
     private readonly int room;
     private double? nearestWanted;
 
-    public DavidsonSpace(NonlinearRun run, LinearConstraints? constraints, JacobiDavidsonForm form, int count)
+    public DavidsonSpace(SearchContext context, LinearConstraints? constraints, JacobiDavidsonForm form, int count)
     {
-        (this.run, this.constraints, this.form, options) = (run, constraints, form, run.Options.JacobiDavidson);
-        Block = Math.Min(options.BlockSize, run.Function.Order);
-        room = Math.Min(run.Function.Order, run.Options.BasisSize > 0 ? Math.Max(run.Options.BasisSize, 3 * Block + 1) : (form == JacobiDavidsonForm.Alternating ? 3 : 2) * (DefaultRoom / 2 + 2 * (Block - 1)));
-        Space = new(run, Math.Min(count, 100) + room + 2 * Block + 2, twoSided: form is JacobiDavidsonForm.Harmonic or JacobiDavidsonForm.TwoSided or JacobiDavidsonForm.Biorthogonal);
+        (this.context, this.constraints, this.form, options) = (context, constraints, form, context.Options.JacobiDavidson);
+        Block = Math.Min(options.BlockSize, context.Function.Order);
+        room = Math.Min(context.Function.Order, context.Options.BasisSize > 0 ? Math.Max(context.Options.BasisSize, 3 * Block + 1) : (form == JacobiDavidsonForm.Alternating ? 3 : 2) * (DefaultRoom / 2 + 2 * (Block - 1)));
+        Space = new(context, Math.Min(count, 100) + room + 2 * Block + 2, twoSided: form is JacobiDavidsonForm.Harmonic or JacobiDavidsonForm.TwoSided or JacobiDavidsonForm.Biorthogonal);
         Selector = new(Space);
     }
 
@@ -41,7 +41,7 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
     public bool IsFull => Space.Size >= Space.Order - (constraints?.Count ?? 0);
 
     /// <summary>A space that may become the whole one is left to do so.</summary>
-    public bool IsCrowded => Space.Size + Block > Space.Locked.Count + room && Space.Order > Space.Locked.Count + room + (run.Options.BasisSize > 0 ? 0 : room);
+    public bool IsCrowded => Space.Size + Block > Space.Locked.Count + room && Space.Order > Space.Locked.Count + room + (context.Options.BasisSize > 0 ? 0 : room);
 
     public static List<RitzPair> Without(List<RitzPair> pairs, List<RitzPair> others, Complex target) => RitzSelector.Unclaimed(pairs, others, z => 1e-6 * (z.Magnitude + (z - target).Magnitude));
 
@@ -73,7 +73,7 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
 
     public void Randomize(Span<Complex> x)
     {
-        run.Random.Fill<Complex>(x);
+        context.Random.Fill<Complex>(x);
         for (int i = 0; !Scalar.IsComplex<T>() && i < x.Length; i++)
             x[i] = x[i].Real;
     }
@@ -122,7 +122,7 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
     /// <summary>Whether a value with this uncertainty may be an excluded one, or is a pole.</summary>
     public bool IsExcluded(Complex value, Complex target, double uncertainty) =>
         options.Excluded.Any(excluded => (value - excluded).Magnitude <= uncertainty + Slack + Radius(excluded, target))
-        || (run.Function is SplitFunction && StoppingTest.IsAtPole(run.Function, value, value.Magnitude + (value - target).Magnitude));
+        || (context.Function.Split is not null && StoppingTest.IsAtPole(context.Function, value, value.Magnitude + (value - target).Magnitude));
 
     /// <summary>Notes how far from the target the wanted eigenvalues begin, which gives a radius to an excluded value at the target itself.</summary>
     public void Observe(RitzVector right, Complex target)
@@ -190,7 +190,7 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
             if (Vectors.Largest<T>(v) == 0 || ((constraints is not null || form == JacobiDavidsonForm.Harmonic) && !(Clean(Space.Basis, v) > 1e-14)))
                 continue;
             if (form == JacobiDavidsonForm.Harmonic)
-                run.Function.Apply<T>(Centre, 0, v, w);
+                context.Function.Apply<T>(Centre, 0, v, w);
             else if (Space.IsTwoSided)
                 Vectors.Convert<Complex, T>(left.IsEmpty ? right : left, w);
             if (Space.IsTwoSided && !(Vectors.Normalize(w) is > 0 and < double.MaxValue))

@@ -1,3 +1,4 @@
+using NativeNlep.Approximation;
 using NativeNlep.LinearAlgebra;
 
 namespace NativeNlep.Nonlinear;
@@ -7,7 +8,7 @@ namespace NativeNlep.Nonlinear;
 /// with the forms of Hochstenbach and Sleijpen, "Two-sided and alternating Jacobi-Davidson". Converged vectors stay in the space.
 /// Once there are enough, it looks for a nearer eigenvalue from a fresh start, and goes on if there is one.
 /// </summary>
-internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPreconditioner preconditioner, LinearConstraints? constraints) : ILocalMethod
+internal sealed class JacobiDavidsonMethod<T>(SearchContext context, CorrectionPreconditioner preconditioner, LinearConstraints? constraints) : ILocalMethod
     where T : unmanaged, INumberBase<T>
 {
     // A fresh start takes so many steps of inverse iteration, and gives up after so many more without any Ritz value.
@@ -19,9 +20,9 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
     // The inner iteration leaves aside so many unconverged Ritz vectors.
     private const int DeflatedNeighbours = 4;
 
-    private readonly NonlinearJacobiDavidsonOptions options = run.Options.JacobiDavidson;
-    private readonly RitzVector right = new(run, constraints, Op.None);
-    private readonly RitzVector? left = run.Options.JacobiDavidson.Form >= JacobiDavidsonForm.TwoSided ? new(run, constraints, Op.Adjoint) : null;
+    private readonly NonlinearJacobiDavidsonOptions options = context.Options.JacobiDavidson;
+    private readonly RitzVector right = new(context, constraints, Op.None);
+    private readonly RitzVector? left = context.Options.JacobiDavidson.Form >= JacobiDavidsonForm.TwoSided ? new(context, constraints, Op.Adjoint) : null;
     private DavidsonSpace<T> space = null!;
     private DavidsonExpansion<T> expansion = null!;
 
@@ -40,7 +41,9 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
         Probe,
     }
 
-    public StopReason Find(Complex target, int count, List<Eigenpair> found)
+    public Eigenpair? LastIterate { get; private set; }
+
+    public StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? hole = null)
     {
         if (space is null)
             Begin(count);
@@ -54,7 +57,7 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
             RitzPair? inside = before < count || radius == 0 ? null : space.Inside(target, radius);
             Goal goal = before < count ? Goal.Converge : inside is null ? Goal.Probe : Goal.Settle;
             if (goal == Goal.Probe && (probed || radius == 0 || space.IsFull))
-                return run.Monitor.IsCancelled ? StopReason.Cancelled : StopReason.Converged;
+                return context.Monitor.IsCancelled ? StopReason.Cancelled : StopReason.Converged;
             if (goal == Goal.Probe)
                 StartAfresh();
             if (Iterate(goal, goal == Goal.Converge ? Conjugate() : inside, target, radius, count, found) is { } stop)
@@ -69,7 +72,7 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
     {
         // A shift that moves early would draw a probe away from the target.
         NonlinearJacobiDavidsonOptions shifts = goal == Goal.Probe && options.Shift != CorrectionShift.Fixed ? options with { Shift = CorrectionShift.Switched, SwitchAfter = 0 } : options;
-        var history = new RitzHistory(run, shifts, target);
+        var history = new RitzHistory(context, shifts, target);
         RitzPair? previous = null;
         for (int blind = 0; ;)
         {
@@ -89,7 +92,7 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
             }
             else
             {
-                run.Monitor.Residual = right.BackwardError;
+                context.Monitor.Residual = right.BackwardError;
 
                 // Newton's method cannot follow the second copy of a defective eigenvalue, which the count has shown.
                 if (history.HasConverged(right, left, continues) || (given && history.IsWithinTolerance && space.Selector.Follow(pair, target) is null))
@@ -103,13 +106,13 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
                 preconditioner.Avoid(space.Space.Locked, Math.Max((pair.Value - target).Magnitude, 1e4 * right.Margin));
                 Expand(pairs, history);
             }
-            if (run.Monitor.EndIteration(++iterations, found.Count, count) is { } stop)
+            if (context.Monitor.EndIteration(++iterations, found.Count, count) is { } stop)
                 return Abandon(pair, stop);
             strays += history.IsStray ? 1 : 0;
             if (options.Form == JacobiDavidsonForm.Auto && !space.IsHarmonic && strays >= MostStrays)
             {
                 TurnHarmonic(count);
-                (pair, previous, history) = (null, null, new(run, shifts, target));
+                (pair, previous, history) = (null, null, new(context, shifts, target));
             }
         }
     }
@@ -133,18 +136,18 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
 
     private void Begin(int count)
     {
-        space = new(run, constraints, options.Form, count) { Centre = preconditioner.Pole };
-        expansion = new(run, preconditioner, constraints) { Davidson = space };
-        foreach (Eigenpair start in run.Start)
+        space = new(context, constraints, options.Form, count) { Centre = preconditioner.Pole };
+        expansion = new(context, preconditioner, constraints) { Davidson = space };
+        foreach (Eigenpair start in context.Start)
             space.Expand(start.Vector.ToArray(), start.LeftVector.ToArray());
-        if (run.Start.Count == 0)
+        if (context.Start.Count == 0)
             StartAfresh();
     }
 
     /// <summary>Where the spectrum surrounds the target, stray Ritz values near it can lead the standard form astray for ever.</summary>
     private void TurnHarmonic(int count)
     {
-        var harmonic = new DavidsonSpace<T>(run, constraints, JacobiDavidsonForm.Harmonic, count) { Centre = preconditioner.Pole };
+        var harmonic = new DavidsonSpace<T>(context, constraints, JacobiDavidsonForm.Harmonic, count) { Centre = preconditioner.Pole };
         harmonic.Inherit(space);
         expansion.Davidson = space = harmonic;
         StartAfresh();
@@ -196,7 +199,7 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
         if (space.IsExcluded(pair.Value, target, uncertainty))
         {
             space.Slack = Math.Max(space.Slack, uncertainty);
-            return run.Monitor.EndIteration(++iterations, found.Count, count);
+            return context.Monitor.EndIteration(++iterations, found.Count, count);
         }
         (iterations, strays) = (0, 0);
         found.Add(new(pair.Value, right.Standardized(), right.BackwardError)
@@ -204,8 +207,8 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
             LeftVector = left?.Standardized(),
             ConditionNumber = left is null ? null : 1 / Vectors.Dot<Complex>(left.Vector, right.Slope).Magnitude,
         });
-        run.Monitor.Tell(found.Count, count);
-        return run.Monitor.IsCancelled ? StopReason.Cancelled : null;
+        context.Monitor.Tell(found.Count, count);
+        return context.Monitor.IsCancelled ? StopReason.Cancelled : null;
     }
 
     private StopReason Abandon(RitzPair? pair, StopReason reason)
@@ -214,7 +217,7 @@ internal sealed class JacobiDavidsonMethod<T>(NonlinearRun run, CorrectionPrecon
             return reason;
         space.Space.Lift(pair.Coordinates, right.Vector);
         right.Measure(pair.Value);
-        run.LastIterate = new(pair.Value, right.Standardized(), right.BackwardError);
+        LastIterate = new(pair.Value, right.Standardized(), right.BackwardError);
         return reason;
     }
 }

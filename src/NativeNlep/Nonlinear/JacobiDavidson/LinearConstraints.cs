@@ -24,10 +24,10 @@ internal sealed class LinearConstraints
     public bool IsReal => real is not null;
 
     /// <summary>Null if there are none.</summary>
-    public static LinearConstraints? Of(NonlinearRun run)
+    public static LinearConstraints? Of(SearchContext context)
     {
-        (Matrix? c, int n) = (run.Options.JacobiDavidson.Constraints, run.Function.Order);
-        Matrix? y = run.Options.JacobiDavidson.ConstraintDirections ?? c;
+        (Matrix? c, int n) = (context.Options.JacobiDavidson.Constraints, context.Function.Order);
+        Matrix? y = context.Options.JacobiDavidson.ConstraintDirections ?? c;
         if (c is null)
             return y is null ? null : throw new ArgumentException("The directions of the constraints are given, but no constraints.");
         if (c.Rows != n || c.Columns >= n)
@@ -36,7 +36,7 @@ internal sealed class LinearConstraints
             throw new ArgumentException($"The directions of the constraints are {y.Rows} x {y.Columns}, but must be {n} x {c.Columns}.");
         c.RequireFinite("The matrix of the constraints");
         y.RequireFinite("The matrix of the constraints' directions");
-        return c.Columns == 0 ? null : new(c, y, run.Workspace);
+        return c.Columns == 0 ? null : new(c, y, context.Workspace);
     }
 
     /// <summary>x ← Π x, for a vector, or x ← Πᴴ x, for a residual.</summary>

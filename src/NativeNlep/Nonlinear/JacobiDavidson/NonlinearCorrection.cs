@@ -19,13 +19,13 @@ internal readonly record struct CorrectionTask(RitzVector Own, RitzVector? Oppos
 /// and the inner iteration need not resolve again the eigenvalues near σ that the space holds.
 /// </summary>
 /// <typeparam name="T">May be <see cref="double"/> where the equation is real.</typeparam>
-internal sealed class NonlinearCorrection<T>(NonlinearRun run, ShiftedMatrix matrix, LinearConstraints? constraints) : ILinearOperator<T> where T : unmanaged, INumberBase<T>
+internal sealed class NonlinearCorrection<T>(SearchContext context, ShiftedMatrix matrix, LinearConstraints? constraints) : ILinearOperator<T> where T : unmanaged, INumberBase<T>
 {
-    private readonly ProjectedPreconditioner<T> preconditioner = new(run.Workspace), projector = new(run.Workspace);
-    private readonly IterativeSolver<T> krylov = new(run.Options.Inner, run.Monitor.Cancellation);
-    private readonly ConstrainedInverse inverse = new(run.Function.Order, constraints);
+    private readonly ProjectedPreconditioner<T> preconditioner = new(context.Workspace), projector = new(context.Workspace);
+    private readonly IterativeSolver<T> krylov = new(context.Options.Inner, context.Monitor.Cancellation);
+    private readonly ConstrainedInverse inverse = new(context.Function.Order, constraints);
 
-    public int Order => run.Function.Order;
+    public int Order => context.Function.Order;
 
     /// <summary>Writes t, up to its sign, and returns whether it met the tolerance.</summary>
     /// <param name="task">The equation.</param>
@@ -36,7 +36,7 @@ internal sealed class NonlinearCorrection<T>(NonlinearRun run, ShiftedMatrix mat
     {
         using var scratch = Scratch.Open();
         Span<T> p = scratch.Vector<T>(Order), c = scratch.Vector<T>(Order), r = scratch.Vector<T>(Order), t = scratch.Vector<T>(Order);
-        bool hermitian = run.Options.Inner.Solver == InnerSolver.Minres;
+        bool hermitian = context.Options.Inner.Solver == InnerSolver.Minres;
         (inverse.Plain, inverse.Op, matrix.Shift) = (task.Inverse, task.Own.Op, task.Shift);
         Vectors.Convert<Complex, T>(task.Own.Residual, r);
         Vectors.Convert<Complex, T>(Direction(task.Own), p);
@@ -68,7 +68,7 @@ internal sealed class NonlinearCorrection<T>(NonlinearRun run, ShiftedMatrix mat
         projector.Project(y);
     }
 
-    private Span<Complex> Direction(RitzVector side) => run.Options.JacobiDavidson.DerivativeFree || Vectors.Largest<Complex>(side.Slope) == 0 ? side.Vector : side.Slope;
+    private Span<Complex> Direction(RitzVector side) => context.Options.JacobiDavidson.DerivativeFree || Vectors.Largest<Complex>(side.Slope) == 0 ? side.Vector : side.Slope;
 
     private void Multiply(ReadOnlySpan<T> x, Span<T> y)
     {
@@ -91,7 +91,7 @@ internal sealed class NonlinearCorrection<T>(NonlinearRun run, ShiftedMatrix mat
         Vectors.Convert<Complex, T>((task.Opposite ?? task.Own).Vector, tests.Column(0));
 
         // The solution is the same for any w, and a very oblique projector would only magnify errors.
-        if (Scalar.Abs(Vectors.Dot<T>(tests.Column(0), p)) < 1e-4 && run.Options.Inner.Solver != InnerSolver.Minres)
+        if (Scalar.Abs(Vectors.Dot<T>(tests.Column(0), p)) < 1e-4 && context.Options.Inner.Solver != InnerSolver.Minres)
             p.CopyTo(tests.Column(0));
         return projector.Prepare(null, images, tests);
     }

@@ -1,7 +1,7 @@
 namespace NativeNlep.Nonlinear;
 
 /// <summary>Follows the Ritz value that is being worked on, and says when to switch the shift to it and when it has converged.</summary>
-internal sealed class RitzHistory(NonlinearRun run, NonlinearJacobiDavidsonOptions options, Complex target)
+internal sealed class RitzHistory(SearchContext context, NonlinearJacobiDavidsonOptions options, Complex target)
 {
     // A value has settled once it is known to this share of its distance from the target.
     private const double Settled = 1e-3;
@@ -48,11 +48,11 @@ internal sealed class RitzHistory(NonlinearRun run, NonlinearJacobiDavidsonOptio
 
         // A value also stands still when the inner iteration stagnates, which only the residual shows.
         double error = Math.Max(changes.Last, distance == 0 ? 0 : distance * distance / Math.Max(value.Magnitude, 1e-3 * length));
-        IsWithinTolerance = residual <= Math.Max(run.Options.Tolerance, 100 * StoppingTest.Rounding);
+        IsWithinTolerance = residual <= Math.Max(context.Options.Tolerance, 100 * StoppingTest.Rounding);
         if (!continues || !IsWithinTolerance)
             return isTesting = false;
         if (!isTesting)
-            (test, isTesting) = (new(run, length), true);
+            (test, isTesting) = (new(context, length), true);
         return test.IsMet(value, residual, error);
     }
 

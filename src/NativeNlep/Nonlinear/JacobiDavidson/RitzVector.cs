@@ -3,12 +3,12 @@ using NativeNlep.LinearAlgebra;
 namespace NativeNlep.Nonlinear;
 
 /// <summary>A right or left Ritz vector at full length, with its residual.</summary>
-/// <param name="run">The solve.</param>
+/// <param name="context">What the search works with.</param>
 /// <param name="constraints">Null if there are none.</param>
 /// <param name="op">None for a right vector, and the adjoint for a left one.</param>
-internal sealed class RitzVector(NonlinearRun run, LinearConstraints? constraints, Op op)
+internal sealed class RitzVector(SearchContext context, LinearConstraints? constraints, Op op)
 {
-    private readonly NativeMatrix<Complex> columns = run.Workspace.Matrix<Complex>();
+    private readonly NativeMatrix<Complex> columns = context.Workspace.Matrix<Complex>();
 
     public Op Op => op;
 
@@ -16,7 +16,7 @@ internal sealed class RitzVector(NonlinearRun run, LinearConstraints? constraint
     public Complex Value { get; private set; }
 
     /// <summary>u, of norm 1.</summary>
-    public Span<Complex> Vector => columns.Reshape(run.Function.Order, 3).Column(0);
+    public Span<Complex> Vector => columns.Reshape(context.Function.Order, 3).Column(0);
 
     /// <summary>r = op(T(θ)) u.</summary>
     public Span<Complex> Residual => columns.View.Column(1);
@@ -42,19 +42,19 @@ internal sealed class RitzVector(NonlinearRun run, LinearConstraints? constraint
     {
         Value = value;
         Vectors.Normalize(Vector);
-        run.Function.Apply<Complex>(value, 0, Vector, Residual, op);
-        run.Function.Apply<Complex>(value, 1, Vector, Slope, op);
+        context.Function.Apply<Complex>(value, 0, Vector, Residual, op);
+        context.Function.Apply<Complex>(value, 1, Vector, Slope, op);
         constraints?.Project(Residual, Op.Adjoint);
         constraints?.Project(Slope, Op.Adjoint);
-        (double residual, double slope, double norm) = (Vectors.Norm<Complex>(Residual), Vectors.Norm<Complex>(Slope), run.Function.Norm(value));
+        (double residual, double slope, double norm) = (Vectors.Norm<Complex>(Residual), Vectors.Norm<Complex>(Slope), context.Function.Norm(value));
         BackwardError = residual == 0 ? 0 : double.MinNumber(residual / norm, double.PositiveInfinity);
         Distance = BackwardError <= StoppingTest.Rounding ? 0 : double.MinNumber((residual - StoppingTest.Rounding * norm) / slope, double.PositiveInfinity);
         Noise = double.MinNumber(Scalar.Epsilon * norm / slope, 1e-6 * (1 + value.Magnitude));
     }
 
     /// <summary>Whether the value is only what rounding has made of an infinite one: T is far larger there than at the target, and twice as far is as good.</summary>
-    public bool IsInfinite(Complex target) => BackwardError <= Math.Max(run.Options.Tolerance, 100 * StoppingTest.Rounding) && run.Function.Norm(Value) > 1e4 * run.Function.Norm(target)
-        && run.Function.Residual(2 * Value - target, Vector) <= Math.Max(2 * BackwardError, 100 * StoppingTest.Rounding);
+    public bool IsInfinite(Complex target) => BackwardError <= Math.Max(context.Options.Tolerance, 100 * StoppingTest.Rounding) && context.Function.Norm(Value) > 1e4 * context.Function.Norm(target)
+        && context.Function.Residual(2 * Value - target, Vector) <= Math.Max(2 * BackwardError, 100 * StoppingTest.Rounding);
 
     /// <summary>A copy as a result gives it.</summary>
     public Complex[] Standardized()

@@ -90,8 +90,8 @@ internal sealed partial class DeflatedFunction
     /// <summary>The radius of a circle over which the mean of T is T(z).</summary>
     private double SmoothRadius(Complex z)
     {
-        double radius = 1e-3 * Math.Min(Length, (function as BlackBoxFunction)?.Length ?? Length);
-        foreach (Approximation.ScalarFunction f in (function as SplitFunction)?.Functions ?? [])
+        double radius = 1e-3 * Math.Min(Length, function.FocusLength ?? Length);
+        foreach (Approximation.ScalarFunction f in function.Split?.Functions ?? [])
         {
             for (int tries = 0; tries < 12; tries++, radius /= 4)
             {

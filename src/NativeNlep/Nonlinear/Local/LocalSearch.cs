@@ -1,143 +1,110 @@
 using NativeNlep.Approximation;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
 /// <summary>A Newton or projection method, which finds a few eigenvalues near a point.</summary>
 internal interface ILocalMethod
 {
-    /// <summary>
-    /// Adds pairs, as near the target as it can and none twice, until the list has at least so many. It may be called again with
-    /// the same list for more. Each pair has been accepted on the true T.
-    /// </summary>
-    StopReason Find(Complex target, int count, List<Eigenpair> found);
+    /// <summary>Where it was when it gave up, if it did.</summary>
+    Eigenpair? LastIterate => null;
 
     /// <summary>
-    /// Where no count can be had: looks from fresh starts for all eigenvalues in the region, or without one for any that are nearer than those
-    /// that <see cref="Find"/> gave. Null if the method leaves that to <see cref="Find"/>.
+    /// Adds pairs, as near the target as it can and none twice, until the list has at least so many. It may be called
+    /// again with the same list for more.
+    /// </summary>
+    /// <param name="target">The target.</param>
+    /// <param name="count">The length that the list is to reach.</param>
+    /// <param name="found">Its pairs so far.</param>
+    /// <param name="hole">The region in which a count has shown eigenvalues that it has yet to find, and their number.</param>
+    StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? hole = null);
+
+    /// <summary>
+    /// Where no count can be had: looks from fresh starts for all eigenvalues in the region, or without one for any that
+    /// are nearer than those that <see cref="Find"/> gave. Null if the method leaves that to <see cref="Find"/>.
     /// </summary>
     StopReason? LookBeyond(Complex target, Region? region, List<Eigenpair> found) => null;
 }
 
-/// <summary>Runs a local method, and has it go on while a count shows that it has skipped eigenvalues.</summary>
-internal static class LocalSearch
+/// <summary>Offers what a local method finds. The method keeps its own pairs, which it has deflated or locked.</summary>
+internal class LocalSearch(SearchContext context, ILocalMethod method) : ISearch
 {
-    private const int MostReturns = 10, LeastBatch = 8;
+    private const int LeastBatch = 8;
 
-    public static SolveResult<Eigenpair> Nearest(NonlinearRun run, ILocalMethod method, int count, Complex target)
+    // Without a count, a region is taken to be exhausted once so many values have come from outside the disk around it.
+    private const int FromOutside = 2;
+
+    private int offered, returns;
+
+    public Eigenpair? LastIterate => method.LastIterate;
+
+    protected ILocalMethod Method => method;
+
+    protected List<Eigenpair> Found { get; } = [];
+
+    /// <summary>For a region it waits to be told how many there are.</summary>
+    public virtual StopReason Offer(in Request request, EigenvalueSet set)
     {
-        var found = new List<Eigenpair>();
-        try
-        {
-            return Nearest(run, PrincipalBranch.Guard(run, method), count, target, found);
-        }
-        catch (Interrupted)
-        {
-            return run.Result(Nearest(found, count, target), StopReason.Cancelled, complete: false);
-        }
+        (Complex target, int count) = (request.Target, request.Count);
+        return count == 0 || context.Monitor.IsCancelled ? StopReason.Converged : Passing(set, () => method.Find(target, count, Found))!.Value;
     }
 
-    private static Eigenpair[] Nearest(List<Eigenpair> found, int count, Complex target) => [.. found.OrderBy(pair => (pair.Value - target).Magnitude).Take(count)];
-
-    private static SolveResult<Eigenpair> Nearest(NonlinearRun run, ILocalMethod method, int count, Complex target, List<Eigenpair> found)
+    public virtual StopReason? OfferMore(in Request request, Shortfall shortfall, EigenvalueSet set)
     {
-        var counter = new CountAcrossCuts(run);
-        Eigenpair[] Nearest() => LocalSearch.Nearest(found, count, target);
-        StopReason status = run.Monitor.IsCancelled ? StopReason.Cancelled : method.Find(target, count, found);
-        run.Monitor.Tell(found.Count, count);
-        bool looked = false;
-        for (int returns = 0; found.Count >= count && status != StopReason.Cancelled; returns++)
-        {
-            double radius = 1.001 * (Nearest()[^1].Value - target).Magnitude + 1e-6 * Math.Max(target.Magnitude, 1e-3);
+        // A stray far value can make the disk hold many more than are wanted. The first few of them shrink it.
+        int batch = request.Count == 0
+            ? shortfall.Missing
+            : (int)Math.Min(shortfall.Missing, Math.Max(request.Count, LeastBatch) * Math.Pow(2, returns++));
+        Complex target = request.Target;
+        return Passing(set, () => method.Find(target, Found.Count + batch, Found, shortfall.Region is { } hole ? (hole, batch) : null));
+    }
 
-            // A value from far away can make the disk so large that T overflows on its edge.
-            bool overflows = NearestSearch.Overflows(run.Function, target, radius);
-            if (overflows && returns == 0 && method.LookBeyond(target, null, found) is not null)
-                continue;
-            int? missing = overflows || !EigenvalueCount.IsWanted(run, Region.Disk(target, radius)) ? null : counter.Missing(Region.Disk(target, radius), found);
-            if (missing is null && (looked || status != StopReason.Converged))
-                break;
-            if (missing is null)
+    public virtual StopReason? LookAround(in Request request, EigenvalueSet set)
+    {
+        (Complex target, Region? region) = (request.Target, request.Region);
+        return Passing(set, () => method.LookBeyond(target, region, Found) ?? (region is null ? null : Exhaust(region)));
+    }
+
+    /// <summary>Replaces the pairs with the eigenvalues that are known.</summary>
+    protected void Restart(EigenvalueSet set)
+    {
+        Found.Clear();
+        for (int i = 0; i < set.Count; i++)
+            Found.Add(context.Function.Pair(set.Value(i), set.Right(i)));
+        offered = Found.Count;
+    }
+
+    /// <summary>Offers what a search adds to the pairs, also if it is interrupted.</summary>
+    protected StopReason? Passing(EigenvalueSet set, Func<StopReason?> search)
+    {
+        try
+        {
+            return search();
+        }
+        finally
+        {
+            foreach (Eigenpair pair in Found.Skip(offered))
             {
-                // The look may cost so much that a count becomes cheap beside it.
-                (status, looked) = (method.LookBeyond(target, null, found) ?? status, true);
-                continue;
+                int index = set.Add(pair.Value, pair.Vector.Span);
+                set[index].HasLeft = set.KeepsLeft && !pair.LeftVector.IsEmpty;
+                if (set[index].HasLeft)
+                    pair.LeftVector.Span.CopyTo(set.Left(index));
             }
-            if (missing == 0)
-                return run.Result(Nearest(), run.Monitor.IsCancelled ? StopReason.Cancelled : StopReason.Converged, complete: true);
-
-            // Where inertia did not give the count, what safeguarded iteration lacks is not real, and it would look in vain.
-            bool unreachable = run.Method == NonlinearMethod.Safeguarded && InertiaCount.Over(run, Region.Disk(target, radius)) is null;
-            if (missing < 0 || returns >= MostReturns || status != StopReason.Converged || unreachable)
-                return run.Result(Nearest(), StopReason.Incomplete, complete: false);
-
-            // A stray far value can make the disk hold many more than are wanted. The first few of them shrink it.
-            int batch = (int)Math.Min(missing.Value, Math.Max(count, LeastBatch) * Math.Pow(2, returns));
-            run.Hole = (Region.Disk(target, radius), batch);
-            status = method.Find(target, found.Count + batch, found);
+            offered = Found.Count;
         }
-        status = status == StopReason.TooFewEigenvalues && HasMore(run, counter, target, found) ? StopReason.Incomplete : status;
-        return run.Result(Nearest(), run.Monitor.IsCancelled ? StopReason.Cancelled : status, complete: false);
     }
 
-    /// <summary>That an iteration runs dry does not show that nothing is left. Where counts are cheap, a few wide ones may show the opposite.</summary>
-    private static bool HasMore(NonlinearRun run, CountAcrossCuts counter, Complex target, List<Eigenpair> found)
+    private StopReason Exhaust(Region region)
     {
-        if (run.IsInexact || run.Options.JacobiDavidson.LeavesSomeOut || !EigenvalueCount.IsCheap(run.Function))
-            return false;
-        double scale = found.Select(pair => (pair.Value - target).Magnitude).Append(run.Function.Resolution(target) / Scalar.Epsilon).Max();
-        int? Missing(double radius) => NearestSearch.Overflows(run.Function, target, radius) ? null : counter.Missing(Region.Disk(target, radius), found);
-
-        // Where T grows faster than a power its eigenvalues mostly have no end, so the lack of a count does not excuse the claim.
-        return scale > 0 && (Missing(1.3 * scale) > 0 || (Missing(37 * scale) is int far ? far > 0
-            : found.Count > 0 && GrowsFast(37 * scale)));
-
-        bool GrowsFast(double radius) => run.Function.Overflows(target - radius) || run.Function.Overflows(target + radius)
-            || (run.Function is SplitFunction split && NearestSearch.Swings(split, target, radius));
-    }
-
-    /// <summary>A value on the edge may have been computed just outside it.</summary>
-    public static bool Holds(Region region, Eigenpair pair) => region.Distance(pair.Value) <= 1e-9 * region.Radius + 1e-13 * pair.Value.Magnitude;
-
-    /// <summary>Without a count, the search ends once two values have come from outside the disk around the region, or there are no more.</summary>
-    public static SolveResult<Eigenpair> InRegion(NonlinearRun run, ILocalMethod method, Region region)
-    {
-        var found = new List<Eigenpair>();
-        (StopReason Status, bool Complete) outcome;
-        try
+        while (Found.Count(pair => (pair.Value - region.Centre).Magnitude > region.Radius) < FromOutside)
         {
-            outcome = Fill(run, PrincipalBranch.Guard(run, method), region, found);
-        }
-        catch (Interrupted)
-        {
-            outcome = (StopReason.Cancelled, false);
-        }
-        return run.Result(found.Where(pair => Holds(region, pair)).OrderBy(pair => pair.Value.Real).ThenBy(pair => pair.Value.Imaginary), outcome.Status, outcome.Complete);
-    }
+            StopReason status = context.Monitor.IsCancelled ? StopReason.Cancelled : method.Find(region.Centre, Found.Count + 1, Found);
+            context.Monitor.Tell(Found.Count, Found.Count);
 
-    private static (StopReason Status, bool Complete) Fill(NonlinearRun run, ILocalMethod method, Region region, List<Eigenpair> found)
-    {
-        var counter = new CountAcrossCuts(run);
-        bool counts = EigenvalueCount.IsWanted(run), exhausted = false;
-        int Outside() => found.Count(pair => (pair.Value - region.Centre).Magnitude > region.Radius);
-        StopReason status = StopReason.Converged;
-        int? missingBefore = null;
-        while (true)
-        {
-            int? missing = counts ? counter.Missing(region, found) : null;
-            counts = missing is not null;
-            status = run.Monitor.IsCancelled ? StopReason.Cancelled : missing == 0 ? StopReason.Converged : missing < 0 || (Outside() > 2 + MostReturns && missing >= missingBefore) ? StopReason.Incomplete : status;
-            missingBefore = missing;
-            StopReason? looked = counts || status != StopReason.Converged ? null : method.LookBeyond(region.Centre, region, found);
-            status = looked ?? status;
-            if (missing == 0 || status != StopReason.Converged || looked is not null || (!counts && (exhausted || Outside() >= 2)))
-                return (status, missing == 0);
-            run.Hole = missing is null ? null : (region, missing.Value);
-            status = method.Find(region.Centre, found.Count + (missing ?? 1), found);
-            run.Monitor.Tell(found.Count, found.Count);
-
-            // A problem with no further eigenvalue has none in the region either, unless a count says otherwise.
-            exhausted = status == StopReason.TooFewEigenvalues;
-            status = !exhausted ? status : counts ? StopReason.Incomplete : StopReason.Converged;
+            // A problem with no further eigenvalue has none in the region either.
+            if (status != StopReason.Converged)
+                return status == StopReason.TooFewEigenvalues ? StopReason.Converged : status;
         }
+        return StopReason.Converged;
     }
 }

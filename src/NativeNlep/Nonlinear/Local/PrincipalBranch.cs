@@ -12,8 +12,10 @@ internal sealed class PrincipalBranch(SplitFunction function, ILocalMethod metho
     private readonly List<Eigenpair> all = [];
     private int fictitious;
 
-    public static ILocalMethod Guard(NonlinearRun run, ILocalMethod method) =>
-        run.Function is SplitFunction split && Array.Exists(split.Functions, Formula.HasCuts) ? new PrincipalBranch(split, method) : method;
+    public Eigenpair? LastIterate => method.LastIterate;
+
+    public static ILocalMethod Guard(SearchContext context, ILocalMethod method) =>
+        context.Function.Split is { HasCuts: true } split ? new PrincipalBranch(split, method) : method;
 
     /// <summary>The point of a cut if z lies within the noise of one on its other side; else z.</summary>
     public static Complex OntoCut(SplitFunction function, Complex z, double noise)
@@ -26,12 +28,12 @@ internal sealed class PrincipalBranch(SplitFunction function, ILocalMethod metho
             > 10 * (f.Evaluate(2 * beside - on) - f.Evaluate(beside)).Magnitude + 1e-10 * f.Size(beside);
     }
 
-    public StopReason Find(Complex target, int count, List<Eigenpair> found)
+    public StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? hole = null)
     {
         while (true)
         {
             int before = fictitious;
-            StopReason status = Sifted(() => method.Find(target, count + fictitious, all), found);
+            StopReason status = Sifted(() => method.Find(target, count + fictitious, all, hole), found);
             if (status != StopReason.Converged || fictitious == before)
                 return status;
         }

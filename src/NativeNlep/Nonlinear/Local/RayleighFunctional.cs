@@ -14,7 +14,7 @@ internal static class RayleighFunctional
     public static Complex? Find<T>(MatrixFunction function, ReadOnlySpan<T> y, ReadOnlySpan<T> x, Complex start) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Scratch.Open();
-        if ((function is DeflatedFunction { Count: 0 } whole ? whole.Original : function) is SplitFunction split)
+        if ((function is DeflatedFunction { Count: 0 } whole ? whole.Original : function).Split is { } split)
         {
             Span<T> image = scratch.Vector<T>(x.Length);
             Span<Complex> weights = scratch.Vector<Complex>(split.Matrices.Length);
@@ -90,7 +90,7 @@ internal static class RayleighFunctional
             (Complex value, Complex slope) = (0, 0);
             for (int i = 0; i < y.Length; i++)
             {
-                ((SplitFunction)function).Functions[i].Taylor(z, work);
+                function.Split!.Functions[i].Taylor(z, work);
                 (value, slope) = (value + y[i] * work[0], slope + y[i] * work[1]);
             }
             return (value, slope);

@@ -6,13 +6,13 @@ namespace NativeNlep.Nonlinear;
 /// Newton's method for an invariant pair, 𝕋(X, S) = Σ Aᵢ X fᵢ(S) = 0 (Kressner, "A block Newton method for nonlinear eigenvalue problems").
 /// Between steps S is triangular and the pair is normalized. Its leading columns may be locked: they have converged, and get no correction.
 /// </summary>
-internal sealed class BlockNewton(NonlinearRun run)
+internal sealed class BlockNewton(SearchContext context)
 {
     private const int StartUpSteps = 3;
     private const double ShortestStep = 0.125;
 
-    private readonly SplitFunction function = run.RequireSplit();
-    private readonly NativeMatrix<Complex> x = run.Workspace.Matrix<Complex>(), s = run.Workspace.Matrix<Complex>(), residual = run.Workspace.Matrix<Complex>();
+    private readonly SplitFunction function = context.RequireSplit();
+    private readonly NativeMatrix<Complex> x = context.Workspace.Matrix<Complex>(), s = context.Workspace.Matrix<Complex>(), residual = context.Workspace.Matrix<Complex>();
     private readonly PairNormalization normalization = new();
     private readonly List<Complex> before = [];
     private PairCorrection? correction;
@@ -35,10 +35,10 @@ internal sealed class BlockNewton(NonlinearRun run)
         x.Assign(startX);
         s.Assign(startS);
         (locked, length, residualNorm) = (lockedColumns, scale, double.NaN);
-        correction ??= new(run, function, normalization);
+        correction ??= new(context, function, normalization);
         before.Clear();
         if (!hasVectors)
-            run.Random.Fill(X[.., locked..]);
+            context.Random.Fill(X[.., locked..]);
         for (int step = 0; step < (hasVectors ? 1 : StartUpSteps); step++)
         {
             if (!hasVectors && !correction.SolveInPlace(X[.., locked..], S[locked.., locked..], length))
@@ -113,11 +113,11 @@ internal sealed class BlockNewton(NonlinearRun run)
     {
         if (before.Count == 0 || !double.IsFinite(residualNorm))
             return false;
-        bool[] still = [.. Enumerable.Range(locked, Size - locked).Select(j => Moved(j) <= run.Options.Tolerance * Math.Max(S[j, j].Magnitude, 1e-3 * length))];
+        bool[] still = [.. Enumerable.Range(locked, Size - locked).Select(j => Moved(j) <= context.Options.Tolerance * Math.Max(S[j, j].Magnitude, 1e-3 * length))];
         int kept = locked, candidates = locked + still.Count(value => value);
         if (candidates == locked || !Triangularize(X, S, still) || !double.IsFinite(Evaluate(X, S)))
             return false;
-        while (kept < candidates && BackwardError(kept) <= Math.Max(run.Options.Tolerance, StoppingTest.Rounding))
+        while (kept < candidates && BackwardError(kept) <= Math.Max(context.Options.Tolerance, StoppingTest.Rounding))
             kept++;
         using var scratch = Scratch.Open();
         x.Reshape(X.Rows, kept, keep: true);

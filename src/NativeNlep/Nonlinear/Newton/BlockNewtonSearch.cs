@@ -6,12 +6,12 @@ namespace NativeNlep.Nonlinear;
 /// Runs the block Newton method on a few starts at a time, behind the pair found so far. One slow eigenvalue delays all,
 /// so a block that fails gives up what has converged, and the next is narrower.
 /// </summary>
-internal sealed class BlockNewtonSearch(NonlinearRun run) : NewtonSearch(run)
+internal sealed class BlockNewtonSearch(SearchContext context) : NewtonSearch(context)
 {
     private const int MostIdleSteps = 12, MostSteps = 60;
 
-    private readonly BlockNewton newton = new(run);
-    private readonly int widest = run.Options.BasisSize > 0 ? run.Options.BasisSize : Math.Max(6, Math.Max(run.Start.Count, run.Options.Newton.Guesses.Count));
+    private readonly BlockNewton newton = new(context);
+    private readonly int widest = context.Options.BasisSize > 0 ? context.Options.BasisSize : Math.Max(6, Math.Max(context.Start.Count, context.Options.Newton.Guesses.Count));
     private int halvings;
 
     protected override int Width => Math.Max(widest >> halvings, 1);
@@ -28,14 +28,14 @@ internal sealed class BlockNewtonSearch(NonlinearRun run) : NewtonSearch(run)
             return [];
 
         using var scratch = Scratch.Open();
-        MatrixSpan<Complex> x = scratch.Matrix<Complex>(Run.Function.Order, locked), s = scratch.Matrix<Complex>(locked, locked);
+        MatrixSpan<Complex> x = scratch.Matrix<Complex>(Context.Function.Order, locked), s = scratch.Matrix<Complex>(locked, locked);
         Deflated.WritePair(x, s);
         for (int j = locked; j < newton.Size; j++)
             newton.S[j, j] = Tidy(newton.S[j, j], 1e-8 * Deflated.Length);
         Deflated.Assign(newton.X, newton.S);
         List<Eigenpair> pairs = [.. Enumerable.Range(locked, newton.Size - locked).Select(Deflated.Eigenpair)];
-        int good = pairs.TakeWhile(pair => pair.Residual <= Math.Max((converged ? 1 : 1e-3) * Run.Options.Tolerance, 1e-13)
-            && !StoppingTest.IsAtPole(Run.Function, pair.Value, Math.Max(pair.Value.Magnitude, 1e-3 * Deflated.Length))).Count();
+        int good = pairs.TakeWhile(pair => pair.Residual <= Math.Max((converged ? 1 : 1e-3) * Context.Options.Tolerance, 1e-13)
+            && !StoppingTest.IsAtPole(Context.Function, pair.Value, Math.Max(pair.Value.Magnitude, 1e-3 * Deflated.Length))).Count();
         if (good == 0)
             Deflated.Assign(x, s);
         else if (good < pairs.Count)
@@ -46,7 +46,7 @@ internal sealed class BlockNewtonSearch(NonlinearRun run) : NewtonSearch(run)
     private bool Begin(List<Guess> starts)
     {
         using var scratch = Scratch.Open();
-        int n = Run.Function.Order, locked = Deflated.Count, k = locked + starts.Count;
+        int n = Context.Function.Order, locked = Deflated.Count, k = locked + starts.Count;
         MatrixSpan<Complex> x = scratch.Matrix<Complex>(n, k), s = scratch.Matrix<Complex>(k, k);
         s.Clear();
         Deflated.WritePair(x[.., ..locked], s[..locked, ..locked]);
@@ -62,14 +62,14 @@ internal sealed class BlockNewtonSearch(NonlinearRun run) : NewtonSearch(run)
 
     private bool Iterate(Func<Complex, bool> strays)
     {
-        var test = new StoppingTest(Run, Deflated.Length);
+        var test = new StoppingTest(Context, Deflated.Length);
         double least = double.MaxValue;
         for (int steps = 1, idle = 0; newton.Step(); steps++)
         {
             bool mustEnd = EndStep(steps);
             (Complex z, double error) = newton.LeastCertain();
             double residual = newton.BackwardError(), size = Math.Max(z.Magnitude, Deflated.Length);
-            Run.Monitor.Residual = residual;
+            Context.Monitor.Residual = residual;
             if (test.IsMet(z, residual, error) && (z.Magnitude < 1e4 * Deflated.Length || error < 1e-6 * size))
                 return true;
             if (strays(z))
@@ -77,7 +77,7 @@ internal sealed class BlockNewtonSearch(NonlinearRun run) : NewtonSearch(run)
             (idle, least) = residual < 0.8 * least ? (0, residual) : (idle + 1, least);
             if (mustEnd || idle > MostIdleSteps || steps == MostSteps)
             {
-                GiveUp(Run.Function.Pair(z, newton.Eigenvector(z)), error);
+                GiveUp(Context.Function.Pair(z, newton.Eigenvector(z)), error);
                 return false;
             }
         }

@@ -7,7 +7,7 @@ namespace NativeNlep.Nonlinear;
 /// deflated. With the known zeros and poles divided out of det T, −(log det T)″ = Σ 1 / (z − λ)² is dominated by the nearest other
 /// eigenvalue, so a few of Ostrowski's square-root steps lead near that.
 /// </summary>
-internal sealed class DeterminantSurvey(NonlinearRun run, Complex[] poles)
+internal sealed class DeterminantSurvey(SearchContext context, Complex[] poles)
 {
     private const int MostSteps = 14;
 
@@ -16,11 +16,11 @@ internal sealed class DeterminantSurvey(NonlinearRun run, Complex[] poles)
     /// <summary>A point near an eigenvalue that has not been found, or null.</summary>
     public Complex? Root(Complex z, List<Eigenpair> found, double length, Func<Complex, bool> strays)
     {
-        ShiftedInverse inverse = run.SharedInverse(run.Function);
+        ShiftedInverse inverse = context.Inverses.Shared(context.Function);
         orders ??= Array.ConvertAll(poles, pole => WindingNumber.PoleOrder(inverse.LogDeterminantAt, [], pole, Sheet.PoleRadius * Math.Max(length, pole.Magnitude)) ?? 0);
         Complex Log(Complex at)
         {
-            if (!NewtonSearch.IsUsable(run.Function, at) || !inverse.Factor(at))
+            if (!NewtonSearch.IsUsable(context.Function, at) || !inverse.Factor(at))
                 return double.NaN;
             Complex log = inverse.LogDeterminant();
             foreach (Eigenpair pair in found)
@@ -32,11 +32,11 @@ internal sealed class DeterminantSurvey(NonlinearRun run, Complex[] poles)
         static Complex Unwind(Complex log) => new(log.Real, Math.IEEERemainder(log.Imaginary, 2 * Math.PI));
 
         double h = 1e-2 * length, first = 0;
-        for (int steps = 0; steps < MostSteps && !run.Monitor.IsCancelled; steps++)
+        for (int steps = 0; steps < MostSteps && !context.Monitor.IsCancelled; steps++)
         {
             Complex here = Log(z), next = Log(z + h), ahead = Unwind(next - here), behind = Unwind(here - Log(z - h)), root = Complex.Sqrt(behind - ahead);
             if (!Complex.IsFinite(root))
-                return steps > 0 && NewtonSearch.IsUsable(run.Function, z) ? z : null;
+                return steps > 0 && NewtonSearch.IsUsable(context.Function, z) ? z : null;
             if (root.Magnitude > 0.3 || (ahead + behind).Magnitude > 2)
             {
                 h /= 10;

@@ -17,10 +17,10 @@ internal sealed class InverseIteration : NewtonIteration
     private Complex unacceleratedValue;
     private bool jumpIsDue;
 
-    public InverseIteration(NonlinearRun run) : base(run)
+    public InverseIteration(SearchContext context) : base(context)
     {
-        (options, normal, left, unaccelerated) = (run.Options.Newton, run.Workspace.Matrix<Complex>(), run.Workspace.Matrix<Complex>(), run.Workspace.Matrix<Complex>());
-        if (options.Update == ValueUpdate.TwoSided && !run.Function.HasAdjoint)
+        (options, normal, left, unaccelerated) = (context.Options.Newton, context.Workspace.Matrix<Complex>(), context.Workspace.Matrix<Complex>(), context.Workspace.Matrix<Complex>());
+        if (options.Update == ValueUpdate.TwoSided && !context.Function.HasAdjoint)
             throw new NotSupportedException("The two-sided update needs the adjoint of T(z), which the black box does not give. The updates newton and rayleigh do without.");
     }
 
@@ -94,11 +94,11 @@ internal sealed class InverseIteration : NewtonIteration
             Vectors.Normalize(left.Assign(work).Column(0));
             return Functional(left.Span, estimate);
         }
-        if (ChainLength == 1 && Run.Function.IsSymmetric && Function.Beside(estimate) == estimate)
+        if (ChainLength == 1 && Context.Function.IsSymmetric && Function.Beside(estimate) == estimate)
         {
-            Span<Complex> x = work[..Run.Function.Order];
+            Span<Complex> x = work[..Context.Function.Order];
             Function.Recover(estimate, Vector, x);
-            return Trusted(RayleighFunctional.OfSymmetric(Run.Function, x, estimate), estimate);
+            return Trusted(RayleighFunctional.OfSymmetric(Context.Function, x, estimate), estimate);
         }
         Function.Apply<Complex>(Value, 1, Vector, work);
         Vectors.Normalize(work);

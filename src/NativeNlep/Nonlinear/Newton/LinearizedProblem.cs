@@ -3,9 +3,9 @@ using NativeNlep.LinearAlgebra;
 namespace NativeNlep.Nonlinear;
 
 /// <summary>The eigenpairs of T(σ) + (z − σ) T′(σ) nearest σ, as Ritz pairs of a short Arnoldi run on T(σ)⁻¹ T′(σ).</summary>
-internal sealed class LinearizedProblem(NonlinearRun run)
+internal sealed class LinearizedProblem(SearchContext context)
 {
-    private readonly NativeMatrix<Complex> basis = run.Workspace.Matrix<Complex>(), coordinates = run.Workspace.Matrix<Complex>();
+    private readonly NativeMatrix<Complex> basis = context.Workspace.Matrix<Complex>(), coordinates = context.Workspace.Matrix<Complex>();
     private readonly List<(Complex Theta, int Column)> ritz = [];
     private Complex shift;
 
@@ -34,12 +34,12 @@ internal sealed class LinearizedProblem(NonlinearRun run)
         {
             ritz.Clear();
             function.Apply<Complex>(sigma, 1, v.Column(j - 1), v.Column(j));
-            if (run.Monitor.IsCancelled || !double.IsFinite(Vectors.Largest<Complex>(v.Column(j))))
+            if (context.Monitor.IsCancelled || !double.IsFinite(Vectors.Largest<Complex>(v.Column(j))))
                 return false;
             inverse.TrySolve<Complex>(v.Column(j));
             if (!(Vectors.Largest<Complex>(v.Column(j)) < 1e290))
                 return false;
-            GramSchmidt.Extend(v[.., ..(j + 1)], j, h[..(j + 1), (j - 1)..j], ref run.Random);
+            GramSchmidt.Extend(v[.., ..(j + 1)], j, h[..(j + 1), (j - 1)..j], ref context.Random);
             if (j < steps && (tolerance == 0 || (j > 4 && j % 4 != 0)))
                 continue;
             Extract(h[..j, ..j]);

@@ -3,9 +3,9 @@ using NativeNlep.LinearAlgebra;
 namespace NativeNlep.Nonlinear;
 
 /// <summary>An iteration for one eigenpair of a deflated function. A step that breaks down leaves a value that is not finite.</summary>
-internal abstract class NewtonIteration(NonlinearRun run)
+internal abstract class NewtonIteration(SearchContext context)
 {
-    private readonly NativeMatrix<Complex> vector = run.Workspace.Matrix<Complex>();
+    private readonly NativeMatrix<Complex> vector = context.Workspace.Matrix<Complex>();
     private ShiftedInverse? iterative;
     private double firstResidual;
 
@@ -17,7 +17,7 @@ internal abstract class NewtonIteration(NonlinearRun run)
     /// <summary>Whether the last step aimed at a defective eigenvalue, beside which a further one would be all rounding error.</summary>
     public bool HasJumped { get; protected set; }
 
-    protected NonlinearRun Run => run;
+    protected SearchContext Context => context;
 
     protected DeflatedFunction Function { get; private set; } = null!;
 
@@ -32,12 +32,12 @@ internal abstract class NewtonIteration(NonlinearRun run)
 
     public abstract void Step();
 
-    protected virtual ShiftedInverse OriginalInverse() => run.IsInexact ? iterative ??= run.NewInnerInverse() : run.SharedInverse(run.Function);
+    protected virtual ShiftedInverse OriginalInverse() => context.IsInexact ? iterative ??= context.NewInnerInverse() : context.Inverses.Shared(context.Function);
 
     /// <summary>Has the tolerance of an inexact solve fall with the residual, which keeps the order of convergence (Rehbein).</summary>
     protected void TightenSolves()
     {
-        if (iterative is not IterativeInverse inexact || run.Options.Inner.Tolerance > 0)
+        if (iterative is not IterativeInverse inexact || context.Options.Inner.Tolerance > 0)
             return;
         double residual = Function.Residual(Value, Vector);
         firstResidual = Math.Max(firstResidual, residual);

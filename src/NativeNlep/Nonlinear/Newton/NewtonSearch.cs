@@ -24,18 +24,19 @@ internal abstract class NewtonSearch : ILocalMethod
     private int wanted = int.MaxValue, conjugated;
     private bool hasBegun, hasStalled;
 
-    protected NewtonSearch(NonlinearRun run)
+    protected NewtonSearch(SearchContext context)
     {
-        run.RequireProducts();
-        (Run, survey, Deflated) = (run, new(run), new(run.Function, run.Workspace, 1));
-        determinant = !run.IsInexact && EigenvalueCount.IsCheap(run.Function) ? new(run, survey.Poles) : null;
-        poles = run.Function is SplitFunction split ? [.. survey.Poles.Concat(split.Functions.SelectMany(Formula.BranchPoints))] : [];
-        finiteCount = new(() => EigenvalueCount.Finite(run));
-        if (DenseMethod.ExactOrder(run.Function) is int order)
-            mostEigenvalues = poles.Length == 0 ? order : (long)order * run.RequireSplit().Functions.Length;
+        (Context, survey, Deflated) = (context, new(context), new(context.Function, context.Workspace, 1));
+        determinant = !context.IsInexact && EigenvalueCount.IsCheap(context.Function) ? new(context, survey.Poles) : null;
+        poles = [.. context.Function.Poles, .. context.Function.BranchPoints];
+        finiteCount = new(() => AllEigenvalues.Degree(context));
+        if (context.Function.ExactOrder is int order)
+            mostEigenvalues = poles.Length == 0 ? order : (long)order * context.RequireSplit().Functions.Length;
     }
 
-    protected NonlinearRun Run { get; }
+    public Eigenpair? LastIterate { get; private set; }
+
+    protected SearchContext Context { get; }
 
     protected DeflatedFunction Deflated { get; }
 
@@ -43,13 +44,13 @@ internal abstract class NewtonSearch : ILocalMethod
     protected virtual int Width => 1;
 
     // The surveys that must show nothing before the search ends.
-    private int Patience => Run.IsInexact ? 3 : Run.Function.FactorizationCost switch { < 1e6 => 32 + Math.Min(found.Count, 40), < 1e8 => 8, _ => 3 };
+    private int Patience => Context.IsInexact ? 3 : Context.Function.FactorizationCost switch { < 1e6 => 32 + Math.Min(found.Count, 40), < 1e8 => 8, _ => 3 };
 
     public static bool IsUsable(MatrixFunction function, Complex z) => z.Magnitude < 1e150 && !function.Overflows(z);
 
-    public StopReason Find(Complex target, int count, List<Eigenpair> found)
+    public StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? hole = null)
     {
-        if (Run.Hole is not var (hole, missing))
+        if (hole is not var (region, missing))
         {
             Begin(target, count, found);
 
@@ -58,7 +59,7 @@ internal abstract class NewtonSearch : ILocalMethod
         }
         Begin(target, wanted, found);
         int before = found.Count;
-        StopReason status = Search(hole, patience: 60 + Patience, missing);
+        StopReason status = Search(region, patience: 60 + Patience, missing);
         return status == StopReason.Cancelled ? status : found.Count > before ? StopReason.Converged : StopReason.Incomplete;
     }
 
@@ -72,7 +73,7 @@ internal abstract class NewtonSearch : ILocalMethod
     protected abstract List<Eigenpair> Converge(List<Guess> starts, Func<Complex, bool> strays);
 
     /// <summary>Counts a step, and returns whether the iteration must end.</summary>
-    protected bool EndStep(int step) => Run.Monitor.EndIteration(step, found.Count, wanted < int.MaxValue ? wanted : found.Count + 1) is not null;
+    protected bool EndStep(int step) => Context.Monitor.EndIteration(step, found.Count, wanted < int.MaxValue ? wanted : found.Count + 1) is not null;
 
     /// <summary>Keeps an iterate that did not converge. One that was close must not be passed over in silence.</summary>
     protected void GiveUp(Eigenpair iterate, double step)
@@ -81,8 +82,8 @@ internal abstract class NewtonSearch : ILocalMethod
             return;
         double size = Math.Max(iterate.Value.Magnitude, Deflated.Length);
         hasStalled |= (iterate.Value - target).Magnitude < 1e3 * Deflated.Length;
-        if (Run.LastIterate is not { } other || iterate.Residual < other.Residual)
-            Run.LastIterate = iterate;
+        if (LastIterate is not { } other || iterate.Residual < other.Residual)
+            LastIterate = iterate;
         if (iterate.Residual < 1e-6 && step < 1e-4 * size && !Array.Exists(poles, pole => (pole - iterate.Value).Magnitude < 1e-2 * size))
             doubts.Add(iterate.Value);
     }
@@ -91,10 +92,10 @@ internal abstract class NewtonSearch : ILocalMethod
     protected double Damping(Complex from, Complex step)
     {
         double share = Math.Min(1, 4 * Math.Max((from - target).Magnitude, Deflated.Length) / step.Magnitude);
-        if (step.Magnitude < 1e-3 * Deflated.Length && IsUsable(Run.Function, from + step))
+        if (step.Magnitude < 1e-3 * Deflated.Length && IsUsable(Context.Function, from + step))
             return 1;
-        double most = 1e4 * Math.Max(Run.Function.Norm(from), Run.Function.Norm(from + 1e-2 * share * step) is var near && near < 1e290 ? Math.Min(near, 1e8 * Run.Function.Norm(from)) : 0);
-        for (int halvings = 0; halvings < 12 && !(IsUsable(Run.Function, from + share * step) && Run.Function.Norm(from + share * step) <= most); halvings++)
+        double most = 1e4 * Math.Max(Context.Function.Norm(from), Context.Function.Norm(from + 1e-2 * share * step) is var near && near < 1e290 ? Math.Min(near, 1e8 * Context.Function.Norm(from)) : 0);
+        for (int halvings = 0; halvings < 12 && !(IsUsable(Context.Function, from + share * step) && Context.Function.Norm(from + share * step) <= most); halvings++)
             share /= 2;
         return share;
     }
@@ -103,7 +104,7 @@ internal abstract class NewtonSearch : ILocalMethod
     protected Complex Tidy(Complex z, double error)
     {
         double noise = 1e-6 * error + 8 * Scalar.Epsilon * z.Magnitude;
-        return z.Magnitude < Math.Min(1e-3 * error, 1e-14 * Deflated.Length) ? 0 : z.Imaginary != 0 && Math.Abs(z.Imaginary) <= noise && Run.Function.IsRealAt(z.Real) ? z.Real : z;
+        return z.Magnitude < Math.Min(1e-3 * error, 1e-14 * Deflated.Length) ? 0 : z.Imaginary != 0 && Math.Abs(z.Imaginary) <= noise && Context.Function.IsRealAt(z.Real) ? z.Real : z;
     }
 
     protected Complex[]? VectorAt(Complex z) => survey.VectorAt(Deflated, z);
@@ -116,14 +117,14 @@ internal abstract class NewtonSearch : ILocalMethod
         if (hasBegun)
             return;
         hasBegun = true;
-        double resolution = Run.Function.Resolution(target), unit = target.Magnitude > 1e7 * resolution ? target.Magnitude : Math.Clamp(1, 1e9 * resolution, resolution > 0 ? resolution / Scalar.Epsilon : 1);
-        if (!Run.IsInexact)
-            Regularity.Require(Run, target, unit / 100);
+        double resolution = Context.Function.Resolution(target), unit = target.Magnitude > 1e7 * resolution ? target.Magnitude : Math.Clamp(1, 1e9 * resolution, resolution > 0 ? resolution / Scalar.Epsilon : 1);
+        if (!Context.IsInexact)
+            Regularity.Require(Context, target, unit / 100);
         double length = FirstLength(unit, resolution);
         Deflated.Rescale(length, 2 * length);
-        foreach (Eigenpair[] pairs in Run.Start.Chunk(Width))
+        foreach (Eigenpair[] pairs in Context.Start.Chunk(Width))
             Attempt([.. pairs.Select(pair => Lift(pair.Value, pair.Vector.Span)).OfType<Guess>()], _ => false);
-        foreach (Complex[] values in Run.Options.Newton.Guesses.Chunk(Width))
+        foreach (Complex[] values in Context.Options.Newton.Guesses.Chunk(Width))
             Attempt([.. values.Select(value => new Guess(value, null))], _ => false);
     }
 
@@ -149,7 +150,7 @@ internal abstract class NewtonSearch : ILocalMethod
     /// <summary>The distance over which T′ changes by its own size.</summary>
     private double Bend(Complex z)
     {
-        double Size(int derivative) => Run.Function is SplitFunction split ? split.Functions.Select((f, i) => f.Derivative(z, derivative).Magnitude * split.Norms[i]).Sum() : 0;
+        double Size(int derivative) => Context.Function.Split is { } split ? split.Functions.Select((f, i) => f.Derivative(z, derivative).Magnitude * split.Norms[i]).Sum() : 0;
         return Size(1) / Size(2);
     }
 
@@ -158,7 +159,7 @@ internal abstract class NewtonSearch : ILocalMethod
     {
         bool Inside(Complex z, Region? goal) => goal is null || goal.Distance(z) <= 1e-5 * goal.Radius;
         Complex point = target;
-        for (int misses = 0, probe = 0, retries = 0; enough > 0 && !Run.Monitor.IsCancelled && !(found.Count >= mostEigenvalues);)
+        for (int misses = 0, probe = 0, retries = 0; enough > 0 && !Context.Monitor.IsCancelled && !(found.Count >= mostEigenvalues);)
         {
             Region? goal = Goal(region);
             if (misses >= (goal is null ? 10 + Patience : region is not null && goal.Radius < 0.99 * region.Radius ? 2 : patience))
@@ -199,8 +200,8 @@ internal abstract class NewtonSearch : ILocalMethod
     /// <summary>Within the pseudospectrum of a defective value there is always one more copy to be found.</summary>
     private bool HasTooManyCopies(Complex z)
     {
-        long most = 2L * Run.Function.Order + 30;
-        return found.Count > most && Math.Max(1e-4 * Deflated.Length, 1e-3 * Run.Function.Resolution(z) / Scalar.Epsilon) is var near
+        long most = 2L * Context.Function.Order + 30;
+        return found.Count > most && Math.Max(1e-4 * Deflated.Length, 1e-3 * Context.Function.Resolution(z) / Scalar.Epsilon) is var near
             && found.Count(pair => (pair.Value - z).Magnitude <= near) > most;
     }
 
@@ -214,21 +215,21 @@ internal abstract class NewtonSearch : ILocalMethod
         return region is not null && 1.01 * radius + 1e-5 * Deflated.Length > region.Radius ? region : Region.Disk(target, Math.Max(radius, 1e-9 * Math.Max(Deflated.Length, target.Magnitude)));
     }
 
-    private StopReason Status(Region? goal) => Run.Monitor.IsCancelled ? StopReason.Cancelled
+    private StopReason Status(Region? goal) => Context.Monitor.IsCancelled ? StopReason.Cancelled
         : goal is not null ? doubts.Exists(goal.Contains) ? StopReason.IterationLimit : StopReason.Converged
         : found.Count >= mostEigenvalues || (!hasStalled && found.Count >= finiteCount.Value) ? StopReason.TooFewEigenvalues
-        : Run.LastIterate is null ? StopReason.Breakdown : StopReason.IterationLimit;
+        : LastIterate is null ? StopReason.Breakdown : StopReason.IterationLimit;
 
     /// <summary>Eigenvalues gather at poles, and one that was skipped is often beside another.</summary>
     private Complex Probe(Region? goal, int number, int misses)
     {
-        double Uniform() => Math.Abs(Run.Random.Next());
-        Complex Direction() => Complex.FromPolarCoordinates(1, Math.PI * Run.Random.Next());
+        double Uniform() => Math.Abs(Context.Random.Next());
+        Complex Direction() => Complex.FromPolarCoordinates(1, Math.PI * Context.Random.Next());
         double radius = goal?.Radius ?? Farthest() * (number % 4 == 3 ? Math.Pow(2, misses) : 1.5);
         bool Near(Complex z) => (z - target).Magnitude <= 1.1 * radius;
         Complex[] singular = Array.FindAll(poles, Near), values = [.. found.Select(pair => pair.Value).Where(Near).OrderByDescending(z => (z - target).Magnitude)];
         if (singular.Length > 0 && (number <= singular.Length || number % 5 == 0))
-            return singular[number <= singular.Length ? number - 1 : Run.Random.Next(singular.Length)] + Math.Min(radius, 10 * Deflated.Length) * Math.Pow(10, number <= singular.Length ? -3 : -1 - 5 * Uniform()) * Direction();
+            return singular[number <= singular.Length ? number - 1 : Context.Random.Next(singular.Length)] + Math.Min(radius, 10 * Deflated.Length) * Math.Pow(10, number <= singular.Length ? -3 : -1 - 5 * Uniform()) * Direction();
         number -= singular.Length;
         if (values.Length > 0 && number % 3 == 1)
         {
@@ -238,27 +239,27 @@ internal abstract class NewtonSearch : ILocalMethod
 
         // Successive points turn by the golden angle, and most lie near the edge, where the target shows least. A far too large disk needs some at every scale.
         double share = number % 3 == 0 && radius > 4 * Deflated.Length ? Math.Pow(Deflated.Length / radius, Uniform()) : Math.Pow(Uniform(), 0.3);
-        Complex point = target + Complex.FromPolarCoordinates(share * radius, 2.39996 * Run.Monitor.Iterations + 2.39996 * number);
+        Complex point = target + Complex.FromPolarCoordinates(share * radius, 2.39996 * Context.Monitor.Iterations + 2.39996 * number);
         for (int tries = 0; tries < 10 && goal?.Contains(point) == false; tries++)
             point = target + radius * Math.Sqrt(Uniform()) * Direction();
         if (goal?.Contains(point) != false)
             return point;
         Complex[] corners = goal.Outline();
-        int corner = Run.Random.Next(corners.Length);
+        int corner = Context.Random.Next(corners.Length);
         return corners[corner] + Uniform() * (corners[(corner + 1) % corners.Length] - corners[corner]);
     }
 
     private void Attempt(List<Guess> starts, Func<Complex, bool> strays)
     {
-        starts.RemoveAll(start => !IsUsable(Run.Function, start.Value));
-        for (; starts.Count > 0 && !Run.Monitor.IsCancelled; (starts, strays) = (Conjugates(), _ => false))
+        starts.RemoveAll(start => !IsUsable(Context.Function, start.Value));
+        for (; starts.Count > 0 && !Context.Monitor.IsCancelled; (starts, strays) = (Conjugates(), _ => false))
         {
             List<Eigenpair> pairs = Converge(starts, strays);
             if (pairs.Count == 0)
                 continue;
             found.AddRange(pairs);
             doubts.RemoveAll(doubt => pairs.Exists(pair => (pair.Value - doubt).Magnitude < 1e-2 * Math.Max(doubt.Magnitude, Deflated.Length)));
-            (Run.LastIterate, hasStalled) = (null, false);
+            (LastIterate, hasStalled) = (null, false);
 
             // A few values from far away must not set the scales of the deflation.
             double[] distances = [.. found.Select(pair => (pair.Value - target).Magnitude).Order().Take(wanted)];
@@ -281,7 +282,7 @@ internal abstract class NewtonSearch : ILocalMethod
                 continue;
             Complex[] x = pair.Vector.ToArray();
             Vectors.Conjugate<Complex>(x);
-            if (Run.Function.Residual(z, x) <= 10 * pair.Residual + StoppingTest.Rounding && Lift(z, x) is { } guess)
+            if (Context.Function.Residual(z, x) <= 10 * pair.Residual + StoppingTest.Rounding && Lift(z, x) is { } guess)
                 return [guess];
         }
         return [];

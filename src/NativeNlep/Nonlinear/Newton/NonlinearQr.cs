@@ -16,11 +16,11 @@ internal sealed class NonlinearQr : NewtonIteration
     private int column;
     private bool isBordered;
 
-    public NonlinearQr(NonlinearRun run) : base(run)
+    public NonlinearQr(SearchContext context) : base(context)
     {
-        if (run.Function is not SplitFunction function || run.IsInexact)
+        if (context.Function.Split is not { } function || context.IsInexact)
             throw new NotSupportedException("The method nonlinear-qr factors T(z), given as a formula over matrices. The method inverse-iteration takes a black box, and inexact solves.");
-        (factors, nullVector) = (new(run, function), run.Workspace.Matrix<Complex>());
+        (factors, nullVector) = (new(context, function), context.Workspace.Matrix<Complex>());
     }
 
     public BandForm Form => factors.Form;
@@ -32,7 +32,7 @@ internal sealed class NonlinearQr : NewtonIteration
     {
         base.Begin(function, z, x);
         using var scratch = Scratch.Open();
-        Span<Complex> original = scratch.Vector<Complex>(Run.Function.Order);
+        Span<Complex> original = scratch.Vector<Complex>(Context.Function.Order);
         function.Recover(z, Vector, original);
         Form.Reduce(original, nullVector.Resize(original.Length));
         (column, isBordered) = (-1, false);
@@ -41,7 +41,7 @@ internal sealed class NonlinearQr : NewtonIteration
     public override void Step()
     {
         using var scratch = Scratch.Open();
-        Span<Complex> x = scratch.Vector<Complex>(Run.Function.Order), y = scratch.Vector<Complex>(x.Length);
+        Span<Complex> x = scratch.Vector<Complex>(Context.Function.Order), y = scratch.Vector<Complex>(x.Length);
         Inverse.Factor(Value);
         isBordered |= MayBorder && Function.Beside(Value) != Value;
         if (!isBordered)
@@ -52,7 +52,7 @@ internal sealed class NonlinearQr : NewtonIteration
             Form.Expand(nullVector.Span, x);
 
             // Found roots are suppressed: the step is Newton's for r(z) / Π (z − μ).
-            Complex step = NewtonStep(Run.Function, y, x), pull = 0;
+            Complex step = NewtonStep(Context.Function, y, x), pull = 0;
             for (int j = 0; j < Function.Count; j++)
                 pull += step / (Value - Function.Value(j));
             if (!MayBorder || Function.Count == 0 || pull.Magnitude <= 0.5)
@@ -90,7 +90,7 @@ internal sealed class NonlinearQr : NewtonIteration
         Inverse.Solve<Complex>(y, Op.Adjoint);
 
         // The constraints hold exactly, as if their rows had infinite weight.
-        y[Run.Function.Order..].Clear();
+        y[Context.Function.Order..].Clear();
         Vectors.Normalize(y);
         Inverse.Apply(y, Vector);
         Vectors.Normalize(Vector);

@@ -6,7 +6,7 @@ namespace NativeNlep.Nonlinear;
 /// The linear equations of the block Newton method, by forward substitution. With S triangular, column j of (ΔX, ΔS) solves a system whose leading
 /// block is T(sⱼⱼ) and whose border has k columns. The border is eliminated, so that T keeps its structure and its sparse factorization.
 /// </summary>
-internal sealed class PairCorrection(NonlinearRun run, SplitFunction function, PairNormalization normalization)
+internal sealed class PairCorrection(SearchContext context, SplitFunction function, PairNormalization normalization)
 {
     private ShiftedInverse? iterative;
 
@@ -134,9 +134,9 @@ internal sealed class PairCorrection(NonlinearRun run, SplitFunction function, P
         z += 1e-10 * length + 1e-14 * z.Magnitude;
         if (Math.Abs(z.Imaginary) < 1e-12 * length && function.IsRealAt(z.Real))
             z = z.Real;
-        if (run.Monitor.IsCancelled || !NewtonSearch.IsUsable(function, z) || !double.IsFinite(Dense.Largest<Complex>(sides)))
+        if (context.Monitor.IsCancelled || !NewtonSearch.IsUsable(function, z) || !double.IsFinite(Dense.Largest<Complex>(sides)))
             return false;
-        ShiftedInverse inverse = run.IsInexact ? iterative ??= run.NewInnerInverse() : run.SharedInverse(function);
+        ShiftedInverse inverse = context.IsInexact ? iterative ??= context.NewInnerInverse() : context.Inverses.Shared(function);
         if (inverse.Shift != z)
             inverse.Factor(z);
         inverse.TrySolve(sides);

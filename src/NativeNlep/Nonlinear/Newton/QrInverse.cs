@@ -3,7 +3,7 @@ using NativeNlep.LinearAlgebra;
 namespace NativeNlep.Nonlinear;
 
 /// <summary>The QR factors of T(z) in its band form, real where T(z) is.</summary>
-internal sealed class QrInverse(NonlinearRun run, SplitFunction function) : ShiftedInverse(function.Order)
+internal sealed class QrInverse(SearchContext context, SplitFunction function) : ShiftedInverse(function.Order)
 {
     private BandQr<double>? real;
     private BandQr<Complex>? complex;
@@ -22,10 +22,10 @@ internal sealed class QrInverse(NonlinearRun run, SplitFunction function) : Shif
             size += values[i].Magnitude * Form.Norms[i];
         (Shift, scale) = (z, Dense.ScaleToUnit(size));
         Vectors.Scale<Complex>(scale, values);
-        run.Monitor.CountFactorizations(1);
+        context.Monitor.CountFactorizations(1);
         factors = function.HasRealMatrices && Vectors.IsReal(values)
-            ? real ??= new(run.Workspace, Order, Form.Lower, Form.Upper)
-            : complex ??= new(run.Workspace, Order, Form.Lower, Form.Upper);
+            ? real ??= new(context.Workspace, Order, Form.Lower, Form.Upper)
+            : complex ??= new(context.Workspace, Order, Form.Lower, Form.Upper);
         return factors.Factor(Form.Matrices, values);
     }
 
@@ -46,7 +46,7 @@ internal sealed class QrInverse(NonlinearRun run, SplitFunction function) : Shif
             // Among entries of about one size the choice stays, and with it the function whose root is sought.
             int largest = Math.Max(Vectors.IndexOfLargest<Complex>(x), 0);
             (before, k) = (k, k >= 0 && x[k].Magnitude >= 0.5 * x[largest].Magnitude ? k : largest);
-            run.Monitor.CountApplications(1);
+            context.Monitor.CountApplications(1);
         }
         y.Clear();
         y[k] = 1;
@@ -56,7 +56,7 @@ internal sealed class QrInverse(NonlinearRun run, SplitFunction function) : Shif
         factors.SolveR(x, adjoint: false);
         Vectors.Normalize(x);
         factors.MultiplyQ(y, adjoint: false);
-        run.Monitor.CountApplications(1);
+        context.Monitor.CountApplications(1);
         return k;
     }
 
@@ -64,7 +64,7 @@ internal sealed class QrInverse(NonlinearRun run, SplitFunction function) : Shif
     {
         using var scratch = Scratch.Open();
         Span<Complex> work = scratch.Vector<Complex>(Order);
-        run.Monitor.CountApplications(b.Columns);
+        context.Monitor.CountApplications(b.Columns);
         for (int j = 0; j < b.Columns; j++)
         {
             Span<Complex> side = Dense.As<T, Complex>(b).Column(j);

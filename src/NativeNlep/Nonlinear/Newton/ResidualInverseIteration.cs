@@ -6,11 +6,11 @@ namespace NativeNlep.Nonlinear;
 /// Residual inverse iteration (as in Betcke, "Efficient methods for nonlinear eigenvalue problems"): z solves uᴴ T(σ)⁻¹ T(z) x = 0,
 /// and x ← x − T(σ)⁻¹ T(z) x. The rate is in proportion to |σ − λ|, so σ stays until that is too slow.
 /// </summary>
-internal sealed class ResidualInverseIteration(NonlinearRun run) : NewtonIteration(run)
+internal sealed class ResidualInverseIteration(SearchContext context) : NewtonIteration(context)
 {
     private const double SlowRate = 0.25;
 
-    private readonly NativeMatrix<Complex> left = run.Workspace.Matrix<Complex>();
+    private readonly NativeMatrix<Complex> left = context.Workspace.Matrix<Complex>();
     private double correction, lastStep;
     private bool isSlow;
 

@@ -3,7 +3,7 @@ using NativeNlep.LinearAlgebra;
 namespace NativeNlep.Nonlinear;
 
 /// <summary>Runs an iteration for one eigenpair at a time, with damped steps, and accepts a pair on the true T.</summary>
-internal sealed class SingleNewtonSearch(NonlinearRun run, NewtonIteration iteration) : NewtonSearch(run)
+internal sealed class SingleNewtonSearch(SearchContext context, NewtonIteration iteration) : NewtonSearch(context)
 {
     // Steps that are no shorter than the shortest so far.
     private const int MostIdleSteps = 12;
@@ -13,12 +13,12 @@ internal sealed class SingleNewtonSearch(NonlinearRun run, NewtonIteration itera
         if ((starts[0].Vector ?? VectorAt(starts[0].Value)) is not { } start)
             return [];
         using var scratch = Scratch.Open();
-        Span<Complex> x = scratch.Vector<Complex>(Run.Function.Order);
+        Span<Complex> x = scratch.Vector<Complex>(Context.Function.Order);
         iteration.Begin(Deflated, Tidy(starts[0].Value, 1e-3 * Deflated.Length), start);
-        var test = new StoppingTest(Run, Deflated.Length);
+        var test = new StoppingTest(Context, Deflated.Length);
         double previous = 0, shortest = double.MaxValue, lastResidual = 1;
         (Guess? Iterate, double Residual, int Step) bestCopy = (null, double.MaxValue, 0);
-        for (int steps = 1, idle = 0; IsUsable(Run.Function, iteration.Value); steps++)
+        for (int steps = 1, idle = 0; IsUsable(Context.Function, iteration.Value); steps++)
         {
             Complex from = iteration.Value;
             iteration.Step();
@@ -30,7 +30,7 @@ internal sealed class SingleNewtonSearch(NonlinearRun run, NewtonIteration itera
                 return steps == 1 && Math.Max(Deflated.Recover(from, start, x), Deflated.Residual(from, start)) <= Scalar.Epsilon ? Accept(Deflated.OriginalPair(from, start), start, 0) : [];
             double length = step.Magnitude, rate = steps == 1 ? 0.5 : double.MinNumber(length / previous, 0.9), share = Damping(from, step);
             Complex z = iteration.Value = Tidy(from + share * step, share * length);
-            if (!IsUsable(Run.Function, z) || strays(z))
+            if (!IsUsable(Context.Function, z) || strays(z))
                 return [];
 
             // At a defective eigenvalue, or a further copy of one, a step from a backward error of rounding size would only lead away.
@@ -39,8 +39,8 @@ internal sealed class SingleNewtonSearch(NonlinearRun run, NewtonIteration itera
             double error = atLimit ? 0 : length * Math.Min(1, rate / (1 - rate));
 
             // The error of a deflated pair passes to its close neighbours, so a pair that still improves goes below the tolerance.
-            bool isNew = !isCopy || IsNewCopy(z), improves = !mustEnd && residual > 1e-3 * Run.Options.Tolerance && residual > StoppingTest.Rounding && residual < lastResidual / 2;
-            Run.Monitor.Residual = lastResidual = residual;
+            bool isNew = !isCopy || IsNewCopy(z), improves = !mustEnd && residual > 1e-3 * Context.Options.Tolerance && residual > StoppingTest.Rounding && residual < lastResidual / 2;
+            Context.Monitor.Residual = lastResidual = residual;
             if (test.IsMet(z, residual, error) && isNew && !improves && (z.Magnitude < 1e4 * Deflated.Length || length < 1e-6 * size))
                 return Accept(Deflated.OriginalPair(z, iteration.Vector), iteration.Vector, length);
 
@@ -56,7 +56,7 @@ internal sealed class SingleNewtonSearch(NonlinearRun run, NewtonIteration itera
                 return Accept(settled, lifted.Vector, 0);
             if (mustEnd || idle > MostIdleSteps + (share < 1 ? 10 : 0))
             {
-                GiveUp(Run.Function.Pair(z, x), length);
+                GiveUp(Context.Function.Pair(z, x), length);
                 break;
             }
 
@@ -82,11 +82,11 @@ internal sealed class SingleNewtonSearch(NonlinearRun run, NewtonIteration itera
         Deflated.Add(z, vector);
 
         // Forming T(z) rounds away the small terms of a stiff problem. The functional takes each term apart, and keeps them.
-        if (Run.Function.IsSymmetric && RayleighFunctional.OfSymmetric(Run.Function, pair.Vector.Span, z) is { } root && (root - z).Magnitude <= 4 * lastStep)
+        if (Context.Function.IsSymmetric && RayleighFunctional.OfSymmetric(Context.Function, pair.Vector.Span, z) is { } root && (root - z).Magnitude <= 4 * lastStep)
             pair = Better(pair, root);
         return [Math.Abs(pair.Value.Imaginary) is > 0 and var part && part <= 1e-12 * Math.Max(z.Magnitude, Deflated.Length) ? Better(pair, pair.Value.Real) : pair];
     }
 
     private Eigenpair Better(Eigenpair pair, Complex value) =>
-        Run.Function.Pair(value, pair.Vector.Span) is var other && other.Residual <= Math.Max(2 * pair.Residual, 4 * Scalar.Epsilon) ? other : pair;
+        Context.Function.Pair(value, pair.Vector.Span) is var other && other.Residual <= Math.Max(2 * pair.Residual, 4 * Scalar.Epsilon) ? other : pair;
 }

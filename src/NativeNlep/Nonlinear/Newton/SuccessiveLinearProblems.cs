@@ -6,11 +6,11 @@ namespace NativeNlep.Nonlinear;
 /// Successive linear problems (Ruhe, "Algorithms for the nonlinear eigenvalue problem"): z ← z + μ, for the least μ with T(z) x = −μ T′(z) x.
 /// The linear problem is solved by Arnoldi's method from the last x, so that T may be sparse.
 /// </summary>
-internal sealed class SuccessiveLinearProblems(NonlinearRun run) : NewtonIteration(run)
+internal sealed class SuccessiveLinearProblems(SearchContext context) : NewtonIteration(context)
 {
     private const int BasisSize = 24, MostRestarts = 3;
 
-    private readonly LinearizedProblem linear = new(run);
+    private readonly LinearizedProblem linear = new(context);
 
     public override void Step()
     {

@@ -9,12 +9,12 @@ internal sealed record Guess(Complex Value, Complex[]? Vector);
 /// Finds starts, since Newton's method from a rough one seldom reaches the nearest eigenvalue. They are eigenvectors of the problem
 /// linearized at a point, each with its Rayleigh functional.
 /// </summary>
-internal sealed class Survey(NonlinearRun run)
+internal sealed class Survey(SearchContext context)
 {
-    private readonly ShiftedInverse inverse = run.NewInnerInverse();
-    private readonly LinearizedProblem linear = new(run);
+    private readonly ShiftedInverse inverse = context.NewInnerInverse();
+    private readonly LinearizedProblem linear = new(context);
 
-    public Complex[] Poles { get; } = run.Function is SplitFunction split ? [.. Sheet.RationalPoles(split)] : [];
+    public Complex[] Poles { get; } = context.Function.Poles;
 
     /// <summary>So many starts, and as many again beside a pole.</summary>
     public List<Guess> At(DeflatedFunction function, Complex point, int most)
@@ -50,11 +50,11 @@ internal sealed class Survey(NonlinearRun run)
     /// <summary>The pair of T at z that one solve gives. Its backward error shows whether z is an eigenvalue.</summary>
     public Eigenpair NullVector(Complex z)
     {
-        var x = new Complex[run.Function.Order];
+        var x = new Complex[context.Function.Order];
         FillRandom(x);
         inverse.Factor(z);
         inverse.TrySolve<Complex>(x.AsSpan());
-        return run.Function.Pair(z, x);
+        return context.Function.Pair(z, x);
     }
 
     /// <summary>
@@ -64,13 +64,13 @@ internal sealed class Survey(NonlinearRun run)
     private Complex? Functional(DeflatedFunction function, Complex[] vector, Complex point, Complex estimate, Complex from)
     {
         using var scratch = Scratch.Open();
-        Span<Complex> y = scratch.Vector<Complex>(function.Order), x = scratch.Vector<Complex>(run.Function.Order);
+        Span<Complex> y = scratch.Vector<Complex>(function.Order), x = scratch.Vector<Complex>(context.Function.Order);
         function.Apply<Complex>(point, 1, vector.AsSpan(), y);
         Vectors.Normalize(y);
-        if (function.FactorizationCost >= 1e6 && NewtonSearch.IsUsable(run.Function, estimate))
+        if (function.FactorizationCost >= 1e6 && NewtonSearch.IsUsable(context.Function, estimate))
         {
             function.Recover(estimate, vector, x);
-            Complex? root = run.Function.IsSymmetric ? RayleighFunctional.OfSymmetric(run.Function, x, from) : RayleighFunctional.Find<Complex>(run.Function, y[..x.Length], x, from);
+            Complex? root = context.Function.IsSymmetric ? RayleighFunctional.OfSymmetric(context.Function, x, from) : RayleighFunctional.Find<Complex>(context.Function, y[..x.Length], x, from);
             if (root is { } z && !Enumerable.Range(0, function.Count).Any(j => (function.Value(j) - z).Magnitude < 0.05 * (estimate - z).Magnitude))
                 return root;
         }
@@ -88,16 +88,16 @@ internal sealed class Survey(NonlinearRun run)
                let theta = 1 / (point - linear.Value(j))
                let order = Math.Round(-(theta * offset).Real)
                let estimate = point - 1 / (theta + order / offset)
-               where order is >= 1 and <= 4 && NewtonSearch.IsUsable(run.Function, estimate)
+               where order is >= 1 and <= 4 && NewtonSearch.IsUsable(context.Function, estimate)
                orderby (estimate - point).Magnitude
                select (j, estimate, estimate);
     }
 
     private ShiftedInverse? Factor(DeflatedFunction function, Complex point)
     {
-        if (run.Monitor.IsCancelled || !NewtonSearch.IsUsable(run.Function, point))
+        if (context.Monitor.IsCancelled || !NewtonSearch.IsUsable(context.Function, point))
             return null;
-        if (inverse is IterativeInverse inexact && run.Options.Inner.Tolerance == 0)
+        if (inverse is IterativeInverse inexact && context.Options.Inner.Tolerance == 0)
             inexact.Tolerance = 1e-8;
         if (inverse.Shift != point)
             inverse.Factor(point);
@@ -108,6 +108,6 @@ internal sealed class Survey(NonlinearRun run)
     private void FillRandom(Span<Complex> x)
     {
         foreach (ref Complex entry in x)
-            entry = run.Random.Next();
+            entry = context.Random.Next();
     }
 }

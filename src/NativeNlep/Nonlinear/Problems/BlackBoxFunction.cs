@@ -1,5 +1,6 @@
 using NativeNlep.Krylov;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -13,6 +14,10 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
 
     /// <summary>A distance over which T changes moderately. It sets the step of differences.</summary>
     public double Length { get; private set; } = 1;
+
+    public override double? FocusLength => Length;
+
+    public override bool CallsUser => true;
 
     public override bool HasAdjoint => box is { Evaluate: not null, Inverse: null, Apply: null, Derivative: null };
 
@@ -28,7 +33,7 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
     public override double FactorizationCost => Math.Pow(Order, 3);
 
     /// <summary>Tells where the solver works. A radius that is only a guess shrinks until T grows moderately over it, and is returned.</summary>
-    public double Focus(Complex point, double radius, bool isGuess = false)
+    public override double Focus(Complex point, double radius, bool isGuess = false)
     {
         centre = point;
         double Largest(double r) => Enumerable.Range(0, 3).Max(k => double.MinNumber(Size(point + Complex.FromPolarCoordinates(r, 0.9 + 2.1 * k)), double.PositiveInfinity));
@@ -44,8 +49,12 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
 
     public override bool Overflows(Complex z) => CanApply && !(Size(z) < 1e290);
 
-    /// <summary>The matrix T(z), if the box gives it.</summary>
-    public Matrix? Evaluate(Complex z)
+    public override EigenEquation NewEquation() => new BlackBoxEquation(this);
+
+    /// <summary>y ← T(z)⁻¹ x by the box's own inverse.</summary>
+    public void Invert(Complex z, ReadOnlyMatrixSpan<Complex> x, MatrixSpan<Complex> y) => Divide(Checked(box.Inverse!(z), z), z, x, y);
+
+    public override Matrix? Entries(Complex z)
     {
         if (box.Evaluate is null || matrix.At == z)
             return matrix.Value;
@@ -67,7 +76,7 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
             else if (derivative > 0)
                 Differentiate(z, derivative, x, y, op);
             else if (box.Apply is null)
-                Evaluate(z)!.Multiply(x, y, op);
+                Entries(z)!.Multiply(x, y, op);
             else
                 Callbacks.Act(Action(z), z, x, y);
         }
@@ -196,7 +205,7 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
             monitor.CountFactorizations(1);
             Shift = z;
             given = box.Inverse is not null ? function.Checked(box.Inverse(z), z) : null;
-            return given is not null || factors.Factor([function.Evaluate(z)!], [Complex.One]);
+            return given is not null || factors.Factor([function.Entries(z)!], [Complex.One]);
         }
 
         public override void Solve<T>(MatrixSpan<T> b, Op op = Op.None)

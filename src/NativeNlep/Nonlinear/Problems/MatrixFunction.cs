@@ -1,5 +1,6 @@
 using NativeNlep.Krylov;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -7,6 +8,25 @@ namespace NativeNlep.Nonlinear;
 internal abstract class MatrixFunction(int order)
 {
     public int Order { get; protected set; } = order;
+
+    /// <summary>T as a formula over matrices, if it is one.</summary>
+    public virtual SplitFunction? Split => null;
+
+    /// <summary>The poles that rational denominators show.</summary>
+    public virtual Complex[] Poles => [];
+
+    public virtual Complex[] BranchPoints => [];
+
+    public virtual bool HasCuts => false;
+
+    /// <summary>Whether it calls the user's code, which only one thread may do.</summary>
+    public virtual bool CallsUser => false;
+
+    /// <summary>The order of an exact linearization; null if T is not rational.</summary>
+    public virtual int? ExactOrder => null;
+
+    /// <summary>For a T whose derivatives come from differences, the distance over which it changes moderately.</summary>
+    public virtual double? FocusLength => null;
 
     /// <summary>Whether T = Tᵀ, without conjugation.</summary>
     public virtual bool IsSymmetric => false;
@@ -39,6 +59,21 @@ internal abstract class MatrixFunction(int order)
     public abstract double Norm(Complex z);
 
     public abstract ShiftedInverse NewInverse(Workspace workspace, ConvergenceMonitor monitor);
+
+    /// <summary>T as the judge takes it.</summary>
+    public virtual EigenEquation NewEquation() => throw new NotSupportedException("Eigenvalues are judged on T itself.");
+
+    /// <summary>Tells where the solver works. A radius that is only a guess may shrink, and is returned.</summary>
+    public virtual double Focus(Complex point, double radius, bool isGuess = false) => radius;
+
+    /// <summary>The matrix T(z), if the problem gives it as one.</summary>
+    public virtual Matrix? Entries(Complex z) => null;
+
+    /// <summary>Whether T may be evaluated at z, and is finite there.</summary>
+    public virtual bool IsDefinedAt(Complex z) => Complex.IsFinite(z) && !Overflows(z);
+
+    /// <summary>A distance from z over which most of T changes by its own size. It is never 0.</summary>
+    public virtual double TypicalLength(Complex z) => CanApply && Resolution(z) is > 0 and var resolution ? resolution / Scalar.Epsilon : 1;
 
     /// <summary>The backward error of a pair.</summary>
     public virtual double Residual(Complex z, ReadOnlySpan<Complex> x)
@@ -93,6 +128,11 @@ internal abstract class ShiftedInverse(int order) : ILinearOperator<Complex>
     /// <summary>Factors T(z), and returns false if a pivot was exactly zero. Solves still work then, as inverse iteration needs.</summary>
     /// <exception cref="ArithmeticException">T(z) is not finite.</exception>
     public abstract bool Factor(Complex z);
+
+    /// <summary>Turns to a continuation of T across its cuts, and keeps what it can.</summary>
+    public virtual void Rebind(MatrixFunction other)
+    {
+    }
 
     /// <summary>B ← op(T)⁻¹ B. The vectors may be real where T is.</summary>
     public abstract void Solve<T>(MatrixSpan<T> b, Op op = Op.None) where T : unmanaged, INumberBase<T>;

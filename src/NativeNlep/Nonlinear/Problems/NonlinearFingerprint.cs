@@ -8,11 +8,11 @@ internal static class NonlinearFingerprint
 {
     private static readonly Complex[] Probes = [new(0.3137, 0.2041), new(-0.4719, 0.1013), new(0.0827, 0.5573)];
 
-    public static Fingerprint Of(NonlinearRun run, Region region, int count)
+    public static Fingerprint Of(SearchContext context, Region region, int count)
     {
-        NonlinearOptions options = run.Options;
+        NonlinearOptions options = context.Options;
         (ProjectionOptions projection, Krylov.InnerOptions inner) = (options.Projection, options.Inner);
-        Fingerprint print = Fingerprint.Of("nonlinear", options).Add(count, run.Function.Order, options.BasisSize).Add(region.Outline()).Add(region.Boundary(0).Length)
+        Fingerprint print = Fingerprint.Of("nonlinear", options).Add(count, context.Function.Order, options.BasisSize).Add(region.Outline()).Add(region.Boundary(0).Length)
             .Add($"{options.Method} {options.NleigsVariant} {projection.RationalKrylov} {projection.OneSided} {projection.Points} {inner.Solver} {inner.Preconditioner}")
             .Add(projection.ShiftRatio, projection.Border, projection.Derivatives, inner.FillLevel, inner.Compensation, inner.Subdomains, inner.Overlap, inner.MaxSteps, inner.BasisSize, inner.Tolerance);
 
@@ -20,7 +20,7 @@ internal static class NonlinearFingerprint
         Complex[] outline = region.Outline();
         Complex middle = outline.Aggregate(Complex.Add) / outline.Length;
         Complex[] points = Array.ConvertAll(Probes, probe => middle + probe.Real * (outline[0] - middle) / 2 + probe.Imaginary * (outline[(outline.Length + 2) / 3] - middle) / 2);
-        if (run.Function is SplitFunction split)
+        if (context.Function.Split is { } split)
         {
             Array.ForEach(split.Matrices, matrix => print.Add(matrix));
             foreach (ScalarFunction node in split.Functions.SelectMany(Formula.Nodes))
@@ -28,7 +28,7 @@ internal static class NonlinearFingerprint
         }
         else
         {
-            Array.ForEach(points, z => print.AddRoughly(Sample(run, z)));
+            Array.ForEach(points, z => print.AddRoughly(Sample(context, z)));
         }
         return print;
     }
@@ -42,18 +42,18 @@ internal static class NonlinearFingerprint
     }
 
     /// <summary>uᴴ T(z) v for fixed random vectors, or the same with the inverse of a black box that has no product.</summary>
-    private static Complex Sample(NonlinearRun run, Complex z)
+    private static Complex Sample(SearchContext context, Complex z)
     {
         using var scratch = Scratch.Open();
-        MatrixSpan<Complex> vectors = scratch.Matrix<Complex>(run.Function.Order, 3);
+        MatrixSpan<Complex> vectors = scratch.Matrix<Complex>(context.Function.Order, 3);
         new SeededRandom(1).Fill(vectors);
-        if (run.Function.CanApply)
+        if (context.Function.CanApply)
         {
-            run.Function.Apply<Complex>(z, 0, vectors.Column(1), vectors.Column(2));
+            context.Function.Apply<Complex>(z, 0, vectors.Column(1), vectors.Column(2));
         }
         else
         {
-            ShiftedInverse inverse = run.SharedInverse(run.Function);
+            ShiftedInverse inverse = context.Inverses.Shared(context.Function);
             inverse.Factor(z);
             inverse.Solve<Complex>(vectors.Column(2));
         }

@@ -1,4 +1,5 @@
 using NativeNlep.Approximation;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -17,10 +18,7 @@ public abstract class NonlinearProblem
     public SolveResult<Eigenpair> Solve(Region region, NonlinearOptions? options = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(region);
-        using var trace = StartTrace();
-        using var run = new NonlinearRun(Prepare(), options, cancellation);
-        run.BeginSpread(region, 0);
-        return trace.End(run.Answer(() => NonlinearSolver.InRegion(run, region), found => Audit.Apply(run, found, region.Centre, nearest: false))).Checked(run.Options);
+        return Solve(Request.In(region), options, cancellation);
     }
 
     /// <summary>The eigenvalues nearest a target, nearest first.</summary>
@@ -29,19 +27,13 @@ public abstract class NonlinearProblem
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
         Numbers.RequireFiniteTarget(target);
-        using var trace = StartTrace();
-        using var run = new NonlinearRun(Prepare(), options, cancellation);
-        return trace.End(run.Answer(() => NonlinearSolver.Nearest(run, count, target), found => Audit.Apply(run, found, target, nearest: true))).Checked(run.Options);
+        return Solve(Request.Nearest(count, target), options, cancellation);
     }
 
     /// <summary>All finite eigenvalues of a polynomial or rational problem, by ascending modulus, from dense QZ.</summary>
     /// <inheritdoc cref="Solve(Region, NonlinearOptions?, CancellationToken)" path="/exception"/>
-    public SolveResult<Eigenpair> SolveAll(NonlinearOptions? options = null, CancellationToken cancellation = default)
-    {
-        using var trace = StartTrace();
-        using var run = new NonlinearRun(Prepare(), options, cancellation);
-        return trace.End(run.Answer(() => NonlinearSolver.All(run), found => FinalRefinement.OfCopies(run, found))).Checked(run.Options);
-    }
+    public SolveResult<Eigenpair> SolveAll(NonlinearOptions? options = null, CancellationToken cancellation = default) =>
+        Solve(Request.All, options, cancellation);
 
     /// <summary>The number of eigenvalues in a region, with multiplicity and without finding them; null where no count can be had.</summary>
     /// <exception cref="SingularProblemException">T(z) is singular for every z.</exception>
@@ -49,12 +41,19 @@ public abstract class NonlinearProblem
     public int? Count(Region region, NonlinearOptions? options = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(region);
-        using var run = new NonlinearRun(Prepare(), options, cancellation);
-        return NonlinearSolver.Count(run, region);
+        using var solver = new NonlinearSolver(Prepare(), Request.In(region), options is null ? null : options with { Spread = null }, cancellation);
+        return solver.Count();
     }
 
     internal SolveTrace StartTrace() => SolveTrace.Start("nonlinear", Order);
 
     /// <summary>T as it is now, since viewed matrices may have changed, in the form in which the methods use it.</summary>
     internal abstract MatrixFunction Prepare();
+
+    private SolveResult<Eigenpair> Solve(Request request, NonlinearOptions? options, CancellationToken cancellation)
+    {
+        using var trace = StartTrace();
+        using var solver = new NonlinearSolver(Prepare(), request, options, cancellation);
+        return trace.End(solver.Solve()).Checked(options ?? NonlinearOptions.Default);
+    }
 }

@@ -6,28 +6,28 @@ namespace NativeNlep.Nonlinear;
 internal static class Regularity
 {
     /// <summary>Tries a few points that no problem would single out, in a disk and, for a formula, near the origin.</summary>
-    public static void Require(NonlinearRun run, Complex centre, double radius)
+    public static void Require(SearchContext context, Complex centre, double radius)
     {
-        if (run.IsRegular)
+        if (context.Inverses.IsRegular)
             return;
         List<Complex> points = [centre + radius * new Complex(0.3137, 0.0041), centre - radius * new Complex(0.6719, 0.0013)];
-        if (run.Function is SplitFunction)
+        if (context.Function.Split is not null)
             points.Add(new(0.4219, 0.7573));
-        bool MayBeSingular(Complex z) => !run.Monitor.IsCancelled && (!double.IsFinite(run.Function.Norm(z)) || IsSingularAt(run, z));
-        if (run.IsSingular = run.Function.HasDeterminant && points.TrueForAll(MayBeSingular) && points.Exists(z => double.IsFinite(run.Function.Norm(z))) && IsSingularFarOut())
+        bool MayBeSingular(Complex z) => !context.Monitor.IsCancelled && (!double.IsFinite(context.Function.Norm(z)) || IsSingularAt(context, z));
+        if (context.Inverses.IsSingular = context.Function.HasDeterminant && points.TrueForAll(MayBeSingular) && points.Exists(z => double.IsFinite(context.Function.Norm(z))) && IsSingularFarOut())
             throw new SingularProblemException("T(z) is singular for every z, so every number is an eigenvalue.");
-        run.IsRegular = true;
+        context.Inverses.IsRegular = true;
 
         // In large units all those points may lie within the rounding error of one defective eigenvalue.
-        bool IsSingularFarOut() => !run.Function.CanApply || run.Function.Resolution(centre) / Scalar.Epsilon is not (> 100 and var scale)
+        bool IsSingularFarOut() => !context.Function.CanApply || context.Function.Resolution(centre) / Scalar.Epsilon is not (> 100 and var scale)
             || scale < 100 * radius || MayBeSingular(centre + scale * new Complex(0.1531, 0.2713));
     }
 
     /// <summary>Whether rounding errors in the entries change a solution wholly: Skeel's condition number, which no scaling of rows or columns affects.</summary>
-    private static bool IsSingularAt(NonlinearRun run, Complex z)
+    private static bool IsSingularAt(SearchContext context, Complex z)
     {
         using var scratch = Scratch.Open();
-        ShiftedInverse inverse = run.SharedInverse(run.Function);
+        ShiftedInverse inverse = context.Inverses.Shared(context.Function);
         if (!inverse.Factor(z))
             return true;
         Span<Complex> x = scratch.Vector<Complex>(inverse.Order), noise = scratch.Vector<Complex>(inverse.Order), change = scratch.Vector<Complex>(inverse.Order);
@@ -37,7 +37,7 @@ internal static class Regularity
         Vectors.Normalize(x);
         for (int i = 0; i < x.Length; i++)
             noise[i] = random.Next() * x[i];
-        run.Function.Apply<Complex>(z, 0, noise, change);
+        context.Function.Apply<Complex>(z, 0, noise, change);
         foreach (ref Complex entry in change)
             entry *= random.Next();
         inverse.Solve<Complex>(change);

@@ -1,11 +1,15 @@
 using NativeNlep.Approximation;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
 /// <summary>Σ fᵢ(z) Aᵢ, with what is known of the matrices.</summary>
 internal sealed class SplitFunction : MatrixFunction
 {
+    // So many rows tell what is typical of all.
+    private const int SampledRows = 101;
+
     private readonly Facts facts;
 
     public SplitFunction(ScalarFunction[] functions, Matrix[] matrices) : this(functions, new Facts(matrices)) { }
@@ -20,6 +24,20 @@ internal sealed class SplitFunction : MatrixFunction
     public double[] Norms => facts.Norms;
 
     public bool HasRealMatrices => !Array.Exists(Matrices, static matrix => matrix.IsComplex);
+
+    public override SplitFunction Split => this;
+
+    public override Complex[] Poles => field ??= [.. Sheet.RationalPoles(this)];
+
+    public override Complex[] BranchPoints => field ??= [.. Functions.SelectMany(Formula.BranchPoints).Distinct()];
+
+    public override bool HasCuts => Array.Exists(Functions, Formula.HasCuts);
+
+    public override bool CallsUser => Array.Exists(Functions, Formula.CallsUser);
+
+    public override int? ExactOrder => Array.TrueForAll(Functions, f => f.AsRational() is not null)
+        ? (int)Math.Min((long)Order * Math.Max(1, Functions.Max(f => f.AsRational()!.Degree)), int.MaxValue)
+        : null;
 
     public override bool IsSymmetric => facts.IsSymmetric;
 
@@ -82,6 +100,44 @@ internal sealed class SplitFunction : MatrixFunction
             norm += Functions[i].Size(z) * Norms[i];
         return norm;
     }
+
+    /// <summary>The median over the columns, which a few huge entries do not move.</summary>
+    public override double TypicalLength(Complex z)
+    {
+        using var scratch = Scratch.Open();
+        Span<int> rowOf = scratch.Vector<int>(Order);
+        Span<double> entries = scratch.Vector<double>(2 * Order), sizes = scratch.Vector<double>(Functions.Length);
+        const int Powers = 5;
+        MatrixSpan<Complex> series = scratch.Matrix<Complex>(Powers, Functions.Length);
+        for (int t = 0; t < Functions.Length; t++)
+            Functions[t].Taylor(z, series.Column(t));
+        var lengths = new List<double>();
+        for (int column = 0; column < Order; column += 1 + Order / SampledRows)
+        {
+            for (int t = 0; t < Functions.Length; t++)
+                sizes[t] = Vectors.SumOfSizes<double>(entries[..Matrices[t].ListSizes(column, rowOf, entries)]);
+
+            // The first power of the distance at which a later term of the column's series outgrows the first.
+            (int Power, double Size) first = default;
+            double length = double.PositiveInfinity;
+            for (int power = 0; power < Powers; power++)
+            {
+                double size = 0;
+                for (int t = 0; t < Functions.Length; t++)
+                    size += series[power, t].Magnitude * sizes[t];
+                if (first.Size > 0)
+                    length = double.MinNumber(length, Math.Pow(first.Size / size, 1.0 / (power - first.Power)));
+                else
+                    first = (power, size);
+            }
+            if (double.IsNormal(length))
+                lengths.Add(length);
+        }
+        lengths.Sort();
+        return lengths.Count > 0 ? lengths[lengths.Count / 2] : base.TypicalLength(z);
+    }
+
+    public override EigenEquation NewEquation() => new FormulaEquation(this);
 
     public override SplitInverse NewInverse(Workspace workspace, ConvergenceMonitor monitor) => new(this, workspace, monitor);
 

@@ -22,8 +22,12 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
     /// <summary>The inertia of T at the shift, if the factors are a real LDLᵀ of T itself.</summary>
     public int? NegativeEigenvalues => isReal && isExact ? real!.NegativePivots : null;
 
-    /// <summary>Turns to other functions over the same matrices, and keeps the analysis of their pattern.</summary>
-    public void Rebind(SplitFunction other) => (function, Shift) = (other, other == function ? Shift : double.NaN);
+    /// <summary>The matrices are the same, so the analysis of their pattern stays.</summary>
+    public override void Rebind(MatrixFunction other)
+    {
+        if (other != function)
+            (function, Shift) = (other.Split!, double.NaN);
+    }
 
     public override bool Factor(Complex z)
     {
@@ -58,6 +62,22 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
         return IsRegular = (real ??= new(workspace)).Factor(function.Matrices, parts);
     }
 
+    /// <summary>The factors in one arithmetic, for a search that solves with them by itself.</summary>
+    public Factorization<T> Factors<T>() where T : unmanaged, INumberBase<T> => Scalar.IsComplex<T>()
+        ? (Factorization<T>)(object)(complex ??= new(workspace) { Reentrant = Reentrant })
+        : (Factorization<T>)(object)(real ??= new(workspace));
+
+    /// <summary>Factors T(z) into those, whichever arithmetic would have done.</summary>
+    public bool Factor<T>(Complex z, ReadOnlySpan<T> coefficients) where T : unmanaged, INumberBase<T>
+    {
+        monitor.CountFactorizations(1);
+        Shift = z;
+        isReal = !Scalar.IsComplex<T>();
+        isExact = true;
+        isCorrected = false;
+        return IsRegular = Factors<T>().Factor(function.Matrices, coefficients);
+    }
+
     public override void Solve<T>(MatrixSpan<T> b, Op op = Op.None)
     {
         monitor.CountApplications(b.Columns);
@@ -65,8 +85,20 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
             real!.SolveAny(b, op);
         else if (isCorrected)
             corrected!.Solve(Dense.As<T, Complex>(b), op);
-        else
+        else if (Scalar.IsComplex<T>())
             complex!.SolveAny(b, op);
+        else
+            SolveWidened(b, op);
+    }
+
+    /// <summary>Real vectors, where a search has factored a real T in complex arithmetic.</summary>
+    private void SolveWidened<T>(MatrixSpan<T> b, Op op) where T : unmanaged
+    {
+        using var scratch = Scratch.Open();
+        MatrixSpan<Complex> wide = scratch.Matrix<Complex>(b.Rows, b.Columns);
+        Dense.Convert<T, Complex>(b, wide);
+        complex!.Solve(wide, op);
+        Dense.Convert<Complex, T>(wide, b);
     }
 
     public override Complex LogDeterminant() => isReal ? real!.LogDeterminant() : isCorrected ? corrected!.LogDeterminant() : complex!.LogDeterminant();

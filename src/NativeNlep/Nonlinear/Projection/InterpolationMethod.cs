@@ -13,9 +13,9 @@ internal sealed class InterpolationMethod<T> : ProjectionMethod<T> where T : unm
     private readonly int border, derivatives;
     private readonly List<Complex> points = [];
 
-    public InterpolationMethod(NonlinearRun run) : base(run, IsTwoSided(run), null, innerTolerance: 1e-12)
+    public InterpolationMethod(SearchContext context, NonlinearCounter counter) : base(context, counter, IsTwoSided(context), null, innerTolerance: 1e-12)
     {
-        options = run.Options.Projection;
+        options = context.Options.Projection;
         if (Space.IsTwoSided && !Function.HasAdjoint)
             throw new NotSupportedException("Two-sided interpolation needs the adjoint of T(z), which the black box does not give. The one-sided variant does without.");
         (border, derivatives) = (Math.Min(options.Border, Function.Order), options.Derivatives > 0 ? options.Derivatives : options.OneSided ? 3 : 2);
@@ -28,8 +28,8 @@ internal sealed class InterpolationMethod<T> : ProjectionMethod<T> where T : unm
         SetBorder(last);
         for (int j = 0; j < border; j++)
             Space.Add<double>(last.Column(j));
-        if (!Run.IsInexact)
-            Regularity.Require(Run, Target, NonlinearRun.FirstReach(Target));
+        if (!Context.IsInexact)
+            Regularity.Require(Context, Target, SearchContext.FirstReach(Target));
         points.Clear();
         Interpolate(Target, null);
 
@@ -42,13 +42,13 @@ internal sealed class InterpolationMethod<T> : ProjectionMethod<T> where T : unm
         (int before, int emptyProbes, int whole) = (Found.Count, 0, 0);
         for (int iteration = 1; ; iteration++)
         {
-            if (Run.Monitor.IsCancelled)
+            if (Context.Monitor.IsCancelled)
                 return StopReason.Cancelled;
             List<RitzPair> pairs = Selector.Nearest(Target, Math.Min(count, Room / 4));
             if (pairs.Count == 0 && within == double.PositiveInfinity)
             {
                 if (!Replenish(ref emptyProbes))
-                    return Run.Monitor.IsCancelled ? StopReason.Cancelled : StopReason.TooFewEigenvalues;
+                    return Context.Monitor.IsCancelled ? StopReason.Cancelled : StopReason.TooFewEigenvalues;
                 continue;
             }
 
@@ -58,10 +58,10 @@ internal sealed class InterpolationMethod<T> : ProjectionMethod<T> where T : unm
                 return StopReason.Converged;
             pairs = IsFull ? Restart(pairs) : pairs;
             List<(RitzPair Pair, double Residual)> open = [.. pairs.Select(pair => (pair, Check(pair))).Where(item => item.Item2 >= 0)];
-            Run.Monitor.Residual = open.Count > 0 ? open.Max(item => item.Residual) : null;
+            Context.Monitor.Residual = open.Count > 0 ? open.Max(item => item.Residual) : null;
             if (Found.Count > before)
             {
-                Run.Monitor.Tell(Found.Count, Wanted);
+                Context.Monitor.Tell(Found.Count, Wanted);
                 return StopReason.Converged;
             }
             if (open.Count > 1 && options.Points != InterpolationPoints.All)
@@ -72,10 +72,10 @@ internal sealed class InterpolationMethod<T> : ProjectionMethod<T> where T : unm
             foreach ((RitzPair pair, Complex[]? left) in open.ConvertAll(item => (item.Pair, Step(item.Pair) < 1e-3 * Size(item.Pair) || iteration > 4 ? Space.Left(item.Pair) : null)))
             {
                 bool mirrored = !Scalar.IsComplex<T>() && pair.Value.Imaginary != 0 && points.Skip(first).Any(z => (Complex.Conjugate(z) - pair.Value).Magnitude <= 1e-10 * z.Magnitude);
-                if (!mirrored && !Run.Monitor.IsCancelled)
+                if (!mirrored && !Context.Monitor.IsCancelled)
                     Interpolate(pair.Value, left is null ? null : (pair.Coordinates, left));
             }
-            if (Run.Monitor.EndIteration(iteration, Found.Count, Wanted) is { } reason)
+            if (Context.Monitor.EndIteration(iteration, Found.Count, Wanted) is { } reason)
                 return GiveUp(reason, pairs[0]);
 
             // The whole space has nothing more to take in.
@@ -86,7 +86,7 @@ internal sealed class InterpolationMethod<T> : ProjectionMethod<T> where T : unm
     }
 
     /// <summary>A real symmetric T gives the same space on both sides.</summary>
-    private static bool IsTwoSided(NonlinearRun run) => !run.Options.Projection.OneSided && (Scalar.IsComplex<T>() || !run.Function.IsSymmetric);
+    private static bool IsTwoSided(SearchContext context) => !context.Options.Projection.OneSided && (Scalar.IsComplex<T>() || !context.Function.IsSymmetric);
 
     private double Size(RitzPair pair) => Math.Max(pair.Value.Magnitude, (pair.Value - Target).Magnitude);
 
@@ -102,7 +102,7 @@ internal sealed class InterpolationMethod<T> : ProjectionMethod<T> where T : unm
         (double residual, double step, double noise) = (Function.Residual(pair.Value, x), Step(pair), Noise(pair));
         double firstOrder = residual <= 10 * StoppingTest.Rounding ? 0 : residual / Scalar.Epsilon * noise;
         double error = Space.Size == Function.Order ? firstOrder : step <= 10 * noise ? 0 : double.MinNumber(10 * step * step / Size(pair), Math.Max(residual / Scalar.Epsilon, 1) * noise);
-        if (!new StoppingTest(Run, Size(pair)).IsMet(pair.Value, residual, error))
+        if (!new StoppingTest(Context, Size(pair)).IsMet(pair.Value, residual, error))
             return residual;
         Accept<Complex>(pair, x, residual, noise);
         return -1;

@@ -7,28 +7,29 @@ namespace NativeNlep.Nonlinear;
 /// The space grows by T(σ)⁻¹ T(μ) u for a Ritz pair (μ, u), which is the step of residual inverse iteration. With a numbering, safeguarded
 /// iteration solves the projected problem.
 /// </summary>
-internal sealed class NonlinearArnoldi<T>(NonlinearRun run, InertiaCount? numbering) : ProjectionMethod<T>(run, twoSided: false, numbering, innerTolerance: 1e-3)
+internal sealed class NonlinearArnoldi<T>(SearchContext context, NonlinearCounter counter, InertiaCount? numbering)
+    : ProjectionMethod<T>(context, counter, twoSided: false, numbering, innerTolerance: 1e-3)
     where T : unmanaged, INumberBase<T>
 {
     // Up to this order, safeguarded iteration works on T itself.
     private const int WholeUpTo = 48;
 
     // The steps that take as long as a factorization, and the few that must follow one.
-    private readonly double factorizationSteps = Math.Min(3 + run.Function.FactorizationCost / (800.0 * run.Function.Order), 25);
+    private readonly double factorizationSteps = Math.Min(3 + context.Function.FactorizationCost / (800.0 * context.Function.Order), 25);
 
     private readonly bool isHermitian = numbering is not null;
 
     // The space then holds the left vector too, and the error of a Ritz value is of the second order.
-    private readonly bool isStationary = numbering is not null || (!Scalar.IsComplex<T>() && run.Function.IsSymmetric);
+    private readonly bool isStationary = numbering is not null || (!Scalar.IsComplex<T>() && context.Function.IsSymmetric);
 
     protected override void Begin(int count)
     {
-        if (Run.Method != NonlinearMethod.Safeguarded || Function.Order > WholeUpTo)
+        if (Context.Method != NonlinearMethod.Safeguarded || Function.Order > WholeUpTo)
         {
             Probe(Math.Min(count + 3, Room / 2));
             return;
         }
-        Regularity.Require(Run, Target, NonlinearRun.FirstReach(Target));
+        Regularity.Require(Context, Target, SearchContext.FirstReach(Target));
         for (int i = 0; i < Function.Order; i++)
             Space.Add<double>([.. Enumerable.Range(0, Function.Order).Select(j => i == j ? 1.0 : 0)]);
     }
@@ -46,18 +47,18 @@ internal sealed class NonlinearArnoldi<T>(NonlinearRun run, InertiaCount? number
                 {
                     pair = null;
                     if (within < double.PositiveInfinity || !Replenish(ref emptyProbes))
-                        return Run.Monitor.IsCancelled ? StopReason.Cancelled : within < double.PositiveInfinity ? StopReason.Converged : StopReason.TooFewEigenvalues;
+                        return Context.Monitor.IsCancelled ? StopReason.Cancelled : within < double.PositiveInfinity ? StopReason.Converged : StopReason.TooFewEigenvalues;
                     continue;
                 }
                 double distance = (nearest.Value - Target).Magnitude;
                 if (pair is null || (nearest.Value - pair.Value).Magnitude > 0.1 * distance)
-                    pursuit = new() { Test = new(Run, Math.Max(distance, (nearest.Value - Shift).Magnitude)) };
+                    pursuit = new() { Test = new(Context, Math.Max(distance, (nearest.Value - Shift).Magnitude)) };
                 (followed, pursuit.Distance) = (nearest, distance);
             }
             pair = IsFull ? Restart([followed])[0] : followed;
             KeepShiftClear(pair);
             Outcome outcome = IsRealAt(pair.Value) && IsRealAt(Shift) && Vectors.IsReal(pair.Coordinates) ? Step<double>(pair, within, ref pursuit) : Step<Complex>(pair, within, ref pursuit);
-            StopReason? stop = Run.Monitor.EndIteration(iteration, Found.Count, Wanted);
+            StopReason? stop = Context.Monitor.EndIteration(iteration, Found.Count, Wanted);
             if (outcome == Outcome.Beyond)
                 break;
             if (stop is { } reason && (Found.Count == before || reason == StopReason.Cancelled))
@@ -75,7 +76,7 @@ internal sealed class NonlinearArnoldi<T>(NonlinearRun run, InertiaCount? number
         Space.Lift(pair.Coordinates, u);
         Function.Apply<TVector>(value, 0, u, r);
         double norm = Vectors.Norm<TVector>(r), residual = norm == 0 ? 0 : norm / Function.Norm(value), distance = (value - Target).Magnitude;
-        Run.Monitor.Residual = residual;
+        Context.Monitor.Residual = residual;
         r.CopyTo(t);
         Inverse.TrySolve<TVector>(t);
 
@@ -95,7 +96,7 @@ internal sealed class NonlinearArnoldi<T>(NonlinearRun run, InertiaCount? number
             return Outcome.Converged;
         }
 
-        int added = Run.Options.Projection.RationalKrylov ? Space.Add<Complex>(RationalKrylovIteration.Run(Run, Inverse, value, u)) : 0;
+        int added = Context.Options.Projection.RationalKrylov ? Space.Add<Complex>(RationalKrylovIteration.Run(Context, Inverse, value, u)) : 0;
         added = added > 0 ? added : Space.Add<TVector>(t);
         if (IsSlow(angle, ref pursuit) || (added == 0 && residual > StoppingTest.Rounding))
         {
@@ -123,7 +124,7 @@ internal sealed class NonlinearArnoldi<T>(NonlinearRun run, InertiaCount? number
     /// <summary>Judges by the rate over the last two steps.</summary>
     private bool IsSlow(double angle, ref Pursuit pursuit)
     {
-        double rate = Math.Sqrt(angle / pursuit.Older), goal = isStationary ? Math.Sqrt(Run.Options.Tolerance) / 10 : Run.Options.Tolerance, ratio = Run.Options.Projection.ShiftRatio;
+        double rate = Math.Sqrt(angle / pursuit.Older), goal = isStationary ? Math.Sqrt(Context.Options.Tolerance) / 10 : Context.Options.Tolerance, ratio = Context.Options.Projection.ShiftRatio;
         (pursuit.Older, pursuit.Old) = (pursuit.Old, angle);
         if (++pursuit.Steps < 3 || !(angle > 0))
             return false;

@@ -1,11 +1,15 @@
+using NativeNlep.Approximation;
 using NativeNlep.LinearAlgebra;
 
 namespace NativeNlep.Nonlinear;
 
 /// <summary>The small problem P(z) y = Wᴴ T(z) V y = 0 of a search space V and a test space W.</summary>
-internal abstract class ProjectedProblem(NonlinearRun run)
+internal abstract class ProjectedProblem(SearchContext context)
 {
-    public NonlinearRun Run => run;
+    public SearchContext Context => context;
+
+    /// <summary>The region in which a count has shown eigenvalues that are being sought, if it has.</summary>
+    public Region? Hole { get; set; }
 
     /// <summary>The columns of V, and of W.</summary>
     public int Size { get; protected set; }
@@ -51,7 +55,7 @@ internal abstract class ProjectedProblem(NonlinearRun run)
 
     /// <summary>How far so many rounding errors in T may move a Ritz value.</summary>
     public double Noise(RitzPair pair, double roundings) =>
-        double.MinNumber(roundings * Scalar.Epsilon * run.Function.Norm(pair.Value) / Slope(pair), 1e-3 * (1 + pair.Value.Magnitude));
+        double.MinNumber(roundings * Scalar.Epsilon * context.Function.Norm(pair.Value) / Slope(pair), 1e-3 * (1 + pair.Value.Magnitude));
 
     /// <summary>Writes the LU factors of P(z), and P′(z), both scaled alike. Returns false if either is not finite.</summary>
     public bool Factor(Complex z, MatrixSpan<Complex> p, MatrixSpan<Complex> slope, Span<int> pivots)

@@ -12,20 +12,23 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     // Pairs from before the space was last emptied. They are locked only if the iteration comes upon them.
     private readonly List<Eigenpair> remote = [];
     private readonly IterativeInverse? inexact;
+    private readonly NonlinearCounter counter;
     private int adopted;
     private bool isChecked;
 
-    protected ProjectionMethod(NonlinearRun run, bool twoSided, InertiaCount? numbering, double innerTolerance)
+    protected ProjectionMethod(SearchContext context, NonlinearCounter counter, bool twoSided, InertiaCount? numbering, double innerTolerance)
     {
-        run.RequireProducts();
-        (Run, Space) = (run, new(run, run.Options.BasisSize > 0 ? run.Options.BasisSize + 8 : 64, twoSided));
+        this.counter = counter;
+        (Context, Space) = (context, new(context, context.Options.BasisSize > 0 ? context.Options.BasisSize + 8 : 64, twoSided));
         Selector = numbering is null ? new RitzSelector(Space) : new SafeguardedSelector<T>(Space, numbering);
-        inexact = run.IsInexact ? new(run) { Tolerance = run.Options.Inner.Tolerance > 0 ? run.Options.Inner.Tolerance : innerTolerance } : null;
+        inexact = context.IsInexact ? new(context) { Tolerance = context.Options.Inner.Tolerance > 0 ? context.Options.Inner.Tolerance : innerTolerance } : null;
     }
 
-    protected NonlinearRun Run { get; }
+    public Eigenpair? LastIterate { get; private set; }
 
-    protected MatrixFunction Function => Run.Function;
+    protected SearchContext Context { get; }
+
+    protected MatrixFunction Function => Context.Function;
 
     protected SearchSpace<T> Space { get; }
 
@@ -44,7 +47,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     {
         get
         {
-            ShiftedInverse inverse = inexact ?? Run.SharedInverse(Function);
+            ShiftedInverse inverse = inexact ?? Context.Inverses.Shared(Function);
             if (inverse.Shift != Shift)
                 inverse.Factor(Shift);
             return inverse;
@@ -54,13 +57,14 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     /// <summary>Whether the space has reached the size at which it restarts.</summary>
     protected bool IsFull => Space.Size >= LockedColumns + Room && Space.Size < Function.Order;
 
-    protected int Room => Run.Options.BasisSize > 0 ? Math.Max(Run.Options.BasisSize, 6) : 60;
+    protected int Room => Context.Options.BasisSize > 0 ? Math.Max(Context.Options.BasisSize, 6) : 60;
 
     private int LockedColumns => Space.Locked.Count + (Scalar.IsComplex<T>() ? 0 : Space.Locked.Count(pair => pair.Value.Imaginary != 0));
 
-    public StopReason Find(Complex target, int count, List<Eigenpair> found)
+    public StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? hole = null)
     {
         (Found, Wanted) = (found, count);
+        Space.Hole = hole?.Region;
         bool resumes = target == Target;
         if (resumes)
         {
@@ -72,13 +76,13 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
             remote.Clear();
             remote.AddRange(found);
             MoveShift(Target = target);
-            foreach (Eigenpair pair in Run.Start.OrderBy(pair => (pair.Value - target).Magnitude).Take(Room / 3))
+            foreach (Eigenpair pair in Context.Start.OrderBy(pair => (pair.Value - target).Magnitude).Take(Room / 3))
                 Space.Add(pair.Vector.Span);
             Begin(count - found.Count);
         }
-        StopReason status = Run.Hole is var (hole, missing) ? Fill(hole, missing, resumes) : FindNearest(count);
+        StopReason status = hole is var (region, missing) ? Fill(region, missing, resumes) : FindNearest(count);
         adopted = found.Count;
-        return status == StopReason.TooFewEigenvalues && Run.Hole is null && Selector is SafeguardedSelector<T> { Limit: < double.PositiveInfinity and var limit }
+        return status == StopReason.TooFewEigenvalues && hole is null && Selector is SafeguardedSelector<T> { Limit: < double.PositiveInfinity and var limit }
             ? throw new NotSupportedException(FormattableString.Invariant(
                 $"The eigenvalues can be numbered only within {limit:G3} of the target, where there are {found.Count}. The method nonlinear-arnoldi needs no numbering."))
             : status;
@@ -95,8 +99,8 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     {
         double size = Math.Max(point.Magnitude, 1e-3);
         bool IsSingular(Complex z) => !double.IsFinite(Function.Norm(z)) || StoppingTest.IsAtPole(Function, z, size)
-            || (Function is SplitFunction split && !Array.TrueForAll(split.Functions, f => Complex.IsFinite(f.Derivative(z))));
-        Shift = Function is SplitFunction && IsSingular(point) ? point + 1e-3 * size : point;
+            || (Function.Split is { } split && !Array.TrueForAll(split.Functions, f => Complex.IsFinite(f.Derivative(z))));
+        Shift = Function.Split is not null && IsSingular(point) ? point + 1e-3 * size : point;
     }
 
     protected bool IsRealAt(Complex z) => !Scalar.IsComplex<T>() && Function.IsRealAt(z);
@@ -104,7 +108,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     /// <summary>Locks a pair that has converged, and adds it to the result unless it may be one from there.</summary>
     protected void Accept<TVector>(RitzPair pair, ReadOnlySpan<TVector> x, double residual, double noise) where TVector : unmanaged
     {
-        double reach = RitzSelector.Reach(Run, pair.Value, Target) + 100 * noise;
+        double reach = RitzSelector.Reach(Context, pair.Value, Target) + 100 * noise;
         List<Eigenpair> twins = remote.FindAll(old => (old.Value - pair.Value).Magnitude <= reach);
         foreach (Eigenpair twin in twins)
         {
@@ -124,7 +128,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     {
         var x = new Complex[Function.Order];
         Space.Lift<Complex>(last.Coordinates, x);
-        Run.LastIterate = Function.Pair(last.Value, x);
+        LastIterate = Function.Pair(last.Value, x);
         return reason;
     }
 
@@ -143,7 +147,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     {
         if (++emptyProbes > MostEmptyProbes || Space.Size == Function.Order)
             return false;
-        Probe(2 + 2 * emptyProbes, Run.Hole?.Region.Radius ?? 0);
+        Probe(2 + 2 * emptyProbes, Space.Hole?.Radius ?? 0);
         return true;
     }
 
@@ -155,15 +159,15 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     {
         using var scratch = Scratch.Open();
         Span<T> v = scratch.Vector<T>(Function.Order);
-        Run.Random.Fill<T>(v);
-        for (int step = 0; step < steps && Space.Size < Function.Order && !Run.Monitor.IsCancelled; step++)
+        Context.Random.Fill<T>(v);
+        for (int step = 0; step < steps && Space.Size < Function.Order && !Context.Monitor.IsCancelled; step++)
         {
-            Complex z = Target + Complex.FromPolarCoordinates(radius, Math.PI * Run.Random.Next());
+            Complex z = Target + Complex.FromPolarCoordinates(radius, Math.PI * Context.Random.Next());
             bool onCircle = radius > 0 && step % 2 == 1 && Function.Norm(z) < 1e8 * Function.Norm(Shift);
             int added = IsRealAt(Shift) && !onCircle ? ProbeStep<double>(v, Shift, 1) : ProbeStep<Complex>(v, onCircle ? z : Shift, onCircle ? 0 : 1);
             if (added == 0)
             {
-                Run.Random.Fill<T>(v);
+                Context.Random.Fill<T>(v);
                 added = Space.Add<T>(v);
             }
             Space.Basis.Column(Space.Size - Math.Max(added, 1)).CopyTo(v);
@@ -182,7 +186,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
             x.CopyTo(y);
 
         // T′ vanishes at 0 for a problem in z².
-        if (Vectors.Normalize(y) == 0 && Function is SplitFunction)
+        if (Vectors.Normalize(y) == 0 && Function.Split is not null)
             Function.Apply<TVector>(Shift + 1e-3 * Math.Max(Shift.Magnitude, 1e-3), 1, x, y);
         if (IsRealAt(Shift))
         {
@@ -192,7 +196,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
         }
         Inverse.TrySolve<TVector>(y);
         if (!isChecked && !(Vectors.Norm<TVector>(y) * Function.Norm(Shift) < 1e12) && inexact is null)
-            Regularity.Require(Run, Target, NonlinearRun.FirstReach(Target));
+            Regularity.Require(Context, Target, SearchContext.FirstReach(Target));
         isChecked = true;
         return Space.Add<TVector>(y);
     }
@@ -209,7 +213,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
         for (int before = 0; before < Found.Count;)
         {
             double radius = Found.Select(pair => (pair.Value - Target).Magnitude).Order().ElementAt(count - 1), within = (1 - 1e-9) * radius;
-            if (!(radius > 0) || InertiaCount.IfWanted(Run, Region.Disk(Target, 1.001 * radius)) is not null)
+            if (!(radius > 0) || counter.InertiaIfWanted(Region.Disk(Target, 1.001 * radius)) is not null)
                 break;
             before = Found.Count;
             Look(radius);
@@ -247,13 +251,13 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     {
         bool crowded = Space.Locked.Exists(pair => (pair.Value - Shift).Magnitude < 1e-5 * radius);
         if (wanders || crowded || (Shift - Target).Magnitude > 0.3 * radius)
-            MoveShift(Target + (wanders ? Run.Random.Next() : 0.0173) * radius);
+            MoveShift(Target + (wanders ? Context.Random.Next() : 0.0173) * radius);
         if (IsFull)
             Restart([]);
         Probe(ProbeSteps, Selector is RitzSelector ? radius : 0);
 
         // Eigenvalues crowd towards a pole, from where a shift elsewhere cannot tell them apart. Each side of it gets one.
-        foreach (Complex pole in Function is SplitFunction split ? Sheet.RationalPoles(split).Where(pole => (pole - Target).Magnitude < 1.1 * radius) : [])
+        foreach (Complex pole in Function.Poles.Where(pole => (pole - Target).Magnitude < 1.1 * radius))
         {
             Complex outwards = pole == Target ? 1 : (pole - Target) / (pole - Target).Magnitude;
             foreach (int side in (ReadOnlySpan<int>)[1, -1])

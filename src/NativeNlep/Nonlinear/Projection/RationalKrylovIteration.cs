@@ -12,7 +12,7 @@ internal static class RationalKrylovIteration
     private const int MostSteps = 15, MostInnerSteps = 5, MostStalls = 3;
 
     /// <summary>Runs one cycle from an estimate, and returns the vector with the least residual.</summary>
-    public static Complex[] Run<T>(NonlinearRun run, ShiftedInverse inverse, Complex value, ReadOnlySpan<T> start) where T : unmanaged
+    public static Complex[] Run<T>(SearchContext context, ShiftedInverse inverse, Complex value, ReadOnlySpan<T> start) where T : unmanaged
     {
         using var scratch = Scratch.Open();
         int n = start.Length, steps = Math.Min(MostSteps, n);
@@ -22,20 +22,20 @@ internal static class RationalKrylovIteration
         Complex[] best = v.Column(0).ToArray();
         h.Clear();
         (double least, int stalls) = (double.MaxValue, 0);
-        for (int j = 0; j < steps && !run.Monitor.IsCancelled; j++)
+        for (int j = 0; j < steps && !context.Monitor.IsCancelled; j++)
         {
             v.Column(j).CopyTo(x);
             s[j] = 1;
             for (int inner = 0; ; inner++)
             {
-                run.Function.Apply<Complex>(value, 0, x, r);
+                context.Function.Apply<Complex>(value, 0, x, r);
                 inverse.TrySolve<Complex>(r);
                 along.Clear();
                 GramSchmidt.Project<Complex>(v[.., ..(j + 1)], r, along[..(j + 1)]);
                 if (inner == MostInnerSteps || (inner > 0 && Vectors.Norm<Complex>(along) <= 0.01 * Vectors.Norm<Complex>(r)))
                     break;
                 Vectors.Add<Complex>(1 / s[j], along, h.Column(j));
-                if (!Update(h[..(j + 1), ..(j + 1)], s[..(j + 1)], inverse.Shift, ref value) || !(run.Function.Norm(value) < 1e300))
+                if (!Update(h[..(j + 1), ..(j + 1)], s[..(j + 1)], inverse.Shift, ref value) || !(context.Function.Norm(value) < 1e300))
                     return best;
                 Dense.Multiply<Complex>(v[.., ..(j + 1)], s[..(j + 1)], x);
             }
@@ -43,7 +43,7 @@ internal static class RationalKrylovIteration
             if (residual < least)
                 x.CopyTo(best);
             (stalls, least) = (residual < 0.7 * least ? 0 : stalls + 1, double.MinNumber(least, residual));
-            if (j + 1 == steps || stalls == MostStalls || !(residual > 0.1 * run.Options.Tolerance && residual < 100 * least && norm > 0))
+            if (j + 1 == steps || stalls == MostStalls || !(residual > 0.1 * context.Options.Tolerance && residual < 100 * least && norm > 0))
                 break;
             h[j + 1, j] = norm / s[j];
             r.CopyTo(v.Column(j + 1));

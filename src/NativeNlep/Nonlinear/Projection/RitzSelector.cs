@@ -1,5 +1,6 @@
 using NativeNlep.Approximation;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -55,8 +56,8 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
     // So a survey may follow only a few estimates in vain, and only one once many have been.
     private const int FailuresInSurvey = 6, FailuresInSolve = 500;
 
-    private readonly Complex[] poles = problem.Run.Function is SplitFunction split ? [.. Sheet.RationalPoles(split)] : [];
-    private readonly SplitFunction? withCuts = problem.Run.Function is SplitFunction formula && Array.Exists(formula.Functions, Formula.HasCuts) ? formula : null;
+    private readonly Complex[] poles = problem.Context.Function.Poles;
+    private readonly SplitFunction? withCuts = problem.Context.Function.Split is { HasCuts: true } formula ? formula : null;
 
     // Values that the region method found and the linearization did not lead to.
     private List<Complex> hints = [];
@@ -65,9 +66,9 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
     public List<RitzPair> Nearest(Complex target, int count)
     {
         List<RitzPair> fresh = Survey(target, count);
-        if (fresh.Count > 0 || problem.Size == 0 || (problem.Size <= problem.Locked.Count + 2 && problem.Size < problem.Run.Function.Order))
+        if (fresh.Count > 0 || problem.Size == 0 || (problem.Size <= problem.Locked.Count + 2 && problem.Size < problem.Context.Function.Order))
             return fresh;
-        return [.. Search(target, run => NonlinearSolver.Nearest(run, problem.Locked.Count + count + 2, target)).Take(count)];
+        return [.. Search(Request.Nearest(problem.Locked.Count + count + 2, target)).Take(count)];
     }
 
     public RitzPair? Follow(RitzPair pair, Complex target) => Refine(pair, target) is { } refined ? AsNew(refined, problem.Locked, target) : null;
@@ -77,15 +78,14 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
     /// <summary>All Ritz pairs in a disk that are not locked, nearest first. A count of the projected problem goes first, and mostly shows that there are none.</summary>
     public List<RitzPair> Overlooked(Complex target, double radius)
     {
-        if (!(radius > 0) || problem.Size == 0 || NearestSearch.Overflows(problem.Run.Function, target, radius))
+        if (!(radius > 0) || problem.Size == 0 || Growth.Overflows(problem.Context.Function, target, radius))
             return [];
         Region disk = Region.Disk(target, radius);
-        Complex[] locked = [.. problem.Locked.Select(pair => pair.Value)];
-        return Search(target, run => EigenvalueCount.InRegion(run, disk, locked) <= 0 ? [] : NonlinearSolver.InRegion(run, disk)).FindAll(pair => disk.Contains(pair.Value));
+        return Search(Request.In(disk)).FindAll(pair => disk.Contains(pair.Value));
     }
 
     /// <summary>How far apart two computations of one value may lie: by the root of the default tolerance, as at a double value, or by a multiple of a looser one.</summary>
-    public static double Reach(NonlinearRun run, Complex z, Complex target) => Math.Clamp(30 * run.Options.Tolerance, 1e-5, 1e-2) * Size(z, target);
+    public static double Reach(SearchContext context, Complex z, Complex target) => Math.Clamp(30 * context.Options.Tolerance, 1e-5, 1e-2) * Size(z, target);
 
     /// <summary>Takes from the pairs the one that each known pair within reach stands for: the nearest in value, and among copies the nearest in angle.</summary>
     public static List<RitzPair> Unclaimed(List<RitzPair> pairs, IEnumerable<RitzPair> known, Func<Complex, double> reach)
@@ -116,7 +116,7 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
 
         double enough = count > 0 && fresh.Count == count ? Overshoot * fresh.Max(pair => (pair.Value - target).Magnitude) : double.PositiveInfinity;
         int mostFresh = fresh.Count + count + 2;
-        int mostFailures = problem.Run.Function is SplitFunction ? int.MaxValue : failures + (failures < FailuresInSolve ? count + FailuresInSurvey : 1);
+        int mostFailures = problem.Context.Function.Split is not null ? int.MaxValue : failures + (failures < FailuresInSolve ? count + FailuresInSurvey : 1);
         foreach (RitzPair estimate in estimates.OrderBy(pair => (pair.Value - target).Magnitude))
         {
             if (fresh.Count > mostFresh || failures == mostFailures || (estimate.Value - target).Magnitude > enough)
@@ -152,7 +152,7 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
     private List<RitzPair> FollowHints(Complex target, int count, List<RitzPair> known)
     {
         var fresh = new List<RitzPair>();
-        while (fresh.Count < Math.Min(count, hints.Count) && !problem.Run.Monitor.IsCancelled)
+        while (fresh.Count < Math.Min(count, hints.Count) && !problem.Context.Monitor.IsCancelled)
         {
             Complex hint = hints[fresh.Count];
             if (Linearize(hint + Beside * Reach(hint, target)) is [var estimate, ..] && Refine(estimate, target) is { } pair && AsNew(pair, known, target) is { } other)
@@ -169,21 +169,25 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
     }
 
     /// <summary>Runs a region method on the projected problem, and returns its pairs that are not locked.</summary>
-    private List<RitzPair> Search(Complex target, Func<NonlinearRun, IEnumerable<Eigenpair>> solve)
+    private List<RitzPair> Search(Request request)
     {
         if (longSearches >= MostLongSearches)
             return [];
         MatrixFunction function = problem.AsFunction();
-        NonlinearMethod method = function is not SplitFunction ? NonlinearMethod.Contour
-            : (DenseMethod.ExactOrder(function) ?? (long)UsualDegree * function.Order) <= DenseUpTo ? NonlinearMethod.Dense : NonlinearMethod.Aaa;
-        using var run = new NonlinearRun(function, new() { Method = method, Threads = 1 }, problem.Run.Monitor.Cancellation) { MostCells = function is SplitFunction ? MostCells : MostCells / 5 };
+        NonlinearMethod method = function.Split is null ? NonlinearMethod.Contour
+            : (function.ExactOrder ?? (long)UsualDegree * function.Order) <= DenseUpTo ? NonlinearMethod.Dense : NonlinearMethod.Aaa;
+        using var context = new SearchContext(function, new() { Method = method }, problem.Context.Monitor.Cancellation);
+        using var cores = Cores.Use(1);
+        Complex target = request.Target;
         List<RitzPair> pairs;
         try
         {
-            pairs = [.. solve(run).Select(pair => new RitzPair(pair.Value, pair.Vector.ToArray()))];
-            longSearches += run.Cells > run.MostCells / 4 || run.Monitor.Factorizations > FactorizationsOfLongSearch ? 1 : 0;
+            function.Focus(target, request.Region?.Radius ?? SearchContext.FirstReach(target), isGuess: request.Region is null);
+            if (request.Region is { } disk && EigenvalueCount.InRegion(context, disk, problem.Locked.Select(pair => pair.Value)) <= 0)
+                return [];
+            pairs = Solve(context, request);
         }
-        catch (SingularProblemException) when (run.IsSingular)
+        catch (SingularProblemException) when (context.Inverses.IsSingular)
         {
             // A projection of a regular problem may be singular. A further vector mends that.
             return [];
@@ -194,6 +198,33 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
         pairs = [.. Unclaimed(pairs, problem.Locked, z => ClaimInSearch * Reach(z, target) + noise).OrderBy(pair => (pair.Value - target).Magnitude)];
         hints = pairs.Count > 0 ? pairs.ConvertAll(pair => pair.Value) : hints;
         return pairs;
+    }
+
+    /// <summary>The eigenpairs of the projected problem that QZ or a search by cells offers. Newton's method follows them up.</summary>
+    private List<RitzPair> Solve(SearchContext context, Request request)
+    {
+        var set = new EigenvalueSet(context.Workspace);
+        set.Reset(new NonlinearSystem(context, context.Function, [], () => 1), keepsLeft: false);
+        if (NonlinearPlan.FindsAll(context, request))
+        {
+            new AllEigenvalues(context).Offer(request, set);
+        }
+        else
+        {
+            Regularity.Require(context, request.Target, request.Region?.Radius ?? SearchContext.FirstReach(request.Target));
+            var cells = new CellSearch(context, null, EigenvalueCount.IsCheap(context.Function))
+            {
+                MostCells = context.Function.Split is null ? MostCells / 5 : MostCells,
+            };
+            cells.Offer(request, set);
+            longSearches += cells.Cells > cells.MostCells / 4 || context.Monitor.Factorizations > FactorizationsOfLongSearch ? 1 : 0;
+        }
+        IEnumerable<RitzPair> pairs = Enumerable.Range(0, set.Count).Select(i =>
+        {
+            Vectors.Standardize(set.Right(i));
+            return new RitzPair(set.Value(i), set.Right(i).ToArray());
+        });
+        return [.. pairs.OrderBy(pair => (pair.Value - request.Target).Magnitude).Take(request.Count > 0 ? request.Count : int.MaxValue)];
     }
 
     /// <summary>The pair itself if no known value is close. Otherwise the problem linearized there shows whether it has more values than are known.</summary>
@@ -215,7 +246,7 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
             && (refined.Value - estimate.Value).Magnitude < 2 * apart ? refined : estimate;
     }
 
-    private double Reach(Complex z, Complex target) => Reach(problem.Run, z, target);
+    private double Reach(Complex z, Complex target) => Reach(problem.Context, z, target);
 
     /// <summary>The move from a thousand rounding errors, which allows for those of the projection and for a moderate condition.</summary>
     private double Noise(RitzPair pair) => problem.Noise(pair, 1000);
@@ -272,7 +303,7 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
         Span<int> pivots = scratch.Vector<int>(k);
         start.CopyTo(y);
         (Complex z, double previous, int setbacks) = (OntoCut(start.Value), double.MaxValue, 0);
-        for (int step = 0; step < MostNewtonSteps && setbacks < MostSetbacks && !problem.Run.Monitor.IsCancelled && problem.Factor(z, p, slope, pivots); step++)
+        for (int step = 0; step < MostNewtonSteps && setbacks < MostSetbacks && !problem.Context.Monitor.IsCancelled && problem.Factor(z, p, slope, pivots); step++)
         {
             Dense.Multiply<Complex>(slope, y, u);
             Lapack.Getrs<Complex>(Op.None, p, pivots, u);
@@ -310,7 +341,7 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
     {
         Complex[] coordinates = y.ToArray();
         Vectors.Standardize(coordinates);
-        if (Math.Abs(z.Imaginary) > LastStep * size || !problem.Run.Function.IsRealAt(z.Real))
+        if (Math.Abs(z.Imaginary) > LastStep * size || !problem.Context.Function.IsRealAt(z.Real))
             return new(z, coordinates);
         return new(z.Real, Array.TrueForAll(coordinates, entry => Math.Abs(entry.Imaginary) <= OffAxis) ? Array.ConvertAll(coordinates, entry => (Complex)entry.Real) : coordinates);
     }

@@ -11,7 +11,7 @@ internal sealed class SafeguardedSelector<T>(SearchSpace<T> space, InertiaCount 
 {
     private const int MostSteps = 100, MostRings = 60;
 
-    private readonly SplitFunction function = space.Run.RequireSplit();
+    private readonly SplitFunction function = space.Context.RequireSplit();
     private Side[] sides = [];
     private double centre = double.NaN;
 
@@ -23,7 +23,7 @@ internal sealed class SafeguardedSelector<T>(SearchSpace<T> space, InertiaCount 
         if (target.Real != centre)
         {
             centre = target.Real;
-            double width = space.Run.Hole is var (hole, _) ? 1.02 * hole.Radius : 0.2719 * Math.Max(Math.Abs(centre), 1);
+            double width = space.Hole is { } hole ? 1.02 * hole.Radius : 0.2719 * Math.Max(Math.Abs(centre), 1);
             sides = [new(inertia.Monotonicity, centre, -1, width), new(inertia.Monotonicity, centre, 1, width)];
         }
         if (space.Size == 0)
@@ -35,7 +35,7 @@ internal sealed class SafeguardedSelector<T>(SearchSpace<T> space, InertiaCount 
         {
             bool takesLeft = hasLeft && (!hasRight || left.Current.Distance <= right.Current.Distance);
             (double distance, RitzPair? pair) = (takesLeft ? left : right).Current;
-            if ((fresh.Count >= count && distance > Math.Abs(fresh[count - 1].Value.Real - centre) + 2 * Reach(fresh[count - 1].Value)) || (space.Run.Hole is null && distance > Limit))
+            if ((fresh.Count >= count && distance > Math.Abs(fresh[count - 1].Value.Real - centre) + 2 * Reach(fresh[count - 1].Value)) || (space.Hole is null && distance > Limit))
                 break;
             if (pair is not null)
             {
@@ -61,7 +61,7 @@ internal sealed class SafeguardedSelector<T>(SearchSpace<T> space, InertiaCount 
         return next;
     }
 
-    private double Reach(Complex z) => Math.Clamp(30 * space.Run.Options.Tolerance, 1e-6, 1e-2) * (z.Magnitude + Math.Abs(z.Real - centre)) + 10 * inertia.Noise(z.Real, 1);
+    private double Reach(Complex z) => Math.Clamp(30 * space.Context.Options.Tolerance, 1e-6, 1e-2) * (z.Magnitude + Math.Abs(z.Real - centre)) + 10 * inertia.Noise(z.Real, 1);
 
     /// <summary>The Ritz pairs on one side by distance. Between them come distances alone, up to which there is no other.</summary>
     private IEnumerable<(double Distance, RitzPair? Pair)> Outwards(Side side)

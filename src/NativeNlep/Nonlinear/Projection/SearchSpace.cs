@@ -18,20 +18,20 @@ internal sealed class SearchSpace<T> : ProjectedProblem where T : unmanaged, INu
     private readonly bool mirrors;
     private int capacity;
 
-    /// <param name="run">The solve.</param>
+    /// <param name="context">What the search works with.</param>
     /// <param name="expectedSize">The columns to make room for at once. The space grows beyond them if it must.</param>
     /// <param name="twoSided">Whether W is a space of its own, as for harmonic or two-sided extraction.</param>
-    public SearchSpace(NonlinearRun run, int expectedSize, bool twoSided = false) : base(run)
+    public SearchSpace(SearchContext context, int expectedSize, bool twoSided = false) : base(context)
     {
-        split = run.Function as SplitFunction;
+        split = context.Function.Split;
         matrices = split?.Matrices ?? [];
-        (search, terms) = (run.Workspace.Matrix<T>(), run.Workspace.Matrix<T>());
-        test = twoSided ? run.Workspace.Matrix<T>() : search;
-        mirrors = !twoSided && !Scalar.IsComplex<T>() && run.Function.IsSymmetric;
+        (search, terms) = (context.Workspace.Matrix<T>(), context.Workspace.Matrix<T>());
+        test = twoSided ? context.Workspace.Matrix<T>() : search;
+        mirrors = !twoSided && !Scalar.IsComplex<T>() && context.Function.IsSymmetric;
         Reserve(Math.Min(expectedSize, Order) + 1);
     }
 
-    public int Order => Run.Function.Order;
+    public int Order => Context.Function.Order;
 
     public bool IsTwoSided => test != search;
 
@@ -150,7 +150,7 @@ internal sealed class SearchSpace<T> : ProjectedProblem where T : unmanaged, INu
         if (split is null)
         {
             MatrixSpan<T> image = scratch.Matrix<T>(Order, Size), small = scratch.Matrix<T>(Size, Size);
-            Run.Function.Apply(z, derivative, Basis, image);
+            Context.Function.Apply(z, derivative, Basis, image);
             Dense.Multiply<T>(Op.Adjoint, Op.None, TestBasis, image, small);
             Dense.Convert<T, TEntry>(small, p);
             return;
@@ -218,7 +218,7 @@ internal sealed class SearchSpace<T> : ProjectedProblem where T : unmanaged, INu
     private void OrthonormalizeOrReplace(MatrixSpan<T> basis)
     {
         using var scratch = Scratch.Open();
-        GramSchmidt.Extend(basis, basis.Columns - 1, scratch.Matrix<T>(basis.Columns, 1), ref Run.Random);
+        GramSchmidt.Extend(basis, basis.Columns - 1, scratch.Matrix<T>(basis.Columns, 1), ref Context.Random);
     }
 
     private MatrixSpan<T> Stored(int term) => terms.View[.., (term * capacity)..((term + 1) * capacity)];

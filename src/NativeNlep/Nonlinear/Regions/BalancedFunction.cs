@@ -13,16 +13,12 @@ internal sealed class BalancedFunction
     // Scales of a row and its column that differ by fewer bits than this are equal but for rounding.
     private const double EqualBits = 0.01;
 
-    private readonly SplitFunction original;
-
     // By the original indices, as are the places to which those have moved.
     private readonly int[] rowPowers, columnPowers;
     private readonly int[]? places;
-    private ShiftedInverse? inverse;
 
     private BalancedFunction(SplitFunction original, int[] rowPowers, int[] columnPowers, int[]? places)
     {
-        this.original = original;
         this.rowPowers = rowPowers;
         this.columnPowers = columnPowers;
         this.places = places;
@@ -40,9 +36,11 @@ internal sealed class BalancedFunction
     /// <param name="asReleased">
     /// Whether to take the scales and the order in which checkpoints of format 1 hold vectors.
     /// </param>
-    public static BalancedFunction? Of(MatrixFunction function, Complex centre, double radius, bool asReleased = false)
+    /// <param name="keepsOrder">Whether the unknowns must stay in their order.</param>
+    public static BalancedFunction? Of(
+        MatrixFunction function, Complex centre, double radius, bool asReleased = false, bool keepsOrder = false)
     {
-        if (function is not SplitFunction split)
+        if (function.Split is not { } split)
             return null;
         double[] weights = Array.ConvertAll(split.Functions, f => MedianSize(f, centre, radius));
         double total = weights.Zip(split.Norms, (weight, norm) => weight * norm).Sum();
@@ -53,7 +51,7 @@ internal sealed class BalancedFunction
 
         if (!double.IsNormal(total) || double.IsInfinity(radius))
             weights = Array.ConvertAll(split.Norms, Dense.ScaleToUnit);
-        int[]? places = TriangularOrder.Of(split.Matrices) is { } order ? TriangularOrder.Inverse(order) : null;
+        int[]? places = !keepsOrder && TriangularOrder.Of(split.Matrices) is { } order ? TriangularOrder.Inverse(order) : null;
 
         // A term that all but vanishes on the disk has no say in the scales, and they might make it overflow.
         if (EvenScales.Of(split.Matrices, weights) is var (rows, columns)
@@ -78,21 +76,6 @@ internal sealed class BalancedFunction
         Complex[] given = x.ToArray();
         for (int i = 0; i < given.Length; i++)
             x[places[i]] = given[i];
-    }
-
-    /// <summary>The pair in the original unknowns, with its residual on the original matrices.</summary>
-    public Eigenpair Restore(Candidate pair, NonlinearRun run)
-    {
-        Complex[] x = [.. pair.Vector];
-        Restore(x);
-        Eigenpair restored = original.Pair(pair.Value, x);
-        if (restored.Residual <= Math.Min(run.Options.Tolerance, 1e-12))
-            return restored;
-
-        // The scales have magnified the errors of tiny entries. A step of inverse iteration mends that, and keeps the copies of a value apart.
-        (inverse ??= original.NewInverse(run.Workspace, run.Monitor)).Factor(pair.Value);
-        inverse.Solve<Complex>(x.AsSpan());
-        return original.Pair(pair.Value, x) is var refined && refined.Residual < restored.Residual ? refined : restored;
     }
 
     /// <summary>

@@ -8,7 +8,8 @@ namespace NativeNlep.Nonlinear;
 /// <param name="WholeRadius">The radius of the first cell, which is the whole region.</param>
 /// <param name="IsWhole">Whether it is that cell.</param>
 /// <param name="Counts">Whether it is to be confirmed by a count.</param>
-internal readonly record struct CellTask(Cell Cell, int Failures, double WholeRadius, bool IsWhole, bool Counts);
+/// <param name="Setting">What else a piece of a spread solve depends on.</param>
+internal readonly record struct CellTask(Cell Cell, int Failures, double WholeRadius, bool IsWhole, bool Counts, PieceSetting Setting);
 
 /// <summary>What became of a cell: it was split, solved, or neither, since it is empty or too small.</summary>
 internal sealed record CellOutcome
@@ -30,26 +31,30 @@ internal sealed record CellOutcome
 
     public IReadOnlyList<Candidate> Pairs { get; init; } = [];
 
-    /// <summary>The work, if it was done by a run of its own.</summary>
+    /// <summary>The work, if it was done in a context of its own.</summary>
     public SolveReport Work { get; init; }
+
+    /// <summary>The function that the pairs of a piece belong to.</summary>
+    public MatrixFunction? Function { get; init; }
 }
 
 /// <summary>Solves one cell, or splits it: if it holds a branch point, if it is too much for the method, or if a count shows a hole.</summary>
-/// <param name="run">The solve.</param>
+/// <param name="context">What the search works with.</param>
 /// <param name="method">Its method.</param>
 /// <param name="region">The region, if only the sheets that reach into it matter.</param>
-internal sealed class CellVisit(NonlinearRun run, ICellMethod method, Region? region)
+internal sealed class CellVisit(SearchContext context, ICellMethod method, Region? region)
 {
     private const int MostFailures = 12;
 
     // Shares of a cell's radius: its margin, and how near it may come to a branch point.
-    private const double Margin = 2e-3, Clearance = 2e-3;
+    private const double Margin = 2e-3, WideMargin = 5e-2, Clearance = 2e-3;
 
     // A cell is not split below this share of the region.
     private const double SmallestCell = 1e-18;
 
-    private readonly Complex[] branchPoints = run.Function is SplitFunction split ? [.. split.Functions.SelectMany(Formula.BranchPoints).Distinct()] : [];
-    private readonly Complex[] poles = run.Function is SplitFunction split ? [.. Sheet.RationalPoles(split)] : [];
+    private readonly SheetSearch search = new(context, method);
+    private readonly Complex[] branchPoints = context.Function.BranchPoints;
+    private readonly Complex[] poles = context.Function.Poles;
 
     public static bool IsTiny(Cell cell, double wholeRadius) => cell.Radius < Math.Max(SmallestCell * wholeRadius, 1e-11 * cell.Centre.Magnitude);
 
@@ -57,7 +62,10 @@ internal sealed class CellVisit(NonlinearRun run, ICellMethod method, Region? re
     {
         try
         {
-            return SolveOrSplit(task);
+            // A count fails where the edge runs through the blur of a multiple value, so the edge then moves out.
+            CellOutcome outcome = SolveOrSplit(task, Margin);
+            bool hasFailed = task.Counts && outcome is { Counted: false, Margin: > 0, Status: StopReason.Converged };
+            return hasFailed && SolveOrSplit(task, WideMargin) is { Counted: true, Margin: > 0, Status: StopReason.Converged } wide ? wide : outcome;
         }
         catch (Interrupted)
         {
@@ -65,19 +73,19 @@ internal sealed class CellVisit(NonlinearRun run, ICellMethod method, Region? re
         }
     }
 
-    private CellOutcome SolveOrSplit(CellTask task)
+    private CellOutcome SolveOrSplit(CellTask task, double share)
     {
         (Cell cell, int failures, bool tiny) = (task.Cell, task.Failures, IsTiny(task.Cell, task.WholeRadius));
         double clearance = branchPoints.Select(cell.Distance).DefaultIfEmpty(double.MaxValue).Min();
         if (clearance < Clearance * cell.Radius)
             return CloseInOn(branchPoints.MinBy(cell.Distance), cell, failures, tiny);
-        (Cell outer, double margin) = Inflate(cell, Math.Max(Math.Min(Margin * cell.Radius, clearance / 8), 1e-13 * cell.Centre.Magnitude));
+        (Cell outer, double margin) = Inflate(cell, Math.Max(Math.Min(share * cell.Radius, clearance / 8), 1e-13 * cell.Centre.Magnitude));
         IEnumerable<Complex> anchors = region is null ? outer.Edge : cell.Edge.Concat(outer.Edge.Where(region.Contains));
-        if (Sheet.Over(run.Function, outer, anchors) is not { } sheets)
-            return tiny ? new() { Counted = false } : Emptiness.IsProven(run, cell, []) ? CellOutcome.Empty : Split(cell.Halves(), failures);
+        if (Sheet.Over(context.Function, outer, anchors) is not { } sheets)
+            return tiny ? new() { Counted = false } : Emptiness.IsProven(context, cell, []) ? CellOutcome.Empty : Split(cell.Halves(), failures);
 
         StopReason status = StopReason.Converged;
-        if (sheets.SelectMany(sheet => sheet.Poles.Where(pole => outer.Contains(pole) && EigenvalueCount.HideBehind(run, sheet, pole))).ToList() is [Complex crowded, ..])
+        if (sheets.SelectMany(sheet => sheet.Poles.Where(pole => outer.Contains(pole) && EigenvalueCount.HideBehind(context, sheet, pole))).ToList() is [Complex crowded, ..])
         {
             if (!tiny)
                 return Split(cell.Frame(crowded, cell.Distance(crowded) + cell.Radius / 300), failures);
@@ -88,7 +96,7 @@ internal sealed class CellVisit(NonlinearRun run, ICellMethod method, Region? re
         bool counted = true;
         foreach (Sheet sheet in sheets)
         {
-            CellSolve solve = CellSolve.Run(run, method, sheet, task.Counts, mayBeEmpty: !task.IsWhole);
+            SheetOutcome solve = search.Solve(sheet, task.Counts, mayBeEmpty: !task.IsWhole);
             if (solve.Status is not (StopReason.Converged or StopReason.Cancelled or StopReason.IterationLimit) && !tiny && (solve.Status is null || failures < MostFailures))
                 return SplitAfter(solve, cell, failures) with { Status = status };
             status = status == StopReason.Converged ? solve.Status ?? StopReason.Incomplete : status;
@@ -102,14 +110,14 @@ internal sealed class CellVisit(NonlinearRun run, ICellMethod method, Region? re
 
     /// <summary>Near a branch point the cells shrink, until one is shown to be empty or nothing can be resolved in it.</summary>
     private CellOutcome CloseInOn(Complex branchPoint, Cell cell, int failures, bool tiny) =>
-        Emptiness.IsProven(run, cell, [branchPoint]) ? CellOutcome.Empty
+        Emptiness.IsProven(context, cell, [branchPoint]) ? CellOutcome.Empty
         : !tiny ? Split(cell.Frame(branchPoint, cell.Radius / 32), failures)
-        : new() { Counted = false, Pairs = Emptiness.EigenpairAt(run, branchPoint) is { } pair ? [pair] : [] };
+        : new() { Counted = false, Pairs = Emptiness.EigenpairAt(context, branchPoint) is { } pair ? [pair] : [] };
 
-    private CellOutcome SplitAfter(CellSolve solve, Cell cell, int failures)
+    private CellOutcome SplitAfter(SheetOutcome solve, Cell cell, int failures)
     {
         // Values that failed in one small spot are too close to be resolved at this scale. And eigenvalues crowd towards a pole.
-        (Complex low, Complex high) = solve.Rejected.Count > 0 ? Cell.Box(solve.Rejected) : (0, double.MaxValue);
+        (Complex low, Complex high) = solve.Rejected.Length > 0 ? Cell.Box(solve.Rejected) : (0, double.MaxValue);
         if ((high - low).Magnitude < cell.Radius / 16)
             return Split(cell.Frame(low / 2 + high / 2, (high - low).Magnitude + cell.Radius / 50), failures + 2);
         if (solve.Status is null && Array.FindIndex(poles, cell.Contains) is >= 0 and int pole && Array.FindLastIndex(poles, cell.Contains) == pole)
@@ -125,12 +133,12 @@ internal sealed class CellVisit(NonlinearRun run, ICellMethod method, Region? re
         return (cell.Inflate(margin, [.. branchPoints.Concat(poles).Where(point => cell.Distance(point) < cell.Radius)]), margin);
     }
 
-    /// <summary>The pair if it belongs to T itself, and not only to a continuation. Within its error of an axis, a value is judged as if on it.</summary>
+    /// <summary>The pair if it belongs to T itself, and not only to a continuation. Within its reach of an axis, a value is judged as if on it.</summary>
     private Candidate? OnPrincipalBranch(Sheet sheet, Candidate pair)
     {
-        if (run.Function is not SplitFunction principal || !Array.Exists(principal.Functions, Formula.HasCuts))
+        if (context.Function.Split is not { HasCuts: true } principal)
             return pair;
-        Complex snapped = Sheet.OntoAxes(pair.Value, pair.Error + 1e-13 * sheet.Cell.Radius + 1e-14 * pair.Value.Magnitude);
+        Complex snapped = Sheet.OntoAxes(pair.Value, pair.Reach);
         return !Sheet.Agree(sheet.Split, principal, snapped) ? null : Sheet.Agree(sheet.Split, principal, pair.Value) ? pair : pair with { Value = snapped };
     }
 }

@@ -8,16 +8,16 @@ internal sealed partial class RegionSearch
     private const int Head = 3;
 
     protected override double[] Describe(CellTask task) =>
-        [.. run.Describe(PieceKind.Cell), task.Failures, task.WholeRadius, task.IsWhole ? 1 : 0, task.Counts ? 1 : 0, .. Corners(task.Cell)];
+        [.. task.Setting.Describe(PieceKind.Cell), task.Failures, task.WholeRadius, task.IsWhole ? 1 : 0, task.Counts ? 1 : 0, .. Corners(task.Cell)];
 
     protected override CellTask Parse(double[] numbers)
     {
-        ReadOnlySpan<double> own = run.Follow(numbers);
-        return new(Around(own[4..])!, (int)own[0], own[1], own[2] != 0, own[3] != 0);
+        ReadOnlySpan<double> own = numbers.AsSpan(PieceSetting.Length);
+        return new(Around(own[4..])!, (int)own[0], own[1], own[2] != 0, own[3] != 0, PieceSetting.Parse(numbers));
     }
 
     protected override Piece Pack(CellOutcome outcome) => PackedCandidates.Pack(outcome.Work with { Status = outcome.Status },
-        [outcome.Counted ? 1 : 0, outcome.Failures, outcome.Margin, .. outcome.Parts.Select(Corners).SelectMany(corners => corners.Prepend(corners.Length))], outcome.Pairs);
+        [outcome.Counted ? 1 : 0, outcome.Failures, outcome.Margin, .. outcome.Parts.Select(Corners).SelectMany(corners => corners.Prepend(corners.Length))], outcome.Pairs, outcome.Function!);
 
     protected override CellOutcome Unpack(CellTask task, Piece piece) => new()
     {
@@ -26,12 +26,12 @@ internal sealed partial class RegionSearch
         Failures = (int)piece.Summary[1],
         Margin = piece.Summary[2],
         Parts = Parts(task.Cell, piece.Summary.AsSpan(Head))!,
-        Pairs = PackedCandidates.Unpack(piece),
+        Pairs = Array.ConvertAll(PackedCandidates.Unpack(piece), pair => pieces!.Join(task.Setting, pair)),
         Work = piece.Report,
     };
 
     protected override bool IsPlausible(CellTask task, Piece piece) => piece.Summary is [0 or 1, >= 0 and < 1000, >= 0, ..] && Array.TrueForAll(piece.Summary, double.IsFinite)
-        && Parts(task.Cell, piece.Summary.AsSpan(Head)) is not null && PackedCandidates.ArePlausible(piece, run);
+        && Parts(task.Cell, piece.Summary.AsSpan(Head)) is not null && PackedCandidates.ArePlausible(piece, pieces!.Function(task.Setting), context.Options.Tolerance);
 
     private static double[] Corners(Cell cell) => [.. MemoryMarshal.Cast<Complex, double>(cell.Outline())];
 

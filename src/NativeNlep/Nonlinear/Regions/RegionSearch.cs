@@ -1,4 +1,5 @@
 using NativeNlep.Approximation;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -7,17 +8,20 @@ namespace NativeNlep.Nonlinear;
 /// and claims its eigenvalues up to a line in that margin which keeps clear of them. So none is lost or doubled on a border.
 /// A plain solve takes one cell at a time. With ranks or a checkpoint the region is cut beforehand, and all cells that wait make a round.
 /// </summary>
-internal sealed partial class RegionSearch(NonlinearRun run, ICellMethod? method, bool? countsCells = null) : Pieces<CellTask, CellOutcome>(run.Monitor)
+internal sealed partial class RegionSearch(SearchContext context, ICellMethod? method, PieceContexts? pieces, bool countsCells)
+    : Pieces<CellTask, CellOutcome>(context.Monitor), IEigenvalueCounter
 {
+    public const int DefaultMostCells = 20_000;
+
     private const int FirstSpreadCells = 16;
 
     private readonly List<(Cell Cell, double Reach)> claims = [];
 
     // The cells nearest the centre come first.
     private readonly PriorityQueue<(Cell Cell, int Failures), double> pending = new();
-    private readonly bool counts = countsCells ?? EigenvalueCount.IsWanted(run);
     private Region region = null!;
     private CellVisit? visit;
+    private bool hasSkippedCount;
 
     /// <summary>The eigenvalues found so far. Some may lie just outside the region.</summary>
     public List<Candidate> Found { get; } = [];
@@ -25,33 +29,43 @@ internal sealed partial class RegionSearch(NonlinearRun run, ICellMethod? method
     public StopReason Status { get; private set; }
 
     /// <summary>Whether every cell so far was counted.</summary>
-    public bool Complete { get; private set; } = countsCells ?? EigenvalueCount.IsWanted(run);
+    public bool Complete => countsCells && !hasSkippedCount;
+
+    /// <summary>The cells searched so far.</summary>
+    public int Cells { get; private set; }
+
+    /// <summary>The cells after which it gives up.</summary>
+    public int MostCells { get; init; } = DefaultMostCells;
+
+    /// <summary>The disk on which the pieces of a spread solve balance T.</summary>
+    public (Complex Centre, double Radius) BalancedOn { get; init; }
 
     /// <summary>The region outside which no sheet matters. Null if a larger one may follow.</summary>
     public Region? Inside { get; set; }
 
-    public override bool RunsSideBySide => run.PiecesRunSideBySide;
+    public override bool RunsSideBySide => pieces!.RunSideBySide;
 
     /// <summary>Searches a region, or only until it has the <paramref name="nearest"/> to its centre. Then a larger one may follow, which keeps what was found.</summary>
     public void Search(Region searched, int nearest = 0)
     {
         (region, Inside) = (searched, nearest > 0 ? null : searched);
-        visit ??= IsSpread ? null : new(run, method!, Inside);
+        visit ??= IsSpread ? null : new(context, method!, Inside);
         Cell whole = Cell.Around(searched.Outline())!;
         Enqueue(IsSpread ? CutBeforehand(whole) : [whole], 0);
+        var setting = new PieceSetting(context.Method, BalancedOn.Centre, BalancedOn.Radius, context.Function.FocusLength ?? 0);
         var round = new List<CellTask>(1);
-        for (; pending.TryDequeue(out (Cell Cell, int Failures) next, out double distance); run.Cells++)
+        for (; pending.TryDequeue(out (Cell Cell, int Failures) next, out double distance); Cells++)
         {
-            if (Monitor.IsCancelled || run.Cells >= run.MostCells || Status == StopReason.IterationLimit)
+            if (Monitor.IsCancelled || Cells >= MostCells || Status == StopReason.IterationLimit)
             {
-                Status = Monitor.IsCancelled ? StopReason.Cancelled : run.Cells >= run.MostCells ? StopReason.Incomplete : Status;
+                Status = Monitor.IsCancelled ? StopReason.Cancelled : Cells >= MostCells ? StopReason.Incomplete : Status;
                 pending.Clear();
                 return;
             }
             if (nearest > 0 && Found.Count(pair => (pair.Value - region.Centre).Magnitude < distance) >= nearest)
                 pending.Clear();
             else if ((region.Distance(next.Cell.Centre) <= 1.01 * next.Cell.Radius || region.Contains(next.Cell.Centre)) && !IsClaimed(next.Cell))
-                round.Add(new(next.Cell, next.Failures, whole.Radius, next.Cell == whole, counts));
+                round.Add(new(next.Cell, next.Failures, whole.Radius, next.Cell == whole, countsCells, setting));
             if (round.Count == 0 || (IsSpread && pending.Count > 0))
                 continue;
             Status = SolveRound(round, (Found.Count, nearest)) ? Status : StopReason.Cancelled;
@@ -61,19 +75,36 @@ internal sealed partial class RegionSearch(NonlinearRun run, ICellMethod? method
         }
     }
 
+    /// <summary>If every cell was counted, the region has as many eigenvalues as the cells have claimed in it.</summary>
+    public Tally? Missing(Region counted, EigenvalueSet known, bool exact)
+    {
+        if (!Complete || Status != StopReason.Converged || counted.Radius > region.Radius + Enumerable.Range(0, known.Count).Select(i => known.Reach(i)).DefaultIfEmpty().Max())
+            return null;
+
+        // The edge keeps clear of the values, since the judge may have moved them since.
+        double margin = exact ? 0 : Certifier.Margin(counted, known, Thresholds.FullAccuracy * counted.Radius);
+        int claimed = Found.Count(pair => counted.Distance(pair.Value) <= margin);
+        return new(claimed - KnownValue.In(known).Count(value => counted.Distance(value.Value) <= margin), Certificate.Winding);
+    }
+
+    /// <summary>Disks have been searched out to where an eigenvalue is as good as infinite.</summary>
+    public Tally? MissingAnywhere(EigenvalueSet known) => new(Found.Count - known.Count, Certificate.Winding);
+
     protected override CellOutcome Solve(CellTask task)
     {
         if (visit is not null)
             return visit.Visit(task);
-        using NonlinearRun own = run.Fork();
-        return new CellVisit(own, NonlinearSolver.CellMethod(own), Inside).Visit(task) with { Work = own.Monitor.Report(StopReason.Converged, 0) };
+        using SearchContext own = pieces!.Open(task.Setting);
+        CellOutcome outcome = new CellVisit(own, CellSearch.Method(own), Inside).Visit(task);
+        return outcome with { Work = own.Monitor.Report(StopReason.Converged, 0), Function = own.Function };
     }
 
     protected override void Join(CellTask task, CellOutcome outcome)
     {
         Monitor.Count(outcome.Work);
         Monitor.CountIterations(outcome.Work.Iterations);
-        (Status, Complete) = (Status == StopReason.Converged ? outcome.Status : Status, Complete && outcome.Counted);
+        Status = Status == StopReason.Converged ? outcome.Status : Status;
+        hasSkippedCount |= !outcome.Counted;
         Enqueue(outcome.Parts, outcome.Failures);
         if (outcome.Margin > 0)
             Claim(task.Cell, outcome.Margin, outcome.Pairs);

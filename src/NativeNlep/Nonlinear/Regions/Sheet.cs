@@ -16,9 +16,13 @@ internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles
     // The accuracy of the fit whose poles are the first guesses at a denominator's zeros.
     private const double FitTolerance = 1e-10;
 
+    // A swing that costs no digit that matters, and the terms of a series that see a zero of any likely order.
+    private const double ModerateSwing = 1e3;
+    private const int SeriesLength = 10;
+
     private double? swing;
 
-    public SplitFunction Split => (SplitFunction)Function;
+    public SplitFunction Split => Function.Split!;
 
     public double Resolution => Math.Max(PoleRadius * Cell.Radius, 1e-12 * Cell.Centre.Magnitude);
 
@@ -26,12 +30,12 @@ internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles
     /// How much larger a function that is to be approximated gets than T changes where it is small. An error in the approximant
     /// moves the eigenvalues there by so many times its size, relative to the cell.
     /// </summary>
-    public double Swing => swing ??= Function is SplitFunction split ? MeasureSwing(split) : 1;
+    public double Swing => swing ??= Function.Split is { } split ? MeasureSwing(split) : 1;
 
     /// <summary>The sheets that some of the anchors lie on. Null if the cell must be smaller for that.</summary>
     public static List<Sheet>? Over(MatrixFunction function, Cell cell, IEnumerable<Complex> anchors)
     {
-        if (function is not SplitFunction split)
+        if (function.Split is not { } split)
             return [new(function, cell, [])];
         var continuations = new List<SplitFunction>();
         foreach (Complex anchor in Array.Exists(split.Functions, Formula.HasCuts) ? anchors : [cell.Centre])
@@ -75,8 +79,23 @@ internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles
         return split.Functions.Index().Where(term => term.Item.AsRational() is null && split.Norms[term.Index] > 0).Select(term =>
         {
             double[] sizes = Array.ConvertAll(points, z => term.Item.Evaluate(z).Magnitude * split.Norms[term.Index]);
-            return sizes.Max() == 0 ? 1 : double.MinNumber(sizes.Max() / sizes.Zip(slopes, (size, slope) => size + slope).Order().ElementAt(1), double.PositiveInfinity);
+            double Swing(IEnumerable<double> least) => double.MinNumber(sizes.Max() / least.Order().ElementAt(1), double.PositiveInfinity);
+            double plain = sizes.Max() == 0 ? 1 : Swing(sizes.Zip(slopes, (size, slope) => size + slope));
+
+            // Beside a multiple zero the function and its slope are both small at any scale, and no smaller cell would help.
+            return plain <= ModerateSwing ? plain : Math.Min(plain, Swing(points.Select(z => split.Norms[term.Index] * Nearby(term.Item, z))));
         }).Append(1).Max();
+    }
+
+    /// <summary>How large the first terms of its series let a function be within a quarter of the radius.</summary>
+    private double Nearby(ScalarFunction function, Complex z)
+    {
+        Span<Complex> series = stackalloc Complex[SeriesLength];
+        function.Taylor(z, series);
+        double sum = 0;
+        for (int k = SeriesLength - 1; k >= 0; k--)
+            sum = sum * Cell.Radius / 4 + series[k].Magnitude;
+        return sum;
     }
 
     /// <summary>

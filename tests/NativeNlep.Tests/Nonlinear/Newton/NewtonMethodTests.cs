@@ -35,7 +35,7 @@ public class NewtonMethodTests(NonlinearMethod method, ValueUpdate update, Confi
     {
         SolveResult<Eigenpair> result = NonlinearGallery.Hadeler().Solve(Region.Interval(-8, 4), options);
         result.ShouldBe(HadelerValues, 2e-9);
-        Assert.That((result.Report.Method, result.Report.Complete), Is.EqualTo((NonlinearRun.Name(method), confirm == Confirmation.Auto)));
+        Assert.That((result.Report.Method, result.Report.Complete), Is.EqualTo((NonlinearMethods.Name(method), confirm == Confirmation.Auto)));
     }
 
     [Test]

@@ -17,8 +17,8 @@ public class NewtonPaperTests
     [TestCase(NonlinearMethod.InverseIteration, 6)]
     public void HadelersEigenvaluesTakeAFewStepsEach(NonlinearMethod method, double mean)
     {
-        using var run = new NonlinearRun(NonlinearGallery.Hadeler().Prepare(), new() { Method = method }, default);
-        using var first = new NonlinearRun(run.Function, new() { Method = NonlinearMethod.SuccessiveLinear }, default);
+        using var run = new SearchContext(NonlinearGallery.Hadeler().Prepare(), new() { Method = method }, default);
+        using var first = new SearchContext(run.Function, new() { Method = NonlinearMethod.SuccessiveLinear }, default);
         int[] steps = Array.ConvertAll(HadelerValues, value =>
         {
             NewtonIteration linear = Begin(first, value + 0.2 * HadelerValues.Where(other => other != value).Min(other => (other - value).Magnitude));
@@ -32,7 +32,7 @@ public class NewtonPaperTests
     [TestCase(NonlinearMethod.NonlinearQr, 6)]
     public void RuhesQuadraticTakesHisNumberOfSteps(NonlinearMethod method, int printed)
     {
-        using var run = new NonlinearRun(NonlinearGallery.DampedQuadratic().Prepare(), new() { Method = method }, default);
+        using var run = new SearchContext(NonlinearGallery.DampedQuadratic().Prepare(), new() { Method = method }, default);
         Assert.That(StepsTo(Begin(run, new(-1, 1)), new(-0.917998172, 1.760584204), 2e-9), Is.EqualTo(printed).Within(printed / 2));
     }
 
@@ -86,7 +86,7 @@ public class NewtonPaperTests
     public void ADefectiveEigenvalueMakesThePlainIterationsLinear([Values] ValueUpdate update, [Values(false, true)] bool twoChains)
     {
         (SplitProblem problem, Complex[] v, Complex[] g) = Degenerate(false, Chains(twoChains));
-        using var run = new NonlinearRun(problem.Prepare(), new() { Newton = new() { Update = update, ChainLength = 1 } }, default);
+        using var run = new SearchContext(problem.Prepare(), new() { Newton = new() { Update = update, ChainLength = 1 } }, default);
         NewtonIteration iteration = Begin(run, 0.01, [.. v.Zip(g, (a, b) => a + 0.01 * b)]);
         double[] logs = Enumerable.Range(0, 11).Select(_ => LogResidualAfter(1, run, iteration)).ToArray()[3..];
         Assert.That(Slope(logs[..^1], logs[1..]), Is.EqualTo(1).Within(0.15));
@@ -103,7 +103,7 @@ public class NewtonPaperTests
         (SplitProblem problem, Complex[] v, Complex[] g) = Degenerate(false, Chains(false)[..(chain - 1)]);
         int Steps(int given, out int estimate)
         {
-            using var run = new NonlinearRun(problem.Prepare(), new() { Newton = new() { ChainLength = given } }, default);
+            using var run = new SearchContext(problem.Prepare(), new() { Newton = new() { ChainLength = given } }, default);
             var iteration = (InverseIteration)Begin(run, 0.02, [.. v.Zip(g, (a, b) => a + 0.002 * b)]);
             int steps = StepsTo(iteration, 0, chain == 2 ? 1e-7 : 2e-5);
             estimate = iteration.ChainLength;
@@ -113,7 +113,7 @@ public class NewtonPaperTests
         Assert.That(estimated, Is.EqualTo(chain));
     }
 
-    internal static NewtonIteration Begin(NonlinearRun run, Complex z, Complex[]? x = null)
+    internal static NewtonIteration Begin(SearchContext run, Complex z, Complex[]? x = null)
     {
         NewtonIteration iteration = run.Method switch
         {
@@ -138,7 +138,7 @@ public class NewtonPaperTests
 
     private static (Complex[] Values, int Steps) InvariantPair(SplitProblem problem, Complex[] guesses, int seed = 0)
     {
-        using var run = new NonlinearRun(problem.Prepare(), new() { Seed = seed }, default);
+        using var run = new SearchContext(problem.Prepare(), new() { Seed = seed }, default);
         var newton = new BlockNewton(run);
         int k = guesses.Length, steps = 0;
         var s = new MatrixSpan<Complex>(new Complex[k * k], k, k);
@@ -172,7 +172,7 @@ public class NewtonPaperTests
 
     private static double OrderFromStarts((SplitProblem Problem, Complex[] Vector, Complex[] Away) given, ValueUpdate update, int chain, bool defective)
     {
-        using var run = new NonlinearRun(given.Problem.Prepare(), new() { Newton = new() { Update = update, ChainLength = chain } }, default);
+        using var run = new SearchContext(given.Problem.Prepare(), new() { Newton = new() { Update = update, ChainLength = chain } }, default);
         var slope = new Complex[Order];
         given.Problem.Apply(0, given.Vector, slope, derivative: 1);
         double angle = defective ? 0.005 : 0.02;
@@ -189,7 +189,7 @@ public class NewtonPaperTests
         return Slope([.. before], [.. after]);
     }
 
-    private static double LogResidualAfter(int steps, NonlinearRun run, NewtonIteration iteration)
+    private static double LogResidualAfter(int steps, SearchContext run, NewtonIteration iteration)
     {
         for (int step = 0; step < steps; step++)
             iteration.Step();

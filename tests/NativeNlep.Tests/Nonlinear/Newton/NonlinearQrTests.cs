@@ -20,7 +20,7 @@ public class NonlinearQrTests
     {
         var random = new Random(n);
         Matrix a = Entries(n, (i, j) => i - j > lower || j - i > upper ? 0 : random.NextDouble() - 0.5 + (i == j ? 2 : 0));
-        using var run = new NonlinearRun((a + Z * Matrix.Identity<double>(n)).Prepare(), Qr, default);
+        using var run = new SearchContext((a + Z * Matrix.Identity<double>(n)).Prepare(), Qr, default);
         var factors = new QrInverse(run, run.RequireSplit());
         foreach ((Complex z, Op op) in (ReadOnlySpan<(Complex, Op)>)[(0.5, Op.None), (0.5, Op.Adjoint), (new(1, 2), Op.None), (new(1, 2), Op.Adjoint)])
         {
@@ -66,7 +66,7 @@ public class NonlinearQrTests
     [Test]
     public void SuppressionLeadsFromOneGuessToOneRootAfterAnother()
     {
-        using var run = new NonlinearRun((Z * (Z - 1) * (Z - 3) * Spectra.One).Prepare(), Qr, default);
+        using var run = new SearchContext((Z * (Z - 1) * (Z - 3) * Spectra.One).Prepare(), Qr, default);
         var deflated = new DeflatedFunction(run.Function, run.Workspace, 1);
         var iteration = new NonlinearQr(run) { MayBorder = false };
         foreach (double root in (double[])[0, 1, 3])
@@ -84,7 +84,7 @@ public class NonlinearQrTests
     [Test]
     public void ABandedStepAllocatesNothing([Values(0, 0.5)] double imaginary)
     {
-        using var run = new NonlinearRun(NonlinearGallery.DelayedString(10_000).Prepare(), Qr, default);
+        using var run = new SearchContext(NonlinearGallery.DelayedString(10_000).Prepare(), Qr, default);
         NewtonIteration iteration = NewtonPaperTests.Begin(run, 3);
         Assert.That(Allocations.WhenWarm(() =>
         {

@@ -9,8 +9,8 @@ public class InertiaCountTests
 {
     private static int? Count(SplitProblem problem, Region region)
     {
-        using var run = new NonlinearRun(problem.Prepare(), null, default);
-        return InertiaCount.Over(run, region)?.Missing(region, []);
+        using var run = new SearchContext(problem.Prepare(), null, default);
+        return new NonlinearCounter(run).Inertia(region)?.Missing(region, []);
     }
 
     [Test]

@@ -13,15 +13,16 @@ public sealed partial class MatrixPencil<T>
     public SolveResult<Eigenpair> SolveRational(int count, Complex target = default, RationalKrylovOptions? options = null, CancellationToken cancellation = default)
     {
         using var trace = SolveTrace.Start("pencil", a.Rows);
-        ConvergenceMonitor monitor = Begin(target, options ??= new(), cancellation);
+        options ??= new();
         var task = new KrylovTask(count, options.Tolerance, BasisSize: options.BasisSize);
         Complex[] poles = [.. options.Poles.Select(pole => Complex.IsInfinity(pole) ? double.PositiveInfinity : pole).Distinct().Except([target])];
         return trace.End(a.IsComplex || !Vectors.IsReal([target, .. poles]) || options.Restart == RationalRestart.Filtering
-            ? SolveRational(target, poles, task, options, monitor)
-            : SolveRational(target.Real, [.. poles.Select(pole => pole.Real)], task, options, monitor));
+            ? SolveRational(target, poles, task, options, cancellation)
+            : SolveRational(target.Real, [.. poles.Select(pole => pole.Real)], task, options, cancellation));
     }
 
-    private SolveResult<Eigenpair> SolveRational<TWork>(TWork target, TWork[] poles, KrylovTask task, RationalKrylovOptions options, ConvergenceMonitor monitor)
+    private SolveResult<Eigenpair> SolveRational<TWork>(TWork target, TWork[] poles, KrylovTask task, RationalKrylovOptions options, CancellationToken cancellation)
         where TWork : unmanaged, INumberBase<TWork> =>
-        Solve(target, task, monitor, (atShift, workspace) => new RestartedRationalArnoldi<TWork>(new(new(a, b, workspace), atShift, poles), target, options, workspace));
+        Solve(target, task, options, cancellation, (first, second, atShift, workspace) =>
+            new RestartedRationalArnoldi<TWork>(new(new(first, second, workspace), atShift, poles), target, options, workspace));
 }

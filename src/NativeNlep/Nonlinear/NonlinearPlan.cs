@@ -1,0 +1,80 @@
+using NativeNlep.Approximation;
+using NativeNlep.Spectral;
+
+namespace NativeNlep.Nonlinear;
+
+/// <summary>The methods to try for a request, in order. The limits of <c>auto</c> are where the measured times cross.</summary>
+internal static class NonlinearPlan
+{
+    // Up to this order of the linearization, QZ on all of it is faster than a Krylov method.
+    private const int DenseUpTo = 120;
+
+    // Up to this order QZ takes no more than seconds, and is the way to a third of the spectrum or more.
+    private const int DenseAffordable = 1000, DenseForMost = 3000;
+
+    // The blocks that an approximant typically brings.
+    private const int TypicalDegree = 20;
+
+    // From this order safeguarded iteration is two or three times as fast as rational Krylov. Below it, its projected
+    // problems cost more than it saves.
+    private const int SafeguardedFrom = 2000;
+
+    /// <summary>A later step is worked out only when the driver comes to it.</summary>
+    public static IEnumerable<PlanStep> For(Setting setting, Action<ISearch> started)
+    {
+        (SearchContext context, Request request, _, _, _) = setting;
+        PlanStep Step(NonlinearMethod method, Func<Setting, ISearch>? start = null) => new(NonlinearMethods.Name(method), () =>
+        {
+            setting.Counter.Serve(method);
+            ISearch search = (start ?? NonlinearMethods.Start)(setting with { Context = context.For(method) });
+            started(search);
+            return search;
+        });
+
+        bool isAuto = context.Method == NonlinearMethod.Auto, findsAll = FindsAll(context, request);
+        if (findsAll)
+            yield return Step(NonlinearMethod.Dense, static at => new AllEigenvalues(at.Context));
+        else if (!isAuto)
+            yield return Step(context.Method);
+        if (!isAuto || request.IsAll)
+            yield break;
+
+        if (!findsAll && TriesSafeguarded(setting))
+            yield return Step(NonlinearMethod.Safeguarded) with { NeedsCertificate = true };
+        NonlinearMethod first = General(context);
+        yield return Step(first);
+        if (context.IsInexact)
+            yield break;
+        foreach (NonlinearMethod method in (NonlinearMethod[])[NonlinearMethod.Aaa, NonlinearMethod.Dense, NonlinearMethod.Contour, NonlinearMethod.InverseIteration])
+        {
+            bool suits = method == NonlinearMethod.Dense
+                ? LinearizedOrder(context.Function) <= DenseAffordable
+                : !NonlinearMethods.Has(method, Traits.Local) || context.Options.Spread is null;
+            if (method != first && suits && NonlinearMethods.Refusal(method, context) is null)
+                yield return Step(method);
+        }
+    }
+
+    /// <summary>Whether the answer is best picked from all eigenvalues.</summary>
+    public static bool FindsAll(SearchContext context, in Request request) => request.IsAll
+        || (request.Count > 0 && context.Function.ExactOrder is int order && (context.Method == NonlinearMethod.Dense
+            || (context.Method == NonlinearMethod.Auto && !context.IsInexact && order <= Math.Clamp(3L * request.Count, DenseUpTo, DenseForMost))));
+
+    /// <summary>The method that solves the problem whatever its eigenvalues are.</summary>
+    private static NonlinearMethod General(SearchContext context) =>
+        context.IsInexact && (context.Function.CanFactor || context.Function.Order >= NonlinearSystem.MatrixFreeFrom) ? NonlinearMethod.JacobiDavidson
+        : context.Function.Split is null ? NonlinearMethod.Contour
+        : LinearizedOrder(context.Function) <= DenseUpTo ? NonlinearMethod.Dense
+        : NonlinearMethod.Aaa;
+
+    private static long LinearizedOrder(MatrixFunction function) => function.ExactOrder ?? (long)TypicalDegree * function.Order;
+
+    /// <summary>Safeguarded iteration goes first where inertia can confirm it, on the region or near the target.</summary>
+    private static bool TriesSafeguarded(Setting setting)
+    {
+        (SearchContext context, Request request, double reach, NonlinearCounter counter, _) = setting;
+        return context.Options.BasisSize == 0 && context.Function.Order >= SafeguardedFrom && General(context) == NonlinearMethod.Aaa
+            && (request.Region is not null || context.Options.Spread is null)
+            && counter.InertiaIfWanted(request.Region ?? Region.Disk(request.Target, reach)) is not null;
+    }
+}

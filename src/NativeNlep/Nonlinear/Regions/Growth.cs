@@ -1,0 +1,24 @@
+namespace NativeNlep.Nonlinear;
+
+/// <summary>How T grows over a disk, which limits the disks that can be searched or counted.</summary>
+internal static class Growth
+{
+    // A sixth power grows by less than this when the radius doubles.
+    private const double Moderate = 100;
+
+    // A size that leaves room for the products of a factorization.
+    private const double Huge = 1e200;
+
+    private const int Points = 12;
+
+    /// <summary>Whether a function grows faster than a moderate power on the way to the edge of a disk.</summary>
+    public static bool Swings(SplitFunction function, Complex centre, double radius) => function.Functions.Any(f => f.AsRational() is null
+        && !(Circle(centre, radius).Max(f.Size) <= Math.Min(Moderate * Circle(centre, radius / 2).Max(f.Size), double.MaxValue)));
+
+    public static bool Overflows(MatrixFunction function, Complex centre, double radius) =>
+        function.CanApply && !Circle(centre, 1.1 * radius).All(z => function.Norm(z) < Huge);
+
+    // The points keep off the axes, where poles and cuts lie.
+    private static IEnumerable<Complex> Circle(Complex centre, double radius) =>
+        Enumerable.Range(0, Points).Select(k => centre + Complex.FromPolarCoordinates(radius, 0.1 + Math.Tau * k / Points));
+}
