@@ -179,11 +179,7 @@ internal sealed class Estimate(Workspace workspace, int thread)
     private double Remainder<T>(int i, State<T> part, Complex before, Evidence evidence, bool accurate)
         where T : unmanaged, INumberBase<T>
     {
-        // The parameter through which this equation feels the blur most.
-        int main = 0;
-        for (int j = 1; j < K; j++)
-            main = slopes.View[i, j].Magnitude * Blur[j] > slopes.View[i, main].Magnitude * Blur[main] ? j : main;
-        main = slopes.View[i, main] == 0 ? (main + 1) % K : main;
+        int main = MainParameter(i, part);
         Complex slope = slopes.View[i, main], left = Linearize(i, part);
         IsNonlinear |= !((slopes.View[i, main] - slope).Magnitude <= Thresholds.Nonlinear * slope.Magnitude);
 
@@ -203,6 +199,20 @@ internal sealed class Estimate(Workspace workspace, int thread)
         if (!double.IsFinite(Vectors.Largest<T>(residual)))
             return double.PositiveInfinity;
         return left.Magnitude + SecondOrder(i, part, main, before, evidence, accurate);
+    }
+
+    /// <summary>The parameter whose ∂W x lies most along y, so that its slope is the safest to divide by.</summary>
+    private int MainParameter<T>(int i, State<T> part) where T : unmanaged, INumberBase<T>
+    {
+        int main = 0;
+        double most = 0;
+        for (int j = 0; j < K && K > 1; j++)
+        {
+            double share = slopes.View[i, j].Magnitude / Vectors.Norm<T>(part.Images.Column(j + 1));
+            main = share > most ? j : main;
+            most = double.MaxNumber(most, share);
+        }
+        return main;
     }
 
     /// <summary>|Wᴴy|ᵀ |d|, where d = W⁻¹ r, less its part along x, is the error of x.</summary>

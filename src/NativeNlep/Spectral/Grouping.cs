@@ -9,11 +9,15 @@ internal static class Grouping
     {
         for (int j = 0; j < set.Parameters; j++)
         {
-            if (!((set.Point(a)[j] - set.Point(b)[j]).Magnitude <= set.Reach(a, j) + set.Reach(b, j)))
+            if (!Overlap(set.Point(a)[j], set.Reach(a, j), set.Point(b)[j], set.Reach(b, j)))
                 return false;
         }
         return true;
     }
+
+    /// <summary>The same for one parameter.</summary>
+    public static bool Overlap(Complex a, double reachA, Complex b, double reachB) =>
+        (a - b).Magnitude <= reachA + reachB;
 
     /// <summary>Writes for each accepted value the least index in its group, and −1 for any other entry.</summary>
     public static void Find(EigenvalueSet set, Span<int> leaders)

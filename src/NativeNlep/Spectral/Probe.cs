@@ -58,7 +58,7 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
         for (int j = 0; j < k; j++)
             Centre[j] = Centre[j].Magnitude <= Math.Min(Thresholds.Slack * blur[j], Smallest(j)) ? 0 : Centre[j];
         for (int j = 0; j < k; j++)
-            SetDistance(j, double.IsFinite(blur[j]) ? Thresholds.ProbeDistance * blur[j] : 0);
+            SetDistance(j, double.IsFinite(blur[j]) ? Math.Min(Thresholds.ProbeDistance * blur[j], Farthest(j)) : 0);
 
         double lastNoise = double.PositiveInfinity;
         bool mayDescend = true, isOffCentre = false;
@@ -167,13 +167,28 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
     /// <summary>At a double value the blur times the distance is constant, so the two meet at their geometric mean.</summary>
     private void Recede()
     {
+        // Parameters that rounding does not hide wait for those that it does. If there are none, the step was too short.
+        bool anyHidden = false;
+        for (int j = 0; j < Centre.Length; j++)
+            anyHidden |= Wanted(j) > 1;
         for (int j = 0; j < Centre.Length; j++)
         {
-            double distance = Offset[j].Magnitude;
-            double wanted = double.MinNumber(Thresholds.ProbeDistance * estimate.Blur[j] / distance, double.MaxValue);
-            SetDistance(j, distance * Math.Clamp(Math.Sqrt(wanted), Centre.Length == 1 || wanted > 1 ? LeastGrowth : 1, MostGrowth));
+            if (anyHidden && Wanted(j) <= 1)
+                continue;
+            SetDistance(j, Offset[j].Magnitude * Math.Clamp(Math.Sqrt(Wanted(j)), LeastGrowth, MostGrowth));
         }
+
+        double Wanted(int j) =>
+            double.MinNumber(Thresholds.ProbeDistance * estimate.Blur[j] / Offset[j].Magnitude, double.MaxValue);
     }
+
+    /// <summary>
+    /// Where the Jacobian of several equations is singular, the blur says nothing. From far away every eigenvalue of a
+    /// linear problem looks semisimple, so the probe starts near and recedes as it must.
+    /// </summary>
+    private double Farthest(int j) => Centre.Length == 1
+        ? double.PositiveInfinity
+        : Thresholds.FewDigits * Math.Max(Centre[j].Magnitude, System.Length(j));
 
     /// <summary>The probe lies outwards, where an infinite value is, and on the real axis beside a real one.</summary>
     private void SetDistance(int j, double distance)
