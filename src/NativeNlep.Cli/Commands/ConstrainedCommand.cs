@@ -8,6 +8,16 @@ namespace NativeNlep.Cli;
 /// <summary><c>nlep constrained</c>.</summary>
 internal static class ConstrainedCommand
 {
+    private static Column<ConstrainedMinimum>[] Columns =>
+    [
+        new("multiplier", best => best.Multiplier)
+        {
+            Uncertainty = ("multiplier_uncertainty", best => best.MultiplierUncertainty),
+        },
+        new("minimum", best => best.Minimum) { Uncertainty = ("minimum_uncertainty", best => best.MinimumUncertainty) },
+        new("residual", best => best.Residual, "0.0e+00"),
+    ];
+
     public static Command Create(Terminal terminal)
     {
         Option<string[]> data = Flags.Data("A, C and b");
@@ -17,7 +27,7 @@ internal static class ConstrainedCommand
         command.Examples.AddRange(
             ("The minimum and its multiplier", "constrained --data problem.mat"),
             ("The minimizer too", "constrained --data A.mtx C.mtx b.mtx --vector v.mtx"));
-        var shared = new SolverFlags(terminal, command, "the entries of the minimizer");
+        var shared = new SolverFlags(terminal, command, "the entries of the minimizer", SolverFlags.UncertaintyFlag());
 
         command.SetAction(parsed =>
         {
@@ -36,7 +46,7 @@ internal static class ConstrainedCommand
                 c = Matrix.View(Enumerable.Range(0, c.Columns).Select(j => c[0, j]).ToArray(), c.Columns, 1);
             var problem = new ConstrainedRayleighProblem(a, c, values);
             (int status, SolveResult<ConstrainedMinimum> result) = shared.Run(parsed, () => problem.Solve(options, terminal.Cancellation), ApplicationPictures.Minimizer,
-                new("multiplier", best => best.Multiplier), new("minimum", best => best.Minimum), new("residual", best => best.Residual, "0.0e+00"));
+                Columns);
             if (parsed.GetValue(vector) is { } path && result.Count > 0)
                 AtomicFile.Write(path, stream => MatrixMarketWriter.Write(stream, Matrix.View(result[0].Vector.ToArray(), problem.Order, 1)));
             return status;

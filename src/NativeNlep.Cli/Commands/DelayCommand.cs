@@ -7,6 +7,13 @@ namespace NativeNlep.Cli;
 /// <summary><c>nlep delay</c>.</summary>
 internal static class DelayCommand
 {
+    private static Column<CriticalDelay>[] Columns =>
+    [
+        new("omega", delay => delay.Omega) { Uncertainty = ("omega_uncertainty", delay => delay.OmegaUncertainty) },
+        new("tau", delay => delay.Tau) { Uncertainty = ("tau_uncertainty", delay => delay.TauUncertainty) },
+        new("residual", delay => delay.Residual, "0.0e+00"),
+    ];
+
     public static Command Create(Terminal terminal)
     {
         Option<string[]> data = Flags.Data("M, A and B");
@@ -16,7 +23,8 @@ internal static class DelayCommand
         command.Examples.AddRange(
             ("Every critical delay, shortest first", "delay --data M.mtx A.mtx B.mtx"),
             ("A large sparse system", "delay --data heat --method jacobi-davidson --format json"));
-        var shared = new SolverFlags(terminal, command, "the frequencies against their delays");
+        var shared = new SolverFlags(terminal, command, "the frequencies against their delays",
+            SolverFlags.UncertaintyFlag());
 
         command.SetAction(parsed =>
         {
@@ -24,7 +32,7 @@ internal static class DelayCommand
             Matrix[] matrices = Array.ConvertAll(["M", "A", "B"], shared.Open(parsed, data).Read);
             var problem = new DelayProblem(matrices[0], matrices[1], matrices[2]);
             int status = shared.Run(parsed, () => problem.Solve(options, terminal.Cancellation), ApplicationPictures.Delays,
-                new Column<CriticalDelay>("omega", delay => delay.Omega), new("tau", delay => delay.Tau), new("residual", delay => delay.Residual, "0.0e+00")).Status;
+                Columns).Status;
             if (!options.NegativeFrequencies && matrices.Any(matrix => matrix.IsComplex))
                 terminal.Note("the matrices are complex, so negative frequencies have delays of their own; --both-signs lists them.");
             return status;

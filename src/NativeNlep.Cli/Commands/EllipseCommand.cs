@@ -7,6 +7,16 @@ namespace NativeNlep.Cli;
 /// <summary><c>nlep ellipse</c>.</summary>
 internal static class EllipseCommand
 {
+    private static Column<EllipticMode>[] Columns =>
+    [
+        new("omega", mode => mode.Omega) { Uncertainty = ("omega_uncertainty", mode => mode.OmegaUncertainty) },
+        new("parity", mode => Flags.Name(mode.Parity)),
+        new("m", mode => mode.M),
+        new("r", mode => mode.R),
+        new("q", mode => mode.Q) { Uncertainty = ("q_uncertainty", mode => mode.QUncertainty) },
+        new("a", mode => mode.A) { Uncertainty = ("a_uncertainty", mode => mode.AUncertainty) },
+    ];
+
     public static Command Create(Terminal terminal)
     {
         Option<double> alpha = Flags.Positive("--alpha", "The semi-axis along x.", required: true), beta = Flags.Positive("--beta", "The semi-axis along y.", required: true);
@@ -20,7 +30,8 @@ internal static class EllipseCommand
             ("The ten lowest modes", "ellipse --alpha 2 --beta 1 --count 10"),
             ("Their shapes, for a free edge", "ellipse --alpha 2 --beta 1 --count 10 --edge free --plot modes.png"),
             ("Even modes by collocation, for a script", "ellipse --alpha 2 --beta 1 --count 100 --parity even --points 54,25 --format json"));
-        var shared = new SolverFlags(terminal, command, "the mode shapes with their nodal lines");
+        var shared = new SolverFlags(terminal, command, "the mode shapes with their nodal lines",
+            SolverFlags.UncertaintyFlag());
         var spread = new SpreadFlags(terminal, command);
 
         command.SetAction(parsed =>
@@ -37,8 +48,7 @@ internal static class EllipseCommand
             (int status, SolveResult<EllipticMode> modes) = shared.Run(parsed,
                 spread.Around(parsed, options, options => EllipticMembrane.Modes(parsed.GetValue(alpha), parsed.GetValue(beta), parsed.GetValue(count), options, terminal.Cancellation)),
                 found => ModeSheet.Draw(found, parsed.GetValue(alpha), parsed.GetValue(beta)),
-                new("omega", mode => mode.Omega), new("parity", mode => Flags.Name(mode.Parity)), new("m", mode => mode.M), new("r", mode => mode.R),
-                new("q", mode => mode.Q), new("a", mode => mode.A));
+                Columns);
 
             double error = modes.Select(mode => mode.Error).DefaultIfEmpty().Max();
             if (options.Points is not null && modes.Report.Status != StopReason.Cancelled && error > Math.Max(options.Tolerance, 1e-9))

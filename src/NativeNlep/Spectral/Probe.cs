@@ -167,7 +167,8 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
     /// <summary>At a double value the blur times the distance is constant, so the two meet at their geometric mean.</summary>
     private void Recede()
     {
-        // Parameters that rounding does not hide wait for those that it does. If there are none, the step was too short.
+        // Parameters that rounding does not hide wait for those that it does. If there are none, the step was too
+        // short.
         bool anyHidden = false;
         for (int j = 0; j < Centre.Length; j++)
             anyHidden |= Wanted(j) > 1;

@@ -16,9 +16,21 @@ public class ApplicationCommandTests : FolderTests
         DelayCase system = DelayCase.R2();
         Save(("M", DelayCase.Plain(system.M)), ("A", DelayCase.Plain(system.A)), ("B", DelayCase.Plain(system.B)));
         JsonElement[] entries = Json("delay", method, "--method", asked, "--repeat", "2", "--threads", "1", "--tolerance", "1e-11");
-        Assert.That(entries[0].EnumerateObject().Select(field => field.Name), Is.EqualTo(new[] { "omega", "tau", "residual" }));
+        Assert.That(entries[0].EnumerateObject().Select(field => field.Name),
+            Is.EqualTo(new[] { "omega", "tau", "residual", "omega_uncertainty", "tau_uncertainty" }));
         Assert.That(entries.SelectMany(entry => entry.EnumerateObject().Select(field => field.Value.GetDouble())),
-            Is.EqualTo(new[] { 1.81400820, 0.91507451, 0, 1.98353025, 2.10284461, 0 }).Within(1e-8));
+            Is.EqualTo(new[] { 1.81400820, 0.91507451, 0, 0, 0, 1.98353025, 2.10284461, 0, 0, 0 }).Within(1e-8));
+    }
+
+    [Test]
+    public void CsvHasUncertaintiesOnlyOnRequest()
+    {
+        Save(("M", PlainMatrix.Vector(1)), ("A", PlainMatrix.Vector(1)), ("B", PlainMatrix.Vector(2)));
+        string[] command = ["delay", "--data", Folder.Path, "--format", "csv"];
+        Assert.That(Run(command).Output, Does.Match(@"^omega,tau,residual\r?\n"));
+        Assert.That(Run([.. command, "--uncertainty"]).Output,
+            Does.Match(@"^omega,tau,residual,omega_uncertainty,tau_uncertainty\r?\n"
+                + @"1\.7320508075688.*E-1\d,.*E-1\d\s*$"));
     }
 
     [Test]
@@ -47,7 +59,8 @@ public class ApplicationCommandTests : FolderTests
         PlainMatrix a = PlainMatrix.Diagonal([1, 2, 3, 4, 5]), c = PlainMatrix.Vector(0.65, 1, 0.68, 1.13, -0.23);
         Save(("A", a), ("C", asked == "auto" ? c : c.Transpose), ("b", PlainMatrix.Vector(1)));
         JsonElement entry = Json("constrained", method, "--method", asked, "--vector", Folder["v.txt"]).Single();
-        Assert.That(entry.EnumerateObject().Select(field => field.Name), Is.EqualTo(new[] { "multiplier", "minimum", "residual" }));
+        Assert.That(entry.EnumerateObject().Select(field => field.Name),
+            Is.EqualTo(new[] { "multiplier", "minimum", "residual", "multiplier_uncertainty", "minimum_uncertainty" }));
         Assert.That(entry.GetProperty("multiplier").GetDouble(), Is.EqualTo(0.8333).Within(5e-5));
         PlainMatrix v = DelayCase.Plain(MatrixFile.Read(Folder["v.txt"])["v"]);
         Assert.That(entry.GetProperty("minimum").GetDouble(), Is.EqualTo((v.Transpose * a * v)[0, 0].Real).Within(1e-14));

@@ -14,7 +14,8 @@ public class EllipseCommandTests
         (int status, string output, string error) = Ellipse("--alpha 2.0 --beta 1 --count 4 --format json" + flags);
         JsonElement result = JsonElement.Parse(output), first = result.GetProperty("eigenvalues")[0];
         Assert.That((status, error, result.GetProperty("method").GetString(), result.GetProperty("complete").GetBoolean()), Is.EqualTo((0, "", method, true)));
-        Assert.That(first.EnumerateObject().Select(field => field.Name), Is.EqualTo(new[] { "omega", "parity", "m", "r", "q", "a" }));
+        Assert.That(first.EnumerateObject().Select(field => field.Name), Is.EqualTo(
+            new[] { "omega", "parity", "m", "r", "q", "a", "omega_uncertainty", "q_uncertainty", "a_uncertainty" }));
         Assert.That(new[] { "omega", "m", "r", "q", "a" }.Select(name => first.GetProperty(name).GetDouble()),
             Is.EqualTo(new[] { 1.88857793138881, 0, 1, 2.67504495219663, -2.38753101454663 }).Within(1e-10));
         Assert.That(result.GetProperty("eigenvalues").EnumerateArray().Select(mode => mode.GetProperty("parity").GetString()), Is.EqualTo(new[] { "even", "even", "even", "odd" }));
@@ -23,6 +24,13 @@ public class EllipseCommandTests
     [Test]
     public void AFreeEdgeStartsWithTheConstant() =>
         Assert.That(Ellipse("--alpha 2 --beta 1 --count 1 --edge free --format csv").Output.ReplaceLineEndings("\n"), Is.EqualTo("omega,parity,m,r,q,a\n0,even,0,1,0,0\n"));
+
+    [Test]
+    public void ATableOfRoughModesHasFewDigits()
+    {
+        string first = Ellipse("--alpha 2 --beta 1 --points 10,7 --count 1").Output.Split('\n')[1];
+        Assert.That(first, Does.Match(@"^\s*1\s+1\.8\d{1,5}\s+even"));
+    }
 
     [TestCase(10, 0)]
     [TestCase(150, 1)]

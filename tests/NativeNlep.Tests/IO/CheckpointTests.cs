@@ -155,6 +155,7 @@ public class CheckpointTests
         using TemporaryFolder folder = CopyOfVersion1();
         string[] pieces = Age(folder);
         Assert.That(SolveVersion1(folder).Select(mode => mode.Omega), Is.EqualTo(EllipticMembrane.Modes(2, 1, 3, new() { Parity = Parity.Even }).Select(mode => mode.Omega)).Within(1e-12));
+        Assert.That(SolveVersion1(folder).Select(mode => mode.OmegaUncertainty), Has.All.InRange(1e-16, 1e-12));
         Assert.That(pieces, Is.Not.Empty);
         Assert.That(Rewritten(folder), Is.Empty);
     }

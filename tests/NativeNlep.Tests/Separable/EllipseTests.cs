@@ -19,6 +19,9 @@ public class EllipseTests
         (3, 1, 4.201188941210528), (4, 1, 5.317553126083994), (1, 2, 5.331442773525033),
     ];
 
+    // The file has q to 1e-13, and ω is its root.
+    private const double FileError = 5e-14;
+
     private static readonly Row[] Reference = [.. File.ReadLines(DataPaths.Own("ellipse.csv")).Skip(1).Select(Row.Parse)];
 
     [TestCase(2, 100, 54, 25)]
@@ -82,7 +85,24 @@ public class EllipseTests
         SolveResult<EllipticMode> modes = EllipticMembrane.Modes(2, 2 - flattening, zeros.Length, new() { Parity = Parity.Even, Edge = edge, Method = method });
         Assert.That(modes.Select(mode => (mode.M, mode.R)), Is.EqualTo(zeros.Select(zero => (zero.M, zero.R))));
         Assert.That(modes.Select(mode => 2 * mode.Omega), Is.EqualTo(zeros.Select(zero => zero.Zero)).Within(method == TwoParameterMethod.Auto ? 2e-12 : 2e-10));
+        for (int i = 0; i < zeros.Length && flattening == 0; i++)
+            Assert.That(2 * modes[i].Omega, Is.EqualTo(zeros[i].Zero).Within(20 * modes[i].OmegaUncertainty));
         Assert.That(modes.Select(mode => mode.A), Is.EqualTo(zeros.Select(zero => (double)zero.M * zero.M)).Within(1e-8));
+    }
+
+    // The zeros are from mpmath. In these modes the radial series cancels most.
+    [TestCase(MembraneEdge.Fixed, 0, 38, 118.596176630872532)]
+    [TestCase(MembraneEdge.Fixed, 0, 18, 55.7655107550199793)]
+    [TestCase(MembraneEdge.Fixed, 60, 3, 78.6183623854246213)]
+    [TestCase(MembraneEdge.Free, 12, 1, 13.8788430696972762)]
+    [TestCase(MembraneEdge.Free, 99, 1, 102.755872196812386)]
+    [TestCase(MembraneEdge.Free, 0, 24, 73.0368952255738348)]
+    public void HighModesOfACircleAreWithinTheirUncertainties(MembraneEdge edge, int m, int r, double zero)
+    {
+        EllipticMode mode = EllipticMembrane.Modes(1, 1, 2000, new() { Parity = Parity.Even, Edge = edge })
+            .Single(mode => (mode.M, mode.R) == (m, r));
+        Assert.That(mode.Omega, Is.EqualTo(zero).Within(10 * mode.OmegaUncertainty));
+        Assert.That(mode.OmegaUncertainty, Is.LessThan(1e-11 * zero));
     }
 
     [Test]
@@ -139,7 +159,13 @@ public class EllipseTests
         SolveResult<EllipticMode> rough = EllipticMembrane.Modes(2, 1, 10, new() { Points = (10, 7) });
         double error = Reference.Where(row => row.Alpha == 2).OrderBy(row => row.Omega).Zip(rough, (row, mode) => Math.Abs(mode.Omega / row.Omega - 1)).Max();
         Assert.That(rough.Max(mode => mode.Error), Is.EqualTo(error).Within(5).Percent);
-        Assert.That(rough.Report.Complete, Is.False);
+        Assert.That((rough.Report.Complete, rough.Report.Certificate), Is.EqualTo((false, (Certificate?)null)));
+        foreach ((Row row, EllipticMode mode)
+            in Reference.Where(row => row.Alpha == 2).OrderBy(row => row.Omega).Zip(rough))
+        {
+            Assert.That(mode.OmegaUncertainty, Is.EqualTo(Math.Abs(mode.Omega - row.Omega)).Within(5).Percent);
+            Assert.That(mode.A, Is.EqualTo(row.A).Within(mode.AUncertainty));
+        }
         Assert.That(Assert.Throws<ConvergenceException>(() => EllipticMembrane.Modes(2, 1, 150, new() { Points = (10, 7) })).PartialResult.Report.Status, Is.EqualTo(StopReason.Inaccurate));
     }
 
@@ -163,12 +189,19 @@ public class EllipseTests
         SolveResult<EllipticMode> modes = EllipticMembrane.Modes(alpha, beta, count, options);
         Row[] rows = [.. Reference.Where(row => row.Alpha == alpha && row.Beta == beta && row.Parity == options.Parity && row.Rank <= count)];
         Assert.That((modes.Count, modes.Report.Complete, rows[^1].Rank), Is.EqualTo((count, true, count)));
+        Assert.That(modes.Report.Certificate, Is.EqualTo(Certificate.Index));
         foreach (Row row in rows)
         {
             EllipticMode mode = modes[row.Rank - 1];
             Assert.That((mode.Parity, mode.M, mode.R), Is.EqualTo((row.Parity, row.M, row.R)), $"rank {row.Rank}");
             Assert.That(mode.Omega, Is.EqualTo(row.Omega).Within(tolerance * row.Omega), $"rank {row.Rank}");
             Assert.That(mode.A, Is.EqualTo(row.A).Within(10 * tolerance * (Math.Abs(row.A) + row.Q + 1)), $"rank {row.Rank}");
+
+            double terms = Math.Abs(row.A) + 2 * row.Q + 1;
+            Assert.That(mode.Omega, Is.EqualTo(row.Omega).Within(10 * mode.OmegaUncertainty + FileError * row.Omega));
+            Assert.That(mode.Q, Is.EqualTo(row.Q).Within(10 * mode.QUncertainty + 2 * FileError * row.Q));
+            Assert.That(mode.A, Is.EqualTo(row.A).Within(10 * mode.AUncertainty + 2 * FileError * terms));
+            Assert.That(mode.OmegaUncertainty, Is.InRange(1e-16 * row.Omega, 10 * tolerance * row.Omega));
         }
     }
 

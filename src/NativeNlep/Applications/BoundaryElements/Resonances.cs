@@ -23,7 +23,10 @@ public abstract partial class WaveKernel
     // An error in the matrix moves an eigenvalue, and splits a multiple one, by about as much.
     private static readonly CompressionOptions Accurate = new() { Tolerance = 1e-6 };
 
-    /// <summary>All wavenumbers in a region at which the matrix is singular. The residuals are those of the compressed matrix.</summary>
+    /// <summary>
+    /// All wavenumbers in a region at which the matrix is singular. The residuals and uncertainties are those of the
+    /// compressed matrix: they leave out the errors of the compression and of the mesh.
+    /// </summary>
     /// <param name="region">Where to search. The kernel must be analytic in the disk about its centre with 1.15 times its radius.</param>
     /// <param name="options">The settings of the nonlinear solver.</param>
     /// <param name="compression">Those of the compression; by default with a tolerance of 1e-6.</param>

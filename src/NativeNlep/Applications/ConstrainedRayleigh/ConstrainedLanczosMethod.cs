@@ -1,5 +1,6 @@
 using NativeNlep.Krylov;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Applications;
 
@@ -25,6 +26,8 @@ internal sealed class ConstrainedLanczosMethod
     private readonly NativeMatrix<double> coordinates, gradient, eigenvector;
     private readonly double[] u;
     private double multiplier = double.PositiveInfinity, accuracy, norm;
+    private double recurrenceResidual, leftResidual;
+    private MultiplierCondition condition = new(1, 0, 0, 0);
     private bool isHard;
 
     public ConstrainedLanczosMethod(Workspace workspace, ILinearOperator<double> a, ConstraintSpace constraints, bool orthogonal, ConvergenceMonitor monitor)
@@ -33,6 +36,14 @@ internal sealed class ConstrainedLanczosMethod
         (lanczos, reduced) = (new(workspace, a, constraints, orthogonal, options.BasisMegabytes, monitor), new(workspace));
         (coordinates, gradient, eigenvector) = (workspace.Matrix<double>(), workspace.Matrix<double>(), workspace.Matrix<double>());
     }
+
+    /// <summary>The matrix, if A is given by its entries.</summary>
+    public Matrix<double>? Entries { get; init; }
+
+    /// <summary>
+    /// The least penalty on unknowns that were left out. They give way by the forces on them over it.
+    /// </summary>
+    public double Penalty { get; init; } = double.PositiveInfinity;
 
     public SolveResult<ConstrainedMinimum> Solve()
     {
@@ -78,6 +89,11 @@ internal sealed class ConstrainedLanczosMethod
             double residual = lanczos.IsExhausted ? 0 : lanczos.Below[^1] * Math.Abs(x[^1]);
             monitor.Residual = residual / lanczos.Norm;
             status = Judge(residual <= accuracy, found: 0);
+            if (status is null)
+                continue;
+            condition = reduced.Condition(mu, x);
+            recurrenceResidual = residual;
+            leftResidual = lanczos.IsExhausted ? 0 : lanczos.Below[^1] * condition.Last;
         }
         Array.Clear(u);
         if (deflated is not null)
@@ -180,16 +196,69 @@ internal sealed class ConstrainedLanczosMethod
         Vectors.Add(1.0, constraints.Shortest, v);
         lanczos.Apply(v, image);
         double minimum = Vectors.Dot<double>(v, image), residual = Math.Max(constraints.Violation(v), Math.Abs(Vectors.Norm<double>(v) - 1));
+        double size = Math.Max(Math.Max(norm, lanczos.Norm), Vectors.Norm<double>(image)), stationarity = 0;
         if (constraints.Radius > 0)
         {
-            double size = Math.Max(Math.Max(norm, lanczos.Norm), Vectors.Norm<double>(image));
             multiplier = size > 0 ? multiplier : 0;
             Vectors.Add(-multiplier, v, image);
             constraints.Project(image);
-            residual = Math.Max(residual, size > 0 ? Vectors.Norm<double>(image) / (size + Math.Abs(multiplier)) : 0);
+            stationarity = Vectors.Norm<double>(image);
+            residual = Math.Max(residual, size > 0 ? stationarity / (size + Math.Abs(multiplier)) : 0);
         }
-        if (status == StopReason.Converged && !(residual <= Math.Max(ResidualSlack * options.Tolerance, RoundingResidual)))
-            (status, confirmed) = (StopReason.Inaccurate, false);
-        return new([new(u, minimum, constraints.Radius > 0 ? multiplier + 0.0 : double.NaN, residual, isHard)], monitor.Report(status, 1, confirmed));
+        bool accurate = residual <= Math.Max(ResidualSlack * options.Tolerance, RoundingResidual);
+        if (status == StopReason.Converged && !(accurate && (constraints.Radius == 0 || HasDigits(size))))
+            status = StopReason.Inaccurate;
+        (double ofMultiplier, double ofMinimum) = Uncertainties(stationarity, size);
+        var best = new ConstrainedMinimum(
+            u, minimum, constraints.Radius > 0 ? multiplier + 0.0 : double.NaN, residual, isHard)
+        {
+            MultiplierUncertainty = ofMultiplier,
+            MinimumUncertainty = ofMinimum,
+        };
+        confirmed &= status == StopReason.Converged;
+        return new([best], new Outcome(status, confirmed ? Certificate.Inertia : null).Report(monitor, 1));
+    }
+
+    /// <summary>
+    /// The residual of the recurrence is orthogonal to the Krylov space, so it counts only times the error of the left
+    /// vector. Rounding, and whatever more the true residual shows, count in full.
+    /// </summary>
+    private (double Multiplier, double Minimum) Uncertainties(double stationarity, double size)
+    {
+        double radius = constraints.Radius, force = size + (radius > 0 ? Math.Abs(multiplier) : 0);
+        double precision = Scalar.Epsilon + double.MaxNumber(force / Penalty, 0), rounding = 2 * precision * size;
+        if (radius == 0)
+            return (double.NaN, rounding);
+        double residual = stationarity / radius;
+        double noise = rounding / radius + Math.Max(residual - recurrenceResidual, 0);
+        double truncation = recurrenceResidual * double.MinNumber(condition.Number, leftResidual / condition.Gap);
+        double ofRadius = precision / (radius * radius) * condition.ByRadius;
+
+        // The check for an eigenvalue below the multiplier leaves out those within the accuracy.
+        double unseen = isHard ? accuracy : 0;
+        double ofMultiplier = condition.Number * noise + truncation + ofRadius + unseen;
+        double descent = residual * double.MinNumber(2, residual / condition.Gap) + unseen;
+        double ofMinimum = radius * radius * descent + rounding + 2 * precision * Math.Abs(multiplier);
+        return (double.MinNumber(ofMultiplier, double.PositiveInfinity), ofMinimum);
+    }
+
+    /// <summary>
+    /// Whether rounding errors in proportion to the norm leave a few digits of the multiplier, or of the rows on which
+    /// most of the minimizer lies. Beside a penalty they don't, although every residual is small beside the norm.
+    /// </summary>
+    private bool HasDigits(double size)
+    {
+        double least = Scalar.Epsilon * size / Thresholds.FewDigits;
+        if (Entries is null || Math.Abs(multiplier) >= least)
+            return true;
+        using var scratch = Scratch.Open();
+        Span<double> weights = scratch.Vector<double>(u.Length), rows = scratch.Vector<double>(u.Length);
+        weights.Fill(1);
+        rows.Clear();
+        Entries.AddSizes(Op.None, 1, weights, rows);
+        double unresolved = 0;
+        for (int i = 0; i < u.Length; i++)
+            unresolved += rows[i] > 0 && rows[i] < least ? u[i] * u[i] : 0;
+        return unresolved < 0.5;
     }
 }

@@ -16,6 +16,16 @@ public sealed class ConstrainedMinimum
     public double Multiplier { get; }
 
     /// <summary>
+    /// The estimated distance from <see cref="Multiplier"/> to the exact one, for well-conditioned constraints. The
+    /// Lanczos method makes rounding errors in proportion to ‖A‖, and this includes them. It is NaN if the multiplier
+    /// is.
+    /// </summary>
+    public double MultiplierUncertainty { get; internal init; }
+
+    /// <summary>The same for <see cref="Minimum"/>, which always has one.</summary>
+    public double MinimumUncertainty { get; internal init; }
+
+    /// <summary>
     /// The largest of ‖P(Av − λv)‖ / (‖A‖ + |λ|), of |‖v‖ − 1| and of |cⱼᵀv − bⱼ| / ‖cⱼ‖, on the original data.
     /// P projects onto the null space of Cᵀ, and ‖A‖ is estimated from below.
     /// </summary>

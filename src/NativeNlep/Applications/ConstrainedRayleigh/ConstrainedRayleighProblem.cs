@@ -66,9 +66,27 @@ public sealed class ConstrainedRayleighProblem
         var constraints = new ConstraintSpace(workspace, c, b);
         var monitor = new ConvergenceMonitor();
         monitor.Start(options.Method == ConstrainedRayleighMethod.Quadratic ? "quadratic" : "secular", options, cancellation);
-        SolveResult<ConstrainedMinimum> result = new ConstrainedLanczosMethod(workspace, a, constraints, Order <= OrthogonalUpTo, monitor).Solve();
-        if (result.Report.Status is StopReason.IterationLimit or StopReason.Inaccurate && Order is > OrthogonalUpTo and <= SecondTryUpTo && options.MaxSteps >= Order)
-            result = new ConstrainedLanczosMethod(workspace, a, constraints, orthogonal: true, monitor).Solve();
+        SolveResult<ConstrainedMinimum> result =
+            PenalizedMinimum.TrySolve(workspace, matrix, c, b, constraints, monitor)
+            ?? Run(workspace, a, matrix, constraints, double.PositiveInfinity, monitor);
         return trace.End(result).Checked(options);
+    }
+
+    internal static SolveResult<ConstrainedMinimum> Run(Workspace workspace, ILinearOperator<double> a,
+        Matrix<double>? entries, ConstraintSpace constraints, double penalty, ConvergenceMonitor monitor)
+    {
+        SolveResult<ConstrainedMinimum> result = Try(a.Order <= OrthogonalUpTo);
+        bool mayTryAgain = a.Order is > OrthogonalUpTo and <= SecondTryUpTo
+            && ((ConstrainedRayleighOptions)monitor.Options).MaxSteps >= a.Order;
+        return mayTryAgain && result.Report.Status is StopReason.IterationLimit or StopReason.Inaccurate
+            ? Try(orthogonal: true)
+            : result;
+
+        SolveResult<ConstrainedMinimum> Try(bool orthogonal) =>
+            new ConstrainedLanczosMethod(workspace, a, constraints, orthogonal, monitor)
+            {
+                Entries = entries,
+                Penalty = penalty,
+            }.Solve();
     }
 }

@@ -3,6 +3,13 @@ using NativeNlep.LinearAlgebra;
 
 namespace NativeNlep.Applications;
 
+/// <summary>The sensitivity of a multiplier μ, where w = (T − μI)⁻¹ x.</summary>
+/// <param name="Number">‖w‖ / wᵀx, the condition number.</param>
+/// <param name="Last">The size of the last entry of w over wᵀx.</param>
+/// <param name="ByRadius">1 / wᵀx, its change with the logarithm of the norm that x must have.</param>
+/// <param name="Gap">Its distance from the lowest eigenvalue of T.</param>
+internal readonly record struct MultiplierCondition(double Number, double Last, double ByRadius, double Gap);
+
 /// <summary>
 /// The minimum of xᵀTx + 2gᵀx over unit vectors, for a tridiagonal T, in a unit that brings T and g near 1.
 /// At the minimum (T − μI) x = −g with T − μI positive semidefinite, so everything is done by LDLᵀ in time linear in the order.
@@ -101,6 +108,21 @@ internal sealed class ReducedProblem(Workspace workspace)
             squares += entry * entry;
         }
         return Math.Sqrt(squares);
+    }
+
+    /// <summary>
+    /// How the multiplier of a unit solution x answers to a change in g. With w = (T − μI)⁻¹ x, it moves by the change
+    /// along w over wᵀx: w is the left vector of the quadratic eigenproblem.
+    /// </summary>
+    public MultiplierCondition Condition(double mu, ReadOnlySpan<double> x)
+    {
+        using var scratch = Scratch.Open();
+        Span<double> w = scratch.Vector<double>(Order);
+        double shift = Math.Min(mu, Lowest - Scalar.Epsilon);
+        TryFactor(shift);
+        Solve(x, w);
+        double along = Vectors.Dot<double>(w, x);
+        return new(Vectors.Norm<double>(w) / along, Math.Abs(w[^1]) / along, Unit / along, (Lowest - shift) * Unit);
     }
 
     /// <summary>

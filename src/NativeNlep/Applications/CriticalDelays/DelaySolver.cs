@@ -1,8 +1,11 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Applications;
 
-/// <summary>Picks the method, runs it on the balanced system for each sign of the frequency, and checks its answers on the original one.</summary>
+/// <summary>
+/// Picks the method, runs it on the balanced system for each sign of the frequency, and has its answers judged.
+/// </summary>
 internal sealed class DelaySolver(DelaySystem original, DelayOptions options, CancellationToken cancellation)
 {
     // The orders up to which the dense method is the choice, is cheap enough for a check, and is worth waiting for if asked or if all else failed.
@@ -11,10 +14,10 @@ internal sealed class DelaySolver(DelaySystem original, DelayOptions options, Ca
     // With a singular M the search ends at these multiples of (‖A‖ + ‖B‖) / ‖M‖.
     private const double DenseHorizon = 1e12, SparseHorizon = 1e4;
 
-    private const double RoundingResidual = 1e-9;
     private const string DenseName = "dense", JacobiDavidsonName = "jacobi-davidson";
 
     private readonly ConvergenceMonitor monitor = new();
+    private readonly (double M, double A, double B) norms = original.Norms();
 
     public SolveResult<CriticalDelay> Solve()
     {
@@ -48,7 +51,7 @@ internal sealed class DelaySolver(DelaySystem original, DelayOptions options, Ca
             status = complete ? status : StopReason.Incomplete;
         }
         monitor.Method = JacobiDavidsonName;
-        return new([.. result], monitor.Report(status, result.Count, complete));
+        return new([.. result], Report(status, result.Count, complete));
     }
 
     private SolveResult<CriticalDelay> Run(string method)
@@ -58,10 +61,15 @@ internal sealed class DelaySolver(DelaySystem original, DelayOptions options, Ca
         StopReason status = Search(sign: 1, delays);
         if (original.IsComplex && options.NegativeFrequencies && status != StopReason.Cancelled && Search(sign: -1, delays) is not StopReason.Converged and var other)
             status = other;
-        if (delays.RemoveAll(delay => !(delay.Residual <= Math.Max(100 * options.Tolerance, RoundingResidual))) > 0 && status == StopReason.Converged)
-            status = StopReason.Inaccurate;
-        return new([.. delays.OrderBy(delay => delay.Tau).ThenBy(delay => delay.Omega)], monitor.Report(status, delays.Count, method == DenseName && status == StopReason.Converged));
+        SolveReport report = Report(status, delays.Count, method == DenseName && status == StopReason.Converged);
+        return new([.. delays.OrderBy(delay => delay.Tau).ThenBy(delay => delay.Omega)], report);
     }
+
+    /// <summary>
+    /// Both the steps of the dense method and the test that rules out all crossings rest on definiteness.
+    /// </summary>
+    private SolveReport Report(StopReason status, int found, bool complete) =>
+        new Outcome(status, complete ? Certificate.Inertia : null).Report(monitor, found);
 
     private StopReason Search(int sign, List<CriticalDelay> delays)
     {
@@ -83,19 +91,30 @@ internal sealed class DelaySolver(DelaySystem original, DelayOptions options, Ca
             ? new DenseDelayMethod(workspace, monitor) { Horizon = double.IsFinite(bound) ? double.PositiveInfinity : ratio * SparseHorizon }.FindAll(system, top, crossings)
             : new DelayJacobiDavidson(workspace, system, options, monitor).FindAll(top, crossings);
 
-        (m, a, b) = original.Norms();
+        // What a cancelled search has found is judged too. That takes a factorization or two for each crossing.
+        using var steady = new Workspace(nameof(DelayProblem));
+        var judging = new ConvergenceMonitor();
+        judging.Start("", options, CancellationToken.None);
+        var judge = new DelayJudge(steady, system, judging);
         foreach (CircleCrossing crossing in crossings)
         {
-            double omega = crossing.Omega * balanced.FrequencyUnit, tau = crossing.Phase / omega;
-            foreach (Complex[] vector in crossing.Vectors)
-            {
-                Complex[] u = balanced.OriginalVector(vector);
-                if (sign < 0)
-                    Vectors.Conjugate(u.AsSpan());
-                double residual = original.ResidualNorm(sign * omega, Complex.FromPolarCoordinates(1, -sign * omega * tau), u) / (omega * m + a + b);
-                delays.Add(new(sign * omega, tau, crossing.Direction, u, residual));
-            }
+            if (!judge.Add(crossing) && status == StopReason.Converged)
+                status = StopReason.Inaccurate;
         }
+        monitor.CountFactorizations(judging.Factorizations);
+        foreach ((AxisPoint point, int direction) in judge.Accepted)
+            delays.Add(Restore(point, direction, balanced, sign));
         return status;
+    }
+
+    private CriticalDelay Restore(AxisPoint point, int direction, BalancedSystem balanced, int sign)
+    {
+        Coordinate omega = point.Omega.Scaled(value => value * balanced.FrequencyUnit);
+        Complex[] u = balanced.OriginalVector(point.Vector);
+        if (sign < 0)
+            Vectors.Conjugate(u.AsSpan());
+        Complex mu = Complex.FromPolarCoordinates(1, -sign * point.Parameter.Real);
+        double residual = original.ResidualNorm(sign * omega.Real, mu, u) / (omega.Real * norms.M + norms.A + norms.B);
+        return new(omega with { Value = sign * omega.Real }, point.Parameter, direction, u, residual);
     }
 }

@@ -41,6 +41,10 @@ internal sealed class BalancedPencil
 
     public double OriginalOmega(double omega) => Math.ScaleB(omega, exponentM - exponentA);
 
+    public Coordinate OriginalMu(Coordinate mu) => mu.Scaled(OriginalMu);
+
+    public Coordinate OriginalOmega(Coordinate omega) => omega.Scaled(OriginalOmega);
+
     public Complex[] OriginalVector(ReadOnlySpan<Complex> x)
     {
         var original = new Complex[x.Length];

@@ -1,6 +1,8 @@
 namespace NativeNlep.Applications;
 
-/// <summary>The settings of a search for a Hopf point. The tolerance bounds the last Newton correction of μ and of ω, relative to each.</summary>
+/// <summary>
+/// The settings of a search for a Hopf point. The point is refined to twelve digits or to rounding error.
+/// </summary>
 public sealed record HopfOptions : SolverOptions
 {
     internal static readonly HopfOptions Default = new();

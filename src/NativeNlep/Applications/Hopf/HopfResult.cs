@@ -19,13 +19,30 @@ public sealed class HopfResult : SolveResult
 /// <summary>A real μ with (A + μB) x = iω M x.</summary>
 public sealed class HopfPoint
 {
-    internal HopfPoint(double mu, double omega, Complex[] vector, double residual) => (Mu, Omega, Vector, Residual) = (mu, omega, vector, residual);
+    internal HopfPoint(Coordinate mu, Coordinate omega, Complex[] vector, double residual)
+    {
+        Mu = mu.Real;
+        MuUncertainty = mu.Uncertainty;
+        Omega = omega.Real;
+        OmegaUncertainty = omega.Uncertainty;
+        Vector = vector;
+        Residual = residual;
+    }
 
     /// <summary>The parameter, of either sign.</summary>
     public double Mu { get; }
 
     /// <summary>The angular frequency, which is positive.</summary>
     public double Omega { get; }
+
+    /// <summary>
+    /// The estimated distance from <see cref="Mu"/> to that of an exact Hopf point of the stored matrices. It is about
+    /// the root of the precision where the pair only touches the axis, and may be infinite where it stays on the axis.
+    /// </summary>
+    public double MuUncertainty { get; }
+
+    /// <summary>The same for <see cref="Omega"/>.</summary>
+    public double OmegaUncertainty { get; }
 
     /// <summary>The eigenvector x of iω, of norm 1, with its largest entry real and positive. That of −iω is its conjugate.</summary>
     public ReadOnlyMemory<Complex> Vector { get; }

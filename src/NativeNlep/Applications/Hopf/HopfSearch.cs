@@ -2,20 +2,17 @@ using NativeNlep.LinearAlgebra;
 
 namespace NativeNlep.Applications;
 
-/// <summary>A Hopf point of the balanced problem.</summary>
-internal sealed record Crossing(double Mu, double Omega, Complex[] Vector);
-
 /// <summary>
 /// Goes through the solutions of a dense Lyapunov eigenvalue problem in ascending |μ| until one is a Hopf point. What a solution is shows
 /// in the eigenvalues λ at its μ; its matrix Z would mix the kinds where μ is multiple. The dense problem may be a projection, but a
-/// Hopf point counts only once it is polished on the whole one.
+/// Hopf point counts only once it is judged on the whole one.
 /// </summary>
 internal sealed class HopfSearch(Workspace workspace, BalancedPencil problem, ConvergenceMonitor monitor, int mostSolutions)
 {
-    // Values of |μ| this close are a tie.
+    // Distinct values of |μ| this close are a tie, as are those that rounding cannot tell apart.
     public const double Tie = 1e-9;
 
-    // Solutions this little beyond the best point are looked at too, since polishing may bring them nearer.
+    // Solutions this little beyond the best point are looked at too, since refining may bring them nearer.
     private const double Margin = 1e-2;
 
     // A pair may be on the axis if its real part is this share of its size. Only the nearest few are tried.
@@ -26,13 +23,13 @@ internal sealed class HopfSearch(Workspace workspace, BalancedPencil problem, Co
     private readonly List<Complex> seen = [];
     private HopfPencil pencil = null!;
 
-    public HopfPolisher Polisher { get; } = new(workspace, problem, monitor);
+    public HopfJudge Judge { get; } = new(workspace, problem.Pencil, monitor);
 
     /// <summary>Every Hopf point found by any run.</summary>
-    public List<Crossing> Crossings { get; } = [];
+    public List<AxisPoint> Crossings { get; } = [];
 
     /// <summary>The one of smallest |μ|; of two that tie, the positive one.</summary>
-    public Crossing? Best { get; private set; }
+    public AxisPoint? Best { get; private set; }
 
     /// <summary>The other solutions that the last run met, up to the best point.</summary>
     public List<PassedSolution> Passed { get; } = [];
@@ -43,7 +40,7 @@ internal sealed class HopfSearch(Workspace workspace, BalancedPencil problem, Co
     /// <summary>Whether the last run cannot have missed a solution of its dense problem.</summary>
     public bool IsComplete { get; private set; }
 
-    private double Bound => Best is null ? double.PositiveInfinity : Math.Abs(Best.Mu);
+    private double Bound => Best is null ? double.PositiveInfinity : Math.Abs(Best.Parameter.Real);
 
     public StopReason Run(HopfPencil dense, bool exhaustive)
     {
@@ -71,8 +68,8 @@ internal sealed class HopfSearch(Workspace workspace, BalancedPencil problem, Co
         while (!Reached() && spectrum.End is null);
 
         // The last ring may have ended between the two halves of a tie.
-        if (Best is { Mu: < 0 })
-            Examine(new(-Best.Mu, dense.Resolution), isSolution: false);
+        if (Best is { Parameter.Real: < 0 })
+            Examine(new(-Best.Parameter.Real, dense.Resolution), isSolution: false);
         Passed.RemoveAll(solution => solution.Mu.Magnitude > Bound * (solution.Kind == PassedSolutionKind.Unresolved ? 1 - 1e-6 : 1 + Tie));
         IsComplete = spectrum.IsComplete;
         return Passed.Exists(static solution => solution.Kind == PassedSolutionKind.Unresolved) ? StopReason.Inaccurate
@@ -121,8 +118,9 @@ internal sealed class HopfSearch(Workspace workspace, BalancedPencil problem, Co
             if (lambda[i].Imaginary > 0 && (nearAxis || (isSolution && conjugate && tried == 0)))
             {
                 tried++;
-                found = Confirm(solution, lambda[i].Imaginary) is { } crossing && Math.Abs(crossing.Mu - mu) <= solution.Blur;
-                collapsed |= tried == 1 && conjugate && !found && Polisher.Collapsed;
+                AxisPoint? point = Confirm(solution, lambda[i].Imaginary);
+                found = point is not null && point.Parameter.Overlaps(new(mu, 0, solution.Blur));
+                collapsed |= tried == 1 && conjugate && !found && Judge.Collapsed;
             }
         }
         if (found || !isSolution)
@@ -134,30 +132,22 @@ internal sealed class HopfSearch(Workspace workspace, BalancedPencil problem, Co
             : conjugate ? PassedSolutionKind.Unresolved : PassedSolutionKind.Quadruple;
     }
 
-    /// <summary>The Hopf point that a guess leads to, which need not be near it.</summary>
-    private Crossing? Confirm(in LyapunovSolution solution, double omega)
+    /// <summary>The Hopf point to which a guess leads, which need not be near it.</summary>
+    private AxisPoint? Confirm(in LyapunovSolution solution, double omega)
     {
-        if (Known(solution.Mu.Real, omega, 1e-7) is { } known)
+        double mu = solution.Mu.Real;
+        if (Crossings.Find(crossing => crossing.Parameter.MayBe(mu) && crossing.Omega.MayBe(omega)) is { } known)
             return known;
-        if (Polisher.Polish(solution, omega) is not { } point)
+        if (Judge.Confirm(solution, omega) is not { } point)
             return null;
-        if (Known(point.Mu, point.Omega, Tie) is { } again)
+        if (Crossings.Find(point.Overlaps) is { } again)
             return again;
-        var crossing = new Crossing(point.Mu, point.Omega, Polisher.Vector.ToArray());
-        Crossings.Add(crossing);
-        bool tie = Best is not null && Best.Mu * point.Mu < 0 && Math.Abs(Best.Mu + point.Mu) <= Tie * Bound;
-        if (tie ? point.Mu > 0 : Math.Abs(point.Mu) < Bound)
-            Best = crossing;
-        return crossing;
-    }
-
-    private Crossing? Known(double mu, double omega, double tolerance)
-    {
-        foreach (Crossing crossing in Crossings)
-        {
-            if (Math.Abs(crossing.Mu - mu) <= tolerance * Math.Abs(mu) && Math.Abs(crossing.Omega - omega) <= tolerance * omega)
-                return crossing;
-        }
-        return null;
+        Crossings.Add(point);
+        Coordinate at = point.Parameter;
+        bool tie = Best is not null && Best.Parameter.Real * at.Real < 0
+            && Best.Parameter.Overlaps(at with { Value = -at.Value, Reach = Math.Max(at.Reach, Tie * Bound) });
+        if (tie ? at.Real > 0 : Math.Abs(at.Real) < Bound)
+            Best = point;
+        return point;
     }
 }

@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Applications;
 
@@ -16,8 +17,7 @@ internal static class HopfSolver
     public static HopfResult Solve(HopfPencil original, HopfOptions options, CancellationToken cancellation)
     {
         int n = original.Order;
-        bool dense = options.Method == HopfMethod.Dense || (options.Method == HopfMethod.Auto && n <= DenseUpTo);
-        bool exhaustive = options.Confirm != Confirmation.Never && n <= (options.Confirm == Confirmation.Always ? ConfirmOnRequestUpTo : ConfirmUpTo);
+        (bool dense, bool exhaustive) = Plan(n, options);
         if (dense)
             LyapunovSpectrum.RequireRoom(n, exhaustive);
         else
@@ -30,9 +30,65 @@ internal static class HopfSolver
         monitor.Start(dense ? DenseName : LowRankName, options, cancellation);
         var problem = new BalancedPencil(original);
         RequireRegularMass(problem.Pencil, monitor);
-        if (!monitor.IsCancelled && (n == 1 || HasRealSpectrum(original)))
-            return new(null, [], double.PositiveInfinity, monitor.Report(StopReason.TooFewEigenvalues, 0, complete: true));
+        HopfResult result = !monitor.IsCancelled && (n == 1 || HasRealSpectrum(original))
+            ? new(null, [], double.PositiveInfinity,
+                new Outcome(StopReason.TooFewEigenvalues, Certificate.Inertia).Report(monitor, 0))
+            : SearchBesidePenalties(workspace, problem, original, monitor)
+                ?? Search(workspace, problem, original, monitor);
+        bool ended = result.Report.Status
+            is StopReason.Converged or StopReason.TooFewEigenvalues or StopReason.Cancelled;
+        return ended || options.AllowPartial ? result : throw new ConvergenceException(result);
+    }
 
+    private static (bool Dense, bool Exhaustive) Plan(int order, HopfOptions options) => (
+        options.Method == HopfMethod.Dense || (options.Method == HopfMethod.Auto && order <= DenseUpTo),
+        options.Confirm != Confirmation.Never
+            && order <= (options.Confirm == Confirmation.Always ? ConfirmOnRequestUpTo : ConfirmUpTo));
+
+    /// <summary>
+    /// Searches without the unknowns that penalties hold, and judges the point on all. Returns null if there are no
+    /// penalties, or if the answer may lie where μB rivals them.
+    /// </summary>
+    private static HopfResult? SearchBesidePenalties(
+        Workspace workspace, BalancedPencil problem, HopfPencil original, ConvergenceMonitor monitor)
+    {
+        if (Penalties.Find(problem.A) is not { Free: > 1 } penalties)
+            return null;
+        var free = new HopfPencil(penalties.Restrict(original.A), penalties.Restrict(original.B),
+            original.HasMass ? penalties.Restrict(original.M) : null);
+        HopfResult result = Search(workspace, new(free), free, monitor);
+        StopReason status = result.Report.Status;
+        if (result.Point is not { } found)
+            return status == StopReason.TooFewEigenvalues ? null : result;
+
+        double mu = found.Mu / problem.OriginalMu(1), omega = found.Omega / problem.OriginalOmega(1);
+        if (Math.Abs(mu) * problem.Pencil.NormB > Thresholds.FewDigits * penalties.Least)
+            return null;
+        AxisPoint? point = null;
+        try
+        {
+            var start = new LyapunovSolution(mu, Thresholds.FewDigits * Math.Abs(mu));
+            point = new HopfJudge(workspace, problem.Pencil, monitor).Confirm(start, omega);
+        }
+        catch (Interrupted)
+        {
+            // The token says so below.
+        }
+        if (point is null)
+            return monitor.IsCancelled ? new(null, [], 0, monitor.Report(StopReason.Cancelled, 0)) : null;
+        HopfPoint whole = Restore(point, problem, original);
+        double radius = status == StopReason.Converged ? double.PositiveInfinity : result.SearchRadius;
+        SolveReport report = new Outcome(status, result.Report.Certificate).Report(monitor, 1);
+        return new(whole, [.. result.PassedOver], Math.Min(radius, Math.Abs(whole.Mu)), report);
+    }
+
+    private static HopfResult Search(
+        Workspace workspace, BalancedPencil problem, HopfPencil original, ConvergenceMonitor monitor)
+    {
+        var options = (HopfOptions)monitor.Options;
+        int n = original.Order;
+        (bool dense, bool exhaustive) = Plan(n, options);
+        monitor.Method = dense ? DenseName : LowRankName;
         var search = new HopfSearch(workspace, problem, monitor, options.MaxSolutions);
         (StopReason status, bool exact) = (StopReason.Cancelled, dense);
         try
@@ -56,25 +112,28 @@ internal static class HopfSolver
 
         HopfPoint? point = search.Best is null ? null : Restore(search.Best, problem, original);
         bool answered = status is StopReason.Converged or StopReason.TooFewEigenvalues;
-        bool complete = answered && ((exact && search.IsComplete) || search.Best is { Mu: 0 });
+        bool complete = answered && ((exact && search.IsComplete) || search.Best is { Parameter.Real: 0 });
         PassedSolution[] passed = [.. search.Passed.OrderBy(solution => solution.Mu.Magnitude)
             .Select(solution => solution with { Mu = new(problem.OriginalMu(solution.Mu.Real), problem.OriginalMu(solution.Mu.Imaginary)) })];
         double reached = status == StopReason.Converged ? double.PositiveInfinity
             : passed.Where(solution => solution.Kind == PassedSolutionKind.Unresolved).Select(solution => solution.Mu.Magnitude)
                 .Append(problem.OriginalMu(search.Radius)).Min();
         double radius = Math.Min(reached, Math.Abs(point?.Mu ?? double.PositiveInfinity));
-        var result = new HopfResult(point, passed, radius, monitor.Report(status, point is null ? 0 : 1, complete));
-        return answered || status == StopReason.Cancelled || options.AllowPartial ? result : throw new ConvergenceException(result);
+        var outcome = new Outcome(status, complete ? Certificate.Degree : null);
+        return new(point, passed, radius, outcome.Report(monitor, point is null ? 0 : 1));
     }
 
-    private static HopfPoint Restore(Crossing crossing, BalancedPencil problem, HopfPencil original)
+    private static HopfPoint Restore(AxisPoint crossing, BalancedPencil problem, HopfPencil original)
     {
-        (double mu, double omega) = (problem.OriginalMu(crossing.Mu), problem.OriginalOmega(crossing.Omega));
-        if (!double.IsFinite(mu) || !double.IsNormal(omega) || (crossing.Mu != 0 && mu == 0))
+        Coordinate parameter = problem.OriginalMu(crossing.Parameter);
+        Coordinate frequency = problem.OriginalOmega(crossing.Omega);
+        double mu = parameter.Real, omega = frequency.Real;
+        if (!double.IsFinite(mu) || !double.IsNormal(omega) || (crossing.Parameter.Real != 0 && mu == 0))
             throw new OverflowException("The Hopf point is outside the range of double precision. Rescale B or M.");
         Complex[] x = problem.OriginalVector(crossing.Vector), residual = new Complex[x.Length];
         original.AddProduct<Complex>(1, mu, new(0, omega), x.AsSpan(), residual.AsSpan());
-        return new(mu, omega, x, Vectors.Norm<Complex>(residual) / (original.NormA + Math.Abs(mu) * original.NormB + omega * original.NormM));
+        double size = original.NormA + Math.Abs(mu) * original.NormB + omega * original.NormM;
+        return new(parameter, frequency, x, Vectors.Norm<Complex>(residual) / size);
     }
 
     /// <summary>A null vector of M would solve the Lyapunov eigenvalue problem at every μ.</summary>

@@ -56,7 +56,7 @@ internal sealed class LowRankLyapunovIteration
             }
             HopfPencil projected = space.ToPencil();
             StopReason status = search.Run(projected, exhaustive: space.Size <= ExhaustiveUpTo && monitor.Options.Confirm != Confirmation.Never);
-            if (IsExact || search.Best is { Mu: 0 })
+            if (IsExact || search.Best is { Parameter.Real: 0 })
                 return status;
 
             double? next = solved ? NextShift(shift, projected) : null;
@@ -98,7 +98,7 @@ internal sealed class LowRankLyapunovIteration
 
     private bool Absorb()
     {
-        foreach (Crossing crossing in search.Crossings)
+        foreach (AxisPoint crossing in search.Crossings)
             space.Add(crossing.Vector);
         return lyapunov.AddRangeTo(space);
     }
@@ -114,7 +114,7 @@ internal sealed class LowRankLyapunovIteration
             double reach = double.IsFinite(search.Radius) && search.Radius > 0 ? Beyond * search.Radius : projected.MuScale;
             return checkedAbove == 0 ? checkedAbove = reach : checkedBelow == 0 ? -(checkedBelow = reach) : null;
         }
-        double bound = Math.Abs(best.Mu);
+        double bound = Math.Abs(best.Parameter.Real);
         bool Covers(double end) => bound <= end && bound >= Stale * end;
         return !Covers(checkedAbove) ? checkedAbove = Beyond * bound : !Covers(checkedBelow) ? -(checkedBelow = Beyond * bound) : null;
     }
@@ -124,7 +124,8 @@ internal sealed class LowRankLyapunovIteration
     {
         using var scratch = Scratch.Open();
         Span<Complex> lambda = scratch.Vector<Complex>(projected.Order);
-        double bound = Math.Abs(search.Best?.Mu ?? double.PositiveInfinity);
+        double bound = Math.Abs(search.Best?.Parameter.Real ?? double.PositiveInfinity);
+        List<Coordinate> listed = [];
         PassedSolution[] candidates = [.. search.Passed];
         search.Passed.RemoveAll(static solution => solution.Kind != PassedSolutionKind.Unresolved);
         foreach (PassedSolution candidate in candidates.AsSpan(0, Math.Min(candidates.Length, MostListed)))
@@ -133,16 +134,17 @@ internal sealed class LowRankLyapunovIteration
             if (kind == PassedSolutionKind.Unresolved || guess.Imaginary < 0 || monitor.IsCancelled)
                 continue;
             projected.Eigenvalues(guess, lambda);
-            if (search.Polisher.PolishMirrored(guess, HopfPencil.NearestMirrored(lambda).First) is not { } polished)
+            if (search.Judge.Mirrored(guess, HopfPencil.NearestMirrored(lambda).First) is not { } refined)
                 continue;
-            Complex mu = kind == PassedSolutionKind.ComplexMu ? polished : polished.Real;
-            if (Math.Abs(mu.Imaginary) < guess.Imaginary / 2 || mu.Magnitude > (1 + HopfSearch.Tie) * bound || IsListed(mu))
+            Complex mu = kind == PassedSolutionKind.ComplexMu ? refined.Value : refined.Real;
+            if (Math.Abs(mu.Imaginary) < guess.Imaginary / 2 || mu.Magnitude > (1 + HopfSearch.Tie) * bound)
                 continue;
+            if (listed.Exists(refined.Overlaps))
+                continue;
+            listed.Add(refined);
             search.Passed.Add(new(kind, mu));
             if (kind == PassedSolutionKind.ComplexMu)
                 search.Passed.Add(new(kind, Complex.Conjugate(mu)));
         }
     }
-
-    private bool IsListed(Complex mu) => search.Passed.Exists(listed => (listed.Mu - mu).Magnitude <= 1e-8 * mu.Magnitude + pencil.Resolution);
 }

@@ -60,6 +60,7 @@ internal static partial class CollocatedModes
     private static SolveResult<EllipticMode> Find(Ellipse ellipse, MathieuClass[] classes, SolveResult<EllipticMode> refined, (int Angular, int Radial) points,
         double largestError, ConvergenceMonitor monitor)
     {
+        var options = (EllipseOptions)monitor.Options;
         var pieces = new Classes(ellipse, monitor) { Wanted = refined.Count };
         Solve[] solves = Array.ConvertAll(classes, kind => new Solve(ellipse, kind, points, refined.Count(mode => mode.Class == kind) + 1));
         List<(Solve Owner, TwoParameterEigenpair Pair)> merged;
@@ -75,7 +76,7 @@ internal static partial class CollocatedModes
         }
         while (more && !monitor.IsCancelled);
 
-        EllipticMode[] modes = [.. merged.Select((item, rank) => item.Owner.Mode(item.Pair, refined[rank].ScaledOmegaSquared))];
+        EllipticMode[] modes = [.. merged.Select((item, rank) => item.Owner.Mode(item.Pair, refined[rank]))];
         double error = modes.Select(mode => mode.Error).DefaultIfEmpty().Max();
         SolveReport[] reports = Array.ConvertAll(solves, solve => solve.Result.Report);
         StopReason status = reports.Select(report => report.Status).FirstOrDefault(reason => reason != StopReason.Converged,
@@ -84,11 +85,13 @@ internal static partial class CollocatedModes
         // A cancelled class leaves gaps, so a mode's rank no longer tells which refined value is its own.
         if (status == StopReason.Cancelled)
             modes = [.. merged.Select(item => item.Owner.ModeAmong(item.Pair, refined)).Where(mode => mode.Error <= largestError)];
+        bool complete = status == StopReason.Converged && error <= Rough && options.Confirm != Confirmation.Never;
         return new(modes, new()
         {
             Method = string.Join('+', reports.Select(report => report.Method).Distinct()),
             Status = status,
-            Complete = status == StopReason.Converged && error <= Rough && monitor.Options.Confirm != Confirmation.Never,
+            Complete = complete,
+            Certificate = complete ? Certificate.Index : null,
             Iterations = reports.Sum(report => report.Iterations),
             OperatorApplications = reports.Sum(report => report.OperatorApplications),
             Factorizations = reports.Sum(report => report.Factorizations),
@@ -131,15 +134,26 @@ internal static partial class CollocatedModes
         }
 
         public EllipticMode ModeAmong(TwoParameterEigenpair pair, IEnumerable<EllipticMode> refined) =>
-            Mode(pair, refined.Select(mode => mode.ScaledOmegaSquared).MinBy(square => (pair.Mu / MuPerOmegaSquared - square).Magnitude));
+            Mode(pair, refined.MinBy(mode => (pair.Mu / MuPerOmegaSquared - mode.ScaledOmegaSquared).Magnitude)!);
 
-        public EllipticMode Mode(TwoParameterEigenpair pair, double refinedOmegaSquared)
+        public EllipticMode Mode(TwoParameterEigenpair pair, EllipticMode refined)
         {
+            double refinedOmegaSquared = refined.ScaledOmegaSquared;
             (Eigenfunction angular, Eigenfunction radial) = problem.Eigenfunctions(pair);
             Complex omegaSquared = pair.Mu / MuPerOmegaSquared;
             double error = (omegaSquared - refinedOmegaSquared).Magnitude / (2 * Math.Max(refinedOmegaSquared, 1));
             bool constant = refinedOmegaSquared == 0 && error <= Rough;
-            return new(ellipse, kind, angular.Zeros, radial.Zeros, constant ? 0 : pair.Lambda.Real, constant ? 0 : omegaSquared.Magnitude, error);
+            if (constant)
+                return new(ellipse, kind, angular.Zeros, radial.Zeros, 0, 0, error) { Measured = (0, 0) };
+
+            // The refined mode is a yardstick for the errors of the solve and of the points alike.
+            double ofMu = (omegaSquared - refinedOmegaSquared).Magnitude + refined.ScaledUncertainty;
+            bool isSame = (refined.Class, refined.AngularIndex, refined.R) == (kind, angular.Zeros, radial.Zeros + 1);
+            double ofA = isSame ? (pair.Lambda - refined.A).Magnitude + refined.AUncertainty : pair.LambdaUncertainty;
+            return new(ellipse, kind, angular.Zeros, radial.Zeros, pair.Lambda.Real, omegaSquared.Magnitude, error)
+            {
+                Measured = (ofMu, ofA),
+            };
         }
     }
 }

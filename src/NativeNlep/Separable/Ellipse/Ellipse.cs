@@ -43,6 +43,9 @@ internal sealed class Ellipse
     /// <summary>h².</summary>
     public double FocusSquared { get; }
 
+    /// <summary>(h² / 2) cosh 2ξ₀, which bounds da/dω² along a curve of either equation.</summary>
+    public double SteepestSlope => (1 + Minor * Minor) / 2;
+
     /// <summary>The frequency below which Weyl's law, with its term for the edge, puts so many modes of the given classes.</summary>
     public double WeylFrequency(MathieuClass[] classes, int count)
     {

@@ -3,6 +3,9 @@ namespace NativeNlep.Separable;
 /// <summary>One mode of an elliptic membrane.</summary>
 public sealed class EllipticMode
 {
+    // Each of the two equations has its terms twice over, as the stiffness balances them, and its entries are rounded.
+    private const double Rounding = 8 * Scalar.Epsilon;
+
     private readonly Ellipse ellipse;
 
     /// <summary>Makes a mode from an eigenvalue of the ellipse scaled to a major semi-axis of 1.</summary>
@@ -32,6 +35,46 @@ public sealed class EllipticMode
 
     /// <summary>The relative change in ω under refinement of the discretisation, which estimates its error.</summary>
     public double Error { get; }
+
+    /// <summary>
+    /// The estimated distance from <see cref="Omega"/> to the exact frequency of the membrane. It covers the truncation
+    /// of the series or the collocation, the iteration, and rounding.
+    /// </summary>
+    public double OmegaUncertainty => ScaledOmegaSquared == 0 ? Math.Sqrt(ScaledUncertainty) / ellipse.Major
+        : Omega * ScaledUncertainty / (2 * ScaledOmegaSquared);
+
+    /// <summary>The same for <see cref="Q"/>.</summary>
+    public double QUncertainty => ellipse.IsCircle ? 0 : ellipse.FocusSquared * ScaledUncertainty / 4;
+
+    /// <summary>The same for <see cref="A"/>.</summary>
+    public double AUncertainty => ellipse.IsCircle ? 0
+        : (Measured?.A ?? Rounding * AngularTerms) + ellipse.SteepestSlope * ScaledUncertainty;
+
+    /// <summary>The uncertainties of ω² and a, for a mode that was compared with a better one.</summary>
+    internal (double OmegaSquared, double A)? Measured { get; init; }
+
+    /// <summary>
+    /// The uncertainty of ω². The search on the finer bases is a further step of Newton's method and of inverse
+    /// iteration too, so <see cref="Error"/> holds what those had left. It needs no vectors, which pieces don't carry.
+    /// </summary>
+    internal double ScaledUncertainty => Measured?.OmegaSquared ?? (ScaledOmegaSquared == 0 ? 0
+        : ScaledOmegaSquared * (2 * Error + Rounding * (1 + AngularTerms / Energy) + Scalar.Epsilon * Cancellation));
+
+    /// <summary>
+    /// About how far the terms of the radial forms exceed their sums. Every polynomial spans all of ξ₀, whereas the
+    /// mode or its weight lives within a wavelength of the edge.
+    /// </summary>
+    private double Cancellation => ellipse.EdgeCoordinate * (M + R);
+
+    /// <summary>The size of the terms in a and ω² that the two equations share, and that cancel between them.</summary>
+    private double AngularTerms => Math.Abs(A) + ellipse.FocusSquared * ScaledOmegaSquared / 2;
+
+    /// <summary>
+    /// About the least sum of the mean squared slopes of two functions with these numbers of zeros. That sum is ω²
+    /// times the determinant of the Jacobian.
+    /// </summary>
+    private double Energy => (double)M * M
+        + Math.Pow(Math.PI * (R - (ellipse.Edge == MembraneEdge.Fixed ? 0.5 : 1)) / ellipse.EdgeCoordinate, 2);
 
     internal MathieuClass Class { get; }
 

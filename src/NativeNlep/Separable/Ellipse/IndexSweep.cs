@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 using NativeNlep.TwoParameter;
 
 namespace NativeNlep.Separable;
@@ -40,7 +41,8 @@ internal sealed partial class IndexSweep(Ellipse ellipse, MathieuClass[] classes
             }
             cutoff *= Math.Clamp(Math.Sqrt((count + 2.0) / Math.Max(total, 1)), 1.002, 1.25);
         }
-        return new(Lowest(), Monitor.Report(status, 0, complete: status == StopReason.Converged && Monitor.Options.Confirm != Confirmation.Never));
+        bool complete = status == StopReason.Converged && Monitor.Options.Confirm != Confirmation.Never;
+        return new(Lowest(), new Outcome(status, complete ? Certificate.Index : null).Report(Monitor, 0));
     }
 
     protected override Extension Solve(Row row)

@@ -80,6 +80,7 @@ internal sealed record DelayCase(Matrix M, Matrix A, Matrix B)
         }
         Assert.That(result.Report.Method, Is.EqualTo(method == DelayMethod.Dense ? "dense" : "jacobi-davidson"));
         Assert.That(result.Report.Complete, Is.EqualTo(method == DelayMethod.Dense));
+        Assert.That(result.Report.Certificate, Is.EqualTo(result.Report.Complete ? Certificate.Inertia : null));
         return result;
     }
 

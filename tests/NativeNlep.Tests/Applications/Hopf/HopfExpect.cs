@@ -14,6 +14,7 @@ internal static class HopfExpect
         Assert.That(point.Mu, Is.EqualTo(mu).Within(tolerance * Math.Abs(mu)));
         Assert.That(point.Omega, Is.EqualTo(omega).Within(tolerance * omega));
         Assert.That(point.Residual, Is.LessThan(1e-14));
+        Assert.That(result.Report.Certificate, Is.EqualTo(result.Report.Complete ? Certificate.Degree : null));
 
         Complex[] x = point.Vector.ToArray(), ax = Times(problem.A, x), bx = Times(problem.B, x), mx = problem.M is null ? x : Times(problem.M, x);
         double residual = x.Select((_, i) => (ax[i] + point.Mu * bx[i] - new Complex(0, point.Omega) * mx[i]).Magnitude).Max();

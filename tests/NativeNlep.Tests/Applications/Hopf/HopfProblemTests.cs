@@ -96,7 +96,28 @@ public class HopfProblemTests
     [TestCase("0 0 0 0 0 -1 0 0 -1 3 0 3 0 -3 0 0", "0 1 0 -1 0 0 0 -2 0 -1 0 0 -1 0 0 0", -1.732050807568876)]
     [TestCase("0 -1 0 1 0 -1 0 0 -2 1 0 3 0 3 0 -3", "-1 0 0 0 0 1 0 -1 0 0 0 0 0 0 0 0", 4.0)]
     [TestCase("-2 0 0 0 0 -3 0 0 0 0 0 -2 0 0 0 -3 -1 0 0 0 0 0 1 -2 0", "0 1 0 0 2 2 -1 0 2 1 0 0 0 0 0 0 0 0 0 1 1 0 1 0 -1", 2.053283948598705)]
-    public void ADefectiveZeroNeitherHidesNorFakesAPoint(string a, string b, double mu)
+    [TestCase("-2 0 0 0 3 -3 0 0 0 0 2 0 0 0 0 0 2 0 0 -2 3 1 -2 0 0",
+        "-1 0 -2 0 0 0 0 0 0 1 1 0 0 0 -1 0 0 2 0 2 0 0 0 2 0",
+        1.2133799806177632)]
+    [TestCase("0 0 0 -2 0 -1 0 0 0 0 0 -2 -1 3 1 -2", "-1 2 2 1 -2 0 0 -2 0 1 -1 -1 2 -2 -2 0",
+        -0.08386140796471747)]
+    [TestCase("2 0 0 0 3 0 0 1 -2 0 1 0 3 0 0 0", "0 0 -1 0 -1 0 0 -2 0 2 0 0 -1 2 2 0",
+        null)]
+    [TestCase("-3 0 0 0 0 3 0 0 1 -1 2 0 0 1 0 1 0 0 0 0 -1 1 -3 0 -2 0 0 0 0 0 0 0 0 0 0 0",
+        "0 0 0 2 0 0 0 2 0 1 2 0 0 0 1 0 1 0 0 -2 0 2 -2 1 1 0 2 2 0 2 0 0 0 -2 1 0",
+        0.9920958722652762)]
+    [TestCase("0 3 0 0 0 0 0 0 -1 0 0 0 0 0 0 -1 0 0 0 0 0 0 0 0 1 -1 0 0 0 1 0 2 0 3 0 0",
+        "0 0 0 1 0 0 0 0 0 2 0 -2 0 1 0 0 2 0 0 0 0 0 0 0 0 -1 0 -2 0 0 -1 0 -1 0 0 0",
+        -0.43864508884247283)]
+    [TestCase("0 0 0 0 0 1 0 2 0 0 0 0 0 1 0 -1 0 0 0 0 -2 0 -2 0 0",
+        "-2 -2 0 0 -1 0 0 0 0 0 1 0 0 0 0 0 0 0 2 0 0 0 0 2 2",
+        null)]
+    [TestCase("-3 1 2 0 0 0 0 0 0 0 0 0 0 -1 0 1", "-2 2 2 -2 0 -1 0 0 2 0 0 0 2 1 -2 0",
+        null)]
+    [TestCase("-2 0 0 2 0 -2 0 0 1 0 0 0 0 0 0 0 0 1 3 0 -2 -2 0 2 -1 3 -2 0 0 0 0 0 0 -2 0 0",
+        "0 1 0 0 0 -2 0 1 0 1 -1 -1 0 -1 0 0 0 1 -1 0 -1 1 1 -1 0 -2 0 0 0 0 0 2 0 0 0 0",
+        6.31115486671393)]
+    public void ADefectiveZeroNeitherHidesNorFakesAPoint(string a, string b, double? mu)
     {
         static Matrix<double> Parse(string rows)
         {
@@ -105,7 +126,8 @@ public class HopfProblemTests
             Entries matrix = [.. entries.Select((entry, k) => (k / n, k % n, (double)entry))];
             return matrix.ToMatrix(n);
         }
-        Assert.That(new HopfProblem(Parse(a), Parse(b)).Solve().Point!.Mu, Is.EqualTo(mu).Within(1e-10));
+        Assert.That(new HopfProblem(Parse(a), Parse(b)).Solve().Point?.Mu,
+            mu is null ? Is.Null : Is.EqualTo(mu).Within(1e-10));
     }
 
     [Test]

@@ -1,0 +1,70 @@
+using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
+
+namespace NativeNlep.Applications;
+
+/// <summary>
+/// Judges solutions of the Lyapunov eigenvalue problem on matrices of order n, as those of (A + μB − λM) x = 0 and
+/// (A + μB + λM) y = 0 with λ = iω.
+/// </summary>
+internal sealed class HopfJudge(Workspace workspace, HopfPencil pencil, ConvergenceMonitor monitor)
+{
+    // The guess for a true pair has its leading digit. One that falls to this share while μ stays is a multiple zero,
+    // and whatever the steps settle on there is made by rounding.
+    private const double Collapse = 0.5;
+
+    // Rounding scatters the copies of a defective μ over a few times the blur of a double one.
+    private const double Scatter = 4;
+
+    private readonly AxisJudge judge = new(workspace, AxisForm.Hopf, [pencil.A, pencil.B, pencil.M], monitor);
+
+    /// <summary>Whether the last guess that led to no Hopf point belongs to a multiple zero eigenvalue.</summary>
+    public bool Collapsed { get; private set; }
+
+    /// <summary>The Hopf point to which a guess leads, or null.</summary>
+    public AxisPoint? Confirm(LyapunovSolution start, double omega)
+    {
+        double mu = start.Mu.Real;
+        AxisPoint? point = judge.Locate(mu, omega);
+        bool isNear = point is not null && Math.Abs(point.Parameter.Real - mu) <= start.Blur;
+        Collapsed = (isNear && !Oscillates(point!.Omega)) || judge.Path.Any(
+            step => Math.Abs(step.Parameter - mu) <= Scatter * start.Blur && Math.Abs(step.Omega) < Collapse * omega);
+        if (start.Mu == 0 && (!isNear || MayBeZero(point!.Parameter)) && AtZero(omega, point) is { } zero)
+            return zero;
+        if (point is null || Collapsed || !Oscillates(point.Omega))
+            return null;
+
+        // Far out, rounding puts a pair on the axis that merely tends to it.
+        bool hasDigits = point.Parameter.Uncertainty <= Thresholds.FewDigits * Math.Abs(point.Parameter.Real);
+        if (!(hasDigits && point.IsSimple) && (!isNear || start.MayBeInfinite))
+            return null;
+        if (point.Omega.Real >= 0)
+            return point;
+        Complex[] conjugate = Array.ConvertAll(point.Vector, Complex.Conjugate);
+        return point with { Omega = point.Omega with { Value = -point.Omega.Value }, Vector = conjugate };
+    }
+
+    /// <summary>The μ near a guess at which the eigenvalues nearest ±λ add up to zero, or null.</summary>
+    public Coordinate? Mirrored(Complex mu, Complex lambda) =>
+        judge.Locate(mu, new(lambda.Imaginary, -lambda.Real))?.Parameter;
+
+    /// <summary>At a multiple zero, rounding makes pairs whose frequency seems to have a digit or two.</summary>
+    private static bool Oscillates(Coordinate omega) =>
+        !omega.MayBe(0) && omega.Uncertainty <= Thresholds.FewDigits * Math.Abs(omega.Real);
+
+    private static bool MayBeZero(Coordinate mu) => mu.Value.Magnitude <= Thresholds.Slack * mu.Uncertainty;
+
+    /// <summary>
+    /// A pair that is on the axis at μ = 0. If it stays there, the two equations have no isolated solution.
+    /// </summary>
+    private AxisPoint? AtZero(double omega, AxisPoint? isolated)
+    {
+        if (judge.OnAxisAt(0, omega) is not { Omega: var frequency } held)
+            return null;
+        if (!(frequency.Real > 0 && Oscillates(frequency)))
+            return null;
+        Coordinate mu = isolated?.Parameter.MovedTo(0) ?? new(0, double.PositiveInfinity, 0);
+        frequency = isolated is { IsSimple: true } ? isolated.Omega.MovedTo(frequency.Real) : frequency;
+        return held with { Parameter = mu, Omega = frequency };
+    }
+}
