@@ -154,7 +154,7 @@ internal sealed class AllEigenvalues(SearchContext context) : ISearch, IEigenval
         }
         if (largest > 0)
             return (least, largest);
-        double unit = function.Poles.Select(Complex.Abs).Where(size => size > 0).DefaultIfEmpty(function.TypicalLength(0)).Max();
+        double unit = function.Poles.Select(Complex.Abs).Where(size => size > 0).DefaultIfEmpty(function.LeastLength(0)).Max();
         return (unit, unit);
     }
 }

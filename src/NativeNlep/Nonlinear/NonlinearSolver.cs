@@ -22,14 +22,14 @@ internal sealed class NonlinearSolver : IDisposable
             original.RequireRoomFor(Math.Min(request.Count, function.ExactOrder ?? request.Count));
             RequireSupport(request);
             PieceContexts? pieces = PieceContexts.Begin(original, request);
-            double reach = request.Region?.Radius ?? SearchContext.FirstReach(request.Target);
+            double reach = request.Region?.Radius ?? original.FirstReach(request.Target);
             if (!request.IsAll)
                 reach = function.Focus(request.Target, reach, isGuess: request.Region is null);
 
             // Constraints and preconditioners are given in the user's unknowns, and the border of interpolation in their order.
             bool mayBalance = !original.IsInexact && !original.Options.JacobiDavidson.LeavesSomeOut;
             bool keepsOrder = original.Method == NonlinearMethod.Interpolation;
-            balance = mayBalance ? BalancedFunction.Of(function, request.Target, 2 * Extent(function, request), keepsOrder: keepsOrder) : null;
+            balance = mayBalance ? BalancedFunction.Of(function, request.Target, Extent(function, request), keepsOrder: keepsOrder) : null;
             SearchContext context = balance is null ? original : original.On(balance.Scaled, original.Options with { Start = Transformed(original.Start) });
             pieces?.JoinIn(balance);
             Setting = new(context, request, reach, new(context), pieces);
@@ -59,7 +59,7 @@ internal sealed class NonlinearSolver : IDisposable
         using var advice = MemoryBudget.Advise(MemoryAdvice);
         (SearchContext context, Request request, _, _, _) = Setting;
         MatrixFunction function = context.Function;
-        var system = new NonlinearSystem(context, function, function.Poles, () => function.FocusLength ?? Extent(function, request));
+        var system = new NonlinearSystem(context, function, function.Poles);
         var judge = new Judge(context.Workspace);
         judge.Bind(system, context.Monitor, request.Count > 0 ? request.Count : int.MaxValue);
         var set = new EigenvalueSet(context.Workspace);
@@ -110,9 +110,9 @@ internal sealed class NonlinearSolver : IDisposable
         return needsDavidson ? options with { Method = NonlinearMethod.JacobiDavidson } : options;
     }
 
-    /// <summary>About how far from the centre the wanted eigenvalues lie, in a way that follows the unit of z.</summary>
+    /// <summary>The radius of a disk that may hold the wanted eigenvalues, in a way that follows the unit of z.</summary>
     private static double Extent(MatrixFunction function, in Request request) =>
-        request.Region?.Radius / 2 ?? Math.Max(request.Target.Magnitude, function.TypicalLength(request.Target)) / (request.IsAll ? 1 : 100);
+        request.Region?.Radius ?? (request.Target != 0 ? request.Target.Magnitude : function.LeastLength(0)) / 8;
 
     private void RequireSupport(in Request request)
     {

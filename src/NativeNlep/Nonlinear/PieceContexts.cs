@@ -46,7 +46,7 @@ internal sealed class PieceContexts(SearchContext original)
         var pieces = new PieceContexts(original);
         var cells = new RegionSearch(original, null, pieces, countsCells: false) { Inside = request.Region };
         var slices = new SlicePieces(original, pieces);
-        Region region = request.Region ?? Region.Disk(request.Target, SearchContext.FirstReach(request.Target));
+        Region region = request.Region ?? Region.Disk(request.Target, original.FirstReach(request.Target));
         spread.Begin(NonlinearFingerprint.Of(original, region, request.Count), pieces.RunSideBySide,
             task => (PieceKind)task[0] == PieceKind.Cell ? cells.SolvePacked(task) : slices.SolvePacked(task));
         return pieces;

@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -49,7 +50,12 @@ internal sealed class SearchContext : IDisposable
     public bool IsInexact => !Options.Inner.Factors || !Function.CanFactor;
 
     /// <summary>The radius of the disk in which a search near a target first looks at T.</summary>
-    public static double FirstReach(Complex target) => Math.Max(target.Magnitude, 1) / 100;
+    public double FirstReach(Complex target) => Unit(target) / 100;
+
+    /// <summary>A size for z near a target. That of a formula follows the unit of z; a black box starts from 1 and shrinks it.</summary>
+    public double Unit(Complex target) => Function.Split is null || Options.Spread is not null
+        ? Math.Max(target.Magnitude, 1)
+        : Math.Max(target.Magnitude, Thresholds.FewDigits * Function.LeastLength(target));
 
     /// <summary>The same for one method of a plan, which shares the factors with the others.</summary>
     public SearchContext For(NonlinearMethod method) => new(Function, Options with { Method = method }, Workspace, Monitor, Inverses);

@@ -34,7 +34,10 @@ internal abstract class EigenSystem
     /// </summary>
     public virtual Complex? FactoredAt => null;
 
-    /// <summary>A distance in one parameter over which the equations change much. It stands in for the size of a value of 0.</summary>
+    /// <summary>
+    /// A distance in one parameter over which some row of the equations changes much. It stands in for the size of a value
+    /// of 0, so it had better be too small than too large.
+    /// </summary>
     public abstract double Length(int parameter);
 
     /// <summary>The distance of the last parameter from the nearest known pole; 0 where the equations cannot be evaluated.</summary>

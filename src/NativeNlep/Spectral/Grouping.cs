@@ -7,6 +7,8 @@ internal static class Grouping
 {
     public static bool Overlap(EigenvalueSet set, int a, int b)
     {
+        if (WasCountedBeside(set[a], set[b]) || WasCountedBeside(set[b], set[a]))
+            return false;
         for (int j = 0; j < set.Parameters; j++)
         {
             if (!Overlap(set.Point(a)[j], set.Reach(a, j), set.Point(b)[j], set.Reach(b, j)))
@@ -86,6 +88,10 @@ internal static class Grouping
         }
         return true;
     }
+
+    /// <summary>The count of a defective value has left out the sharp values that were known in its circle.</summary>
+    private static bool WasCountedBeside(in Verdict defective, in Verdict sharp) =>
+        defective.IsDefective && !sharp.IsDefective && Math.Max(sharp.Round, sharp.Family) < defective.Family;
 
     // Along a slanted line, values on either axis spread out.
     private static double Position(Complex z) => 0.8 * z.Real + 0.6 * z.Imaginary;

@@ -260,12 +260,11 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
         int offered = 0;
         for (int i = 0; i < set.Count; i++)
         {
-            if (i != seed && !(IsLive(set, i) && probe.Covers(set.Point(i), offsets)))
+            if (i != seed && !(IsLive(set, i) && probe.Covers(set.Point(i), offsets) && !StandsAlone(set, i, seed)))
                 continue;
-            bool merges = i == seed || !StandsAlone(set, i, seed);
-            offered += merges && set[i].Round == set[seed].Round ? 1 : 0;
+            offered += set[i].Round == set[seed].Round ? 1 : 0;
             set[i].Family = family;
-            set[i].Standing = merges ? Standing.Surplus : Standing.Accepted;
+            set[i].Standing = Standing.Surplus;
         }
         if (copies == 0)
             return;
@@ -334,7 +333,7 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
     private void RescueNeighbours(EigenvalueSet set, ReadOnlySpan<int> members)
     {
         using var scratch = Scratch.Open();
-        Span<Complex> x = scratch.Vector<Complex>(System.TotalOrder);
+        Span<Complex> x = scratch.Vector<Complex>(System.TotalOrder), y = scratch.Vector<Complex>(System.TotalOrder);
         Complex centre = probe.Centre[0];
         double nearest = Eigenspace.Offsets * probe.Offset[0].Magnitude;
         foreach (int member in members)
@@ -345,7 +344,7 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
             for (int step = 0; step < MostDeflatedSteps && (z - centre).Magnitude > nearest && (z - centre).Magnitude <= limit; step++)
             {
                 Estimate.Point[0] = z;
-                if (!probe.StepFromRandom(x))
+                if (!probe.StepFromRandom(x, y))
                     break;
                 Complex move = Estimate.Step[0] / (1 + Estimate.Step[0] * Repulsion(set, z, limit));
                 z += move;

@@ -34,6 +34,9 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
     // The longest step, in distances, that still points at the value: at a fourth root, the worst branch point, it is 4.
     private const double LongestPull = 4.5;
 
+    // Other eigenvalues can have far more weight in a random vector. Each further solve takes their distance off that.
+    private const int MostSolves = 3;
+
     private readonly NativeMatrix<Complex> points = workspace.Matrix<Complex>();
 
     public Span<Complex> Centre => points.View.Column(0);
@@ -57,8 +60,10 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
         MoveOntoAxis(blur);
         for (int j = 0; j < k; j++)
             Centre[j] = Centre[j].Magnitude <= Math.Min(Thresholds.Slack * blur[j], Smallest(j)) ? 0 : Centre[j];
+
+        // Where W is nearly stationary the blur says nothing, and a probe so far off would see other eigenvalues.
         for (int j = 0; j < k; j++)
-            SetDistance(j, double.IsFinite(blur[j]) ? Math.Min(Thresholds.ProbeDistance * blur[j], Farthest(j)) : 0);
+            SetDistance(j, double.IsFinite(blur[j]) ? Math.Min(Thresholds.ProbeDistance * blur[j], Near(j)) : 0);
 
         double lastNoise = double.PositiveInfinity;
         bool mayDescend = true, isOffCentre = false;
@@ -78,7 +83,7 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
             }
             else if (pull > LongestPull)
             {
-                if (!(estimate.Step[^1].Magnitude <= Thresholds.ProbeDistance * blur[^1]) || !double.IsFinite(blur[^1]))
+                if (!(estimate.Step[^1].Magnitude <= Math.Min(Thresholds.ProbeDistance * blur[^1], Near(k - 1))) || !double.IsFinite(blur[^1]))
                     return Finding.Nothing;
                 mayDescend = false;
                 isOffCentre = true;
@@ -86,7 +91,6 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
             }
             else if (mayDescend && noise * Thresholds.ProbeDistance * Thresholds.Slack < 1)
             {
-                // The blur of a value at which W is stationary says nothing, and the probe may be beyond its neighbours.
                 mayDescend = false;
                 for (int j = 0; j < k; j++)
                     SetDistance(j, Thresholds.ProbeDistance * estimate.Blur[j]);
@@ -104,7 +108,7 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
     {
         using var scratch = Scratch.Open();
         point.CopyTo(estimate.Point);
-        return StepFromRandom(scratch.Vector<Complex>(System.TotalOrder))
+        return StepFromRandom(scratch.Vector<Complex>(System.TotalOrder), scratch.Vector<Complex>(System.TotalOrder))
             && !(Thresholds.Resolved * estimate.Blur[^1] > estimate.Step[^1].Magnitude);
     }
 
@@ -119,13 +123,13 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
         return true;
     }
 
-    /// <summary>Newton's step at the point of the estimate, from random vectors. Writes the right vectors.</summary>
-    public bool StepFromRandom(Span<Complex> x)
+    /// <summary>Newton's step at the point of the estimate, from random vectors. Writes those that it takes.</summary>
+    public bool StepFromRandom(Span<Complex> x, Span<Complex> y)
     {
         if (!(System.Clearance(estimate.Point) > 0))
             return false;
         using var scratch = Scratch.Open();
-        Span<Complex> y = scratch.Vector<Complex>(x.Length), sides = scratch.Vector<Complex>(x.Length);
+        Span<Complex> sides = scratch.Vector<Complex>(x.Length);
         NullVectors.Factor(estimate);
         NullVectors.FromRandom(estimate, x, y, sides);
         estimate.Advance(x, y, Evidence.None, sides);
@@ -136,15 +140,26 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
     private bool Measure(out double noise, out double pull)
     {
         using var scratch = Scratch.Open();
+        int n = System.TotalOrder;
+        Span<Complex> x = scratch.Vector<Complex>(n), y = scratch.Vector<Complex>(n), sides = scratch.Vector<Complex>(n);
         noise = pull = 0;
-        for (int j = 0; j < Centre.Length; j++)
-            estimate.Point[j] = Centre[j] + Offset[j];
-        if (!StepFromRandom(scratch.Vector<Complex>(System.TotalOrder)))
-            return false;
-        for (int j = 0; j < Centre.Length; j++)
+        for (int solves = 0; solves == 0 || (solves < MostSolves && pull > 1 + Thresholds.Nonlinear); solves++)
         {
-            noise = Math.Max(noise, estimate.Blur[j] / Offset[j].Magnitude);
-            pull = Math.Max(pull, estimate.Step[j].Magnitude / Offset[j].Magnitude);
+            for (int j = 0; j < Centre.Length; j++)
+                estimate.Point[j] = Centre[j] + Offset[j];
+            if (solves == 0 && !StepFromRandom(x, y))
+                return false;
+            if (solves > 0)
+            {
+                NullVectors.Improve(estimate, x, y, hasLeft: true, sides);
+                estimate.Advance(x, y, Evidence.None, sides);
+            }
+            noise = pull = 0;
+            for (int j = 0; j < Centre.Length; j++)
+            {
+                noise = Math.Max(noise, estimate.Blur[j] / Offset[j].Magnitude);
+                pull = Math.Max(pull, estimate.Step[j].Magnitude / Offset[j].Magnitude);
+            }
         }
         return true;
     }
@@ -183,14 +198,6 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
             double.MinNumber(Thresholds.ProbeDistance * estimate.Blur[j] / Offset[j].Magnitude, double.MaxValue);
     }
 
-    /// <summary>
-    /// Where the Jacobian of several equations is singular, the blur says nothing. From far away every eigenvalue of a
-    /// linear problem looks semisimple, so the probe starts near and recedes as it must.
-    /// </summary>
-    private double Farthest(int j) => Centre.Length == 1
-        ? double.PositiveInfinity
-        : Thresholds.FewDigits * Math.Max(Centre[j].Magnitude, System.Length(j));
-
     /// <summary>The probe lies outwards, where an infinite value is, and on the real axis beside a real one.</summary>
     private void SetDistance(int j, double distance)
     {
@@ -199,6 +206,8 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
         double length = Math.Max(distance, least) * (j == Centre.Length - 1 ? 1 : 1 / NullVectors.Generic(j + 1));
         Offset[j] = length * (size > 0 ? Centre[j] / size : 1);
     }
+
+    private double Near(int j) => Thresholds.FewDigits * Math.Max(Centre[j].Magnitude, Thresholds.FewDigits * System.Length(j));
 
     /// <summary>A value of 0 has no rounding error of its own to be measured by.</summary>
     private double Smallest(int j) => Thresholds.ProbeDistance * Scalar.Epsilon * System.Length(j);

@@ -158,7 +158,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
         Span<T> x = scratch.Vector<T>(System.TotalOrder), y = scratch.Vector<T>(System.TotalOrder);
         Span<T> sides = scratch.Vector<T>(System.TotalOrder);
         Span<Complex> from = scratch.Vector<Complex>(k), previous = scratch.Vector<Complex>(k);
-        Span<double> smallest = scratch.Vector<double>(k);
+        Span<double> first = scratch.Vector<double>(k), smallest = scratch.Vector<double>(k);
         bool hasLeft = Load(set, index, x, y), isLinear = false;
         set[index].Standing = Standing.Rejected;
         double best = double.PositiveInfinity;
@@ -187,11 +187,12 @@ internal sealed class Refiner(Workspace workspace, int thread)
                 return;
             }
 
-            // A value that tends to 0 has no size of its own. It has arrived once it is rounding error beside the problem.
+            // A value that tends to 0 has no size of its own. It has arrived once it is rounding error beside its start.
             for (int j = 0; j < k; j++)
             {
                 bool tendsToZero = Estimate.Point[j].Magnitude <= Thresholds.Slack * (Estimate.Step[j].Magnitude + Estimate.Uncertainty[j]);
-                smallest[j] = tendsToZero ? Scalar.Epsilon * System.Length(j) : 0;
+                first[j] = step == 0 ? Math.Max(from[j].Magnitude, Estimate.Step[j].Magnitude) : first[j];
+                smallest[j] = tendsToZero ? Scalar.Epsilon * Math.Min(first[j], System.Length(j)) : 0;
             }
             bool converged = HasConverged(smallest), atFloor = converged || IsAtFloor(smallest);
             double error = Estimate.Uncertainty[^1] + (Estimate.IsNonlinear ? Estimate.Step[^1].Magnitude : 0);

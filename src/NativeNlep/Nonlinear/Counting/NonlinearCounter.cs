@@ -9,6 +9,9 @@ internal sealed class NonlinearCounter(SearchContext context) : IEigenvalueCount
     // After so many factorizations, as Newton's methods take, a count is cheap beside the solve.
     private const int ManyFactorizations = 30;
 
+    // The multiplications of a factorization of which a hundred take a millisecond or two.
+    private const double Negligible = 1e5;
+
     // Two disks in which to look for further eigenvalues, in multiples of the distance of the known ones. They are no
     // simple multiples, which would put the edge through a regular spectrum.
     private const double Near = 1.3, Far = 37;
@@ -21,6 +24,9 @@ internal sealed class NonlinearCounter(SearchContext context) : IEigenvalueCount
     public bool Winds => !context.Options.JacobiDavidson.LeavesSomeOut && context.Function.HasDeterminant && context.Options.Confirm switch
     {
         Confirmation.Always => true,
+
+        // Until a method of the plan runs, the search is a pencil's own, which takes one factorization.
+        Confirmation.Auto when method == NonlinearMethod.Auto => context.Function.FactorizationCost <= Negligible,
 
         // Safeguarded iteration sees only real eigenvalues, so whoever names it needs a count at any price.
         Confirmation.Auto => EigenvalueCount.IsCheap(context.Function) || context.Method == NonlinearMethod.Safeguarded
@@ -67,7 +73,8 @@ internal sealed class NonlinearCounter(SearchContext context) : IEigenvalueCount
         MatrixFunction function = context.Function;
         if (context.IsInexact || context.Options.JacobiDavidson.LeavesSomeOut || !EigenvalueCount.IsCheap(function))
             return null;
-        double scale = Enumerable.Range(0, known.Count).Select(i => known.Value(i).Magnitude).Append(function.TypicalLength(0)).Max();
+        double scale = Enumerable.Range(0, known.Count).Select(i => known.Value(i).Magnitude).Append(function.LeastLength(0))
+            .Append(function.Resolution(0) / Scalar.Epsilon).Max();
         Tally? Within(double radius) => Growth.Overflows(function, 0, radius) ? null : ByWinding(Region.Disk(0, radius), known, exact: false);
         if (Within(Near * scale) is { Missing: > 0 } near)
             return near;

@@ -12,22 +12,19 @@ internal sealed class NonlinearSystem : EigenSystem
     private readonly SearchContext context;
     private readonly MatrixFunction function;
     private readonly Complex[] poles;
-    private readonly Func<double> length;
     private readonly EigenEquation equation;
     private readonly List<Factored> factors = [];
     private readonly bool isConstrained;
-    private double? knownLength;
+    private double? length;
 
     /// <param name="context">The solve.</param>
     /// <param name="function">Its T, or a continuation of that across its cuts.</param>
     /// <param name="poles">The poles that are known.</param>
-    /// <param name="length">Gives a distance over which T changes much, if one is needed.</param>
-    public NonlinearSystem(SearchContext context, MatrixFunction function, Complex[] poles, Func<double> length)
+    public NonlinearSystem(SearchContext context, MatrixFunction function, Complex[] poles)
     {
         this.context = context;
         this.function = function;
         this.poles = poles;
-        this.length = length;
         LinearConstraints? constraints = LinearConstraints.Of(context);
         isConstrained = constraints is not null;
         equation = constraints is null ? function.NewEquation() : new ConstrainedEquation(function.NewEquation(), constraints);
@@ -53,7 +50,7 @@ internal sealed class NonlinearSystem : EigenSystem
 
     public override IEquationFactors Factors(int equation, int thread) => (factors.Count > thread ? factors : OwnInverses())[thread];
 
-    public override double Length(int parameter) => knownLength ??= length();
+    public override double Length(int parameter) => length ??= function.FocusLength ?? function.LeastLength(0);
 
     public override double Clearance(ReadOnlySpan<Complex> point)
     {

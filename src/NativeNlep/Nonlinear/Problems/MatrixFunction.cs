@@ -72,8 +72,8 @@ internal abstract class MatrixFunction(int order)
     /// <summary>Whether T may be evaluated at z, and is finite there.</summary>
     public virtual bool IsDefinedAt(Complex z) => Complex.IsFinite(z) && !Overflows(z);
 
-    /// <summary>A distance from z over which most of T changes by its own size. It is never 0.</summary>
-    public virtual double TypicalLength(Complex z) => CanApply && Resolution(z) is > 0 and var resolution ? resolution / Scalar.Epsilon : 1;
+    /// <summary>A distance from z over which some of T changes by its own size. It is never 0.</summary>
+    public virtual double LeastLength(Complex z) => CanApply && Resolution(z) is > 0 and var resolution ? resolution / Scalar.Epsilon : 1;
 
     /// <summary>The backward error of a pair.</summary>
     public virtual double Residual(Complex z, ReadOnlySpan<Complex> x)

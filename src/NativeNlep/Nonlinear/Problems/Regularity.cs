@@ -12,7 +12,7 @@ internal static class Regularity
             return;
         List<Complex> points = [centre + radius * new Complex(0.3137, 0.0041), centre - radius * new Complex(0.6719, 0.0013)];
         if (context.Function.Split is not null)
-            points.Add(new(0.4219, 0.7573));
+            points.AddRange(new(0.4219, 0.7573), centre + context.Function.LeastLength(centre) * new Complex(0.2351, 0.1709));
         bool MayBeSingular(Complex z) => !context.Monitor.IsCancelled && (!double.IsFinite(context.Function.Norm(z)) || IsSingularAt(context, z));
         if (context.Inverses.IsSingular = context.Function.HasDeterminant && points.TrueForAll(MayBeSingular) && points.Exists(z => double.IsFinite(context.Function.Norm(z))) && IsSingularFarOut())
             throw new SingularProblemException("T(z) is singular for every z, so every number is an eigenvalue.");

@@ -7,9 +7,6 @@ namespace NativeNlep.Nonlinear;
 /// <summary>Σ fᵢ(z) Aᵢ, with what is known of the matrices.</summary>
 internal sealed class SplitFunction : MatrixFunction
 {
-    // So many rows tell what is typical of all.
-    private const int SampledRows = 101;
-
     private readonly Facts facts;
 
     public SplitFunction(ScalarFunction[] functions, Matrix[] matrices) : this(functions, new Facts(matrices)) { }
@@ -101,40 +98,37 @@ internal sealed class SplitFunction : MatrixFunction
         return norm;
     }
 
-    /// <summary>The median over the columns, which a few huge entries do not move.</summary>
-    public override double TypicalLength(Complex z)
+    /// <summary>The least distance, over the rows, at which a later term of a row's Taylor series outgrows the first.</summary>
+    public override double LeastLength(Complex z)
     {
-        using var scratch = Scratch.Open();
-        Span<int> rowOf = scratch.Vector<int>(Order);
-        Span<double> entries = scratch.Vector<double>(2 * Order), sizes = scratch.Vector<double>(Functions.Length);
         const int Powers = 5;
+        using var scratch = Scratch.Open();
         MatrixSpan<Complex> series = scratch.Matrix<Complex>(Powers, Functions.Length);
+        MatrixSpan<double> sizes = scratch.Matrix<double>(Order, Powers);
+        Span<double> ones = scratch.Vector<double>(Order), rowSums = scratch.Vector<double>(Order);
+        ones.Fill(1);
+        sizes.Clear();
         for (int t = 0; t < Functions.Length; t++)
-            Functions[t].Taylor(z, series.Column(t));
-        var lengths = new List<double>();
-        for (int column = 0; column < Order; column += 1 + Order / SampledRows)
         {
-            for (int t = 0; t < Functions.Length; t++)
-                sizes[t] = Vectors.SumOfSizes<double>(entries[..Matrices[t].ListSizes(column, rowOf, entries)]);
-
-            // The first power of the distance at which a later term of the column's series outgrows the first.
-            (int Power, double Size) first = default;
-            double length = double.PositiveInfinity;
+            Functions[t].Taylor(z, series.Column(t));
+            rowSums.Clear();
+            Matrices[t].AddSizes(Op.None, 1, ones, rowSums);
             for (int power = 0; power < Powers; power++)
-            {
-                double size = 0;
-                for (int t = 0; t < Functions.Length; t++)
-                    size += series[power, t].Magnitude * sizes[t];
-                if (first.Size > 0)
-                    length = double.MinNumber(length, Math.Pow(first.Size / size, 1.0 / (power - first.Power)));
-                else
-                    first = (power, size);
-            }
-            if (double.IsNormal(length))
-                lengths.Add(length);
+                Vectors.Add<double>(series[power, t].Magnitude, rowSums, sizes.Column(power));
         }
-        lengths.Sort();
-        return lengths.Count > 0 ? lengths[lengths.Count / 2] : base.TypicalLength(z);
+        Span<double> least = [double.MaxValue, double.MaxValue, double.MaxValue, double.MaxValue, double.MaxValue];
+        for (int row = 0; row < Order; row++)
+        {
+            int first = 0;
+            while (first < Powers && sizes[row, first] == 0)
+                first++;
+            for (int power = first + 1; power < Powers; power++)
+                least[power - first] = double.MinNumber(least[power - first], sizes[row, first] / sizes[row, power]);
+        }
+        double length = double.PositiveInfinity;
+        for (int gap = 1; gap < Powers; gap++)
+            length = least[gap] is > 0 and < double.MaxValue ? Math.Min(length, Math.Pow(least[gap], 1.0 / gap)) : length;
+        return double.IsNormal(length) ? length : base.LeastLength(z);
     }
 
     public override EigenEquation NewEquation() => new FormulaEquation(this);

@@ -29,7 +29,7 @@ internal sealed class InterpolationMethod<T> : ProjectionMethod<T> where T : unm
         for (int j = 0; j < border; j++)
             Space.Add<double>(last.Column(j));
         if (!Context.IsInexact)
-            Regularity.Require(Context, Target, SearchContext.FirstReach(Target));
+            Regularity.Require(Context, Target, Context.FirstReach(Target));
         points.Clear();
         Interpolate(Target, null);
 

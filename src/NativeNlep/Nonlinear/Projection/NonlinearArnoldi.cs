@@ -29,7 +29,7 @@ internal sealed class NonlinearArnoldi<T>(SearchContext context, NonlinearCounte
             Probe(Math.Min(count + 3, Room / 2));
             return;
         }
-        Regularity.Require(Context, Target, SearchContext.FirstReach(Target));
+        Regularity.Require(Context, Target, Context.FirstReach(Target));
         for (int i = 0; i < Function.Order; i++)
             Space.Add<double>([.. Enumerable.Range(0, Function.Order).Select(j => i == j ? 1.0 : 0)]);
     }

@@ -196,7 +196,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
         }
         Inverse.TrySolve<TVector>(y);
         if (!isChecked && !(Vectors.Norm<TVector>(y) * Function.Norm(Shift) < 1e12) && inexact is null)
-            Regularity.Require(Context, Target, SearchContext.FirstReach(Target));
+            Regularity.Require(Context, Target, Context.FirstReach(Target));
         isChecked = true;
         return Space.Add<TVector>(y);
     }

@@ -182,7 +182,7 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
         List<RitzPair> pairs;
         try
         {
-            function.Focus(target, request.Region?.Radius ?? SearchContext.FirstReach(target), isGuess: request.Region is null);
+            function.Focus(target, request.Region?.Radius ?? context.FirstReach(target), isGuess: request.Region is null);
             if (request.Region is { } disk && EigenvalueCount.InRegion(context, disk, problem.Locked.Select(pair => pair.Value)) <= 0)
                 return [];
             pairs = Solve(context, request);
@@ -204,14 +204,14 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
     private List<RitzPair> Solve(SearchContext context, Request request)
     {
         var set = new EigenvalueSet(context.Workspace);
-        set.Reset(new NonlinearSystem(context, context.Function, [], () => 1), keepsLeft: false);
+        set.Reset(new NonlinearSystem(context, context.Function, []), keepsLeft: false);
         if (NonlinearPlan.FindsAll(context, request))
         {
             new AllEigenvalues(context).Offer(request, set);
         }
         else
         {
-            Regularity.Require(context, request.Target, request.Region?.Radius ?? SearchContext.FirstReach(request.Target));
+            Regularity.Require(context, request.Target, request.Region?.Radius ?? context.FirstReach(request.Target));
             var cells = new CellSearch(context, null, EigenvalueCount.IsCheap(context.Function))
             {
                 MostCells = context.Function.Split is null ? MostCells / 5 : MostCells,

@@ -42,7 +42,7 @@ internal sealed class SlicePieces(SearchContext context, PieceContexts pieces)
         var interval = Region.Interval(slice.Start, slice.End);
         var setting = new Setting(own, Request.In(interval), interval.Radius, new(own), null);
         var set = new EigenvalueSet(own.Workspace);
-        set.Reset(new NonlinearSystem(own, own.Function, [], () => interval.Radius), keepsLeft: false);
+        set.Reset(new NonlinearSystem(own, own.Function, []), keepsLeft: false);
         try
         {
             if (setting.Counter.Inertia(interval) is not { } inertia)

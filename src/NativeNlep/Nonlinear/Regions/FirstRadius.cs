@@ -15,7 +15,7 @@ internal static class FirstRadius
     public static double Estimate(SearchContext context, int count, Complex target)
     {
         MatrixFunction function = context.Function;
-        double radius = Math.Max(target.Magnitude, 1) / 8, floor = 1e-6 * target.Magnitude;
+        double radius = context.Unit(target) / 8, floor = 1e-6 * target.Magnitude;
         if (!function.CanApply || context.Monitor.IsCancelled)
             return radius;
         radius = function.Focus(target, radius, isGuess: true);

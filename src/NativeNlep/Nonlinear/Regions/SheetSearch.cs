@@ -29,7 +29,7 @@ internal sealed class SheetSearch(SearchContext context, ICellMethod method) : I
         isPart = mayBeEmpty;
         isTooMuch = hasRejected = false;
         offered = 0;
-        var system = new NonlinearSystem(context, sheet.Function, sheet.Poles, () => sheet.Cell.Radius);
+        var system = new NonlinearSystem(context, sheet.Function, sheet.Poles);
         judge.Bind(system, context.Monitor);
 
         // Of the parts of a split cell, many hold nothing.
