@@ -96,6 +96,9 @@ internal sealed class EigenvalueSet(Workspace workspace)
 
     public Span<Complex> Right(int index) => right.View.Column(index);
 
+    /// <summary>All right vectors, a column for each value.</summary>
+    public MatrixSpan<Complex> RightVectors => right.View;
+
     public Span<Complex> Left(int index) => left.View.Column(index);
 
     public void Reset(EigenSystem system, bool keepsLeft) => Reset(system.Parameters, system.TotalOrder, keepsLeft);

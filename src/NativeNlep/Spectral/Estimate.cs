@@ -118,6 +118,28 @@ internal sealed class Estimate(Workspace workspace, int thread)
         Span<double> truncation = scratch.Vector<double>(K);
         for (int i = 0; i < K; i++)
             truncation[i] = Remainder(i, state.Of(System, i), forms[i], evidence, accurate);
+        Conclude(inverse, truncation, rounding);
+    }
+
+    /// <summary>
+    /// The uncertainty of the point as it stands, from what a search has measured for many values at once with its own
+    /// factors: J, and for each equation a bound on |yᴴ W x|. It takes no step, and no product with a matrix.
+    /// </summary>
+    public void Adopt<T>(ReadOnlySpan<T> x, ReadOnlySpan<T> y, ReadOnlyMatrixSpan<Complex> jacobian, ReadOnlySpan<double> bounds)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Scratch.Open();
+        MatrixSpan<Complex> inverse = scratch.Matrix<Complex>(K, K);
+        Span<double> rounding = scratch.Vector<double>(K);
+        for (int i = 0; i < K; i++)
+            rounding[i] = System[i].Rounding<T>(Point, x[System.Part(i)], y[System.Part(i)], default, accurate: false);
+        Jacobian.Invert(scratch.Copy(jacobian), inverse);
+        Jacobian.Propagate(inverse, rounding, Blur);
+        Conclude(inverse, bounds, rounding);
+    }
+
+    private void Conclude(ReadOnlyMatrixSpan<Complex> inverse, ReadOnlySpan<double> truncation, ReadOnlySpan<double> rounding)
+    {
         Jacobian.Propagate(inverse, truncation, Truncation);
         Jacobian.Propagate(inverse, rounding, Uncertainty);
         for (int j = 0; j < K; j++)

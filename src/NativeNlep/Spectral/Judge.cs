@@ -25,6 +25,7 @@ internal sealed class Judge
     private CancellationToken cancellation;
     private double tolerance;
     private int threads;
+    private volatile bool allSettled;
 
     public Judge(Workspace workspace)
     {
@@ -94,6 +95,24 @@ internal sealed class Judge
         refiners[0].Follower = monitor;
         Run(spectrum);
         refiners[0].Follower = null;
+    }
+
+    /// <summary><see cref="Refiner.TryFollow"/> for every entry, on all threads. Returns whether all settled.</summary>
+    public bool TryFollow(EigenvalueSet spectrum)
+    {
+        set = spectrum;
+        threads = Math.Clamp(set.Count, 1, Math.Min(system.Threads, Cores.Available));
+        Prepare(threads);
+        allSettled = true;
+        Cores.For(threads, this, static (self, thread) =>
+        {
+            for (int index = thread; index < self.set.Count && self.allSettled; index += self.threads)
+            {
+                if (!self.refiners[thread].TryFollow(self.set, index))
+                    self.allSettled = false;
+            }
+        });
+        return allSettled;
     }
 
     /// <summary>Probes the values that passed as simple without one, since a count has shown that some are missing.</summary>

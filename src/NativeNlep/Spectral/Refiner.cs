@@ -16,6 +16,9 @@ internal sealed class Refiner(Workspace workspace, int thread)
     // it is chaotic for a while, so short steps count for a quarter.
     private const int MostSetbacks = 16, LongSetback = 4;
 
+    // A simple value that is known to three digits settles in two steps, and one more allows for a close neighbour.
+    private const int MostFollowingSteps = 3;
+
     public Estimate Estimate { get; } = new(workspace, thread);
 
     /// <summary>The relative uncertainty with which a value may stand if lowering it would take a large factorization.</summary>
@@ -39,10 +42,25 @@ internal sealed class Refiner(Workspace workspace, int thread)
         MakeRealIfNearly(set, index, Thresholds.FullAccuracy);
         if (!set[index].HasLeft && !System.IsSymmetricAt(set.Point(index)))
             return false;
-        bool hasComplexFactors = evidence == Evidence.FactorsAtHand && !System.IsRealAt([System.FactoredAt!.Value]);
+        bool hasComplexFactors = evidence == Evidence.FactorsAtHand && System.FactoredAt is Complex shift && !System.IsRealAt([shift]);
         return IsReal(set, index) && !hasComplexFactors
             ? Glance<double>(set, index, evidence, share)
             : Glance<Complex>(set, index, evidence, share);
+    }
+
+    /// <summary>
+    /// Accepts a candidate as it stands if the measurements of a search show it to be as accurate as the tolerance or
+    /// rounding allows. The arguments are those of <see cref="Estimate.Adopt"/>.
+    /// </summary>
+    public void AcceptIfMeasured<T>(EigenvalueSet set, int index, ReadOnlySpan<T> x, ReadOnlySpan<T> y,
+        ReadOnlyMatrixSpan<Complex> jacobian, ReadOnlySpan<double> bounds) where T : unmanaged, INumberBase<T>
+    {
+        set.Point(index).CopyTo(Estimate.Point);
+        Estimate.Obliquity.Clear();
+        Estimate.Adopt(x, y, jacobian, bounds);
+        double enough = Thresholds.Slack * Math.Max(Tolerance * Estimate.Point[^1].Magnitude, Estimate.Blur[^1]);
+        if (HasDigits() && Estimate.Truncation[^1] <= enough)
+            Store(set, index, x, y, Standing.Accepted);
     }
 
     /// <summary>The last word on a candidate for which nothing can be factored, because solves are iterative or cancelled.</summary>
@@ -102,6 +120,13 @@ internal sealed class Refiner(Workspace workspace, int thread)
             MakeRealWithinBlur(set, index);
     }
 
+    /// <summary>
+    /// Takes Newton's steps and judges nothing, for a search that measures its candidates itself. Returns false if the
+    /// value seems multiple, or does not settle at once.
+    /// </summary>
+    public bool TryFollow(EigenvalueSet set, int index) =>
+        IsReal(set, index) ? TryFollow<double>(set, index) : TryFollow<Complex>(set, index);
+
     /// <summary>Writes the estimate into an entry.</summary>
     public void Store<T>(EigenvalueSet set, int index, ReadOnlySpan<T> x, ReadOnlySpan<T> y, Standing standing) where T : unmanaged
     {
@@ -132,6 +157,26 @@ internal sealed class Refiner(Workspace workspace, int thread)
         real.CopyTo(point);
         if (System.IsRealAt(real))
             MakeVectorsReal(set, index, Thresholds.Independent);
+    }
+
+    private bool TryFollow<T>(EigenvalueSet set, int index) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Scratch.Open();
+        Span<T> x = scratch.Vector<T>(System.TotalOrder), y = scratch.Vector<T>(System.TotalOrder);
+        bool hasLeft = Load(set, index, x, y);
+        for (int step = 0; step < MostFollowingSteps; step++)
+        {
+            NullVectors.Factor(Estimate);
+            bool suspect = NullVectors.Improve(Estimate, x, y, hasLeft || step > 0);
+            Estimate.Advance(x, y, Evidence.None);
+
+            // A random vector leads to x only from close by, so this step has left about the square of a small error.
+            if (suspect || !Complex.IsFinite(Estimate.Step[^1]))
+                continue;
+            Store<T>(set, index, x, y, Standing.Offered);
+            return true;
+        }
+        return false;
     }
 
     private bool Glance<T>(EigenvalueSet set, int index, Evidence evidence, double share) where T : unmanaged, INumberBase<T>

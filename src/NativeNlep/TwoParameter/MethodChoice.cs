@@ -1,3 +1,4 @@
+using System.Text.Json;
 using NativeNlep.LinearAlgebra;
 
 namespace NativeNlep.TwoParameter;
@@ -7,6 +8,13 @@ internal static class MethodChoice
 {
     // QZ is as quick as anything up to the first order, and the best way to most of the spectrum up to the second.
     private const int AlwaysDense = 64, DenseForMost = 1200;
+
+    // Up to this order it takes minutes, which are worth spending when all else has failed.
+    private const int DenseAtLast = 2500;
+
+    // The orders of an equation up to which a winding number costs about as much as a solve, and a few times as much.
+    private const int CheaplyCounted = 64, DearlyCounted = 320;
+    private const long EvaluationsPerValue = 200;
 
     // Low-rank vectors pay from this length of a full one, and full ones take minutes beyond this order of an equation.
     private const int LowRankFrom = 12_000, LargestFullOrder = 2500;
@@ -19,12 +27,40 @@ internal static class MethodChoice
         TwoParameterMethod single = ForOneSolve(problem, definite, count);
 
         // Slices of an interval abut, but disks in the plane overlap, and take complex arithmetic.
-        int slicingFrom = definite is null ? 1500 : single == TwoParameterMethod.SubspaceProjection ? 400 : CurveSlicing.Suits(problem, count) ? 0 : 120;
+        int slicingFrom = definite is null ? 1500 : single == TwoParameterMethod.SubspaceProjection ? 400 : CurveSlicing.Suits(definite, count) ? 0 : 120;
         return count >= slicingFrom ? TwoParameterMethod.Slicing : single;
     }
 
-    /// <summary>Whether QZ takes no more than seconds.</summary>
-    public static bool DenseIsAffordable(in EquationPair problem) => problem.Order <= DenseForMost;
+    /// <summary>The method that was picked, and after it those to turn to if it stops short.</summary>
+    public static IEnumerable<TwoParameterMethod> Plan(TwoParameterMethod first, EquationPair problem, int count)
+    {
+        // Tight clusters and defective values, which hold up an iteration, are nothing to QZ.
+        (TwoParameterMethod Method, bool Suits)[] others =
+        [
+            (TwoParameterMethod.Dense, problem.Order <= DenseForMost),
+            (TwoParameterMethod.SylvesterArnoldi, FullVectorsFit(problem, count)),
+            (TwoParameterMethod.Slicing, true),
+            (TwoParameterMethod.SubspaceProjection, true),
+            (TwoParameterMethod.JacobiDavidson, true),
+            (TwoParameterMethod.Dense, problem.Order <= DenseAtLast),
+        ];
+        return others.Where(other => other.Suits).Select(other => other.Method).Prepend(first).Distinct();
+    }
+
+    /// <summary>
+    /// Methods that keep full vectors rarely skip, so their count must be cheap; the others are worth a dearer one. Slices
+    /// of the real axis were planned on trust that the problem is definite, which is checked at any price.
+    /// </summary>
+    public static CountBudget Budget(TwoParameterMethod method, Confirmation confirm, EigenvalueCounter counter, int count)
+    {
+        if (confirm == Confirmation.Always || (method == TwoParameterMethod.Slicing && counter.Definite is not null))
+            return CountBudget.Generous with { Confirms = confirm != Confirmation.Never };
+        bool fullVectors = method is TwoParameterMethod.SylvesterArnoldi or TwoParameterMethod.Arpack or TwoParameterMethod.Slicing;
+        return new(fullVectors ? CheaplyCounted : DearlyCounted, EvaluationsPerValue * (count + 10), confirm != Confirmation.Never);
+    }
+
+    /// <summary>The name of a method in reports and on the command line.</summary>
+    public static string Name(TwoParameterMethod method) => JsonNamingPolicy.KebabCaseLower.ConvertName(method.ToString());
 
     /// <summary>The low-rank method can skip an eigenvalue, so it is picked only where a count will tell, or where nothing else fits.</summary>
     public static TwoParameterMethod ForOneSolve(in EquationPair problem, DefiniteProblem? definite, int count) =>
@@ -36,7 +72,7 @@ internal static class MethodChoice
     public static TwoParameterMethod ForSlices(in EquationPair problem, DefiniteProblem? definite) => ForOneSolve(problem, definite, count: 500);
 
     /// <summary>Whether a method with full vectors is practical.</summary>
-    public static bool FullVectorsFit(in EquationPair problem, int count = 1) => Math.Max(problem.First.Order, problem.Second.Order) <= LargestFullOrder
+    public static bool FullVectorsFit(in EquationPair problem, int count = 1) => problem.LargerOrder <= LargestFullOrder
         && FullVectorsCanExist(problem) && MemoryLimit.Fits<Complex>((2.0 * count + 64) * problem.Order, (2.0 * count + 64) * problem.Order);
 
     public static bool FullVectorsCanExist(in EquationPair problem) => MemoryLimit.Fits<double>(FewestVectors * problem.Order, LeastEntries(problem));

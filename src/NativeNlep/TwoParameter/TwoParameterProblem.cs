@@ -58,7 +58,7 @@ public sealed partial class TwoParameterProblem<T> where T : unmanaged, INumberB
     {
         using var trace = StartTrace();
         using var solver = new TwoParameterSolver(Equations(compact: true), options, cancellation);
-        return trace.End(solver.Run(() => solver.Nearest(count, target), count, target));
+        return trace.End(solver.Nearest(count, target));
     }
 
     /// <summary>All finite eigenvalues in ascending |μ|, by QZ on the operator determinants, which takes time of order (n₁n₂)³.</summary>
@@ -67,7 +67,7 @@ public sealed partial class TwoParameterProblem<T> where T : unmanaged, INumberB
     {
         using var trace = StartTrace();
         using var solver = new TwoParameterSolver(Equations(compact: true), options, cancellation);
-        return trace.End(solver.Run(solver.All));
+        return trace.End(solver.All());
     }
 
     /// <summary>
@@ -84,7 +84,7 @@ public sealed partial class TwoParameterProblem<T> where T : unmanaged, INumberB
     {
         using var trace = StartTrace();
         using var solver = new TwoParameterSolver(Equations(compact: true), options, cancellation);
-        return trace.End(solver.Run(() => solver.ByIndex(index1, index2)));
+        return trace.End(solver.ByIndex(index1, index2));
     }
 
     /// <summary>The number of μ in a closed disk, with multiplicity and without finding them; null where no count can be had.</summary>

@@ -85,7 +85,7 @@ public class DifferenceEquationTests
         {
             Span<Complex> x = pair.X.ToArray().Select((entry, i) => entry * units[i]).ToArray();
             Vectors.Normalize(x);
-            Assert.That(new Equation(p.A1, p.B1, p.C1).Residual<Complex>(pair.Lambda, pair.Mu, x), Is.LessThan(1e-12));
+            Assert.That(new BackwardError(new(p.A1, p.B1, p.C1)).Of(pair.Lambda, pair.Mu, x), Is.LessThan(1e-12));
         }
     }
 

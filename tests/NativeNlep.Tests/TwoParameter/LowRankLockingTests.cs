@@ -67,14 +67,14 @@ public class LowRankLockingTests(KrylovMethod engine)
     {
         var (status, pairs, _) = Run(problem, count, target, basis);
         Assert.That(status, Is.EqualTo(StopReason.Converged));
-        return pairs;
+        return pairs[..count];
     }
 
     private (StopReason Status, TwoParameterEigenpair[] Pairs, string Name) Run<T>(TwoParameterProblem<T> problem, int count, Complex target, int basis,
         SolverOptions? options = null, CancellationToken cancellation = default) where T : unmanaged, INumberBase<T>
     {
         var task = new KrylovTask(count, 1e-10, engine, basis);
-        return LowRankRuns.Run(problem, (equations, workspace, monitor, found) => equations.IsComplex || target.Imaginary != 0
+        return LowRankRuns.Run(problem, target, (equations, workspace, monitor, found) => equations.IsComplex || target.Imaginary != 0
             ? new LowRankLockingMethod<Complex>(workspace).Solve(equations, target, task, monitor, found)
             : new LowRankLockingMethod<double>(workspace).Solve(equations, target.Real, task, monitor, found), options, cancellation);
     }

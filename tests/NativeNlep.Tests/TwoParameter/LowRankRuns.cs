@@ -7,7 +7,7 @@ internal static class LowRankRuns
 {
     public delegate StopReason Method(EquationPair problem, Workspace workspace, ConvergenceMonitor monitor, EigenpairSet found);
 
-    public static (StopReason Status, TwoParameterEigenpair[] Pairs, string Name) Run<T>(TwoParameterProblem<T> problem, Method method, SolverOptions? options,
+    public static (StopReason Status, TwoParameterEigenpair[] Pairs, string Name) Run<T>(TwoParameterProblem<T> problem, Complex target, Method method, SolverOptions? options,
         CancellationToken cancellation) where T : unmanaged, INumberBase<T>
     {
         using var workspace = new Workspace("test");
@@ -15,7 +15,10 @@ internal static class LowRankRuns
         var monitor = new ConvergenceMonitor();
         var found = new EigenpairSet(workspace);
         monitor.Start("", options ?? new(), cancellation);
-        return (method(problem.Equations(compact: true), workspace, monitor, found), found.ToArray(), monitor.Method);
+        EquationPair equations = problem.Equations(compact: true);
+        StopReason status = method(equations, workspace, monitor, found);
+        found.KeepBest(TwoParameterTarget.NearestMu(target), found.Count);
+        return (status, PairResults.ToArray(equations, found), monitor.Method);
     }
 
     public static (Complex Lambda, Complex Mu)[] Values(IEnumerable<TwoParameterEigenpair> pairs) => [.. pairs.Select(pair => (pair.Lambda, pair.Mu))];

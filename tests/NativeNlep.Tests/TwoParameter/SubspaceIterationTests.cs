@@ -135,11 +135,13 @@ public class SubspaceIterationTests
     }
 
     [Test]
-    public void DefectiveEigenvalueStopsItShort()
+    public void ADefectiveEigenvalueIsRepeated()
     {
         Matrix<double> one = Matrix.Identity<double>(1), identity = Matrix.Identity<double>(2);
         var problem = new TwoParameterProblem<double>(new double[,] { { 3, 1 }, { 0, 3 } }, identity, identity, one, one, Matrix.Diagonal(-1.0));
-        Assert.That(Run(problem, 2, 0).Status, Is.EqualTo(StopReason.Inaccurate));
+        TwoParameterEigenpair[] pairs = Nearest(problem, 2, 0);
+        Assert.That(pairs.Select(pair => (pair.Mu - 1).Magnitude / pair.MuUncertainty), Is.All.LessThan(1));
+        Assert.That(pairs.Select(pair => pair.MuUncertainty), Is.All.LessThan(1e-6));
     }
 
     [Test]
@@ -166,6 +168,6 @@ public class SubspaceIterationTests
 
     private static (StopReason Status, TwoParameterEigenpair[] Pairs, string Name) Run<T>(TwoParameterProblem<T> problem, int count, Complex target,
         SolverOptions? options = null, CancellationToken cancellation = default) where T : unmanaged, INumberBase<T> =>
-        LowRankRuns.Run(problem, (equations, workspace, monitor, found) => SubspaceIterationMethod.Solve(equations, target, count, workspace, monitor, found),
+        LowRankRuns.Run(problem, target, (equations, workspace, monitor, found) => SubspaceIterationMethod.Solve(equations, target, count, workspace, monitor, found),
             options, cancellation);
 }

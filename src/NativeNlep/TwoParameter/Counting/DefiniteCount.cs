@@ -53,7 +53,7 @@ internal sealed class DefiniteCount(DefiniteProblem problem, Workspace workspace
     /// <summary>Large dense equations are spared most of their eigenvalues if only the near ends of their spectra overlap.</summary>
     private bool TryEdges()
     {
-        if (edgesServe is null && problem.SpectraPart && SpectrumEdge.Suits(problem[0], problem[1]))
+        if (edgesServe is null && problem.SpectraPart && !problem[0].GoesByInertia && !problem[1].GoesByInertia && SpectrumEdge.Suits(problem[0], problem[1]))
             Cores.For(2, this, static (self, i) => self.edges[i] = self.NewEdge(i));
         if (!(edgesServe ??= edges[0] is not null && edges[1] is not null))
             return false;
@@ -94,7 +94,7 @@ internal ref struct Interleaving
             _ when low.At / high.At is > 0.25 and < 4 => low.At + (high.At - low.At) / 2,
             _ => unit * Math.Sinh((Math.Asinh(low.At / unit) + Math.Asinh(high.At / unit)) / 2),
         };
-        if (!(at > low.At && at < high.At) || Math.Abs(at) > 1e30 * unit || high.At - low.At < 1e-6 * unit)
+        if (!(at > low.At && at < high.At) || !double.IsFinite(at / unit) || high.At - low.At < 1e-6 * unit)
             return 0;
         evaluationsLeft = cancellation.IsCancellationRequested ? -1 : evaluationsLeft - 1;
 

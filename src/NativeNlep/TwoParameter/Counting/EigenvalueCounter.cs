@@ -5,15 +5,16 @@ using NativeNlep.Spectral;
 namespace NativeNlep.TwoParameter;
 
 /// <summary>What a count may cost. One that would cost more is not made.</summary>
-/// <param name="LargestOrder">The largest order of an equation for the argument principle, which takes a few hundred dense eigenvalue problems.</param>
+/// <param name="LargestOrder">The largest order of an equation for a winding number, which takes a few hundred dense eigenvalue problems.</param>
 /// <param name="MostEvaluations">The most values of a determinant, or inertias, to compute.</param>
-internal readonly record struct CountBudget(int LargestOrder, long MostEvaluations)
+/// <param name="Confirms">Whether sets are confirmed. If not, only one that seems to hold all finite eigenvalues is checked.</param>
+internal readonly record struct CountBudget(int LargestOrder, long MostEvaluations, bool Confirms = true)
 {
     public static readonly CountBudget Generous = new(2000, 200_000);
 }
 
-/// <summary>Counts the μ in a region without finding them: by interleaving if the problem is definite, and by the argument principle if not.</summary>
-internal sealed class EigenvalueCounter(EquationPair problem, DefiniteProblem? definite, Workspace workspace, CancellationToken cancellation)
+/// <summary>Counts the μ in a region without finding them: by their indices if the problem is definite, and by a winding number if not.</summary>
+internal sealed class EigenvalueCounter(EquationPair problem, Workspace workspace, CancellationToken cancellation) : IEigenvalueCounter
 {
     // In a problem that is not definite, μ counts as real within this share of an interval's length.
     private const double RealShare = 1e-6;
@@ -21,56 +22,109 @@ internal sealed class EigenvalueCounter(EquationPair problem, DefiniteProblem? d
     // Known zeros mirror each other if they do to this share of the radius, which leaves no trace in a sum of turns.
     private const double MirrorShare = 1e-9;
 
-    private readonly DefiniteCount? interleaving = definite is null ? null : new(definite, workspace);
+    // A winding number cannot pass a zero closer than this share of the path's size.
+    private const double ClosestPass = 1e-9;
 
-    public bool IsDefinite => definite is not null;
+    // The error of a count in roundings of μ and its scale. A determinant is a product of many rounded eigenvalues.
+    private const double IndexRoundings = 4, WindingRoundings = 1e4;
 
-    /// <summary>Whether no eigenvalue can be defective.</summary>
-    public bool IsSemisimple => definite is { IsSymmetric: true } && !definite[0].IsOneSided && !definite[1].IsOneSided;
+    // The determinant is rounding error further around an ill-conditioned value than its own blur, so a count that fails
+    // is tried this much further out.
+    private const double Widening = 1e3;
 
-    /// <summary>How far an eigenvalue must be from the edge of a region of this size for a count to be sure of its side.</summary>
-    public double Margin(Complex centre, double radius) => definite is null
-        ? 1e-5 * radius + 1e-9 * centre.Magnitude + 1e-10 * problem.MuScale
-        : 1e-8 * (radius + centre.Magnitude) + 64 * Scalar.Epsilon * problem.MuScale;
+    // All finite values are sought in a disk of so many times the scale, and then in smaller ones, as long as rounding
+    // cannot tell its edge from infinity.
+    private const double WidestDisk = 1.07e4, Narrowing = 31;
 
-    /// <summary>The number in a disk. Eigenvalues that are already known, inside or outside it, make the count cheaper and check it.</summary>
-    public long? InDisk(Complex centre, double radius, Complex[] known, in CountBudget budget)
+    private readonly Lazy<DefiniteProblem?> definite = new(() => DefiniteProblem.Recognize(problem, workspace));
+
+    public DefiniteProblem? Definite => definite.Value;
+
+    /// <summary>What a count for the driver may cost.</summary>
+    public CountBudget Budget { get; set; } = CountBudget.Generous;
+
+    private DefiniteCount? Indices => field ??= Definite is null ? null : new(Definite, workspace);
+
+    /// <summary>How far an eigenvalue must be from the edge of a disk for a count to be sure of its side.</summary>
+    public double Noise(Complex centre, double radius) => Definite is null
+        ? ClosestPass * (radius + centre.Magnitude) + WindingRoundings * Scalar.Epsilon * problem.MuScale
+        : Thresholds.FullAccuracy * (radius + centre.Magnitude) + IndexRoundings * Scalar.Epsilon * Definite.CountScale(problem);
+
+    public Tally? Missing(Region region, EigenvalueSet known, bool exact)
     {
-        int knownInside = known.Count(mu => (mu - centre).Magnitude < radius);
-        double height = Math.Abs(centre.Imaginary), half = radius > height ? Math.Sqrt(radius - height) * Math.Sqrt(radius + height) : 0;
-
-        // Fewer than are known, or a complex one, would show that a nonsymmetric problem is not definite after all.
-        if (Array.TrueForAll(known, mu => Math.Abs(mu.Imaginary) <= Margin(centre, radius)) && OnRealAxis(centre.Real - half, centre.Real + half, budget) is long count
-            && (count >= knownInside || definite!.IsSymmetric))
-        {
-            return count;
-        }
-        return knownInside + InDiskByArgument(centre, radius, known, budget);
+        if (!Budget.Confirms)
+            return null;
+        Complex[] values = Values(known);
+        double noise = Noise(region.Centre, region.Radius);
+        if (exact)
+            return InDisk(region.Centre, Math.Max(region.Radius - noise, region.Radius / 2), values, Budget);
+        Tally? Beyond(double least) => InDisk(region.Centre, region.Radius + Certifier.Margin(region, known, least), values, Budget);
+        double margin = 2 * noise + (Definite is null ? Thresholds.PathMargin * region.Radius : 0);
+        return Beyond(margin) ?? (Definite is null ? Beyond(Widening * margin) : null);
     }
 
-    /// <summary>The number in a disk beyond those known, by the argument principle. Several threads may call this at once.</summary>
-    public long? InDiskByArgument(Complex centre, double radius, Complex[] known, in CountBudget budget) =>
-        AroundCurve(centre, radius, [new(at => centre + Complex.FromPolarCoordinates(radius, Math.PI * at), Math.PI * radius)], known, budget);
+    public Tally? MissingAnywhere(EigenvalueSet known)
+    {
+        Complex[] values = Values(known);
+        double farthest = values.Select(mu => mu.Magnitude).DefaultIfEmpty().Max(), scale = problem.MuScale * problem.Stiffness;
+        for (double radius = WidestDisk * scale; radius > scale && double.IsFinite(radius); radius /= Narrowing)
+        {
+            if (InDisk(0, radius + 2 * farthest, values, Budget) is { } tally)
+                return tally;
+        }
+        return null;
+    }
 
-    /// <summary>The number in an interval. For a problem that is not definite, it includes any within a millionth of its length of the real axis.</summary>
-    public long? InInterval(double low, double high, in CountBudget budget)
+    /// <summary>The number in a disk other than the known ones, which may lie anywhere.</summary>
+    public Tally? InDisk(Complex centre, double radius, Complex[] known, in CountBudget budget)
+    {
+        int knownInside = known.Count(mu => (mu - centre).Magnitude < radius);
+        double height = Math.Abs(centre.Imaginary);
+        double half = radius > height ? Math.Sqrt(radius - height) * Math.Sqrt(radius + height) : 0;
+
+        // Fewer than are known, or a complex one, would show that a nonsymmetric problem is not definite after all.
+        if (Definite is not null && (Definite.IsSymmetric || Array.TrueForAll(known, mu => mu.Imaginary == 0))
+            && OnRealAxis(centre.Real - half, centre.Real + half, budget) is long count
+            && (count >= knownInside || Definite.IsSymmetric))
+        {
+            return new(count - knownInside, Certificate.Index);
+        }
+        return ByWinding(centre, radius, known, budget) is long missing ? new(missing, Certificate.Winding) : null;
+    }
+
+    /// <summary>The same by a winding number. Several threads may call this at once.</summary>
+    public long? ByWinding(Complex centre, double radius, Complex[] known, in CountBudget budget)
+    {
+        var upperHalf = new Arc(at => centre + Complex.FromPolarCoordinates(radius, Math.PI * at), Math.PI * radius);
+        return AroundCurve(centre, radius, [upperHalf], known, budget);
+    }
+
+    /// <summary>The number in an interval.</summary>
+    public long? InInterval(double low, double high)
     {
         var up = new Complex(0, RealShare * (high - low));
         Arc[] upperHalf = [Arc.Through(high, high + up), Arc.Through(high + up, low + up), Arc.Through(low + up, low)];
-        return OnRealAxis(low, high, budget) ?? AroundCurve(low / 2 + high / 2, high / 2 - low / 2, upperHalf, [], budget);
+        return OnRealAxis(low, high, CountBudget.Generous)
+            ?? AroundCurve(low / 2 + high / 2, high / 2 - low / 2, upperHalf, [], CountBudget.Generous);
     }
 
-    /// <summary>For a definite problem, the number of μ below a point, apart from a constant. A nonsymmetric one goes unchecked, so this serves only to plan.</summary>
-    public long? EstimateBelow(double mu) => interleaving?.Below(mu, check: false, CountBudget.Generous.MostEvaluations, cancellation);
+    /// <summary>
+    /// For a definite problem, the number of μ below a point, apart from a constant. A nonsymmetric one goes unchecked,
+    /// so this serves only to plan.
+    /// </summary>
+    public long? EstimateBelow(double mu) => Indices?.Below(mu, check: false, CountBudget.Generous.MostEvaluations, cancellation);
 
-    private long? Below(double mu, in CountBudget budget) => interleaving?.Below(mu, check: true, budget.MostEvaluations, cancellation);
+    private static Complex[] Values(EigenvalueSet known) => [.. Enumerable.Range(0, known.Count).Select(known.Value)];
 
-    private long? OnRealAxis(double low, double high, in CountBudget budget) => Below(high, budget) is long upper && Below(low, budget) is long lower && upper >= lower ? upper - lower : null;
+    private long? Below(double mu, in CountBudget budget) => Indices?.Below(mu, check: true, budget.MostEvaluations, cancellation);
+
+    private long? OnRealAxis(double low, double high, in CountBudget budget) =>
+        Below(high, budget) is long upper && Below(low, budget) is long lower && upper >= lower ? upper - lower : null;
 
     /// <summary>Counts inside a curve that is its own mirror image in the horizontal through its centre.</summary>
     private long? AroundCurve(Complex centre, double radius, Arc[] upperHalf, Complex[] known, in CountBudget budget)
     {
-        if (Math.Max(problem.First.Order, problem.Second.Order) > budget.LargestOrder)
+        if (problem.LargerOrder > budget.LargestOrder)
             return null;
 
         // A real problem repeats itself in the lower half, if the known zeros do.
@@ -80,7 +134,7 @@ internal sealed class EigenvalueCounter(EquationPair problem, DefiniteProblem? d
         Arc Opposite(Arc arc) => new(at => centre + Complex.Conjugate(arc.Point(1 - at) - centre), arc.Length);
         Arc[] path = mirrored ? upperHalf : [.. upperHalf, .. Enumerable.Reverse(upperHalf).Select(Opposite)];
 
-        Func<Complex, Complex> log = new PencilDeterminant(problem, centre, radius, cancellation).Log;
+        Func<Complex, Complex> log = PencilDeterminant.Near(problem, centre, radius, cancellation).Log;
         return WindingNumber.Count(
             [.. Enumerable.Repeat(log, Cores.Available)],
             path,

@@ -53,39 +53,19 @@ internal sealed class CurveCrossing(DefiniteProblem problem, Workspace workspace
         return false;
     }
 
-    /// <summary>Finds an eigenpair of the original problem, whose vectors come from inverse iteration.</summary>
-    public static StopReason Solve(in EquationPair original, DefiniteProblem definite, int index1, int index2, Workspace workspace, ConvergenceMonitor monitor, EigenpairSet found)
+    /// <summary>Offers the crossing as a candidate, whose vectors the refiner finds.</summary>
+    public static StopReason Offer(in EquationPair problem, DefiniteProblem definite, int index1, int index2, Workspace workspace,
+        ConvergenceMonitor monitor, EigenpairSet found)
     {
-        monitor.Method = Name;
-        found.Reset(original, 0);
-        if (monitor.IsCancelled)
-            return StopReason.Cancelled;
         var crossing = new CurveCrossing(definite, workspace);
-        (double lambda, double mu) = (0, 0);
+        double lambda = 0, mu = 0;
         bool crossed = crossing.Find(index1, index2, ref lambda, ref mu, monitor.Cancellation);
         monitor.CountIterations((int)crossing.Steps);
-        if (!crossed || monitor.IsCancelled || !crossing.First.IsSoundBeside(crossing.Second) || !crossing.Second.IsSoundBeside(crossing.First))
-            return monitor.IsCancelled ? StopReason.Cancelled : StopReason.Breakdown;
-
-        using var scratch = Scratch.Open();
-        var factors = new Factorization<double>(workspace);
-        found.Reset(original, 1);
-        for (int i = 0; i < 2; i++)
-        {
-            Span<double> x = scratch.Vector<double>(original[i].Order);
-            new SeededRandom(monitor.Options.Seed).Fill<double>(x);
-            original[i].Factor(factors, lambda, mu);
-            for (int step = 0; step < 2; step++)
-            {
-                factors.Solve(x);
-                Vectors.Normalize(x);
-            }
-            Vectors.Convert<double, Complex>(x, i == 0 ? found.X(0) : found.Y(0));
-        }
-        monitor.CountFactorizations(2);
-        (found[0].Lambda, found[0].Mu) = (lambda, mu);
-        new Polisher(workspace).Polish(original, found, 0, new(mu, 1e-8 * Math.Abs(mu) + 1e-13 * original.MuScale, double.PositiveInfinity), monitor);
-        found.KeepNearest(mu, 1);
-        return found.Count == 1 ? StopReason.Converged : StopReason.Inaccurate;
+        if (!crossed || !crossing.First.IsSoundBeside(crossing.Second) || !crossing.Second.IsSoundBeside(crossing.First))
+            return StopReason.Breakdown;
+        found.Reset(problem, 1);
+        found[0] = new(lambda, mu);
+        found.Values.Right(0).Clear();
+        return StopReason.Converged;
     }
 }

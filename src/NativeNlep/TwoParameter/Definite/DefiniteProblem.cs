@@ -10,9 +10,6 @@ internal readonly record struct DefiniteEquation(Equation Matrices, int Sign, bo
 {
     public int Order => Matrices.Order;
 
-    /// <summary>Whether the symmetric form has lost an entry that had no opposite one. It keeps the eigenvalues then, but not a Jordan block.</summary>
-    public bool IsOneSided { get; init; }
-
     /// <summary>+1 if the λ of this equation run off to +∞ as it is refined, and −1 if to −∞, going by the trace of A.</summary>
     public int Direction
     {
@@ -27,6 +24,12 @@ internal readonly record struct DefiniteEquation(Equation Matrices, int Sign, bo
     }
 
     public bool IsDense => Matrices.A.Structure == MatrixStructure.Dense || Matrices.B.Structure == MatrixStructure.Dense || Matrices.C.Structure == MatrixStructure.Dense;
+
+    /// <summary>Whether the eigenvalues of a dense form, whose errors go with its stiffest row, keep half their digits.</summary>
+    public bool BearsDenseForm => !Matrices.Typical.IsStiff;
+
+    /// <summary>Whether its curves are found from inertias, which no stiff row disturbs, and not from a dense form.</summary>
+    public bool GoesByInertia => IsSymmetric && !(IsDense && BearsDenseForm);
 
     public bool HasDiagonalWeights => Matrices.B.Structure == MatrixStructure.Diagonal && Matrices.C.Structure == MatrixStructure.Diagonal;
 
@@ -52,6 +55,9 @@ internal sealed class DefiniteProblem(DefiniteEquation first, DefiniteEquation s
 {
     // A nonsymmetric equation needs all eigenvalues of a dense matrix.
     private const int LargestNonsymmetric = 3000;
+
+    // B is definite if it stays so without this share of its diagonal, which rounding in its factors might add.
+    private const double LeastDefiniteness = 64 * Scalar.Epsilon;
 
     public DefiniteEquation this[int index] => index == 0 ? first : second;
 
@@ -94,12 +100,17 @@ internal sealed class DefiniteProblem(DefiniteEquation first, DefiniteEquation s
         return null;
     }
 
+    /// <summary>The size of μ whose rounding errors a count has.</summary>
+    public double CountScale(in EquationPair problem) => problem.MuScale * Math.Min(Loss(first), Loss(second));
+
     /// <summary>A new walker along the curves of one equation, for one thread.</summary>
-    public Eigencurves Curves(int index, Workspace workspace) => this[index].IsSymmetric && !this[index].IsDense
+    public Eigencurves Curves(int index, Workspace workspace) => this[index].GoesByInertia
         ? new InertiaCurves(this[index], workspace)
         : AllCurves(index, workspace);
 
     public DenseCurves AllCurves(int index, Workspace workspace) => new(this[index], index == Steeper ? +1 : -1, SeparatingSlope, workspace);
+
+    private static double Loss(in DefiniteEquation equation) => equation.GoesByInertia ? 1 : equation.Matrices.Typical.Stiffness;
 
     private static DefiniteEquation? Recognize(Equation equation, InertiaCounter inertia)
     {
@@ -111,18 +122,21 @@ internal sealed class DefiniteProblem(DefiniteEquation first, DefiniteEquation s
             return null;
         var result = new DefiniteEquation(equation, sign, equation.A.IsSymmetric(Asymmetry));
         if (!result.IsSymmetric && result.HasDiagonalWeights && Symmetrized(equation.A) is { } symmetric)
-            return new(new(symmetric, equation.B, equation.C), sign, IsSymmetric: true) { IsOneSided = symmetric.Nonzeros < equation.A.Nonzeros };
-        return result.IsSymmetric || n <= LargestNonsymmetric ? result : null;
+            return new(new(symmetric, equation.B, equation.C), sign, IsSymmetric: true);
+        return result.IsSymmetric || (n <= LargestNonsymmetric && result.BearsDenseForm) ? result : null;
     }
 
     private static bool IsPositiveDefinite(Matrix b, int sign, InertiaCounter inertia)
     {
+        double[] diagonal = new double[b.Rows];
         for (int i = 0; i < b.Rows; i++)
         {
-            if (sign * ((Matrix<double>)b)[i, i] <= 0)
+            diagonal[i] = sign * ((Matrix<double>)b)[i, i];
+            if (diagonal[i] <= 0)
                 return false;
         }
-        return b.Structure == MatrixStructure.Diagonal || inertia.CountNegative([b, Matrix.Identity<double>(b.Rows)], [sign, -8 * Scalar.Epsilon * b.Norm()]) == 0;
+        return b.Structure == MatrixStructure.Diagonal
+            || inertia.CountNegative([b, Matrix.Diagonal<double>(diagonal)], [sign, -LeastDefiniteness]) == 0;
     }
 
     /// <summary>A diagonal similarity makes a tridiagonal matrix symmetric if no opposite entries differ in sign.</summary>

@@ -7,7 +7,7 @@ internal interface ISpectrum
 {
     int Order { get; }
 
-    /// <summary>A size that most of them stay within.</summary>
+    /// <summary>The size of a typical one.</summary>
     double Extent { get; }
 
     int Below(double lambda);
@@ -18,7 +18,7 @@ internal abstract class Eigencurves(DefiniteEquation equation) : ISpectrum
 {
     public int Order => equation.Order;
 
-    public double Extent => Math.Max(Equation.Matrices.Size(0, Mu) / Equation.Matrices.NormB, 1e-280);
+    public double Extent => Math.Max(Equation.Matrices.Size(0, Mu) / Equation.Matrices.Typical.B, 1e-280);
 
     protected DefiniteEquation Equation => equation;
 

@@ -1,146 +1,141 @@
+using System.Runtime.InteropServices;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.TwoParameter;
 
-/// <summary>An eigenvalue in the making.</summary>
-internal struct Candidate
-{
-    public Complex Lambda, Mu;
-    public double Residual;
+/// <summary>The two parameters of one value, as they lie in an <see cref="EigenvalueSet"/>.</summary>
+internal record struct Parameters(Complex Lambda, Complex Mu);
 
-    /// <summary>The μ that the method gave, before any polish.</summary>
-    public Complex RitzValue;
-
-    /// <summary>Whether it has passed its checks on the original matrices.</summary>
-    public bool Accepted;
-
-    /// <summary>Whether its vectors suggest that other eigenvalues have the same μ.</summary>
-    public bool LooksMultiple;
-
-    /// <summary>Whether it is the conjugate of the one before it, and so needs no work of its own.</summary>
-    public bool MirrorsPrevious;
-}
-
-/// <summary>A list of eigenvalues with their vectors, in a solver's workspace.</summary>
+/// <summary>An <see cref="EigenvalueSet"/> in the terms of two parameters: λ, μ, x and y.</summary>
 internal sealed class EigenpairSet(Workspace workspace)
 {
-    private readonly NativeMatrix<Candidate> values = workspace.Matrix<Candidate>();
-    private readonly NativeMatrix<Complex> x = workspace.Matrix<Complex>(), y = workspace.Matrix<Complex>();
+    private int order1;
 
-    public int Count => values.Rows;
+    public EigenvalueSet Values { get; } = new(workspace);
 
-    public ref Candidate this[int index] => ref values.Span[index];
+    public int Count => Values.Count;
 
-    public Span<Complex> X(int index) => x.View.Column(index);
+    public ref Parameters this[int index] => ref MemoryMarshal.Cast<Complex, Parameters>(Values.Point(index))[0];
 
-    public Span<Complex> Y(int index) => y.View.Column(index);
+    public Span<Complex> X(int index) => Values.Right(index)[..order1];
 
-    public void Reset(in EquationPair problem, int count)
+    public Span<Complex> Y(int index) => Values.Right(index)[order1..];
+
+    /// <summary>Writes the left vector of one equation. Where none is stored, the equation is taken to be symmetric.</summary>
+    public void CopyLeft(int index, int equation, Span<Complex> left)
     {
-        values.Resize(count).Clear();
-        x.Reshape(problem.First.Order, count);
-        y.Reshape(problem.Second.Order, count);
+        Span<Complex> both = Values[index].HasLeft ? Values.Left(index) : Values.Right(index);
+        (equation == 0 ? both[..order1] : both[order1..]).CopyTo(left);
+        if (!Values[index].HasLeft)
+            Vectors.Conjugate(left);
     }
 
-    /// <summary>Adds an empty place, and returns its index.</summary>
-    public int Add()
+    /// <summary>Makes it a list of so many blank candidates.</summary>
+    public void Reset(in EquationPair problem, int count)
     {
-        Resize(Count + 1);
-        this[Count - 1] = default;
+        order1 = problem.First.Order;
+        Values.Reset(2, order1 + problem.Second.Order, keepsLeft: !problem.First.IsSymmetric || !problem.Second.IsSymmetric);
+        Values.Resize(count);
+    }
+
+    /// <summary>Adds a blank candidate, and returns its index.</summary>
+    public int Add() => Values.Add();
+
+    /// <summary>Adds a copy of an entry, and returns its index.</summary>
+    public int Add(EigenpairSet source, int index)
+    {
+        Values.Copy(source.Values, index, Add());
         return Count - 1;
     }
 
-    public void Resize(int count)
-    {
-        values.Resize(count, keep: true);
-        x.Reshape(x.Rows, count, keep: true);
-        y.Reshape(y.Rows, count, keep: true);
-    }
+    public void Resize(int count) => Values.Resize(count);
 
-    public void RemoveAt(int index)
-    {
-        for (int i = index + 1; i < Count; i++)
-            CopyFrom(this, i, i - 1);
-        Resize(Count - 1);
-    }
-
-    public void CopyFrom(EigenpairSet source, int from, int to)
-    {
-        this[to] = source[from];
-        source.X(from).CopyTo(X(to));
-        source.Y(from).CopyTo(Y(to));
-    }
-
-    /// <summary>Overwrites an entry with the conjugate of another.</summary>
-    public void Mirror(int from, int to)
-    {
-        CopyFrom(this, from, to);
-        ref Candidate mirror = ref this[to];
-        (mirror.Lambda, mirror.Mu, mirror.RitzValue) = (Complex.Conjugate(mirror.Lambda), Complex.Conjugate(mirror.Mu), Complex.Conjugate(mirror.RitzValue));
-        Vectors.Conjugate(X(to));
-        Vectors.Conjugate(Y(to));
-    }
-
-    /// <summary>The cosine of the angle between the tensors x ⊗ y of two entries.</summary>
-    public double Alignment(int index, EigenpairSet other, int otherIndex) =>
-        Vectors.Dot<Complex>(X(index), other.X(otherIndex)).Magnitude * Vectors.Dot<Complex>(Y(index), other.Y(otherIndex)).Magnitude;
+    public bool IsReal(int index) => Vectors.IsReal(Values.Point(index));
 
     /// <summary>
-    /// The share of the last of these tensors, or the least of all, that lies outside the span of those before it: a Cholesky pivot of their Gram matrix,
-    /// which is the entrywise product of those of their factors.
+    /// Adds those eigenvalues of a judged batch that are not known yet, for a method that finds a few at a time.
+    /// With <paramref name="mirror"/>, a real value gets real vectors, and any other is followed by its conjugate.
+    /// With <paramref name="mayRepeat"/>, the caller has seen that their vectors are new.
     /// </summary>
-    public double Independence(ReadOnlySpan<int> indices, bool all = false)
+    public void AddNew(EigenpairSet batch, bool mirror, bool mayRepeat = false)
     {
         using var scratch = Scratch.Open();
-        MatrixSpan<Complex> gram = scratch.Matrix<Complex>(indices.Length, indices.Length);
-        for (int j = 0; j < indices.Length; j++)
+        int known = Count;
+        Span<bool> isMirror = scratch.Vector<bool>(2 * batch.Count);
+        isMirror.Clear();
+        for (int k = 0; k < batch.Count; k++)
         {
-            for (int i = 0; i <= j; i++)
-                gram[i, j] = Vectors.Dot<Complex>(X(indices[i]), X(indices[j])) * Vectors.Dot<Complex>(Y(indices[i]), Y(indices[j]));
-        }
-        if (!Lapack.Potrf(Triangle.Upper, gram).Succeeded)
-            return 0;
-        double least = 1;
-        for (int i = all ? 0 : indices.Length - 1; i < indices.Length; i++)
-            least = Math.Min(least, gram[i, i].Real);
-        return least;
-    }
-
-    /// <summary>Keeps at most so many accepted entries, nearest the target first; of a conjugate pair, the upper one first.</summary>
-    public void KeepNearest(Complex target, int most)
-    {
-        using var scratch = Scratch.Open();
-        Span<(double Distance, double Below, double Lambda, int Index, double Real)> order = scratch.Vector<(double, double, double, int, double)>(Count);
-        int accepted = 0;
-        for (int i = 0; i < Count; i++)
-        {
-            accepted += this[i].Accepted ? 1 : 0;
-            order[i] = (this[i].Accepted ? (this[i].Mu - target).Magnitude : double.PositiveInfinity, -this[i].Mu.Imaginary, this[i].Lambda.Real, i, this[i].Mu.Real);
-        }
-        order.Sort();
-        Ties.Settle(order[..accepted], static entry => (entry.Distance, new(entry.Real, -entry.Below)), upperFirst: true);
-
-        // Each cycle of the permutation goes round through a spare place at the end.
-        int spare = Add();
-        for (int start = 0; start < order.Length; start++)
-        {
-            if (order[start].Index == start)
-                continue;
-            CopyFrom(this, start, spare);
-            for (int to = start, from; order[to].Index != to; order[to].Index = to, to = from)
+            int added = Add(batch, k);
+            bool isKnown = false;
+            for (int i = 0; i < added && !isKnown && !mayRepeat; i++)
+                isKnown = (i < known || isMirror[i - known]) && Grouping.Overlap(Values, i, added);
+            if (isKnown)
             {
-                from = order[to].Index;
-                CopyFrom(this, from == start ? spare : from, to);
+                Resize(added);
+            }
+            else if (mirror && IsReal(added))
+            {
+                TakeRealPart(X(added));
+                TakeRealPart(Y(added));
+            }
+            else if (mirror)
+            {
+                Values.Mirror(added, Add());
+                isMirror[added + 1 - known] = true;
             }
         }
-        Resize(Math.Min(accepted, most));
     }
 
-    public TwoParameterEigenpair[] ToArray()
+    /// <summary>The cosine of the angle between the tensors x ⊗ y of two entries with unit vectors.</summary>
+    public double Alignment(int index, int other) =>
+        Vectors.Dot<Complex>(X(index), X(other)).Magnitude * Vectors.Dot<Complex>(Y(index), Y(other)).Magnitude;
+
+    /// <summary>The distance from the target within which there are so many values; infinite if there are fewer.</summary>
+    public double Radius(Complex target, int count) => Cutoff(new(0, target, lambdaWeight: 0), count);
+
+    /// <summary>The same for any kind of target: the rank of the last among so many of the best.</summary>
+    public double Cutoff(in TwoParameterTarget target, int count)
     {
-        var pairs = new TwoParameterEigenpair[Count];
+        if (Count < count)
+            return double.PositiveInfinity;
+        using var scratch = Scratch.Open();
+        Span<double> ranks = scratch.Vector<double>(Count);
+        double least = double.PositiveInfinity;
         for (int i = 0; i < Count; i++)
-            pairs[i] = new(this[i].Lambda, this[i].Mu, X(i).ToArray(), Y(i).ToArray(), this[i].Residual);
-        return pairs;
+        {
+            ranks[i] = target.Rank(this[i].Lambda, this[i].Mu);
+            least = Math.Min(least, ranks[i]);
+        }
+        if (count == 1)
+            return least;
+        ranks.Sort();
+        return ranks[count - 1];
+    }
+
+    /// <summary>Keeps at most so many entries, the best for the target first; of a conjugate pair, the upper one first.</summary>
+    public void KeepBest(in TwoParameterTarget target, int most)
+    {
+        using var scratch = Scratch.Open();
+        Span<(double Rank, double Below, double Lambda)> keys = scratch.Vector<(double, double, double)>(Count);
+        Span<int> order = scratch.Vector<int>(Count);
+        for (int i = 0; i < Count; i++)
+        {
+            keys[i] = (target.Rank(this[i].Lambda, this[i].Mu), -this[i].Mu.Imaginary, this[i].Lambda.Real);
+            order[i] = i;
+        }
+        keys.Sort(order);
+        Values.Permute(order);
+        Resize(Math.Min(Count, most));
+    }
+
+    private static void TakeRealPart(Span<Complex> x)
+    {
+        if (Vectors.IsReal(x))
+            return;
+        Vectors.Standardize(x);
+        foreach (ref Complex entry in x)
+            entry = entry.Real;
+        Vectors.Normalize(x);
     }
 }

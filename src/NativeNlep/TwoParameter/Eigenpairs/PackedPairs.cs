@@ -7,6 +7,9 @@ internal static class PackedPairs
 {
     private const int Numbers = 5;
 
+    // These only tell a damaged piece from a sound one, which another machine may have rounded otherwise. The judge decides.
+    private const double UnitSlack = 1e-6, LargestClaim = 1e-2, RoundingSlack = 1e-13;
+
     public static Piece Pack(SolveReport report, double[] summary, IReadOnlyList<TwoParameterEigenpair> pairs)
     {
         int length = pairs.Count == 0 ? 0 : pairs[0].X.Length + pairs[0].Y.Length;
@@ -26,7 +29,13 @@ internal static class PackedPairs
     })];
 
     /// <summary>Whether the pairs have unit vectors, and on these equations the small residuals that they claim.</summary>
-    public static bool ArePlausible(Piece piece, EquationPair problem) => piece.HasShape(Numbers, problem.First.Order + problem.Second.Order)
-        && Array.TrueForAll(Unpack(piece, problem.First.Order), pair => Math.Abs(Vectors.Norm(pair.X.Span) - 1) + Math.Abs(Vectors.Norm(pair.Y.Span) - 1) < 1e-6
-            && problem.Residual(pair.Lambda, pair.Mu, pair.X.Span, pair.Y.Span) <= 2 * Math.Min(pair.Residual, 1e-2) + 1e-13);
+    public static bool ArePlausible(Piece piece, EquationPair problem)
+    {
+        var residual = new PairResidual(problem);
+        bool IsPlausible(TwoParameterEigenpair pair) =>
+            Math.Abs(Vectors.Norm(pair.X.Span) - 1) + Math.Abs(Vectors.Norm(pair.Y.Span) - 1) < UnitSlack
+            && residual.Of(pair.Lambda, pair.Mu, pair.X.Span, pair.Y.Span) <= 2 * Math.Min(pair.Residual, LargestClaim) + RoundingSlack;
+        return piece.HasShape(Numbers, problem.First.Order + problem.Second.Order)
+            && Array.TrueForAll(Unpack(piece, problem.First.Order), IsPlausible);
+    }
 }

@@ -57,7 +57,7 @@ internal struct LambdaFit
 
     public readonly Complex Value => denominator > 0 ? numerator / denominator : 0;
 
-    /// <summary>What the best λ leaves over, as a share of the terms of equations that were scaled to x − λTx − μGx.</summary>
+    /// <summary>What the best λ leaves over, as a share of the terms of equations that were scaled to size 1.</summary>
     public readonly double Misfit =>
         Math.Sqrt(Math.Max(squares - (Complex.Conjugate(Value) * numerator).Real, 0) / (1 + squares));
 

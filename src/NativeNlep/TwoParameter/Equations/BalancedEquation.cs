@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.TwoParameter;
 
@@ -19,29 +20,33 @@ internal sealed class BalancedEquation
 
     public Equation Matrices { get; }
 
-    public bool IsScaled => columnPowers is not null;
-
     public static BalancedEquation Of(in Equation equation) => equation.IsComplex ? Of<Complex>(equation) : Of<double>(equation);
 
-    /// <summary>Takes an eigenvector back to the original unknowns.</summary>
-    public void Restore(in Candidate pair, Span<Complex> x, Factorization<Complex> factors, double tolerance)
+    /// <summary>Takes the eigenvectors of this equation back to the original unknowns.</summary>
+    public void Restore(EigenpairSet set, int equation, Workspace workspace, double tolerance)
     {
         if (columnPowers is null)
             return;
-        Balancing.Restore(x, columnPowers);
-        double residual = original.Residual<Complex>(pair.Lambda, pair.Mu, x);
-        if (residual <= tolerance)
-            return;
+        var error = new BackwardError(original);
+        var factors = new Factorization<Complex>(workspace);
+        for (int i = 0; i < set.Count; i++)
+        {
+            Span<Complex> x = equation == 0 ? set.X(i) : set.Y(i);
+            Balancing.Restore(x, columnPowers);
+            if (!(error.Of(set[i].Lambda, set[i].Mu, x) <= tolerance))
+                Renew(set[i], x, seed: i, error, factors);
+        }
+    }
 
-        // The scales have magnified the errors of tiny entries. One step of inverse iteration from a neutral start gives a small residual.
+    /// <summary>The scales have magnified the errors of tiny entries. One step of inverse iteration from a neutral start gives a small residual.</summary>
+    private void Renew(Parameters at, Span<Complex> x, int seed, in BackwardError error, Factorization<Complex> factors)
+    {
         using var scratch = Scratch.Open();
         Span<Complex> fresh = scratch.Vector<Complex>(x.Length);
-        var random = new SeededRandom(x.Length);
-        foreach (ref Complex entry in fresh)
-            entry = random.Next();
+        NullVectors.FillRandom<Complex>(fresh, seed);
         try
         {
-            original.Factor(factors, pair.Lambda, pair.Mu);
+            original.Factor(factors, at.Lambda, at.Mu);
             factors.Solve(fresh);
         }
         catch (Interrupted)
@@ -49,7 +54,7 @@ internal sealed class BalancedEquation
             return;
         }
         Vectors.Standardize(fresh);
-        if (original.Residual<Complex>(pair.Lambda, pair.Mu, fresh) < residual)
+        if (error.Of(at.Lambda, at.Mu, fresh) < error.Of(at.Lambda, at.Mu, x))
             fresh.CopyTo(x);
     }
 

@@ -2,11 +2,15 @@ using NativeNlep.LinearAlgebra;
 
 namespace NativeNlep.TwoParameter;
 
-/// <summary>One equation A x = λ B x + μ C x, with the norms that its matrices have during one solve.</summary>
+/// <summary>One equation A x = λ B x + μ C x, with the sizes that its matrices have during one solve.</summary>
 internal readonly struct Equation(Matrix a, Matrix b, Matrix c)
 {
     public readonly Matrix A = a, B = b, C = c;
-    public readonly double NormA = a.Norm(), NormB = b.Norm(), NormC = c.Norm();
+
+    public readonly RowSizes Typical = RowSizes.Of(a, b, c);
+
+    /// <summary>Whether each matrix equals its transpose, so that left eigenvectors follow from right ones.</summary>
+    public readonly bool IsSymmetric = a.IsSymmetric(0) && b.IsSymmetric(0) && c.IsSymmetric(0);
 
     public int Order => A.Rows;
 
@@ -16,28 +20,20 @@ internal readonly struct Equation(Matrix a, Matrix b, Matrix c)
     public bool IsBanded => Banded(A) && Banded(B) && Banded(C);
 
     /// <summary>Factors A − λB − μC. Returns false if that is exactly singular.</summary>
-    public bool Factor<T>(Factorization<T> factors, T lambda, T mu) where T : unmanaged, INumberBase<T> => factors.Factor([A, B, C], [T.One, -lambda, -mu]);
+    public bool Factor<T>(Factorization<T> factors, T lambda, T mu) where T : unmanaged, INumberBase<T> =>
+        factors.Factor([A, B, C], [T.One, -lambda, -mu]);
 
     /// <summary>y ← op(A − λB − μC) x.</summary>
-    public void Apply<T>(T lambda, T mu, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Op op = Op.None) where T : unmanaged, INumberBase<T>
+    public void Apply<T>(T lambda, T mu, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Op op = Op.None)
+        where T : unmanaged, INumberBase<T>
     {
         A.Multiply(x, y, op);
         B.Multiply(op, -(op == Op.Adjoint ? Scalar.Conjugate(lambda) : lambda), x, T.One, y);
         C.Multiply(op, -(op == Op.Adjoint ? Scalar.Conjugate(mu) : mu), x, T.One, y);
     }
 
-    /// <summary>The size against which a residual is measured.</summary>
-    public double Size(Complex lambda, Complex mu) => NormA + lambda.Magnitude * NormB + mu.Magnitude * NormC;
-
-    /// <summary>The backward error of a pair with a unit vector.</summary>
-    public double Residual<T>(T lambda, T mu, ReadOnlySpan<T> x) where T : unmanaged, INumberBase<T>
-    {
-        using var scratch = Scratch.Open();
-        Span<T> residual = scratch.Vector<T>(Order);
-        Apply<T>(lambda, mu, x, residual);
-        double norm = Vectors.Norm<T>(residual);
-        return norm == 0 ? 0 : norm / Size(Scalar.ToComplex(lambda), Scalar.ToComplex(mu));
-    }
+    /// <summary>The size of the terms in a typical row.</summary>
+    public double Size(Complex lambda, Complex mu) => Typical.A + lambda.Magnitude * Typical.B + mu.Magnitude * Typical.C;
 
     private static bool Banded(Matrix matrix) => matrix.Structure is not (MatrixStructure.Dense or MatrixStructure.Sparse);
 }
@@ -56,32 +52,34 @@ internal readonly struct EquationPair(Equation first, Equation second)
     /// <summary>n₁n₂, the order of the operator determinants.</summary>
     public long Order => (long)First.Order * Second.Order;
 
+    public int LargerOrder => Math.Max(First.Order, Second.Order);
+
     public Equation this[int index] => index == 0 ? First : Second;
 
-    /// <summary>The size of μ at which it begins to outweigh A in an equation.</summary>
-    public double MuScale
-    {
-        get
-        {
-            static double Ratio(in Equation equation) => equation.NormA > 0 && equation.NormC > 0 ? equation.NormA / equation.NormC : double.PositiveInfinity;
-            double scale = Math.Min(Ratio(First), Ratio(Second));
-            return double.IsFinite(scale) ? scale : 1;
-        }
-    }
+    /// <summary>The size of λ at which it begins to outweigh A in a typical row of an equation.</summary>
+    public double LambdaScale => Unit(First.Typical.B, Second.Typical.B) ?? ScaleWithoutA(inverse: true);
 
-    /// <summary>The residual of one entry of a set.</summary>
-    public double Residual(EigenpairSet set, int index)
-    {
-        (Complex lambda, Complex mu) = (set[index].Lambda, set[index].Mu);
-        if (IsComplex || !Vectors.IsReal([lambda, mu]) || !Vectors.IsReal(set.X(index)) || !Vectors.IsReal(set.Y(index)))
-            return Residual<Complex>(lambda, mu, set.X(index), set.Y(index));
-        using var scratch = Scratch.Open();
-        Span<double> x = scratch.Vector<double>(First.Order), y = scratch.Vector<double>(Second.Order);
-        Vectors.Convert<Complex, double>(set.X(index), x);
-        Vectors.Convert<Complex, double>(set.Y(index), y);
-        return Residual<double>(lambda.Real, mu.Real, x, y);
-    }
+    /// <summary>The same for μ.</summary>
+    public double MuScale => Unit(First.Typical.C, Second.Typical.C) ?? ScaleWithoutA(inverse: false);
 
-    public double Residual<T>(T lambda, T mu, ReadOnlySpan<T> x, ReadOnlySpan<T> y) where T : unmanaged, INumberBase<T> =>
-        Math.Max(First.Residual(lambda, mu, x), Second.Residual(lambda, mu, y));
+    /// <summary>By how much the stiffest row may put eigenvalues beyond those scales.</summary>
+    public double Stiffness => Math.Max(First.Typical.Stiffness, Second.Typical.Stiffness);
+
+    /// <summary>Whether such eigenvalues are so far out that a method which sees the typical ones loses half their digits.</summary>
+    public bool IsStiff => First.Typical.IsStiff || Second.Typical.IsStiff;
+
+    private static double? Least(double first, double second) =>
+        Math.Min(first > 0 ? first : double.PositiveInfinity, second > 0 ? second : double.PositiveInfinity)
+            is < double.PositiveInfinity and double least ? least : null;
+
+    private double? Unit(double first, double second) => Least(First.Typical.A / first, Second.Typical.A / second);
+
+    /// <summary>A parameter that shares no equation with an A takes its unit from the other parameter.</summary>
+    private double ScaleWithoutA(bool inverse)
+    {
+        double slope = Least(First.Typical.B / First.Typical.C, Second.Typical.B / Second.Typical.C) ?? 1;
+        return inverse
+            ? (Unit(First.Typical.C, Second.Typical.C) ?? 1) / slope
+            : Unit(First.Typical.B, Second.Typical.B) * slope ?? 1;
+    }
 }

@@ -40,14 +40,17 @@ internal sealed class ShiftedEquations<T>(Workspace workspace) where T : unmanag
     /// <summary>X ← Â⁻¹ X.</summary>
     public void Solve(int equation, MatrixSpan<T> x) => factors[equation].Solve(x);
 
+    /// <summary>X ← Â⁻ᴴ X.</summary>
+    public void SolveAdjoint(int equation, MatrixSpan<Complex> x) => factors[equation].SolveAny(x, Op.Adjoint);
+
     /// <summary>Factors, and estimates the distances to the nearest few λ. Returns how far σ should move, negated if Â is singular.</summary>
     private double Probe(in Equation equation, in Equation other, Factorization<T> factors)
     {
         bool regular = equation.Factor(factors, Sigma, Tau);
 
         // Where A − τC vanishes, only the other equation tells in what units λ is.
-        double size = equation.Size(0, Scalar.ToComplex(Tau)), unit = other.Size(0, Scalar.ToComplex(Tau)) / other.NormB;
-        double farthest = (size > 0 ? size : unit > 0 && double.IsFinite(unit) ? unit * equation.NormB : Math.Max(equation.NormC, equation.NormB)) / equation.NormB;
+        double size = equation.Size(0, Scalar.ToComplex(Tau)), unit = other.Size(0, Scalar.ToComplex(Tau)) / other.Typical.B;
+        double farthest = (size > 0 ? size : unit > 0 && double.IsFinite(unit) ? unit * equation.Typical.B : Math.Max(equation.Typical.C, equation.Typical.B)) / equation.Typical.B;
         if (!double.IsFinite(farthest))
             return regular ? 0 : -double.Epsilon;
         return Probe(equation, factors, regular, farthest, Math.Min(ProbeWidth, equation.Order));

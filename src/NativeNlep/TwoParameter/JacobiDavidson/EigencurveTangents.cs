@@ -28,7 +28,7 @@ internal sealed class EigencurveTangents<T>(Equation equation, int index, Shifte
     private const double AccurateResidual = 1e-4;
 
     // A little of C is added to B, to tell apart curves that meet at τ and those on which B vanishes.
-    private readonly double tilt = equation.NormB > 0 && equation.NormC > 0 ? 1e-7 * equation.NormB / equation.NormC : 1;
+    private readonly double tilt = equation.Typical.B > 0 && equation.Typical.C > 0 ? 1e-7 * equation.Typical.B / equation.Typical.C : 1;
 
     private readonly NativeMatrix<T> basis = workspace.Matrix<T>();
     private readonly NativeMatrix<Complex> coordinates = workspace.Matrix<Complex>();

@@ -22,8 +22,8 @@ internal enum SearchOutcome
 /// </summary>
 internal sealed class JacobiDavidsonIteration<T> where T : unmanaged, INumberBase<T>
 {
-    // From this error on, the polish is sure to converge to the same eigenvalue, and is the faster way there.
-    private const double PolishFrom = 1e-6;
+    /// <summary>From this error on, the refiner is sure to converge to the same eigenvalue, and is the faster way there.</summary>
+    public const double PolishFrom = 1e-6;
 
     // The iterations after which a predicted target, and with it the preconditioner, moves to the Ritz value.
     private const int StepsPerTarget = 3;
@@ -116,8 +116,8 @@ internal sealed class JacobiDavidsonIteration<T> where T : unmanaged, INumberBas
             if (chosen >= 0)
                 Form(chosen);
 
-            Verdict? verdict = admitted ? Judge() : null;
-            if (verdict == Verdict.Known || (verdict == Verdict.Inaccurate && IsWhole))
+            Arrival? arrival = admitted ? OfferIfConverged() : null;
+            if (arrival == Arrival.Known || (arrival == Arrival.Inaccurate && IsWhole))
             {
                 next++;
                 continue;
@@ -125,7 +125,7 @@ internal sealed class JacobiDavidsonIteration<T> where T : unmanaged, INumberBas
             monitor.EndIteration(++iterations, converged.Found.Count, count);
             if (monitor.IsCancelled)
                 return SearchOutcome.Cancelled;
-            if (verdict == Verdict.New)
+            if (arrival == Arrival.New)
             {
                 next++;
                 return SearchOutcome.Found;
@@ -192,17 +192,17 @@ internal sealed class JacobiDavidsonIteration<T> where T : unmanaged, INumberBas
     }
 
     /// <summary>Offers the pair as converged, if it is.</summary>
-    private Verdict? Judge()
+    private Arrival? OfferIfConverged()
     {
         double error = pair.Error();
         monitor.Residual = error;
         bool done = options.AbsoluteResidual > 0
             ? Vectors.Norm<T>(pair.Residual) <= options.AbsoluteResidual
             : error <= Math.Max(options.Tolerance, options.Polish ? PolishFrom : 0);
-        Verdict? verdict = done || IsWhole ? converged.Offer(pair) : null;
-        if (verdict == Verdict.Inaccurate || (verdict is null && error <= 1e-4))
+        Arrival? arrival = done || IsWhole ? converged.Offer(pair) : null;
+        if (arrival == Arrival.Inaccurate || (arrival is null && error <= 1e-4))
             Unsettled = (Scalar.ToComplex(pair.Lambda), Scalar.ToComplex(pair.Mu));
-        return verdict;
+        return arrival;
     }
 
     /// <summary>Restarts a space that is full, and adds the correction of the chosen pair, or a random vector if there is none.</summary>

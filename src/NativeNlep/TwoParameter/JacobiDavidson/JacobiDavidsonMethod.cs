@@ -13,16 +13,14 @@ internal static class JacobiDavidsonMethod
     // A preconditioned search that needs more iterations for one pair is being misled by spurious Ritz values.
     private const int Stalled = 40;
 
-    /// <summary>Leaves in <paramref name="found"/> all that it finds, nearest in μ first: at least <paramref name="count"/> pairs, if it converged.</summary>
+    /// <summary>Leaves in <paramref name="found"/> all that it finds: at least <paramref name="count"/> pairs, if it converged.</summary>
     public static StopReason Solve(in EquationPair problem, Complex target, int count, Workspace workspace, ConvergenceMonitor monitor, EigenpairSet found)
     {
         var options = new JacobiDavidsonOptions { Tolerance = monitor.Options.Tolerance, MaxIterations = monitor.Options.MaxIterations, Seed = monitor.Options.Seed };
-        StopReason status = Solve(problem, TwoParameterTarget.NearestMu(target), count, options, workspace, monitor, found);
-        found.KeepNearest(target, found.Count);
-        return status;
+        return Solve(problem, TwoParameterTarget.NearestMu(target), count, options, workspace, monitor, found);
     }
 
-    /// <summary>The same for any target and options, with the pairs in the order of their arrival.</summary>
+    /// <summary>The same for any target and options.</summary>
     public static StopReason Solve(in EquationPair problem, in TwoParameterTarget target, int count, JacobiDavidsonOptions options, Workspace workspace,
         ConvergenceMonitor monitor, EigenpairSet found)
     {
@@ -36,7 +34,7 @@ internal static class JacobiDavidsonMethod
         if (monitor.IsCancelled)
             return StopReason.Cancelled;
         bool whole = options.HoldsWhole(problem), maySurvey = options.Precondition && !target.IsExterior;
-        bool small = Math.Max(problem.First.Order, problem.Second.Order) <= EigencurveSurvey.SmallOrder;
+        bool small = problem.LargerOrder <= EigencurveSurvey.SmallOrder;
         StopReason status;
         if (maySurvey && !target.HasLambda)
         {
@@ -88,7 +86,7 @@ internal static class JacobiDavidsonMethod
     /// <summary>The dense test for a singular problem, at orders where it costs little.</summary>
     private static void RequireRegular(in EquationPair problem, Workspace workspace, ConvergenceMonitor monitor)
     {
-        if (Math.Max(problem.First.Order, problem.Second.Order) > 150)
+        if (problem.LargerOrder > 150)
             return;
         if (problem.IsComplex)
             new SylvesterOperator<Complex>(workspace).RequireRegular(problem, monitor);

@@ -61,7 +61,7 @@ internal sealed class RitzPairs<T>(Workspace workspace) where T : unmanaged, INu
     /// <summary>Δ ← P₁⊗Q₂ − Q₁⊗P₂ for two of the terms A, B and C, scaled so that the larger product has a size near 1.</summary>
     private static void Determinant(ReadOnlyMatrixSpan<T> first, ReadOnlyMatrixSpan<T> second, int p, int q, MatrixSpan<T> delta)
     {
-        double size = DenseMethod<T>.Determinant(Term(first, p), Term(first, q), Term(second, p), Term(second, q), delta);
+        double size = DenseSearch<T>.Determinant(Term(first, p), Term(first, q), Term(second, p), Term(second, q), delta);
         Dense.Scale(Scalar.From<T>(Dense.ScaleToUnit(size)), delta);
     }
 

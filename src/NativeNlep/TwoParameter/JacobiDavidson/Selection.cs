@@ -15,17 +15,26 @@ internal sealed class Selection(EquationPair problem, EigenpairSet found, Worksp
     // The share overstates the likeness to an ill-conditioned pair, so a vector at a wider angle than this cosine's is never refused.
     private const double Unlike = 0.25;
 
+    // The square of the cosine at which a vector lies mostly in a space.
+    private const double Mostly = 0.9;
+
+    // The error of a Ritz value near 0, in roundings of A.
+    private const double Roundings = 100;
+
     // For each pair and equation, the columns Bᴴw and Cᴴw.
     private readonly NativeMatrix<Complex>[] duals = [workspace.Matrix<Complex>(), workspace.Matrix<Complex>()];
 
-    /// <summary>Takes the left eigenvectors of the pair that was last added to those found.</summary>
-    public void Record(ReadOnlySpan<Complex> left1, ReadOnlySpan<Complex> left2)
+    /// <summary>Takes the left eigenvectors of a pair that was found. Pairs come in their order.</summary>
+    public void Record(int index)
     {
         for (int i = 0; i < 2; i++)
         {
-            MatrixSpan<Complex> dual = duals[i].Reshape(problem[i].Order, 2 * found.Count, keep: true)[.., ^2..];
-            problem[i].B.Multiply<Complex>(i == 0 ? left1 : left2, dual.Column(0), Op.Adjoint);
-            problem[i].C.Multiply<Complex>(i == 0 ? left1 : left2, dual.Column(1), Op.Adjoint);
+            using var scratch = Scratch.Open();
+            Span<Complex> left = scratch.Vector<Complex>(problem[i].Order);
+            found.CopyLeft(index, i, left);
+            MatrixSpan<Complex> dual = duals[i].Reshape(problem[i].Order, 2 * index + 2, keep: true)[.., ^2..];
+            problem[i].B.Multiply<Complex>(left, dual.Column(0), Op.Adjoint);
+            problem[i].C.Multiply<Complex>(left, dual.Column(1), Op.Adjoint);
             Dense.Scale<Complex>(Dense.ScaleToUnit(Dense.Largest<Complex>(dual)), dual);
         }
     }
@@ -47,17 +56,17 @@ internal sealed class Selection(EquationPair problem, EigenpairSet found, Worksp
         double squares = 0;
         for (int k = 0; k < found.Count; k++)
             squares += Coincide(lambda, mu, found[k].Lambda, found[k].Mu) ? Math.Pow(Alignment(k, x, y), 2) : 0;
-        return squares > 0.9;
+        return squares > Mostly;
     }
 
-    /// <summary>Whether two eigenvalues are the same but for the error that a multiple one may have.</summary>
-    public bool Coincide(Complex lambda, Complex mu, Complex otherLambda, Complex otherMu)
+    /// <summary>Whether a Ritz value is as near an eigenvalue as it is when the iteration offers it.</summary>
+    private bool Coincide(Complex lambda, Complex mu, Complex otherLambda, Complex otherMu)
     {
         for (int i = 0; i < 2; i++)
         {
             Equation equation = problem[i];
-            double change = (lambda - otherLambda).Magnitude * equation.NormB + (mu - otherMu).Magnitude * equation.NormC;
-            if (change > 1e-6 * (lambda.Magnitude * equation.NormB + mu.Magnitude * equation.NormC) + 100 * Scalar.Epsilon * equation.NormA)
+            double change = (lambda - otherLambda).Magnitude * equation.Typical.B + (mu - otherMu).Magnitude * equation.Typical.C;
+            if (change > JacobiDavidsonIteration<double>.PolishFrom * (lambda.Magnitude * equation.Typical.B + mu.Magnitude * equation.Typical.C) + Roundings * Scalar.Epsilon * equation.Typical.A)
                 return false;
         }
         return true;

@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.TwoParameter;
 
@@ -31,7 +32,7 @@ internal sealed class SurveyedSearch(EquationPair problem, TwoParameterTarget ta
 
     // The pairs found that some survey has predicted well, or that have had a survey of their own.
     private readonly HashSet<int> foreseen = [];
-    private bool looksReal = !problem.IsComplex && target.IsReal && Math.Max(problem.First.Order, problem.Second.Order) > CheapOrder;
+    private bool looksReal = !problem.IsComplex && target.IsReal && problem.LargerOrder > CheapOrder;
 
     public StopReason Run()
     {
@@ -66,7 +67,7 @@ internal sealed class SurveyedSearch(EquationPair problem, TwoParameterTarget ta
             Complex mu = found[i].Mu;
             for (int j = 0; j < found.Count; j++)
             {
-                if (found[j].Mu == mu || (!problem.IsComplex && found[j].Mu == Complex.Conjugate(mu)))
+                if (Grouping.Overlap(found.Values, i, j) || found[j].Mu == mu || (!problem.IsComplex && found[j].Mu == Complex.Conjugate(mu)))
                     foreseen.Add(j);
             }
 
@@ -140,15 +141,17 @@ internal sealed class SurveyedSearch(EquationPair problem, TwoParameterTarget ta
     /// <summary>The squared cosine of the angle from x ⊗ y to the closest known eigenspace whose μ is within the error.</summary>
     private double Agreement(Complex mu, double error, ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y, out int match)
     {
-        (double best, double squares, match) = (0, 0, -1);
+        double best = 0;
+        match = -1;
         for (int i = 0; i < found.Count; i++)
         {
             if ((found[i].Mu - mu).Magnitude > error)
                 continue;
 
-            // The orthonormal vectors of one eigenspace follow each other.
-            bool sameSpace = i > 0 && found[i].Mu == found[i - 1].Mu && found[i].Lambda == found[i - 1].Lambda;
-            squares = (sameSpace ? squares : 0) + Math.Pow(converged.Selection.Alignment(i, x, y), 2);
+            // The vectors of one eigenspace are about orthonormal.
+            double squares = 0;
+            for (int j = 0; j <= i; j++)
+                squares += Grouping.Overlap(found.Values, i, j) ? Math.Pow(converged.Selection.Alignment(j, x, y), 2) : 0;
             if (squares > best)
                 (best, match) = (squares, i);
         }

@@ -36,6 +36,7 @@ public sealed partial class TwoParameterProblem<T>
         using var cores = Cores.Use(options.Threads);
         var monitor = new ConvergenceMonitor();
         var found = new EigenpairSet(workspace);
+        found.Reset(equations, 0);
         monitor.Start(JacobiDavidsonMethod.Name, options, cancellation);
         StopReason status;
         try
@@ -46,7 +47,7 @@ public sealed partial class TwoParameterProblem<T>
         {
             status = StopReason.Cancelled;
         }
-        TwoParameterEigenpair[] best = [.. found.ToArray().OrderBy(pair => (target.Rank(pair.Lambda, pair.Mu), -pair.Mu.Imaginary, pair.Lambda.Real)).Take(count)];
-        return trace.End(new SolveResult<TwoParameterEigenpair>(best, monitor.Report(status, best.Length))).Checked(options);
+        found.KeepBest(target, count);
+        return trace.End(PairResults.Of(equations, found, new(status), monitor)).Checked(options);
     }
 }

@@ -1,18 +1,16 @@
 using NativeNlep.Krylov;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.TwoParameter;
 
 /// <summary>
 /// Sylvester-Arnoldi with low-rank locking: section 4 of Meerbergen and Plestenjak, "A Sylvester-Arnoldi type method for the generalized eigenvalue
-/// problem with two-by-two operator determinants". Each round finds as many eigenvalues as the basis has room for, polishes them, and locks them
+/// problem with two-by-two operator determinants". Each round finds as many eigenvalues as the basis has room for, has them refined, and locks them
 /// as their rank-one factors. So the memory for full vectors does not grow with the count.
 /// </summary>
 internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T>
 {
-    // Values within this share of their distance from the shift may be copies of one μ.
-    private const double Together = 1e-6;
-
     // A distance from an eigenvalue, in units of the operator's reach, at which rounding no longer shows in θ.
     private const double SafeMove = 1.17e-3;
 
@@ -22,7 +20,8 @@ internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T
     private readonly SylvesterOperator<T> op;
     private readonly LockedOperator<T> locked;
     private readonly PartialSchurSolver<T> krylov;
-    private readonly EigenpairFinisher finisher;
+    private readonly SharedMu sharedMu;
+    private readonly PairJudge judge;
     private readonly EigenpairSet batch;
 
     // Each round is a solve of its own, with a start of its own: one start sees only one vector of a multiple eigenvalue.
@@ -30,7 +29,11 @@ internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T
 
     public LowRankLockingMethod(Workspace workspace)
     {
-        (op, krylov, finisher, batch) = (new(workspace), new(workspace), new(workspace), new(workspace));
+        op = new(workspace);
+        krylov = new(workspace);
+        sharedMu = new(workspace);
+        judge = new(workspace);
+        batch = new(workspace);
         locked = new(workspace, op);
     }
 
@@ -38,10 +41,10 @@ internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T
     {
         SylvesterArnoldiMethod<T>.RequireRoom(problem.First.Order, problem.Second.Order, RoundTask(task, task.Count));
         op.Bind(problem, monitor);
+        judge.Bind(problem, monitor);
         found.Reset(problem, 0);
         StopReason status = Rounds(problem, target, task, monitor, found);
         monitor.Method = krylov.Engine == KrylovMethod.Arpack ? "arpack" : "sylvester-arnoldi";
-        found.KeepNearest(Scalar.ToComplex(target), task.Count);
         return status;
     }
 
@@ -70,15 +73,14 @@ internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T
         for (int rounds = 1, tries = 0; ; rounds++)
         {
             // A small basis can pass over a value, and a round finds one copy of a multiple one. So the last round is one with nothing nearer to show.
-            double radius = DistinctEigenpairs.Radius(found, centre, task.Count);
+            double radius = found.Radius(centre, task.Count);
             Extract(problem, scale, monitor);
             if (status == StopReason.Converged && found.Count >= task.Count && !AnyWithin(centre, radius - scale.Radius(centre + radius, RitzTensors<T>.LoosestTolerance)))
                 return StopReason.Converged;
 
-            finisher.Polish(problem, batch, scale, monitor);
-            AddLockedCopies(found, scale);
-            bool accurate = finisher.ResolveMultiples();
-            bool fruitful = LockBatch(problem, scale, found, monitor);
+            bool hasFinite = AnyWithin(shift, scale.Horizon);
+            judge.Run(batch);
+            bool fruitful = LockBatch(scale, found, monitor);
             tries = status == StopReason.Converged ? 0 : tries + 1;
             if (monitor.IsCancelled)
                 return StopReason.Cancelled;
@@ -87,7 +89,7 @@ internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T
             if (tries == MostTries)
                 return status;
             if (!fruitful && tries == 0)
-                return accurate && found.Count < task.Count && !AnyWithin(shift, scale.Horizon) ? StopReason.TooFewEigenvalues : StopReason.Inaccurate;
+                return found.Count < task.Count && !hasFinite ? StopReason.TooFewEigenvalues : StopReason.Inaccurate;
             if (!locked.TryFactor())
                 return StopReason.Breakdown;
 
@@ -109,35 +111,37 @@ internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T
         while (count > 0 && schur.Eigenvalue(count - 1).Magnitude * scale.Horizon < 1e-9)
             count--;
         batch.Reset(problem, count);
-        RitzTensors<T>.Extract(schur, op, locked, scale.Shift, batch);
+        using var scratch = Scratch.Open();
+        Span<bool> mixed = scratch.Vector<bool>(count);
+        RitzTensors<T>.Extract(schur, op, locked, scale.Shift, batch, mixed);
+        sharedMu.Separate(problem, batch, mixed, scale, monitor);
         monitor.CountApplications(count);
     }
 
-    private bool AnyWithin(Complex centre, double radius) => batch.Count > 0 && DistinctEigenpairs.Radius(batch, centre, 1) < radius;
+    private bool AnyWithin(Complex centre, double radius) => batch.Radius(centre, 1) < radius;
 
-    /// <summary>Copies of a multiple μ are given their λ together, so those that are locked must be there for the new ones to get others.</summary>
-    private void AddLockedCopies(EigenpairSet found, in RitzScale scale)
-    {
-        int fresh = batch.Count;
-        for (int i = 0; i < found.Count; i++)
-        {
-            bool copy = false;
-            for (int k = 0; k < fresh && !copy; k++)
-                copy = (batch[k].RitzValue - found[i].Mu).Magnitude <= scale.Radius(found[i].Mu, Together);
-            if (copy)
-                batch.CopyFrom(found, i, batch.Add());
-        }
-    }
-
-    private bool LockBatch(in EquationPair problem, in RitzScale scale, EigenpairSet found, ConvergenceMonitor monitor)
+    private bool LockBatch(in RitzScale scale, EigenpairSet found, ConvergenceMonitor monitor)
     {
         int before = found.Count;
-        for (int k = 0; k < batch.Count; k++)
+        found.AddNew(batch, mirror: !Scalar.IsComplex<T>());
+        for (int k = before; k < found.Count && !monitor.IsCancelled; k++)
         {
-            int first = found.Count, added = batch[k].Accepted ? DistinctEigenpairs.Add(problem, found, batch, k, scale, mirror: !Scalar.IsComplex<T>()) : 0;
-            if (added > 0 && !monitor.IsCancelled)
-                locked.Lock(1 / (found[first].Mu - scale.Shift), found.X(first), found.Y(first), pair: added == 2);
+            bool pair = !Scalar.IsComplex<T>() && !found.IsReal(k);
+            if (!RepeatsATensor(found, before, k))
+                locked.Lock(1 / (found[k].Mu - scale.Shift), found.X(k), found.Y(k), pair);
+            k += pair ? 1 : 0;
         }
         return found.Count > before;
+    }
+
+    /// <summary>The copies of a defective value share their vectors, which can be locked only once.</summary>
+    private static bool RepeatsATensor(EigenpairSet found, int first, int index)
+    {
+        for (int i = first; i < index && found.Values[index].IsDefective; i++)
+        {
+            if (found.Alignment(i, index) >= 1 - Thresholds.Parallel)
+                return true;
+        }
+        return false;
     }
 }

@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.TwoParameter;
 
@@ -30,15 +31,14 @@ public sealed partial class TwoParameterProblem<T>
         using var cores = Cores.Use(options.Threads);
         var set = new EigenpairSet(workspace);
         set.Reset(equations, 1);
-        (set[0].Lambda, set[0].Mu) = (lambda, mu);
+        set[0] = new(lambda, mu);
         TakeGuess(x, set.X(0), nameof(x));
         TakeGuess(y, set.Y(0), nameof(y));
 
         var monitor = new ConvergenceMonitor();
         monitor.Start(GuessRefinement.Name, options, cancellation);
         StopReason status = GuessRefinement.Refine(equations, set, workspace, monitor);
-        set.Resize(status == StopReason.Converged ? 1 : 0);
-        return trace.End(new SolveResult<TwoParameterEigenpair>(set.ToArray(), monitor.Report(status, set.Count))).Checked(options);
+        return trace.End(PairResults.Of(equations, set, new(status), monitor)).Checked(options);
     }
 
     /// <summary>The left eigenvectors and condition numbers of an eigenpair, for one factorization of each equation.</summary>
@@ -52,9 +52,9 @@ public sealed partial class TwoParameterProblem<T>
 
         using var workspace = new Workspace(nameof(TwoParameterProblem<>));
         using var cores = Cores.Use(0);
-        double residual = equations.Residual(pair.Lambda, pair.Mu, pair.X.Span, pair.Y.Span);
-        return residual <= 10 * pair.Residual + 1e-12
-            ? new(equations, pair, workspace)
+        double residual = new PairResidual(equations).Of(pair.Lambda, pair.Mu, pair.X.Span, pair.Y.Span);
+        return residual <= Thresholds.Slack * pair.Residual + Thresholds.FullAccuracy
+            ? new SensitivityAnalysis(equations, workspace, new()).Of(pair)
             : throw new ArgumentException($"The eigenpair belongs to another problem: its residual on this one is {residual:G3}.", nameof(pair));
     }
 

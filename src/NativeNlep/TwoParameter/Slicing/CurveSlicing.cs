@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.TwoParameter;
 
@@ -14,16 +15,25 @@ internal sealed class CurveSlicing(EquationPair problem, Workspace workspace, Co
     // Crossings this little further out than the last one wanted are refined too.
     private const double Margin = 1e-6;
 
+    // The counts and orders for which the surveys were measured to pay.
+    private const int LeastCount = 16, LargestOrder = 320;
+
+    // The error of a surveyed curve, in roundings of the stiffest row.
+    private const double Roundings = 500;
+
     // Where the eigenvalue of each pair of curves is kept.
     private readonly Dictionary<(int, int), int> places = [];
     private readonly List<CrossingIteration> iterations = [];
+    private readonly PairSystem system = new(workspace);
 
     /// <summary>Whether a few eigenvalue problems of the equations cost less than Krylov spaces for this count.</summary>
-    public static bool Suits(in EquationPair problem, int count) => count >= 16 && Math.Max(problem.First.Order, problem.Second.Order) <= 320;
+    public static bool Suits(DefiniteProblem problem, int count) => count >= LeastCount
+        && Math.Max(problem[0].Order, problem[1].Order) <= LargestOrder && problem[0].BearsDenseForm && problem[1].BearsDenseForm;
 
     /// <summary>Returns false if curves lie too close to be told apart, or are not real. A cancelled solve keeps what has converged.</summary>
     public bool TrySolve(DefiniteProblem definite, double target, int count)
     {
+        system.Bind(problem, monitor);
         var chart = new CurveChart(definite, target, count, workspace, monitor);
         bool edgeIsChecked = monitor.Options.Confirm != Confirmation.Never;
         for (double[] points = [target]; chart.TryExtend(points);)
@@ -59,25 +69,28 @@ internal sealed class CurveSlicing(EquationPair problem, Workspace workspace, Co
 
     private double Radius(Crossing[] solved, double target, int count) => solved.Take(count).Max(crossing => Math.Abs(Pair(crossing).Mu.Real - target));
 
-    private ref Candidate Pair(Crossing crossing) => ref found[places[(crossing.Rank1, crossing.Rank2)]];
+    private int Place(Crossing crossing) => places[(crossing.Rank1, crossing.Rank2)];
+
+    private Parameters Pair(Crossing crossing) => found[Place(crossing)];
 
     /// <summary>An eigenvalue counts only on its own two curves of the latest chart, so no two crossings can give the same one.</summary>
     private bool IsSolved(Crossing crossing)
     {
-        Candidate pair = Pair(crossing);
+        Parameters pair = Pair(crossing);
         (double lambda, double mu) = (pair.Lambda.Real, pair.Mu.Real);
-        bool IsOn(int equation, int rank) => Math.Abs(lambda - crossing.Slice.Lambda(equation, rank, mu)) + 1e-13 * problem[equation].Size(0, mu) / problem[equation].NormB
+        double Noise(in Equation of) => Roundings * Scalar.Epsilon * of.Typical.Stiffness * of.Size(0, mu) / of.Typical.B;
+        bool IsOn(int equation, int rank) => Math.Abs(lambda - crossing.Slice.Lambda(equation, rank, mu)) + Noise(problem[equation])
             < LargestMiss * crossing.Slice.Gap(equation, rank, mu);
-        return pair.Accepted && IsOn(0, crossing.Rank1) && IsOn(1, crossing.Rank2);
+        return found.Values[Place(crossing)].Standing != Standing.Surplus && IsOn(0, crossing.Rank1) && IsOn(1, crossing.Rank2);
     }
 
     private void KeepOnly(Crossing[] wanted)
     {
         bool[] kept = new bool[found.Count];
         foreach (Crossing crossing in wanted)
-            kept[places[(crossing.Rank1, crossing.Rank2)]] = IsSolved(crossing);
+            kept[Place(crossing)] = IsSolved(crossing);
         for (int i = 0; i < kept.Length; i++)
-            found[i].Accepted = kept[i];
+            found.Values[i].Standing = kept[i] ? found.Values[i].Standing : Standing.Surplus;
     }
 
     private void Refine(Crossing[] wanted)
@@ -87,32 +100,19 @@ internal sealed class CurveSlicing(EquationPair problem, Workspace workspace, Co
         int known = found.Count;
         found.Resize(places.Count);
         for (int i = known; i < found.Count; i++)
-            found[i] = default;
+            found.Values[i].Standing = Standing.Surplus;
         Crossing[] open = Array.FindAll(wanted, crossing => !IsSolved(crossing));
         int threads = Math.Min(Cores.Available, open.Length), next = 0;
         while (iterations.Count < threads)
-            iterations.Add(new(workspace));
+            iterations.Add(new(problem, system, iterations.Count, workspace, monitor));
         Cores.For(threads, 0, (_, thread) =>
         {
             for (int index; (index = Interlocked.Increment(ref next) - 1) < open.Length;)
-                Refine(iterations[thread], open[index], places[(open[index].Rank1, open[index].Rank2)]);
+            {
+                Crossing crossing = open[index];
+                found[Place(crossing)] = new(crossing.Slice.Lambda(0, crossing.Rank1, crossing.Mu), crossing.Mu);
+                iterations[thread].Iterate(found, Place(crossing));
+            }
         });
-    }
-
-    private void Refine(CrossingIteration iteration, Crossing crossing, int place)
-    {
-        using var scratch = Scratch.Open();
-        Span<double> x = scratch.Vector<double>(problem.First.Order), y = scratch.Vector<double>(problem.Second.Order);
-        var random = new SeededRandom(monitor.Options.Seed);
-        random.Fill<double>(x);
-        random.Fill<double>(y);
-        (double lambda, double mu) = (crossing.Slice.Lambda(0, crossing.Rank1, crossing.Mu), crossing.Mu);
-        bool converged = iteration.Iterate(problem, ref lambda, ref mu, x, y, monitor);
-        double residual = problem.Residual<double>(lambda, mu, x, y);
-        found[place] = new() { Lambda = lambda, Mu = mu, RitzValue = mu, Residual = residual, Accepted = converged && residual <= Math.Max(monitor.Options.Tolerance, 1e-13) };
-        Vectors.Convert<double, Complex>(x, found.X(place));
-        Vectors.Convert<double, Complex>(y, found.Y(place));
-        Vectors.Standardize(found.X(place));
-        Vectors.Standardize(found.Y(place));
     }
 }

@@ -1,6 +1,6 @@
 namespace NativeNlep.TwoParameter;
 
-// A slice travels as the radius of its disk, and its eigenpairs.
+// A slice travels as the radius of its disk, and its eigenpairs, which arrive as mere candidates.
 internal sealed partial class SliceSolver
 {
     protected override double[] Describe(Slice slice) =>
@@ -10,7 +10,7 @@ internal sealed partial class SliceSolver
 
     protected override Piece Pack(Outcome outcome)
     {
-        Piece piece = PackedPairs.Pack(outcome.Work with { Status = outcome.Status }, [outcome.Disk.Radius], outcome.Pairs.ToArray());
+        Piece piece = PackedPairs.Pack(outcome.Work with { Status = outcome.Status }, [outcome.Disk.Radius], PairResults.ToArray(problem, outcome.Pairs));
         Return(outcome);
         return piece;
     }
@@ -22,7 +22,7 @@ internal sealed partial class SliceSolver
         outcome.Pairs.Reset(problem, piece.Count);
         foreach ((int i, TwoParameterEigenpair pair) in PackedPairs.Unpack(piece, problem.First.Order).Index())
         {
-            outcome.Pairs[i] = new() { Lambda = pair.Lambda, Mu = pair.Mu, RitzValue = pair.Mu, Residual = pair.Residual, Accepted = true };
+            outcome.Pairs[i] = new(pair.Lambda, pair.Mu);
             pair.X.Span.CopyTo(outcome.Pairs.X(i));
             pair.Y.Span.CopyTo(outcome.Pairs.Y(i));
         }

@@ -12,7 +12,7 @@ internal readonly record struct Disk(Complex Centre, double Radius)
 internal readonly record struct Slice(Complex Centre, int Count, double LeastRadius, double NearestKnown = double.PositiveInfinity);
 
 /// <summary>Solves slices on all cores, or ranks, and joins them. An eigenvalue belongs to the first disk that holds it, so none is counted twice.</summary>
-internal sealed partial class SliceSolver(EquationPair problem, TwoParameterMethod method, EigenvalueCounter counter, Workspace workspace, ConvergenceMonitor monitor, EigenpairSet found)
+internal sealed partial class SliceSolver(EquationPair problem, EigenvalueCounter counter, Workspace workspace, ConvergenceMonitor monitor, EigenpairSet found)
     : Pieces<Slice, SliceSolver.Outcome>(monitor)
 {
     // Eigenvalues closer in distance than this share of it may change places from one solve to the next.
@@ -20,8 +20,9 @@ internal sealed partial class SliceSolver(EquationPair problem, TwoParameterMeth
 
     private const int MostAttempts = 3, PatientRestarts = 20;
 
+    private readonly TwoParameterMethod method = MethodChoice.ForSlices(problem, counter.Definite);
     private readonly List<Disk> disks = [];
-    private readonly Stack<MethodRunner> idle = [];
+    private readonly Stack<NearestSolver> idle = [];
     private readonly Stack<Outcome> spare = [];
     private StopReason status;
 
@@ -59,10 +60,9 @@ internal sealed partial class SliceSolver(EquationPair problem, TwoParameterMeth
             Complex mu = mirrored ? Complex.Conjugate(outcome.Pairs[i].Mu) : outcome.Pairs[i].Mu;
             if (!disk.Contains(mu) || overlapping.Exists(other => other.Contains(mu)))
                 continue;
-            int place = found.Add();
-            found.CopyFrom(outcome.Pairs, i, place);
+            int place = found.Add(outcome.Pairs, i);
             if (mirrored)
-                found.Mirror(place, place);
+                found.Values.Mirror(place, place);
         }
         disks.Add(disk);
     }
@@ -77,15 +77,15 @@ internal sealed partial class SliceSolver(EquationPair problem, TwoParameterMeth
             return outcome;
         }
         (long applications, long factorizations) = (0, 0);
-        MethodRunner? runner;
+        NearestSolver? runner;
         lock (idle)
-            runner = idle.TryPop(out MethodRunner? used) ? used : new(workspace);
-        var inner = new ConvergenceMonitor();
+            runner = idle.TryPop(out NearestSolver? used) ? used : new(workspace);
+        ConvergenceMonitor inner = runner.Monitor;
         for (long count = slice.Count + 1, attempt = 1; ; count += count / 2 + 2)
         {
             count = Math.Min(count, problem.Order);
             inner.Start("", Monitor.Options with { Progress = null, MaxIterations = Math.Min(Monitor.Options.MaxIterations, PatientRestarts) }, Monitor.Cancellation);
-            outcome.Status = runner.Solve(method, problem, slice.Centre, (int)count, (int)attempt, inner, outcome.Pairs);
+            outcome.Status = runner.Solve(method, problem, slice.Centre, (int)count, outcome.Pairs);
             (applications, factorizations) = (applications + inner.Report(outcome.Status, 0).OperatorApplications, factorizations + inner.Factorizations);
 
             // Far from all eigenvalues they are at nearly one distance, and only a larger basis tells them apart. A count may spare that.
@@ -103,7 +103,7 @@ internal sealed partial class SliceSolver(EquationPair problem, TwoParameterMeth
                 : outcome.Status == StopReason.Cancelled ? Radius(slice with { LeastRadius = 0 }, outcome.Pairs) : 0);
 
             // An interval's count is known, so a skipped eigenvalue shows at once.
-            bool skipped = slice.LeastRadius > 0 && !everything && DistinctEigenpairs.Radius(outcome.Pairs, slice.Centre, slice.Count) > slice.LeastRadius * (1 + NarrowestGap);
+            bool skipped = slice.LeastRadius > 0 && !everything && outcome.Pairs.Radius(slice.Centre, slice.Count) > slice.LeastRadius * (1 + NarrowestGap);
             if (outcome.Status != StopReason.Converged || (outcome.Disk.Radius > 0 && !(skipped && ++attempt <= MostAttempts)))
                 break;
         }
@@ -130,7 +130,7 @@ internal sealed partial class SliceSolver(EquationPair problem, TwoParameterMeth
     {
         for (double radius = 0.97 * known; radius > 0.1 * known; radius *= 0.7)
         {
-            if (counter.InDiskByArgument(centre, radius, [], CountBudget.Generous) == 0)
+            if (counter.ByWinding(centre, radius, [], CountBudget.Generous) == 0)
                 return 0.99 * radius;
         }
         return 0;
@@ -142,7 +142,7 @@ internal sealed partial class SliceSolver(EquationPair problem, TwoParameterMeth
         for (int i = pairs.Count - 1; i > 0; i--)
         {
             double outer = (pairs[i].Mu - slice.Centre).Magnitude, inner = Math.Max((pairs[i - 1].Mu - slice.Centre).Magnitude, slice.LeastRadius);
-            if (outer - inner > NarrowestGap * outer + 1e-9 * slice.Centre.Magnitude + 1e-13 * problem.MuScale)
+            if (outer - inner > NarrowestGap * outer + 2 * (pairs.Values.Reach(i) + pairs.Values.Reach(i - 1)))
                 return (inner + outer) / 2;
         }
         return 0;

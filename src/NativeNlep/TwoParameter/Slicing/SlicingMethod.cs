@@ -16,13 +16,14 @@ internal static class SlicingMethod
     // With ranks or a checkpoint, a round of disks is as large as all before it, within these bounds and however many threads there are.
     private const int LeastSpreadRound = 4, LargestSpreadRound = 1024;
 
-    public static StopReason Solve(in EquationPair problem, DefiniteProblem? definite, EigenvalueCounter counter, Complex target, int count,
+    public static StopReason Solve(in EquationPair problem, EigenvalueCounter counter, Complex target, int count,
         Workspace workspace, ConvergenceMonitor monitor, EigenpairSet found)
     {
         found.Reset(problem, 0);
-        var solver = new SliceSolver(problem, MethodChoice.ForSlices(problem, definite), counter, workspace, monitor, found) { Mirrors = !problem.IsComplex };
+        var solver = new SliceSolver(problem, counter, workspace, monitor, found) { Mirrors = !problem.IsComplex };
         StopReason status;
-        if (definite is not null && !solver.IsSpread && CurveSlicing.Suits(problem, count) && new CurveSlicing(problem, workspace, monitor, found).TrySolve(definite, target.Real, count))
+        if (counter.Definite is { } definite && !solver.IsSpread && CurveSlicing.Suits(definite, count)
+            && new CurveSlicing(problem, workspace, monitor, found).TrySolve(definite, target.Real, count))
         {
             status = monitor.IsCancelled ? StopReason.Cancelled : StopReason.Converged;
         }
@@ -33,7 +34,7 @@ internal static class SlicingMethod
             status = intervals is null ? CoverPlane(solver, target, count, monitor, found) : SolveIntervals(solver, intervals, count, monitor, found);
         }
         monitor.Method = Name;
-        found.KeepNearest(target, count);
+        found.Values.Sweep();
         return status == StopReason.Converged && found.Count < count ? StopReason.TooFewEigenvalues : status;
     }
 
@@ -60,7 +61,7 @@ internal static class SlicingMethod
         // The count grows about linearly with the radius, so a secant finds one that is just large enough. Towards the end of a spectrum it doesn't, and the steps grow.
         (double small, long fewer, double large, long more) = (0, 0, double.PositiveInfinity, 0);
         double radius = 1e-3 * problem.MuScale * count / problem.Order + 1e-6 * Math.Abs(target), leastGrowth = 1.02;
-        for (int step = 0; step < MostSteps && (more == 0 || (more > count + Math.Max(4, count / 32) && large - small > 1e-4 * large + 1e4 * counter.Margin(target, 0))); step++)
+        for (int step = 0; step < MostSteps && (more == 0 || (more > count + Math.Max(4, count / 32) && large - small > 1e-4 * large + 1e4 * counter.Noise(target, 0) + 1e-4 * Math.Abs(target))); step++)
         {
             if (!Count(target + radius) || !Count(target - radius))
                 return null;
@@ -118,7 +119,7 @@ internal static class SlicingMethod
 
         while (status == StopReason.Converged && double.IsFinite(solver.Disks.Max(disk => disk.Radius)))
         {
-            double needed = DistinctEigenpairs.Radius(found, target, count);
+            double needed = found.Radius(target, count);
             var postponed = new List<Square>();
             round.Clear();
             int size = solver.IsSpread ? Math.Clamp(Math.Min(found.Count, count - found.Count) / SliceSize, LeastSpreadRound, LargestSpreadRound) : Cores.Available;
@@ -140,7 +141,7 @@ internal static class SlicingMethod
                 bool pendingNearby = round.Exists(slice => Math.Min((slice.Centre - centre).Magnitude, solver.Mirrors ? (Complex.Conjugate(slice.Centre) - centre).Magnitude : double.MaxValue) < 1.3 * nearest.Radius);
                 postponed.Add(square with { Tried = square.Tried || !pendingNearby });
                 if (!pendingNearby)
-                    round.Add(new(centre, SliceSize, 0, DistinctEigenpairs.Radius(found, centre, 1)));
+                    round.Add(new(centre, SliceSize, 0, found.Radius(centre, 1)));
             }
             if (round.Count == 0)
                 break;

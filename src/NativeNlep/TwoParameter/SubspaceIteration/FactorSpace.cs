@@ -130,10 +130,6 @@ internal sealed class FactorSpace<T>(Workspace workspace, Equation equation, Shi
         }
     }
 
-    /// <summary>What the rounding of Â leaves in the residual of the equation in T and G: about ε cond Â.</summary>
-    public double Noise(Complex lambda, Complex mu) =>
-        Scalar.Epsilon * equation.Size(lambda, mu) * double.MaxNumber(Dense.Largest<T>(Form) / equation.NormB, Dense.Largest<T>(G) / equation.NormC);
-
     /// <summary>Fills the space up to a size with a Krylov sequence of T from a random start.</summary>
     private void Deepen(int size)
     {

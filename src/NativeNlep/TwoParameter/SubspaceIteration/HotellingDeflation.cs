@@ -16,8 +16,6 @@ internal sealed class HotellingDeflation<T>(Workspace workspace) where T : unman
     private readonly RankOneTensors<T>[] whole = [new(workspace), new(workspace), new(workspace)], restricted = [new(workspace), new(workspace), new(workspace)];
     private readonly NativeMatrix<T> coupling = workspace.Matrix<T>();
     private readonly NativeMatrix<int> pivots = workspace.Matrix<int>();
-    private readonly Factorization<T>[] factors = [new(workspace), new(workspace)];
-    private readonly Factorization<Complex>[] pairFactors = [new(workspace), new(workspace)];
 
     public RankOneTensors<T> Eigenvectors => whole[0];
 
@@ -30,13 +28,12 @@ internal sealed class HotellingDeflation<T>(Workspace workspace) where T : unman
     }
 
     /// <summary>Deflates an eigenpair, in real arithmetic with its conjugate if it is one of a pair. Returns false if it has no projector.</summary>
-    public bool TryAdd(in EquationPair problem, EigenpairSet set, int index, bool pair, ConvergenceMonitor monitor)
+    public bool TryAdd(in EquationPair problem, EigenpairSet set, int index, bool pair)
     {
         using var scratch = Scratch.Open();
         MatrixSpan<Complex> first = scratch.Matrix<Complex>(problem.First.Order, 2), second = scratch.Matrix<Complex>(problem.Second.Order, 2);
-        var sides = new LeftSides { Owner = this, Problem = problem, Set = set, Index = index, Pair = pair, First = first, Second = second };
-        Cores.For(2, sides, static (sides, i) => sides.Compute(i));
-        monitor.CountFactorizations(2);
+        LeftSides(problem, set, index, 0, first);
+        LeftSides(problem, set, index, 1, second);
 
         Span<Complex> x = set.X(index), y = set.Y(index), b1 = first.Column(0), c1 = first.Column(1), b2 = second.Column(0), c2 = second.Column(1);
         Complex product = Vectors.Dot<Complex>(b1, x) * Vectors.Dot<Complex>(c2, y) - Vectors.Dot<Complex>(c1, x) * Vectors.Dot<Complex>(b2, y);
@@ -89,39 +86,17 @@ internal sealed class HotellingDeflation<T>(Workspace workspace) where T : unman
         Vectors.Add(-T.One, subtracted, products);
     }
 
-    /// <summary>Bᴴl and Cᴴl for each equation.</summary>
-    private ref struct LeftSides
+    /// <summary>Bᴴl and Cᴴl for one equation.</summary>
+    private static void LeftSides(in EquationPair problem, EigenpairSet set, int index, int equation, MatrixSpan<Complex> sides)
     {
-        public HotellingDeflation<T> Owner;
-        public EquationPair Problem;
-        public EigenpairSet Set;
-        public int Index;
-        public bool Pair;
-        public MatrixSpan<Complex> First, Second;
+        using var scratch = Scratch.Open();
+        Span<Complex> left = scratch.Vector<Complex>(sides.Rows);
+        set.CopyLeft(index, equation, left);
+        Vectors.Standardize(left);
+        problem[equation].B.Multiply<Complex>(left, sides.Column(0), Op.Adjoint);
+        problem[equation].C.Multiply<Complex>(left, sides.Column(1), Op.Adjoint);
 
-        public readonly void Compute(int i)
-        {
-            if (Pair)
-                Compute(Problem[i], Owner.pairFactors[i], i == 0 ? Set.X(Index) : Set.Y(Index), i == 0 ? First : Second);
-            else
-                Compute(Problem[i], Owner.factors[i], i == 0 ? Set.X(Index) : Set.Y(Index), i == 0 ? First : Second);
-        }
-
-        private readonly void Compute<TField>(in Equation equation, Factorization<TField> factors, ReadOnlySpan<Complex> vector, MatrixSpan<Complex> sides)
-            where TField : unmanaged, INumberBase<TField>
-        {
-            using var scratch = Scratch.Open();
-            Span<TField> work = scratch.Vector<TField>(vector.Length), left = scratch.Vector<TField>(vector.Length);
-            Vectors.Convert(vector, work);
-            LeftEigenvectors.Compute<TField>(equation, factors, Scalar.From<TField>(Set[Index].Lambda), Scalar.From<TField>(Set[Index].Mu), work, left);
-            for (int j = 0; j < 2; j++)
-            {
-                (j == 0 ? equation.B : equation.C).Multiply<TField>(left, work, Op.Adjoint);
-                Vectors.Convert<TField, Complex>(work, sides.Column(j));
-            }
-
-            // The scale of an equation is arbitrary, and the products of two might overflow.
-            Dense.Scale<Complex>(Dense.ScaleToUnit(Dense.Largest<Complex>(sides)), sides);
-        }
+        // The scale of an equation is arbitrary, and the products of two might overflow.
+        Dense.Scale<Complex>(Dense.ScaleToUnit(Dense.Largest<Complex>(sides)), sides);
     }
 }

@@ -17,6 +17,9 @@ internal sealed class LowRankSubspaceIteration<T> where T : unmanaged, INumberBa
     private const int Patience = 2, MostFruitless = 24;
     private const double MostFruitlessWork = 2e11;
 
+    // In exact solves, a value at so many times the distance of the nearest may be an infinite one.
+    private const double FarOut = 1e6;
+
     // A Ritz value with this residual shows how far off the nearest remaining eigenvalue is.
     private const double Telling = 0.03;
 
@@ -90,7 +93,7 @@ internal sealed class LowRankSubspaceIteration<T> where T : unmanaged, INumberBa
             if (iterates.Ritz is [var nearest, ..] && nearest.Distance < tooNear * goal.Reach && nearest.Residual < Telling)
                 return null;
 
-            bool fruitful = harvest.Gather(iterates, goal, Scale(found), found);
+            bool fruitful = harvest.Gather(iterates, goal, found);
             RitzValue? next = NextRitzValue();
             bool settled = next is { } value && IsSettled(value, found);
             int overlap = IsExact ? 0 : Math.Max(spaces[0].Overlap(spaces[1]), spaces[1].Overlap(spaces[0]));
@@ -108,7 +111,7 @@ internal sealed class LowRankSubspaceIteration<T> where T : unmanaged, INumberBa
             {
                 if (GiveUp(stalled, found, fruitless, work) is { } failure)
                     return failure;
-                sizes = sizes.WithLargerSpaces(Math.Max(problem.First.Order, problem.Second.Order));
+                sizes = sizes.WithLargerSpaces(problem.LargerOrder);
                 sizes = stalled.Residual > RitzHarvest<T>.Ripe ? sizes.WithMoreIterates() : sizes;
             }
             iterates.Truncate(sizes.Rank);
@@ -124,13 +127,6 @@ internal sealed class LowRankSubspaceIteration<T> where T : unmanaged, INumberBa
         double largest = Math.Max(Dense.Largest<T>(spaces[0].G), Dense.Largest<T>(spaces[1].G));
         goal = goal with { Reach = largest > 0 ? 1 / largest : problem.MuScale };
         return true;
-    }
-
-    private RitzScale Scale(EigenpairSet found)
-    {
-        Complex shift = Scalar.ToComplex(shifted.Tau);
-        double nearest = found.Count > 0 ? DistinctEigenpairs.Radius(found, shift, 1) : 0;
-        return new(shift, 1e-10 * goal.Reach, 1e4 * Math.Max(nearest, goal.Reach));
     }
 
     /// <summary>The nearest Ritz value whose eigenpair has not been found.</summary>
@@ -152,7 +148,7 @@ internal sealed class LowRankSubspaceIteration<T> where T : unmanaged, INumberBa
     {
         if (found.Count < goal.Count)
             return false;
-        if (next.Distance > 1e3 * (DistinctEigenpairs.Radius(found, goal.Target, goal.Count) + goal.Reach))
+        if (next.Distance > 1e3 * (found.Radius(goal.Target, goal.Count) + goal.Reach))
             return true;
         return next.Residual <= Telling && goal.Places(next.Distance * (1 - 2 * next.Residual), found) <= 0 && (IsExact || harvest.IsGenuine(iterates, next));
     }
@@ -160,7 +156,7 @@ internal sealed class LowRankSubspaceIteration<T> where T : unmanaged, INumberBa
     private StopReason? GiveUp(in RitzValue stalled, EigenpairSet found, int fruitless, double work)
     {
         // Rounding makes a defective infinite eigenvalue finite, but leaves it far out.
-        if (fruitless >= 2 * Patience && stalled.Distance > (IsExact ? 100 * Scale(found).Horizon : goal.Infinity))
+        if (fruitless >= 2 * Patience && stalled.Distance > (IsExact ? FarOut * Math.Max(found.Count > 0 ? found.Radius(goal.Target, 1) : 0, goal.Reach) : goal.Infinity))
             return StopReason.TooFewEigenvalues;
 
         // A pair that has converged in exact solves, and still is not accepted, never will be.

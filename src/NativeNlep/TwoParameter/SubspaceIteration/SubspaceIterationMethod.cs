@@ -10,7 +10,7 @@ internal static class SubspaceIterationMethod
     // Up to this order, dense Schur forms are an affordable way to tell a singular problem from a hard one.
     private const int LargestDiagnosed = 600;
 
-    /// <summary>Leaves distinct eigenpairs in <paramref name="found"/>, nearest first: at least <paramref name="count"/> if it converged.</summary>
+    /// <summary>Leaves distinct eigenpairs in <paramref name="found"/>: at least <paramref name="count"/> if it converged.</summary>
     internal static StopReason Solve(in EquationPair problem, Complex target, int count, Workspace workspace, ConvergenceMonitor monitor, EigenpairSet found)
     {
         monitor.Method = Name;
@@ -24,8 +24,7 @@ internal static class SubspaceIterationMethod
     {
         found.Reset(problem, 0);
         StopReason status = new LowRankSubspaceIteration<T>(workspace, problem, monitor).Solve(target, count, found);
-        found.KeepNearest(target, found.Count);
-        if (status is StopReason.Breakdown or StopReason.Inaccurate && Math.Max(problem.First.Order, problem.Second.Order) <= LargestDiagnosed)
+        if (status is StopReason.Breakdown or StopReason.Inaccurate && problem.LargerOrder <= LargestDiagnosed)
             new SylvesterOperator<T>(workspace).RequireRegular(problem, monitor);
         return status;
     }

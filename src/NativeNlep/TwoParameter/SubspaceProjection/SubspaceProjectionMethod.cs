@@ -17,10 +17,14 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
     // The spaces stop growing where the projected problem would no longer be small.
     private const int LargestSpace = 500;
 
+    // A dense equation up to this order is factored in about the time of an expansion.
+    private const int SmallOrder = 128;
+
     private readonly ShiftedEquations<T> shifted;
     private readonly SearchSpace<T>[] spaces;
     private readonly SylvesterArnoldiMethod<T> projectedSolver;
-    private readonly EigenpairFinisher finisher, follower;
+    private readonly PairJudge follower;
+    private readonly MeasuredPairs<T> measured;
     private readonly EigenpairSet ritz;
     private readonly ConvergenceMonitor inner = new();
     private readonly Complex[][] coordinates = new Complex[2][];
@@ -33,7 +37,10 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
         shifted = new(workspace);
         spaces = [new(workspace, shifted, 0), new(workspace, shifted, 1)];
         Workspace uncancelled = workspace.Own(new Workspace(Name));
-        (projectedSolver, follower, finisher, ritz) = (new(uncancelled), new(uncancelled), new(workspace), new(workspace));
+        projectedSolver = new(uncancelled);
+        follower = new(uncancelled);
+        ritz = new(workspace);
+        measured = new(workspace, shifted, spaces);
     }
 
     private bool IsWhole => spaces[0].IsWhole && spaces[1].IsWhole;
@@ -55,8 +62,8 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
         int wanted = (int)Math.Min(count + 2 + count / 16, problem.Order);
         int size = Math.Max(Math.Min((12 + (int)(4.5 * Math.Sqrt(wanted))) << (attempt - 1), LargestSpace), 2 * wanted / Math.Min(problem.First.Order, problem.Second.Order));
 
-        // On banded or small equations a polish is cheaper than another iteration.
-        bool cheapPolish = (problem.First.IsBanded || problem.First.Order <= 128) && (problem.Second.IsBanded || problem.Second.Order <= 128);
+        // On banded or small equations the refiner is cheaper than another iteration.
+        bool cheapToRefine = (problem.First.IsBanded || problem.First.Order <= SmallOrder) && (problem.Second.IsBanded || problem.Second.Order <= SmallOrder);
         (double before, bool grow, bool follow, bool harmonic, int stalls) = (double.MaxValue, true, false, false, 0);
         for (int iteration = 1; ; iteration++)
         {
@@ -69,26 +76,31 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
                 space.Expand(step.grow ? step.size : 2, step.grow ? step.size : Math.Max(step.size, 2 * space.Size + 8), step.grow, step.monitor);
                 space.Project(step.projection);
             });
-            StopReason projected = follow && TryFollow(target, monitor) ? StopReason.Converged : SolveProjected(target, wanted, monitor, mayBeSingular: !IsWhole && iteration < 4);
+            bool followed = follow && TryFollow(target, monitor);
+            StopReason projected = followed ? StopReason.Converged : SolveProjected(target, wanted, monitor, mayBeSingular: !IsWhole && iteration < 4);
 
             using var scratch = Scratch.Open();
             Span<double> errors = MeasureErrors(scratch.Vector<double>(2 * ritz.Count));
             double worst = ritz.Count >= count ? Vectors.Largest<double>(errors[..count]) : double.MaxValue;
             monitor.Residual = worst < double.MaxValue ? worst : null;
 
-            // Rounding in a large A sets a floor under the residuals. Near the tolerance the polish would meet the same floor, and is spared.
+            // Rounding in a large A sets a floor under the residuals. Near the tolerance, further iterations would meet the same floor.
             bool stalled = !(worst < before / 4), accurate = worst <= monitor.Options.Tolerance * (stalled && follow ? 100 : 1);
-            if (IsWhole || accurate || ((stalled || cheapPolish) && worst < Settled))
+            if (IsWhole || accurate || ((stalled || (cheapToRefine && attempt == 1)) && worst < Settled))
             {
-                StopReason status = Finish(problem, target, count, errors, polish: !accurate || cheapPolish, IsWhole ? projected : StopReason.Converged, monitor, found);
-                if (status == StopReason.Converged || IsWhole || accurate)
-                    return status;
+                Lift(problem, count, errors, found);
+                if (accurate && followed && !cheapToRefine && !IsWhole)
+                    measured.Accept(problem, ritz, errors, found, monitor);
+                return IsWhole ? projected : StopReason.Converged;
             }
             stalls += stalled ? 1 : 0;
             holdsSome = CountBelow(errors, monitor.Options.Tolerance) > 0;
             StopReason? stop = monitor.EndIteration(iteration, CountBelow(errors, monitor.Options.Tolerance), count);
             if (stop is not null || (stalled && size >= LargestSpace))
-                return Finish(problem, target, count, errors, polish: true, stop ?? StopReason.IterationLimit, monitor, found);
+            {
+                Lift(problem, count, errors, found);
+                return stop ?? StopReason.IterationLimit;
+            }
 
             // Spaces that bring no progress are too small for these eigenvalues: larger ones are built afresh, since one deep Krylov
             // sequence reaches higher modes than a shallow one from many vectors.
@@ -105,10 +117,20 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
     /// <summary>Line 5, by the Sylvester-Arnoldi method.</summary>
     private StopReason SolveProjected(T target, int wanted, ConvergenceMonitor monitor, bool mayBeSingular)
     {
-        inner.Start("", new() { Tolerance = IsWhole ? monitor.Options.Tolerance : 1e-9, Seed = monitor.Options.Seed }, holdsSome ? default : monitor.Cancellation);
+        inner.Start("", new() { Tolerance = IsWhole ? monitor.Options.Tolerance : RitzTensors<T>.LoosestTolerance, Seed = monitor.Options.Seed }, holdsSome ? default : monitor.Cancellation);
         try
         {
-            return projectedSolver.Solve(Projected, target, new KrylovTask((int)Math.Min(wanted, Projected.Order), inner.Options.Tolerance), inner, ritz);
+            var task = new KrylovTask((int)Math.Min(wanted, Projected.Order), inner.Options.Tolerance);
+            StopReason status = projectedSolver.Solve(Projected, target, task, inner, ritz);
+
+            // The matches for a shared μ include repeats and guesses, which would take the places of true Ritz pairs.
+            if (projectedSolver.HasMatches)
+            {
+                follower.Bind(Projected, inner, wanted);
+                follower.Run(ritz);
+            }
+            ritz.KeepBest(TwoParameterTarget.NearestMu(Scalar.ToComplex(target)), wanted);
+            return status;
         }
         catch (SingularProblemException) when (mayBeSingular)
         {
@@ -123,23 +145,24 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
     {
         using var scratch = Scratch.Open();
         int count = ritz.Count, kept1 = coordinates[0].Length / count, kept2 = coordinates[1].Length / count;
-        Span<(Complex Lambda, Complex Mu)> values = scratch.Vector<(Complex, Complex)>(count);
+        Span<Parameters> values = scratch.Vector<Parameters>(count);
         for (int k = 0; k < count; k++)
-            values[k] = (ritz[k].Lambda, ritz[k].Mu);
+            values[k] = ritz[k];
         ritz.Reset(Projected, count);
         for (int k = 0; k < count; k++)
         {
-            (ritz[k].Lambda, ritz[k].Mu, ritz[k].RitzValue) = (values[k].Lambda, values[k].Mu, values[k].Mu);
+            ritz[k] = values[k];
             ritz.X(k).Clear();
             ritz.Y(k).Clear();
             coordinates[0].AsSpan(k * kept1, kept1).CopyTo(ritz.X(k));
             coordinates[1].AsSpan(k * kept2, kept2).CopyTo(ritz.Y(k));
         }
-        inner.Start("", new() { Tolerance = 1e-12 }, holdsSome ? default : monitor.Cancellation);
-        follower.Polish(Projected, ritz, Scale(target), inner);
-        follower.ResolveMultiples();
-        ritz.KeepNearest(Scalar.ToComplex(target), count);
-        return ritz.Count == count;
+        inner.Start("", monitor.Options with { Progress = null, Spread = null }, holdsSome ? default : monitor.Cancellation);
+        follower.Bind(Projected, inner);
+        if (!follower.Judge.TryFollow(ritz.Values))
+            return false;
+        ritz.KeepBest(TwoParameterTarget.NearestMu(Scalar.ToComplex(target)), count);
+        return true;
     }
 
     /// <summary>Line 6. The second half of the memory is used on the way.</summary>
@@ -152,53 +175,21 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
         return memory[..ritz.Count];
     }
 
-    /// <summary>Line 8: lifts the Ritz pairs that have settled, and checks them on the original matrices.</summary>
-    private StopReason Finish(in EquationPair problem, T target, int count, ReadOnlySpan<double> errors, bool polish, StopReason status, ConvergenceMonitor monitor, EigenpairSet found)
+    /// <summary>Line 8: lifts the Ritz pairs that have settled.</summary>
+    private void Lift(in EquationPair problem, int count, ReadOnlySpan<double> errors, EigenpairSet found)
     {
-        found.Reset(problem, CountBelow(errors, IsWhole ? double.MaxValue : Settled, most: count));
+        found.Reset(problem, CountBelow(errors, IsWhole ? double.MaxValue : Settled, most: IsWhole ? int.MaxValue : count));
         for (int k = 0, i = 0; i < found.Count; k++)
         {
             if (!IsWhole && !(errors[k] <= Settled))
                 continue;
-            ref Candidate pair = ref found[i];
-            (pair.Lambda, pair.Mu, pair.RitzValue) = (ritz[k].Lambda, ritz[k].Mu, ritz[k].Mu);
+            found[i] = ritz[k];
+            found.Values[i].IsGuess = ritz.Values[k].IsGuess;
             spaces[0].Lift(ritz.X(k), found.X(i));
             spaces[1].Lift(ritz.Y(k), found.Y(i));
-            Vectors.Standardize(found.X(i));
-            Vectors.Standardize(found.Y(i));
             i++;
         }
-        if (!polish)
-        {
-            Cores.For(found.Count, (problem, found), static (state, i) => state.found[i].Residual = state.problem.Residual(state.found, i));
-            for (int i = 0; i < found.Count; i++)
-                polish |= !(found[i].Accepted = found[i].Residual <= monitor.Options.Tolerance);
-        }
-        if (polish)
-        {
-            for (int i = 0; i < found.Count; i++)
-                found[i].Accepted = false;
-            finisher.Polish(problem, found, Scale(target), monitor);
-            RejectRepeats(found);
-        }
-        found.KeepNearest(Scalar.ToComplex(target), count);
-        return status == StopReason.Converged && found.Count < count ? StopReason.Inaccurate : status == StopReason.TooFewEigenvalues && found.Count == count ? StopReason.Converged : status;
     }
-
-    /// <summary>Two Ritz pairs may be polished into one eigenpair, which is a repeat unless they were as close before.</summary>
-    private static void RejectRepeats(EigenpairSet found)
-    {
-        for (int i = 1; i < found.Count; i++)
-        {
-            for (int j = Math.Max(i - 8, 0); j < i; j++)
-            {
-                bool merged = (found[i].Mu - found[j].Mu).Magnitude < 1e-3 * (found[i].RitzValue - found[j].RitzValue).Magnitude;
-                found[i].Accepted &= !(merged && found[j].Accepted && found.Alignment(i, found, j) > 0.99);
-            }
-        }
-    }
-
-    private RitzScale Scale(T target) => new(Scalar.ToComplex(target), 1e-6 * (ritz.Count > 0 ? (ritz[ritz.Count - 1].Mu - Scalar.ToComplex(target)).Magnitude : 0), double.PositiveInfinity);
 
     /// <summary>Whether the Ritz values surround the target, where plain projection brings spurious ones.</summary>
     private bool IsInterior(Complex target)

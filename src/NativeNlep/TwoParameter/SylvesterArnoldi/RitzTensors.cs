@@ -6,11 +6,14 @@ namespace NativeNlep.TwoParameter;
 /// <summary>Turns the Schur vectors of a <see cref="SylvesterOperator{T}"/> into candidates: μ, the two factors of its eigenvector, and λ.</summary>
 internal ref struct RitzTensors<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>Looser Ritz vectors would not tell a multiple μ from a simple one, or keep neighbours apart in the polish.</summary>
+    /// <summary>Looser Ritz vectors would not tell a multiple μ from a simple one, or keep neighbours apart in the refiner.</summary>
     public const double LoosestTolerance = 1e-9;
 
-    // A Ritz vector that is further than this from rank one, or from having one λ, mixes several tensors.
-    private const double Mixed = 1e-6;
+    // In shares of the shift and of its move: beside the shift the error in μ no longer falls with the distance.
+    private const double ShiftError = 1e-11, MoveError = 1e-4;
+
+    // A value may be an infinite one from so many times the distance of the nearest, or this share of the operator's horizon.
+    private const double FarOut = 1e4, HorizonShare = 1e-2;
 
     // Ritz vectors are formed a few at a time: enough for gemm, but no second copy of a large basis.
     private const int BatchEntries = 1 << 19, WidestBatch = 32;
@@ -20,23 +23,24 @@ internal ref struct RitzTensors<T> where T : unmanaged, INumberBase<T>
     private LockedOperator<T>? locked;
     private ReadOnlyMatrixSpan<T> coordinates;
     private EigenpairSet found;
+    private Span<bool> mixed;
     private Complex shift;
     private int width;
 
-    /// <summary>The lengths against which the polish judges the candidates of a solve.</summary>
+    /// <summary>The lengths against which the candidates of a solve are compared.</summary>
     public static RitzScale Scale(KrylovDecomposition<T> schur, SylvesterOperator<T> op, Complex shift, Complex target)
     {
         double nearest = ShiftInvert.CountFinite(schur) > 0 ? 1 / schur.Eigenvalue(0).Magnitude : 0;
-
-        // Beside the shift the error in μ no longer falls with the distance, and must not part the copies of a multiple one.
-        return new(shift, Math.Max(op.Resolution, 1e-11 * shift.Magnitude + 1e-4 * (shift - target).Magnitude), Math.Max(1e4 * Math.Max(nearest, op.Reach), op.Horizon / 100));
+        double resolution = Math.Max(op.Resolution, ShiftError * shift.Magnitude + MoveError * (shift - target).Magnitude);
+        return new(shift, resolution, Math.Max(FarOut * Math.Max(nearest, op.Reach), HorizonShare * op.Horizon));
     }
 
-    /// <summary>Fills every place of the set. The Schur vectors may be those of the operator with some tensors <paramref name="locked"/>.</summary>
-    public static void Extract(KrylovDecomposition<T> schur, SylvesterOperator<T> op, LockedOperator<T>? locked, Complex shift, EigenpairSet found)
+    /// <summary>Fills every place of the set, and marks the mixtures. The Schur vectors may be those of the operator with some tensors <paramref name="locked"/>.</summary>
+    public static void Extract(KrylovDecomposition<T> schur, SylvesterOperator<T> op, LockedOperator<T>? locked, Complex shift,
+        EigenpairSet found, Span<bool> mixed)
     {
         int width = Math.Clamp(Math.Min(BatchEntries / op.Order, found.Count / Cores.Available + 1), 2, WidestBatch);
-        var tensors = new RitzTensors<T> { schur = schur, op = op, locked = locked, coordinates = schur.EigenvectorCoordinates(), found = found, shift = shift, width = width };
+        var tensors = new RitzTensors<T> { schur = schur, op = op, locked = locked, coordinates = schur.EigenvectorCoordinates(), found = found, mixed = mixed, shift = shift, width = width };
         Cores.For((found.Count + width - 1) / width, tensors, static (tensors, batch) => tensors.Split(batch));
     }
 
@@ -48,18 +52,20 @@ internal ref struct RitzTensors<T> where T : unmanaged, INumberBase<T>
         Dense.Multiply(schur.Basis[.., ..end], coordinates[..end, first..end], vectors);
         for (int i = first; i < end; i++)
         {
-            ref Candidate pair = ref found[i];
-            pair.MirrorsPrevious = SchurForm.StartsPair<T>(schur.Form, i - 1);
-            if (pair.MirrorsPrevious)
+            if (SchurForm.StartsPair<T>(schur.Form, i - 1))
+            {
+                found.Values.Mirror(i - 1, i);
+                mixed[i] = mixed[i - 1];
                 continue;
+            }
             Complex theta = schur.Eigenvalue(i);
             locked?.Recover(theta, vectors[.., (i - first)..(SchurForm.Boundary<T>(schur.Form, i + 1) - first)]);
-            pair.RitzValue = pair.Mu = shift + 1 / theta;
             double beyondRankOne = RankOne.Split<T>(schur.Form[first..end, first..end], vectors, i - first, found.X(i), found.Y(i));
-            (pair.Lambda, double misfit) = op.Restore(theta, found.X(i), found.Y(i));
+            (Complex lambda, double misfit) = op.Restore(theta, found.X(i), found.Y(i));
+            found[i] = new(lambda, shift + 1 / theta);
 
             // Tensors that share a factor mix to rank one, but then no single λ fits the other factor.
-            pair.LooksMultiple = Math.Max(beyondRankOne, misfit) > Mixed;
+            mixed[i] = Math.Max(beyondRankOne, misfit) > SharedMu.Mixed;
         }
     }
 }

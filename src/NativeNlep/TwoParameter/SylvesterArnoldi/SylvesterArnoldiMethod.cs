@@ -1,5 +1,6 @@
 using NativeNlep.Krylov;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.TwoParameter;
 
@@ -11,43 +12,65 @@ internal sealed class SylvesterArnoldiMethod<T>(Workspace workspace) where T : u
 {
     private readonly SylvesterOperator<T> op = new(workspace);
     private readonly PartialSchurSolver<T> krylov = new(workspace);
-    private readonly EigenpairFinisher finisher = new(workspace);
+    private readonly SharedMu sharedMu = new(workspace);
+    private EquationPair problem;
+    private ConvergenceMonitor monitor = null!;
+    private Complex shift, target;
+
+    /// <summary>Whether the last candidates include matches that took the place of mixtures.</summary>
+    public bool HasMatches { get; private set; }
 
     /// <summary>Refuses orders and counts that cannot fit.</summary>
     public static void RequireRoom(int order1, int order2, in KrylovTask task) =>
         PartialSchurSolver<T>.RequireRoom((long)order1 * order2, task, 7.0 * order1 * order1 + 7.0 * order2 * order2, "The method slicing, or a smaller basis size, needs fewer vectors, and subspace-projection none of that length.");
 
-    public StopReason Solve(in EquationPair problem, T target, KrylovTask task, ConvergenceMonitor monitor, EigenpairSet found)
+    /// <summary>Leaves candidates in <paramref name="found"/>.</summary>
+    public StopReason Solve(in EquationPair equations, T centre, KrylovTask task, ConvergenceMonitor follower, EigenpairSet found)
     {
+        problem = equations;
+        monitor = follower;
         RequireRoom(problem.First.Order, problem.Second.Order, task);
         op.Bind(problem, monitor);
-        StopReason status = ShiftInvert.Find(krylov, op, target, task with { Tolerance = Math.Min(task.Tolerance, RitzTensors<T>.LoosestTolerance) }, monitor, out T shift);
+        task = task with { Tolerance = Math.Min(task.Tolerance, RitzTensors<T>.LoosestTolerance) };
+        StopReason status = ShiftInvert.Find(krylov, op, centre, task, monitor, out T shiftInUse);
         monitor.Method = krylov.Engine == KrylovMethod.Arpack ? "arpack" : "sylvester-arnoldi";
+        shift = Scalar.ToComplex(shiftInUse);
+        target = Scalar.ToComplex(centre);
+        found.Reset(problem, 0);
         if (status == StopReason.Cancelled && krylov.Result.Locked == 0)
-        {
-            found.Reset(problem, 0);
             return status;
-        }
-
-        // One start sees one vector of a multiple eigenvalue, but that vector gives it away, so only then is a probe worth its cost.
-        if (Extract(problem, Scalar.ToComplex(shift), Scalar.ToComplex(target), monitor, found) && status == StopReason.Converged)
-        {
-            status = krylov.FindMissedCopies(op, monitor, out bool changed);
-            if (changed)
-                Extract(problem, Scalar.ToComplex(shift), Scalar.ToComplex(target), monitor, found);
-        }
-        bool accurate = finisher.ResolveMultiples();
-        found.KeepNearest(Scalar.ToComplex(target), task.Count);
-        return status != StopReason.Converged || (accurate && found.Count == task.Count) ? status
-            : monitor.IsCancelled ? StopReason.Cancelled
-            : accurate ? StopReason.TooFewEigenvalues : StopReason.Inaccurate;
+        RitzScale scale = Extract(found);
+        bool reachesInfinity = ShiftInvert.CountFinite(krylov.Result) < task.Count
+            || scale.MayBeInfinite(shift + 1 / krylov.Result.Eigenvalue(task.Count - 1));
+        return status == StopReason.Converged && reachesInfinity ? StopReason.TooFewEigenvalues : status;
     }
 
-    /// <summary>Turns the Schur vectors into polished eigenpairs, and returns whether any looks multiple.</summary>
-    private bool Extract(in EquationPair problem, Complex shift, Complex target, ConvergenceMonitor monitor, EigenpairSet found)
+    /// <summary>
+    /// Searches from further starts. One start sees one vector of values that nearly coincide, but that vector gives them
+    /// away to the extraction or to the judge, so only then is a probe worth its cost. Null if it found nothing else.
+    /// </summary>
+    public StopReason? Probe(EigenvalueSet known, EigenpairSet found)
     {
+        bool suspect = HasMatches;
+        for (int i = 0; i < known.Count; i++)
+            suspect |= known[i].Family != 0;
+        if (!suspect)
+            return null;
+        StopReason status = krylov.FindMissedCopies(op, monitor, out bool changed);
+        if (!changed)
+            return null;
+        Extract(found);
+        return status;
+    }
+
+    private RitzScale Extract(EigenpairSet found)
+    {
+        using var scratch = Scratch.Open();
         found.Reset(problem, ShiftInvert.CountFinite(krylov.Result));
-        RitzTensors<T>.Extract(krylov.Result, op, locked: null, shift, found);
-        return finisher.Polish(problem, found, RitzTensors<T>.Scale(krylov.Result, op, shift, target), monitor);
+        Span<bool> mixed = scratch.Vector<bool>(found.Count);
+        RitzTensors<T>.Extract(krylov.Result, op, locked: null, shift, found, mixed);
+        RitzScale scale = RitzTensors<T>.Scale(krylov.Result, op, shift, target);
+        HasMatches = sharedMu.Separate(problem, found, mixed, scale, monitor);
+        return scale;
     }
 }

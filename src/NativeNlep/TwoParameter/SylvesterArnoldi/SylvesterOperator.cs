@@ -11,11 +11,25 @@ namespace NativeNlep.TwoParameter;
 /// </summary>
 internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOperator<T> where T : unmanaged, INumberBase<T>
 {
-    // Eigenvector coordinates lose about this factor in accuracy, which the polish wins back.
+    // Eigenvector coordinates lose about this factor in accuracy, which the refiner wins back.
     private const double WorstCondition = 1e5;
+
+    // The shift is an eigenvalue if a θ of each equation agree to the first share, or to the roundings of T. The test for
+    // a singular problem allows for ill-conditioned θ.
+    private const double SameTheta = 1e-13, SharedCurve = 1e-11, GapRoundings = 4;
+
+    // The error in μ is at least these shares of its scale and of the reach.
+    private const double ScaleError = 1e-14, ReachError = 1e-10;
+
+    // An infinite value with a chain of up to five may appear at so many times the scale, or the reach.
+    private const double FarInScales = 1e3, FarInReaches = 1e4;
+
+    // Values of μ, in its scale, that are all eigenvalues only if every number is one.
+    private static readonly double[] ArbitraryPoints = [0.0731, -0.417, 1.93e-4];
 
     private readonly ShiftedEquations<T> shifted = new(workspace);
     private readonly ReducedEquation<T>[] reduced = [new(workspace), new(workspace)];
+    private readonly Factorization<T> factorsOfB = new(workspace);
     private readonly bool[] reducible = new bool[2];
 
     // In Schur coordinates −T₁ᵀ; in eigenvector coordinates the weights θ₂ / (θ₂ − θ₁) that give U from P − Q.
@@ -54,9 +68,9 @@ internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOp
     public void RequireRegular(in EquationPair problem, ConvergenceMonitor monitor)
     {
         Bind(problem, monitor);
-        foreach (double point in (ReadOnlySpan<double>)[0.0731, -0.417, 1.93e-4])
+        foreach (double point in ArbitraryPoints)
         {
-            if (monitor.IsCancelled || Reduce(Scalar.From<T>(point * problem.MuScale), closest: 1e-11) || monitor.IsCancelled)
+            if (monitor.IsCancelled || Reduce(Scalar.From<T>(point * problem.MuScale), SharedCurve) || monitor.IsCancelled)
                 return;
         }
         throw new SingularProblemException(SingularMessage);
@@ -64,7 +78,7 @@ internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOp
 
     public bool TryShift(T shift)
     {
-        if (!Reduce(shift, closest: 1e-13))
+        if (!Reduce(shift, SameTheta))
             return false;
         int n1 = problem.First.Order, n2 = problem.Second.Order;
         IsDiagonal = First.EigenvectorCondition * Second.EigenvectorCondition <= WorstCondition;
@@ -87,8 +101,8 @@ internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOp
         }
         double largest = Math.Max(Dense.Largest<T>(First.G), Dense.Largest<T>(Second.G));
         Reach = largest > 0 ? 1 / largest : problem.MuScale;
-        Resolution = Math.Max(Resolution, 1e-10 * Reach);
-        Horizon = Math.Max(1e3 * (problem.MuScale + Scalar.Abs(shift)), 1e4 * Reach);
+        Resolution = Math.Max(Resolution, ReachError * Reach);
+        Horizon = Math.Max(FarInScales * (problem.MuScale * problem.Stiffness + Scalar.Abs(shift)), FarInReaches * Reach);
         return true;
     }
 
@@ -120,7 +134,7 @@ internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOp
     /// <summary>Reduces both equations. The shift is an eigenvalue if T₁ and T₂ share one of theirs, to within a relative distance.</summary>
     private bool Reduce(T shift, double closest)
     {
-        Resolution = 1e-14 * (problem.MuScale + Scalar.Abs(shift));
+        Resolution = ScaleError * (problem.MuScale + Scalar.Abs(shift));
         if (!shifted.TryFactor(problem, shift, monitor))
             return false;
         Cores.For(2, this, static (self, i) => self.reducible[i] = !self.monitor.IsCancelled && self.reduced[i].Reduce(self.problem[i], self.shifted, i));
@@ -128,16 +142,32 @@ internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOp
             return false;
         double size1 = Dense.Largest<T>(First.Form), size2 = Dense.Largest<T>(Second.Form);
         if (First.IsSingular(size1) && Second.IsSingular(size2))
-            return false;
+        {
+            // Stiff rows have λ so large that their θ are lost in rounding too. Any distinct ones of that size will do.
+            if (!problem.IsStiff || (HasSingularB(problem.First) && HasSingularB(problem.Second)))
+                return false;
+            First.LiftLostValues(size1, sign: +1);
+            Second.LiftLostValues(size2, sign: -1);
+        }
         formScale = Dense.ScaleToUnit(Math.Max(size1, size2));
         First.ScaleForm(formScale);
         Second.ScaleForm(formScale);
 
         using var scratch = Scratch.Open();
-        Span<Complex> negated = scratch.Copy<Complex>(First.Values).Column(0);
-        Vectors.Scale(-Complex.One, negated);
-        return TriangularSylvester.Gap(negated, Second.Values, closest, 4 * Scalar.Epsilon * formScale * Math.Min(size1, size2)) > 0;
+        Span<Complex> negated = scratch.Vector<Complex>(problem.First.Order);
+        int count = 0;
+        foreach (Complex theta in First.Values)
+        {
+            // Whether the curves of two stiff rows meet at the shift cannot be told from their θ.
+            if (!problem.IsStiff || Scalar.Abs1(theta) > Math.Sqrt(Scalar.Epsilon) * formScale * size1)
+                negated[count++] = -theta;
+        }
+        double rounding = GapRoundings * Scalar.Epsilon * formScale * Math.Min(size1, size2);
+        return TriangularSylvester.Gap(negated[..count], Second.Values, closest, rounding) > 0;
     }
+
+    private bool HasSingularB(in Equation equation) =>
+        !factorsOfB.Factor([equation.B], [T.One]) || !factorsOfB.SolvesHaveDigits([equation.B], [T.One]);
 
     private ref struct Step
     {

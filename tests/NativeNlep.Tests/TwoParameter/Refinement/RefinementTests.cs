@@ -88,7 +88,7 @@ public class RefinementTests
                 Span<Complex> image = new Complex[left.Length];
                 equations[i].Apply<Complex>(pair.Lambda, pair.Mu, left, image, Op.Adjoint);
                 Assert.That(Vectors.Norm(left), Is.EqualTo(1).Within(1e-14));
-                Assert.That(Vectors.Norm<Complex>(image), Is.LessThan(1e-14 * equations[i].Size(pair.Lambda, pair.Mu)));
+                Assert.That(Vectors.Norm<Complex>(image), Is.LessThan(1e-14 * new BackwardError(equations[i]).Size(pair.Lambda, pair.Mu)));
             }
         }
     }

@@ -1,0 +1,137 @@
+using NativeNlep.Krylov;
+using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
+
+namespace NativeNlep.TwoParameter;
+
+/// <summary>
+/// One of the iterative methods as a search, in real arithmetic where it can be. It keeps its workspace for the next one.
+/// </summary>
+internal sealed class MethodSearch(Workspace workspace) : ISearch
+{
+    // Locking needs room for a round of three values and their Krylov steps.
+    private const int LeastLockingBasis = 12;
+
+    // Up to this order, dense Schur forms are an affordable way to tell a singular problem from a hard one.
+    private const int LargestTestedForRegularity = 600;
+
+    // A count may show thousands to be missing. One further attempt asks for at most three times as many, and these.
+    private const int SpareValues = 64;
+
+    private readonly Methods<double> real = new(workspace);
+    private readonly Methods<Complex> complex = new(workspace);
+    private readonly EigenpairSet found = new(workspace);
+    private TwoParameterMethod method;
+    private EquationPair problem;
+    private ConvergenceMonitor monitor = null!;
+    private KrylovTask task;
+    private Complex target;
+    private int attempt;
+
+    /// <summary>The counts of the problem. Slicing needs them, and a definite problem is searched along the real axis.</summary>
+    public EigenvalueCounter? Counter { get; init; }
+
+    private bool IsReal => !problem.IsComplex && target.Imaginary == 0;
+
+    private bool UsesFullVectors => method is TwoParameterMethod.SylvesterArnoldi or TwoParameterMethod.Arpack;
+
+    private bool Locks => task.BasisSize >= LeastLockingBasis
+        && task.BasisSize < Math.Min(task.Count + Math.Max(task.Count / 4L, KrylovTask.LeastSpare), problem.Order);
+
+    /// <summary>Takes up a method and a problem.</summary>
+    public MethodSearch For(TwoParameterMethod chosen, in EquationPair equations, ConvergenceMonitor follower)
+    {
+        method = chosen;
+        problem = equations;
+        monitor = follower;
+        if (UsesFullVectors && !MethodChoice.FullVectorsCanExist(problem))
+            throw MethodChoice.TooLargeForFullVectors(problem);
+        return this;
+    }
+
+    public StopReason Offer(in Request request, EigenvalueSet set)
+    {
+        KrylovMethod engine = method == TwoParameterMethod.Arpack ? KrylovMethod.Arpack : KrylovMethod.KrylovSchur;
+        task = new(request.Count, monitor.Options.Tolerance, engine, (monitor.Options as TwoParameterOptions)?.BasisSize ?? 0);
+        attempt = 1;
+
+        // Real eigenvalues are nearest a target in the order in which they are nearest its real part.
+        bool isOffAxis = request.Target.Imaginary != 0;
+        target = isOffAxis && Counter?.Definite is not null ? request.Target.Real : request.Target;
+        return Run(set);
+    }
+
+    /// <summary>A skipped eigenvalue, or one that ties with the last, turns up when more are asked for.</summary>
+    public StopReason? OfferMore(in Request request, Shortfall shortfall, EigenvalueSet set)
+    {
+        if (task.Count == problem.Order && attempt > 1)
+            return null;
+        long more = Math.Min(shortfall.Missing + 1L, 2L * task.Count + SpareValues) * attempt++;
+        task = task with { Count = (int)Math.Min(Math.Max(task.Count, set.Count) + more, problem.Order) };
+        task = task.BasisSize < task.Count + KrylovTask.LeastSpare && !Locks ? task with { BasisSize = 0 } : task;
+        target = target != request.Target && Counter!.Definite!.IsSymmetric ? target : request.Target;
+        return Run(set);
+    }
+
+    public StopReason? LookAround(in Request request, EigenvalueSet set)
+    {
+        if (!UsesFullVectors || Locks)
+            return null;
+        StopReason? status = IsReal ? real.Arnoldi.Probe(set, found) : complex.Arnoldi.Probe(set, found);
+        HandOver(set);
+        return status;
+    }
+
+    private StopReason Run(EigenvalueSet set)
+    {
+        using var advice = MemoryBudget.Advise(MethodChoice.LeanerThan(method));
+        found.Reset(problem, 0);
+        try
+        {
+            // The eigenvalues of stiff rows look infinite to an iteration.
+            StopReason status = Find();
+            return status == StopReason.TooFewEigenvalues && problem.IsStiff && found.Count < task.Count ? StopReason.Breakdown : status;
+        }
+        catch (SingularProblemException) when (problem.LargerOrder <= LargestTestedForRegularity)
+        {
+            // An iteration sees only that its shifts are eigenvalues, and near a highly defective one they all seem to be.
+            new SylvesterOperator<Complex>(workspace).RequireRegular(problem, monitor);
+            return StopReason.Breakdown;
+        }
+        finally
+        {
+            HandOver(set);
+        }
+    }
+
+    private StopReason Find() => method switch
+    {
+        TwoParameterMethod.Slicing => SlicingMethod.Solve(problem, Counter!, target, task.Count, workspace, monitor, found),
+        TwoParameterMethod.SubspaceIteration => SubspaceIterationMethod.Solve(problem, target, task.Count, workspace, monitor, found),
+        TwoParameterMethod.JacobiDavidson => JacobiDavidsonMethod.Solve(problem, target, task.Count, workspace, monitor, found),
+        _ => IsReal ? Find(real, target.Real) : Find(complex, target),
+    };
+
+    private StopReason Find<T>(Methods<T> methods, T shift) where T : unmanaged, INumberBase<T> =>
+        !UsesFullVectors ? methods.Projection.Solve(problem, shift, task.Count, attempt, monitor, found)
+        : Locks ? methods.Locking.Solve(problem, shift, task, monitor, found)
+        : methods.Arnoldi.Solve(problem, shift, task, monitor, found);
+
+    private void HandOver(EigenvalueSet set)
+    {
+        int first = set.Count;
+        set.Resize(first + found.Count);
+        for (int i = 0; i < found.Count; i++)
+            set.Copy(found.Values, i, first + i);
+        found.Resize(0);
+    }
+
+    private sealed class Methods<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
+    {
+        public SylvesterArnoldiMethod<T> Arnoldi => field ??= new(workspace);
+
+        public LowRankLockingMethod<T> Locking => field ??= new(workspace);
+
+        public SubspaceProjectionMethod<T> Projection => field ??= new(workspace);
+    }
+}
