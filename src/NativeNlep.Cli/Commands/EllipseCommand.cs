@@ -13,8 +13,8 @@ internal static class EllipseCommand
         new("parity", mode => Flags.Name(mode.Parity)),
         new("m", mode => mode.M),
         new("r", mode => mode.R),
-        new("q", mode => mode.Q) { Uncertainty = ("q_uncertainty", mode => mode.QUncertainty) },
-        new("a", mode => mode.A) { Uncertainty = ("a_uncertainty", mode => mode.AUncertainty) },
+        new("q", mode => mode.Q) { Uncertainty = ("q_uncertainty", mode => mode.QUncertainty), IsSecondary = true },
+        new("a", mode => mode.A) { Uncertainty = ("a_uncertainty", mode => mode.AUncertainty), IsSecondary = true },
     ];
 
     public static Command Create(Terminal terminal)

@@ -11,6 +11,9 @@ internal sealed record Column<TItem>(string Name, Func<TItem, object> Value, str
     /// <summary>The field that gives its absolute uncertainty, to which a table rounds it.</summary>
     public (string Name, Func<TItem, double> Value)? Uncertainty { get; init; }
 
+    /// <summary>Whether a table only rounds to the uncertainty, and for want of room does not list it.</summary>
+    public bool IsSecondary { get; init; }
+
     /// <summary>The columns, and after them all their uncertainties, so that none of them changes its place.</summary>
     public static Column<TItem>[] WithUncertainties(Column<TItem>[] columns) => [.. columns, .. Uncertainties(columns)];
 

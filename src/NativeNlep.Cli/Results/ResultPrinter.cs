@@ -78,7 +78,8 @@ internal sealed class ResultPrinter<TItem>(SolveResult<TItem> result, double sec
 
     private void PrintTable(Terminal terminal)
     {
-        Column<TItem>[] fields = Column<TItem>.WithUncertainties(columns);
+        Column<TItem>[] fields =
+            [.. columns, .. Column<TItem>.Uncertainties(Array.FindAll(columns, column => !column.IsSecondary))];
         string[][] rows =
         [
             ["#", .. fields.Select(column => column.Name)],

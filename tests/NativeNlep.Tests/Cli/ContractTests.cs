@@ -15,14 +15,14 @@ public class ContractTests
 
     private static readonly Dictionary<string, string> FlagsOf = new()
     {
-        ["ellipse"] = $"{Shared} {LongSolves} --alpha --beta --count --parity --edge --points",
+        ["ellipse"] = $"{Shared} {LongSolves} --alpha --beta --count --parity --edge --points --uncertainty",
         ["twopar"] = $"{Shared} {LongSolves} --data --count --target --all --basis-size {Accuracy}",
         ["solve"] = $"{Shared} {LongSolves} {Accuracy} --data --count --target --disk --half-disk --rectangle --interval --polygon --all --basis-size --nleigs-variant "
             + "--number --rational-krylov --one-sided --interpolate-at --value-update --chain-length --guesses "
             + "--form --correction-shift --block-size --derivative-free --exclude --constraints "
             + "--inner-solver --inner-steps --inner-tolerance --preconditioner --fill-level --compensation --subdomains --overlap",
-        ["delay"] = $"{Shared} --data --both-signs",
-        ["constrained"] = $"{Shared} --data --vector",
+        ["delay"] = $"{Shared} --data --both-signs --uncertainty",
+        ["constrained"] = $"{Shared} --data --vector --uncertainty",
         ["gallery"] = "--size --out",
         ["info"] = "",
     };
@@ -64,7 +64,8 @@ public class ContractTests
     public void TheCertificatesHaveTheseNames() => Assert.That(
         Enum.GetValues<Certificate>().Select(Flags.Name), Is.EquivalentTo("inertia winding degree index".Split(' ')));
 
-    [TestCase("", "ellipse --alpha 2 --beta 1 --count 1", "omega:# parity:text m:# r:# q:# a:#")]
+    [TestCase("", "ellipse --alpha 2 --beta 1 --count 1", "omega:# parity:text m:# r:# q:# a:#",
+        " omega_uncertainty:# q_uncertainty:# a_uncertainty:#")]
     [TestCase("shared-mu", "twopar --count 1", "lambda:[#,#] mu:[#,#] residual:#",
         " lambda_uncertainty:# mu_uncertainty:#")]
     [TestCase("shared-mu", "twopar --count 1 --left-vectors --uncertainty",
@@ -75,8 +76,9 @@ public class ContractTests
         " uncertainty:#")]
     [TestCase("cornered-pencil", "solve A-z*B --count 1 --method jacobi-davidson --form two-sided",
         "value:[#,#] residual:# condition:#", " uncertainty:#")]
-    [TestCase("cooled-rod", "delay", "omega:# tau:# residual:#")]
-    [TestCase("one-constraint", "constrained", "multiplier:# minimum:# residual:#")]
+    [TestCase("cooled-rod", "delay", "omega:# tau:# residual:#", " omega_uncertainty:# tau_uncertainty:#")]
+    [TestCase("one-constraint", "constrained", "multiplier:# minimum:# residual:#",
+        " multiplier_uncertainty:# minimum_uncertainty:#")]
     public void JsonAndCsvHaveTheseFields(string problem, string arguments, string fields, string onlyInJson = "")
     {
         static string Shape(JsonElement value) => value.ValueKind switch

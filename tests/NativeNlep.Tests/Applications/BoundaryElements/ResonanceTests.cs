@@ -21,6 +21,16 @@ public class ResonanceTests
     }
 
     [Test]
+    public void AResonanceCarriesTheUncertaintyOfTheSolve()
+    {
+        // Another interval has another compression, so the two agree only to its tolerance.
+        Eigenpair first = TriangleMesh.Sphere(2).Resonances(2.8, 3.8).Single();
+        Eigenpair second = TriangleMesh.Sphere(2).Resonances(3, 3.5).Single();
+        Assert.That((first.Value - second.Value).Magnitude, Is.LessThan(1e-5));
+        Assert.That(new[] { first.Uncertainty, second.Uncertainty }, Has.All.InRange(1e-16, 1e-8));
+    }
+
+    [Test]
     public void ABoxConvergesToItsClosedForm([Values] Wall wall)
     {
         // κ = π |(l / a, m / b, n / c)|, where a soft wall allows no zero among l, m and n.
