@@ -38,6 +38,9 @@ internal sealed class AllEigenvalues(SearchContext context) : ISearch, IEigenval
         return search.all.Count(pair => !search.IsNearPole(pair.Value, AroundPole));
     }
 
+    /// <summary>About the size of the largest eigenvalues of a polynomial or rational problem; 0 for any other.</summary>
+    public static double LargestScale(MatrixFunction function) => function.ExactOrder is null ? 0 : TropicalRoots(function.Split!).Largest;
+
     public StopReason Offer(in Request request, EigenvalueSet set)
     {
         Solve();

@@ -5,6 +5,9 @@ namespace NativeNlep.Spectral;
 /// <summary>How a solve ended.</summary>
 internal readonly record struct Outcome(StopReason Status, Certificate? Certificate = null)
 {
+    /// <summary>Whether a count has shown that there are no more eigenvalues than the too few that were found.</summary>
+    public bool IsExhausted { get; init; }
+
     public SolveReport Report(ConvergenceMonitor monitor, int found) =>
         monitor.Report(Status, found, Certificate is not null) with { Certificate = Certificate };
 }
@@ -73,9 +76,8 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
                 trouble = $"{step.Method} could not take the problem";
                 continue;
             }
-            bool isFinal = outcome.Value.Status is StopReason.Cancelled
-                || (outcome.Value.Status is StopReason.Converged or StopReason.TooFewEigenvalues
-                    && (outcome.Value.Certificate is not null || !step.NeedsCertificate));
+            bool isFinal = outcome.Value is { Status: StopReason.Cancelled } or { IsExhausted: true } or { Certificate: not null }
+                || (outcome.Value.Status is StopReason.Converged && !step.NeedsCertificate);
             if (isFinal)
                 return outcome.Value;
             lastToRun = monitor.Method;
@@ -109,7 +111,7 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
             if (mayCount && found?.Tally.Missing != 0)
                 found = Certifier.Check(request, set, counter) ?? found;
             if (found is ({ Missing: 0 } tally, _))
-                return isShort ? new(StopReason.TooFewEigenvalues) : new(StopReason.Converged, IsConfirming ? tally.Kind : null);
+                return isShort ? new(StopReason.TooFewEigenvalues) { IsExhausted = true } : new(StopReason.Converged, IsConfirming ? tally.Kind : null);
             if (monitor.IsCancelled)
                 return new(StopReason.Cancelled);
 

@@ -242,6 +242,11 @@ internal sealed class Refiner(Workspace workspace, int thread)
             bool converged = HasConverged(smallest), atFloor = converged || IsAtFloor(smallest);
             double error = Estimate.Uncertainty[^1] + (Estimate.IsNonlinear ? Estimate.Step[^1].Magnitude : 0);
             bool gains = error < best || step == 0;
+
+            // A step that is all rounding error leads nowhere if W is far from linear, and gains nothing at a multiple value.
+            bool isNoise = atFloor && IsWithinBlur() && (Estimate.IsNonlinear || suspect);
+            if (isNoise && Estimate.IsNonlinear)
+                from.CopyTo(Estimate.Point);
             if (atFloor && (gains || set[index].Standing == Standing.Rejected) && !IsAtPole())
             {
                 bool plain = converged && smallest[^1] == 0 && !suspect && !isLinear && !Estimate.IsNonlinear && HasDigits();
@@ -249,7 +254,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
                 for (int j = 0; j < k && Estimate.IsNonlinear; j++)
                     set.Blur(index)[j] = Math.Max(set.Blur(index)[j], Estimate.Step[j].Magnitude);
             }
-            if (converged || (atFloor && !(error < best / 2)))
+            if (converged || isNoise || (atFloor && !(error < best / 2)))
                 return;
             bool isShort = Estimate.Step[^1].Magnitude <= Thresholds.FewDigits * Estimate.Point[^1].Magnitude;
             setbacks = gains ? 0 : setbacks + (isShort ? 1 : LongSetback);
@@ -304,6 +309,16 @@ internal sealed class Refiner(Workspace workspace, int thread)
         {
             double noise = Thresholds.Slack * Math.Max(Estimate.Blur[j], smallest[j]);
             if (!(Estimate.Step[j].Magnitude <= noise))
+                return false;
+        }
+        return true;
+    }
+
+    private bool IsWithinBlur()
+    {
+        for (int j = 0; j < System.Parameters; j++)
+        {
+            if (!(Estimate.Step[j].Magnitude <= Estimate.Blur[j]))
                 return false;
         }
         return true;
