@@ -38,6 +38,13 @@ internal sealed class HopfJudge(Workspace workspace, HopfPencil pencil, Converge
         bool hasDigits = point.Parameter.Uncertainty <= Thresholds.FewDigits * Math.Abs(point.Parameter.Real);
         if (!(hasDigits && point.IsSimple) && (!isNear || start.MayBeInfinite))
             return null;
+
+        // Beside a defective zero the two equations nearly coincide, and their steps can stall where there is no root.
+        if (point.IsSimple && IsNearlyReal(point.Vector) && !CrossesAt(point))
+        {
+            Collapsed = true;
+            return null;
+        }
         if (point.Omega.Real >= 0)
             return point;
         Complex[] conjugate = Array.ConvertAll(point.Vector, Complex.Conjugate);
@@ -51,6 +58,18 @@ internal sealed class HopfJudge(Workspace workspace, HopfPencil pencil, Converge
     /// <summary>At a multiple zero, rounding makes pairs whose frequency seems to have a digit or two.</summary>
     private static bool Oscillates(Coordinate omega) =>
         !omega.MayBe(0) && omega.Uncertainty <= Thresholds.FewDigits * Math.Abs(omega.Real);
+
+    /// <summary>Whether the eigenvalue is on the axis at a point, and off it just beyond the reach of μ.</summary>
+    private bool CrossesAt(AxisPoint point)
+    {
+        double mu = point.Parameter.Real, omega = point.Omega.Real;
+        double beyond = mu + Thresholds.ProbeDistance * point.Parameter.Reach;
+        return judge.OnAxisAt(mu, omega) is not null && judge.OnAxisAt(beyond, omega) is null;
+    }
+
+    /// <summary>Whether a unit vector is nearly parallel to its conjugate.</summary>
+    private static bool IsNearlyReal(Complex[] x) =>
+        Vectors.Dot<Complex>(Array.ConvertAll(x, Complex.Conjugate), x).Magnitude >= 1 - Thresholds.FewDigits;
 
     private static bool MayBeZero(Coordinate mu) => mu.Value.Magnitude <= Thresholds.Slack * mu.Uncertainty;
 

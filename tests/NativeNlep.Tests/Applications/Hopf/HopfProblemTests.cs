@@ -117,6 +117,7 @@ public class HopfProblemTests
     [TestCase("-2 0 0 2 0 -2 0 0 1 0 0 0 0 0 0 0 0 1 3 0 -2 -2 0 2 -1 3 -2 0 0 0 0 0 0 -2 0 0",
         "0 1 0 0 0 -2 0 1 0 1 -1 -1 0 -1 0 0 0 1 -1 0 -1 1 1 -1 0 -2 0 0 0 0 0 2 0 0 0 0",
         6.31115486671393)]
+    [TestCase("-2 0 0 -2 0 0 2 0 -1 0 0 -2 0 0 0 0", "0 -2 0 -1 0 0 1 0 0 0 0 0 1 0 0 0", null)]
     public void ADefectiveZeroNeitherHidesNorFakesAPoint(string a, string b, double? mu)
     {
         static Matrix<double> Parse(string rows)
