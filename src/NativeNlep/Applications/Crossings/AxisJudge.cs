@@ -19,8 +19,8 @@ internal sealed class AxisJudge(Workspace workspace, AxisForm form, Matrix[] ter
     private readonly Judge judge = new(workspace);
     private readonly EigenvalueSet set = new(workspace);
 
-    /// <summary>The steps of the last <see cref="Locate"/> from a real guess, whether or not they converged.</summary>
-    public IReadOnlyList<(double Parameter, double Omega)> Path => system.Path;
+    /// <summary>The steps of the last <see cref="Locate"/>, whether or not they converged.</summary>
+    public IReadOnlyList<(Complex Parameter, Complex Omega)> Path => system.Path;
 
     /// <summary>The solution to which a guess leads, or null. It is real if the guess is.</summary>
     /// <param name="parameter">p.</param>

@@ -35,8 +35,8 @@ internal sealed class AxisSystem : EigenSystem
 
     public override EigenEquation this[int index] => equations[index];
 
-    /// <summary>The real points to which steps have led since this was last cleared.</summary>
-    public List<(double Parameter, double Omega)> Path { get; } = [];
+    /// <summary>The points to which steps in both parameters have led since this was last cleared.</summary>
+    public List<(Complex Parameter, Complex Omega)> Path { get; } = [];
 
     /// <summary>Makes ready for an iteration from a point, which holds p if asked to.</summary>
     public void StartAt(Complex parameter, Complex omega, bool holds)
@@ -58,11 +58,10 @@ internal sealed class AxisSystem : EigenSystem
     /// <summary>The equations are conjugates at a real point, so only rounding leads a step from there aside.</summary>
     public override void KeepOnBranch(Span<Complex> point, double noise)
     {
-        if (!staysReal)
-            return;
-        point[0] = point[0].Real;
-        point[1] = point[1].Real;
-        Path.Add((point[0].Real, point[1].Real));
+        for (int j = 0; j < point.Length && staysReal; j++)
+            point[j] = point[j].Real;
+        if (!isHeld)
+            Path.Add((point[0], point[1]));
     }
 
     /// <summary>

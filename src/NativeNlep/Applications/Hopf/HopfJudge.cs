@@ -28,7 +28,8 @@ internal sealed class HopfJudge(Workspace workspace, HopfPencil pencil, Converge
         AxisPoint? point = judge.Locate(mu, omega);
         bool isNear = point is not null && Math.Abs(point.Parameter.Real - mu) <= start.Blur;
         Collapsed = (isNear && !Oscillates(point!.Omega)) || judge.Path.Any(
-            step => Math.Abs(step.Parameter - mu) <= Scatter * start.Blur && Math.Abs(step.Omega) < Collapse * omega);
+            step => (step.Parameter - mu).Magnitude <= Scatter * start.Blur
+                && step.Omega.Magnitude < Collapse * omega);
         if (start.Mu == 0 && (!isNear || MayBeZero(point!.Parameter)) && AtZero(omega, point) is { } zero)
             return zero;
         if (point is null || Collapsed || !Oscillates(point.Omega))
@@ -52,8 +53,21 @@ internal sealed class HopfJudge(Workspace workspace, HopfPencil pencil, Converge
     }
 
     /// <summary>The μ near a guess at which the eigenvalues nearest ±λ add up to zero, or null.</summary>
-    public Coordinate? Mirrored(Complex mu, Complex lambda) =>
-        judge.Locate(mu, new(lambda.Imaginary, -lambda.Real))?.Parameter;
+    public Coordinate? Mirrored(Complex mu, Complex lambda)
+    {
+        if (judge.Locate(mu, new(lambda.Imaginary, -lambda.Real)) is { } point)
+            return point.Parameter;
+
+        // At a defective zero λ may never settle. But μ moves as its square and does, and only μ is listed.
+        foreach ((Complex next, _) in judge.Path)
+        {
+            double step = (next - mu).Magnitude;
+            if (step <= Thresholds.FewDigits * Thresholds.FewDigits * next.Magnitude)
+                return new(next, step, Thresholds.Slack * step);
+            mu = next;
+        }
+        return null;
+    }
 
     /// <summary>At a multiple zero, rounding makes pairs whose frequency seems to have a digit or two.</summary>
     private static bool Oscillates(Coordinate omega) =>
