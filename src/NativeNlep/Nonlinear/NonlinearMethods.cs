@@ -44,6 +44,8 @@ internal static class NonlinearMethods
         [NonlinearMethod.ResidualInverse] = (Iterates, at => at.ByNewton(new ResidualInverseIteration(at.Context))),
         [NonlinearMethod.SuccessiveLinear] = (Iterates, at => at.ByNewton(new SuccessiveLinearProblems(at.Context))),
         [NonlinearMethod.NonlinearQr] = (Iterates, at => at.ByNewton(new NonlinearQr(at.Context))),
+        [NonlinearMethod.InfiniteArnoldi] = (Linearizes | Traits.Local, at => new InfiniteArnoldi(at.Context)),
+        [NonlinearMethod.Broyden] = (Iterates, at => at.ByNewton(new Broyden(at.Context))),
     };
 
     /// <summary>The name on the command line.</summary>

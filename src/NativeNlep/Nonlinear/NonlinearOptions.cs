@@ -110,4 +110,10 @@ public enum NonlinearMethod
 
     /// <summary>Safeguarded iteration, for symmetric problems whose eigenvalues can be numbered.</summary>
     Safeguarded = 15,
+
+    /// <summary>Arnoldi's method on the Taylor series of T, with one factorization for each point of expansion.</summary>
+    InfiniteArnoldi = 16,
+
+    /// <summary>Broyden's method, which updates one factorization and takes no derivative in its steps.</summary>
+    Broyden = 17,
 }

@@ -39,7 +39,7 @@ public class ContractTests
 
     [TestCase("ellipse --method", TwoParameterMethods)]
     [TestCase("twopar --method", TwoParameterMethods)]
-    [TestCase("solve --method", "auto dense nleigs aaa pade rkfit contour nonlinear-arnoldi jacobi-davidson interpolation block-newton inverse-iteration residual-inverse successive-linear nonlinear-qr safeguarded")]
+    [TestCase("solve --method", "auto dense nleigs aaa pade rkfit contour nonlinear-arnoldi jacobi-davidson interpolation block-newton inverse-iteration residual-inverse successive-linear nonlinear-qr safeguarded infinite-arnoldi broyden")]
     [TestCase("delay --method", "auto dense jacobi-davidson")]
     [TestCase("constrained --method", "auto secular quadratic")]
     [TestCase("ellipse --format", "table csv json")]

@@ -21,7 +21,7 @@ internal static class Ask
     }
 
     public static Enum[] NewtonMethods =>
-        [NonlinearMethod.BlockNewton, NonlinearMethod.InverseIteration, NonlinearMethod.ResidualInverse, NonlinearMethod.SuccessiveLinear, NonlinearMethod.NonlinearQr];
+        [NonlinearMethod.BlockNewton, NonlinearMethod.InverseIteration, NonlinearMethod.ResidualInverse, NonlinearMethod.SuccessiveLinear, NonlinearMethod.NonlinearQr, NonlinearMethod.Broyden];
 
     /// <summary>The settings that turn a method into another algorithm.</summary>
     private static (string Name, NonlinearOptions Options)[] Variants =>

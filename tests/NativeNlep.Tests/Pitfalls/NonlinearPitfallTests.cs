@@ -145,7 +145,7 @@ public class NonlinearPitfallTests
         {
             Evaluate = z => Matrix.FromArray(plain.Select(term => term.Function.Evaluate(z) * term.Matrix).Aggregate((sum, term) => sum + term).ToArray<Complex>()),
         };
-        Enum[] needFormula = [NonlinearMethod.Dense, NonlinearMethod.Nleigs, NonlinearMethod.Aaa, NonlinearMethod.Pade, NonlinearMethod.Rkfit, NonlinearMethod.BlockNewton, NonlinearMethod.NonlinearQr, NonlinearMethod.Safeguarded];
+        Enum[] needFormula = [NonlinearMethod.Dense, NonlinearMethod.Nleigs, NonlinearMethod.Aaa, NonlinearMethod.Pade, NonlinearMethod.Rkfit, NonlinearMethod.BlockNewton, NonlinearMethod.NonlinearQr, NonlinearMethod.Safeguarded, NonlinearMethod.InfiniteArnoldi];
         (truth with { Excused = [.. truth.Excused, .. needFormula] }).ShouldHold(Enum.GetValues<NonlinearMethod>(), ("black box", method => Solve(box, area, truth, new() { Method = method })));
     }
 }

@@ -11,7 +11,7 @@ namespace NativeNlep.Tests.Nonlinear;
 public class NewtonMethodTests(NonlinearMethod method, ValueUpdate update, Confirmation confirm)
 {
     public static readonly NonlinearMethod[] Methods =
-        [NonlinearMethod.InverseIteration, NonlinearMethod.ResidualInverse, NonlinearMethod.SuccessiveLinear, NonlinearMethod.NonlinearQr, NonlinearMethod.BlockNewton];
+        [NonlinearMethod.InverseIteration, NonlinearMethod.ResidualInverse, NonlinearMethod.SuccessiveLinear, NonlinearMethod.NonlinearQr, NonlinearMethod.BlockNewton, NonlinearMethod.Broyden];
 
     public static readonly Complex[] HadelerValues =
     [

@@ -119,6 +119,7 @@ public class NewtonPaperTests
         {
             NonlinearMethod.SuccessiveLinear => new SuccessiveLinearProblems(run),
             NonlinearMethod.NonlinearQr => new NonlinearQr(run),
+            NonlinearMethod.Broyden => new Broyden(run),
             _ => new InverseIteration(run),
         };
         iteration.Begin(new(run.Function, run.Workspace, 1), z, x ?? new Survey(run).NullVector(z).Vector.Span);
