@@ -10,6 +10,9 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal sealed class AllEigenvalues(SearchContext context) : ISearch, IEigenvalueCounter
 {
+    // The cut between two runs goes into a gap within this factor above that share.
+    private const double GapWithin = 100;
+
     // An eigenvalue below this share of the unit is computed again, a few times at most.
     private const double Resolved = 1e-7;
     private const int MostScales = 8;
@@ -113,7 +116,7 @@ internal sealed class AllEigenvalues(SearchContext context) : ISearch, IEigenval
                 break;
 
             // The cut goes into the widest gap nearby, so that the two runs agree on which values lie below it.
-            tiny = Enumerable.Range(unresolved, limit - unresolved + 1).TakeWhile(count => Share(count - 1) < 100 * Resolved)
+            tiny = Enumerable.Range(unresolved, limit - unresolved + 1).TakeWhile(count => Share(count - 1) < GapWithin * Resolved)
                 .MaxBy(count => count == limit ? double.MaxValue : Share(count) / Share(count - 1));
             unit *= Share(tiny - 1);
             List<Candidate> finer = Ascending(onlyFinite: false);

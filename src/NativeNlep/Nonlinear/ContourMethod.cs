@@ -10,6 +10,12 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal sealed class ContourMethod(SearchContext context) : ICellMethod
 {
+    // From so many multiplications, a factorization is worth more probes at once.
+    private const double DearFactorization = 1e8;
+
+    // Values within this share of the radius may be copies of one, and a value's weight must be this far above the noise.
+    private const double Copies = 1e-5, AboveNoise = 100;
+
     private const int Nodes = 64, MostPoles = 24, BlockRows = 8, FirstProbes = 8, MostProbes = 64;
 
     // Shares of the largest solution on the contour: below the first the moments are noise, and all that matters must lie above the second.
@@ -25,7 +31,7 @@ internal sealed class ContourMethod(SearchContext context) : ICellMethod
 
     public StopReason? Solve(Sheet solved, bool willBeCounted)
     {
-        (sheet, probes) = (solved, Math.Min(solved.Function.Order, solved.Function.FactorizationCost > 1e8 ? 2 * FirstProbes : FirstProbes));
+        (sheet, probes) = (solved, Math.Min(solved.Function.Order, solved.Function.FactorizationCost > DearFactorization ? 2 * FirstProbes : FirstProbes));
         while (true)
         {
             bool fits = Integrate();
@@ -33,7 +39,7 @@ internal sealed class ContourMethod(SearchContext context) : ICellMethod
                 return StopReason.Cancelled;
 
             // The probes show no more copies of an eigenvalue than there are of them.
-            bool hides = probes < sheet.Function.Order && Candidates.Exists(pair => Candidates.Count(other => (other.Value - pair.Value).Magnitude < 1e-5 * sheet.Cell.Radius) >= probes);
+            bool hides = probes < sheet.Function.Order && Candidates.Exists(pair => Candidates.Count(other => (other.Value - pair.Value).Magnitude < Copies * sheet.Cell.Radius) >= probes);
             if (fits && !hides)
                 return StopReason.Converged;
             if (probes == sheet.Function.Order || (!hides && probes >= MostProbes / 2))
@@ -138,7 +144,7 @@ internal sealed class ContourMethod(SearchContext context) : ICellMethod
             // A value whose share in the moments is at the level of their noise is no eigenvalue.
             Complex z = sheet.Cell.Centre + sheet.Cell.Radius * w[j];
             Blas.Gemv<Complex>(Op.None, 1, back, y.Column(j), 0, mix);
-            if (!sheet.Cell.Contains(z) || Vectors.Norm<Complex>(mix) * size > 0.01 / Noise)
+            if (!sheet.Cell.Contains(z) || Vectors.Norm<Complex>(mix) * size > 1 / (AboveNoise * Noise))
                 continue;
             var vector = new Complex[moments.Rows];
             Blas.Gemv<Complex>(Op.None, 1, moments, mix, 0, vector);

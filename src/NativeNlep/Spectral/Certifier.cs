@@ -25,11 +25,20 @@ internal static class Certifier
             return outer is null ? null : (outer.Value, disk);
 
         // What is missing may tie with the last, as its conjugate or its further copies do. Only what is nearer matters.
-        double inner = RadiusWithin(request.Target, radius, set);
+        double inner = RadiusWithin(request.Target, radius, set, Thresholds.Slack * Thresholds.ProbeDistance * Scalar.Epsilon);
         if (inner <= 0)
             return (outer.Value with { Missing = 0 }, disk);
         Region within = Region.Disk(request.Target, inner);
         return counter.Missing(within, set, exact: true) is { } nearer ? (nearer, within) : (outer.Value, disk);
+    }
+
+    /// <summary>The tally of what is nearer than the last of the nearest by more than a tie; null for any other request.</summary>
+    public static Tally? CheckUpToTies(in Request request, EigenvalueSet set, IEigenvalueCounter? counter)
+    {
+        double radius = request.Radius(set, out int last);
+        return last >= 0 && RadiusWithin(request.Target, radius, set, Thresholds.Tie) is > 0 and var inner
+            ? counter?.Missing(Region.Disk(request.Target, inner), set, exact: true)
+            : null;
     }
 
     /// <summary>The least distance, from a given one on, by which an edge can move out and be beyond the reach of every known value.</summary>
@@ -53,11 +62,10 @@ internal static class Certifier
         return margin;
     }
 
-    /// <summary>The largest circle within a radius that no known value reaches.</summary>
-    private static double RadiusWithin(Complex centre, double radius, EigenvalueSet known)
+    /// <summary>The largest circle within a radius that no known value reaches, and that keeps a share of its size from each.</summary>
+    private static double RadiusWithin(Complex centre, double radius, EigenvalueSet known, double share)
     {
-        // The points of a circle are rounded relative to its size.
-        double least = Thresholds.Slack * Thresholds.ProbeDistance * Scalar.Epsilon * (radius + centre.Magnitude);
+        double least = share * (radius + centre.Magnitude);
         for (bool moved = true; moved && radius > 0;)
         {
             moved = false;

@@ -106,6 +106,8 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
             if (status == StopReason.Cancelled || monitor.IsCancelled)
                 return new(StopReason.Cancelled);
             bool isShort = set.Count < request.Count;
+            if (counter is not null && request.Target.Imaginary == 0 && double.IsFinite(request.Radius(set, out int last)))
+                judge.AddConjugate(set, last);
             bool mayCount = !isShort || status == StopReason.TooFewEigenvalues;
             var found = mayCount ? Certifier.Check(request, set, search.OwnCount) : null;
             if (mayCount && found?.Tally.Missing != 0)
@@ -141,21 +143,26 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
                 judge.Reexamine(set);
                 gains = set.Count > before;
                 if (set.Count == before)
-                    return new(ShortStop(status, found.Value.Tally.Missing));
+                    return GiveUp(request, set, status, missing);
             }
             else
             {
-                return new(ShortStop(status, found?.Tally.Missing));
+                return GiveUp(request, set, status, found?.Tally.Missing);
             }
         }
     }
 
     private bool IsConfirming => monitor.Options.Confirm != Confirmation.Never;
 
-    private static StopReason ShortStop(StopReason status, long? missing) =>
-        status is not (StopReason.Converged or StopReason.TooFewEigenvalues) ? status
-        : missing > 0 ? StopReason.Incomplete
-        : StopReason.Inaccurate;
+    /// <summary>What the search cannot find may tie with the last of the nearest, too closely for a count to pass between them.</summary>
+    private Outcome GiveUp(in Request request, EigenvalueSet set, StopReason status, long? missing)
+    {
+        if (missing > 0 && Certifier.CheckUpToTies(request, set, counter) is { Missing: 0 } tally)
+            return new(StopReason.Converged, tally.Kind);
+        return new(status is not (StopReason.Converged or StopReason.TooFewEigenvalues) ? status
+            : missing > 0 ? StopReason.Incomplete
+            : StopReason.Inaccurate);
+    }
 
     /// <summary>Without a count, a candidate that failed may have stood for an eigenvalue that belongs in the answer.</summary>
     private bool HasRejectedAWantedValue(in Request request, EigenvalueSet set)

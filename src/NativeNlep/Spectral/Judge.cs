@@ -126,6 +126,21 @@ internal sealed class Judge
         Run(list);
     }
 
+    /// <summary>Gives a complex value of a real problem its conjugate, with as many copies, unless the list has that.</summary>
+    public void AddConjugate(EigenvalueSet list, int index)
+    {
+        bool mirrors = Math.Abs(list.Value(index).Imaginary) > list.Reach(index) && !system.LeavesSomeOut;
+        for (int i = 0; i < system.Parameters && mirrors; i++)
+            mirrors = system[i].MirrorsAt(list.Point(index));
+        for (int i = 0; i < list.Count && mirrors; i++)
+            mirrors = !Grouping.Overlap(Complex.Conjugate(list.Value(index)), list.Reach(index), list.Value(i), list.Reach(i));
+        for (int i = 0, count = list.Count; i < count && mirrors; i++)
+        {
+            if (Grouping.Overlap(list, i, index))
+                list.Mirror(i, list.Add());
+        }
+    }
+
     /// <summary>Whether the determinant has digits at a point. A count along a path on which it has none says nothing.</summary>
     public bool IsResolved(ReadOnlySpan<Complex> point) => system.IsIterative || identifier.IsResolved(point);
 

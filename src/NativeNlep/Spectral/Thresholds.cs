@@ -53,4 +53,10 @@ internal static class Thresholds
     /// beside rounding.
     /// </summary>
     public const double PathMargin = 1e-6;
+
+    /// <summary>
+    /// Distances from a target that differ by this share are equal as far as a winding can tell, since its shortest step
+    /// is a tenth of that.
+    /// </summary>
+    public const double Tie = 1e-9;
 }

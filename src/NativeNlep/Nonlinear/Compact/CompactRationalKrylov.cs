@@ -12,6 +12,35 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal sealed class CompactRationalKrylov(SearchContext context) : ICellMethod
 {
+    // Factors within this share of the radius from the middle serve as the first shift.
+    private const double NearMiddle = 0.01;
+
+    // The basis may take a quarter of the memory, at 16 bytes an entry, but has at least so many vectors.
+    private const double BytesPerEntry = 64, FewestAffordable = 30;
+
+    // A solve that grows a random start by this much may be one with a singular T.
+    private const double SuspectGrowth = 1e11;
+
+    // A start has at least a hundredth of its usual share of any eigenvector, and never needs less gain than this. An
+    // operator whose norm is ordinary takes nothing off that share, and one that is larger takes up to six digits.
+    private const double UnluckyStart = 100, LeastGain = 1e4, OrdinaryNorm = 10, MostDrowned = 1e6;
+
+    // The multiplications of a factorization that is worth a thread, and of one that needs them all.
+    private const double WorthAThread = 1e7, NeedsAllThreads = 1e9;
+
+    // An operator of this norm has an eigenvalue at the shift, which then moves by an odd share of the radius.
+    private const double Drowning = 2e3, Aside = 0.0213;
+
+    // The steps that take as long as a cheap factorization, and as a dear one.
+    private const int CheapShift = 40, DearShift = 120;
+
+    // Ritz values are computed again after about as many steps as the slowest needs for its missing digits.
+    private const double StepsPerDigit = 1.5;
+    private const int LongestWait = 15;
+
+    // A value whose residual is this many times too large is far from converged. A shift goes this far towards it.
+    private const double FarOff = 1e3, Towards = 0.85;
+
     private const int LeastBasis = 12, DefaultBasis = 200, FirstRestart = 60, TrialSteps = 4;
 
     // A cell that takes more steps than this is better split.
@@ -54,11 +83,11 @@ internal sealed class CompactRationalKrylov(SearchContext context) : ICellMethod
 
         // Factors that another stage has left near the middle save a factorization.
         Complex middle = ShiftSchedule.Middle(solved.Cell), factored = context.Inverses.Shared(solved.Function).Shift;
-        if (Linearize(sheet = solved, (factored - middle).Magnitude < 0.01 * solved.Cell.Radius ? factored : middle) is not { } built)
+        if (Linearize(sheet = solved, (factored - middle).Magnitude < NearMiddle * solved.Cell.Radius ? factored : middle) is not { } built)
             return false;
         linearization = built;
-        double affordable = MemoryLimit.Bytes / 64.0 / built.Function.Order - built.Chains[0].Blocks;
-        int capacity = (int)Math.Min(context.Options.BasisSize > 0 ? context.Options.BasisSize : Math.Clamp(affordable, 30, DefaultBasis), built.Order + 1);
+        double affordable = MemoryLimit.Bytes / BytesPerEntry / built.Function.Order - built.Chains[0].Blocks;
+        int capacity = (int)Math.Min(context.Options.BasisSize > 0 ? context.Options.BasisSize : Math.Clamp(affordable, FewestAffordable, DefaultBasis), built.Order + 1);
         basis.Reset(built, capacity + 1);
         pencil.Reset(capacity);
         shifts.Reset(built, solved.Cell);
@@ -70,7 +99,7 @@ internal sealed class CompactRationalKrylov(SearchContext context) : ICellMethod
     {
         CompactShift? shift = shifts.FollowsNodes ? null : shifts.Free();
         double growth = basis.Start(pencil.Size, shift, ref context.Random);
-        if (shift is null || !(growth < 1e11))
+        if (shift is null || !(growth < SuspectGrowth))
             Regularity.Require(context, sheet.Cell.Centre, sheet.Cell.Radius);
         if (!double.IsFinite(growth))
             throw new ArithmeticException($"The solves with T(z) overflow near z = {linearization.Centre.Text()}.");
@@ -118,7 +147,7 @@ internal sealed class CompactRationalKrylov(SearchContext context) : ICellMethod
 
         // A random start has about 1/√n of its norm along any one vector, and less where the functions swing or the shift is near another eigenvalue.
         nearness = shifts.IsFirst(shift.Point) ? Math.Max(nearness, Vectors.Norm<Complex>(coefficients[pencil.Locked..])) : nearness;
-        double enough = Math.Max(1e4, 100 * Math.Sqrt(sheet.Function.Order)) * sheet.Swing * Math.Clamp(nearness / 10, 1, 1e6);
+        double enough = Math.Max(LeastGain, UnluckyStart * Math.Sqrt(sheet.Function.Order)) * sheet.Swing * Math.Clamp(nearness / OrdinaryNorm, 1, MostDrowned);
         amplification.Append(pencil.H.Column(pencil.Size - 1), pencil.K.Column(pencil.Size - 1), enough);
     }
 
@@ -127,7 +156,7 @@ internal sealed class CompactRationalKrylov(SearchContext context) : ICellMethod
     {
         ShiftedInverse inverse = context.Inverses.Shared(solved.Function);
         bool early = Cores.Available > 1 && !shifts.Pairs(solved.Function) && inverse.Shift != centre && context.Options.NleigsVariant == NleigsVariant.Static && solved.Poles.Length == 0
-            && solved.Function.FactorizationCost is > 1e7 and < 1e9 && !Array.Exists(solved.Split.Functions, Formula.CallsUser) && double.IsFinite(solved.Function.Norm(centre));
+            && solved.Function.FactorizationCost is > WorthAThread and < NeedsAllThreads && !solved.Function.CallsUser && double.IsFinite(solved.Function.Norm(centre));
         Linearization? built = null;
         Cores.For(early ? 2 : 1, 0, (_, task) =>
         {
@@ -150,11 +179,11 @@ internal sealed class CompactRationalKrylov(SearchContext context) : ICellMethod
             bool grows = Begin(points);
             for (int steps = 0; grows && steps < TrialSteps && pencil.Size + 1 < pencil.Capacity; steps++)
                 grows = Step();
-            if (nearness < 2e3 || pencil.Locked > 0 || tries == 4 || shifts.FollowsNodes)
+            if (nearness < Drowning || pencil.Locked > 0 || tries == 4 || shifts.FollowsNodes)
                 return grows;
             basis.Reset(linearization, pencil.Capacity + 1);
             pencil.Reset(pencil.Capacity);
-            shifts.MoveFirst(0.0213 * (tries + 1));
+            shifts.MoveFirst(Aside * (tries + 1));
         }
     }
 
@@ -185,7 +214,7 @@ internal sealed class CompactRationalKrylov(SearchContext context) : ICellMethod
             return StopReason.Converged;
 
         // A move of the shift is worth about as many steps as its factorization costs.
-        int stepsPerShift = EigenvalueCount.IsCheap(sheet.Function) ? 40 : 120;
+        int stepsPerShift = EigenvalueCount.IsCheap(sheet.Function) ? CheapShift : DearShift;
         int limit = Math.Min(pencil.Capacity, pencil.Size + FirstRestart), nextLook = 0, nextMove = stepsPerShift, restarts = 0;
         for (int steps = 0; steps < MostStepsInRound;)
         {
@@ -201,9 +230,9 @@ internal sealed class CompactRationalKrylov(SearchContext context) : ICellMethod
             context.Monitor.Tell(ritz.Converged, ritz.Wanted);
             if ((invariant || (amplification.IsEnough && ritz.Lag <= 1)) && TryLock(invariant))
                 return StopReason.Converged;
-            nextLook = steps + Math.Clamp((int)(1.5 * Math.Log10(ritz.Lag)), 2, 15);
+            nextLook = steps + Math.Clamp((int)(StepsPerDigit * Math.Log10(ritz.Lag)), 2, LongestWait);
             if (steps >= nextMove && !shifts.FollowsNodes)
-                shifts.MoveTo(0.85 * (ritz.Lag > 1e3 || amplification.IsEnough ? ritz.Slowest : amplification.Weakest));
+                shifts.MoveTo(Towards * (ritz.Lag > FarOff || amplification.IsEnough ? ritz.Slowest : amplification.Weakest));
             nextMove = steps >= nextMove ? steps + stepsPerShift : nextMove;
 
             // The basis may grow to three times what is wanted before a restart.
@@ -230,7 +259,7 @@ internal sealed class CompactRationalKrylov(SearchContext context) : ICellMethod
         int size = pencil.Size;
         for (int j = pencil.Locked; j < size; j++)
         {
-            if (pencil.H[size, j].Magnitude + pencil.K[size, j].Magnitude > 1e3 * context.Options.Tolerance * (pencil.H[j, j].Magnitude + pencil.K[j, j].Magnitude))
+            if (pencil.H[size, j].Magnitude + pencil.K[size, j].Magnitude > FarOff * context.Options.Tolerance * (pencil.H[j, j].Magnitude + pencil.K[j, j].Magnitude))
                 return false;
         }
         pencil.Lock();

@@ -7,6 +7,24 @@ namespace NativeNlep.Nonlinear;
 /// <param name="dense">Whether the pencil will be formed, so that any deficiency of rank is worth using.</param>
 internal sealed class Linearizer(SearchContext context, bool dense)
 {
+    // A short tail pays up to this rank, or up to this part of the order if that is more.
+    private const int LowRank = 100, LowRankPart = 20;
+
+    // The points inside a cell at which a fit is checked, and those that it also gets where poles lie inside.
+    private const int CheckedPoints = 40, FittedPoints = 100;
+
+    // A fit is to be a tenth of the tolerance, but no better than a few roundings, and within what AAA and Newton's method bear.
+    private const double OfTolerance = 0.1, Roundings = 8, BestFit = 1e-13, WorstFit = 1e-7;
+
+    // By how much a fit may miss its aim on its samples, and between them.
+    private const double MissOnSamples = 30, MissInside = 100;
+
+    // The order of a pole is read at this share of the radius, and taken to be no higher than this.
+    private const double BesidePole = 1e-5, HighestPoleOrder = 8;
+
+    // Nodes on the edge would converge slowly in the middle.
+    private const double Inwards = 0.83;
+
     // Above this degree the coefficients of a formula no longer determine its zeros and poles well.
     private const int HighestExactDegree = 12;
     private const int HighestDegree = 80, MostExactRatios = 40, NodesInCycle = 5;
@@ -25,7 +43,7 @@ internal sealed class Linearizer(SearchContext context, bool dense)
         int[] terms = [.. Enumerable.Range(0, parts.Length).Where(i => function.Norms[i] > 0)];
         RowSpace? Rows(int term) => parts[term].IsLinear ? null : rowSpaces.TryGetValue(term, out RowSpace? known) ? known
             : rowSpaces[term] = RowSpace.Of(function.Matrices[term], function.Support(term),
-                dense ? function.Order - 1 : Math.Min(function.Order / 2, Math.Max(100, function.Order / 20)), dense);
+                dense ? function.Order - 1 : Math.Min(function.Order / 2, Math.Max(LowRank, function.Order / LowRankPart)), dense);
         List<int[]> groups = [[.. terms.Where(term => Rows(term) is null)], .. terms.Where(term => Rows(term) is not null).Select(term => new[] { term })];
 
         // Shifts that are nodes need the same nodes for all terms. Otherwise each chain has its own fit, of lower degree.
@@ -64,9 +82,9 @@ internal sealed class Linearizer(SearchContext context, bool dense)
             return null;
 
         // No fit can be better than the rounding of the values, which grows with |z f′(z)|.
-        Complex[] inside = cell.Scatter(40);
+        Complex[] inside = cell.Scatter(CheckedPoints);
         double noise = functions.Index().Max(f => inside.Select(z => Noise(f.Item, z)).Order().ElementAt(^4) / largest[f.Index]);
-        double tolerance = Math.Clamp(double.MaxNumber(0.1 * context.Options.Tolerance / sheet.Swing, 8 * Scalar.Epsilon * noise), 1e-13, 1e-7);
+        double tolerance = Math.Clamp(double.MaxNumber(OfTolerance * context.Options.Tolerance / sheet.Swing, Roundings * Scalar.Epsilon * noise), BestFit, WorstFit);
         Complex[] poles = [.. sheet.Poles.Where(cell.Contains).SelectMany(pole => Enumerable.Repeat(pole, functions.Max(f => PoleOrder(f, pole, cell.Radius))))];
         Approximant fit = context.Method switch
         {
@@ -75,19 +93,19 @@ internal sealed class Linearizer(SearchContext context, bool dense)
                 context.Options.NleigsVariant == NleigsVariant.Dynamic ? Cycle(cell) : null),
             NonlinearMethod.Pade => PadeApproximant.Fit(functions[0], cell, tolerance, HighestDegree),
             NonlinearMethod.Rkfit => RkfitApproximant.Fit(functions, cell, tolerance, HighestDegree, context.Monitor.Cancellation),
-            _ => AaaApproximant.Fit(functions, poles.Length > 0 ? [.. cell.Edge, .. cell.Scatter(140)[40..]] : cell.Edge, tolerance, HighestDegree),
+            _ => AaaApproximant.Fit(functions, poles.Length > 0 ? [.. cell.Edge, .. cell.Scatter(CheckedPoints + FittedPoints)[CheckedPoints..]] : cell.Edge, tolerance, HighestDegree),
         };
 
         // Near a pole the error grows with the square of the function.
         bool Holds(int f, Complex z) => functions[f].Evaluate(z) is var value
-            && !((fit.Evaluate(z, f) - value).Magnitude > 100 * tolerance * largest[f] * Math.Max(1, Math.Pow(value.Magnitude / largest[f], 2)));
-        return fit.Error <= 30 * tolerance && Enumerable.Range(0, functions.Length).All(f => Array.TrueForAll(inside, z => Holds(f, z))) ? fit : null;
+            && !((fit.Evaluate(z, f) - value).Magnitude > MissInside * tolerance * largest[f] * Math.Max(1, Math.Pow(value.Magnitude / largest[f], 2)));
+        return fit.Error <= MissOnSamples * tolerance && Enumerable.Range(0, functions.Length).All(f => Array.TrueForAll(inside, z => Holds(f, z))) ? fit : null;
     }
 
     private static double Noise(ScalarFunction function, Complex z) => function.Size(z) + (z * function.Derivative(z)).Magnitude;
 
     private static int PoleOrder(ScalarFunction function, Complex pole, double radius) =>
-        (int)Math.Clamp(Math.Round(Math.Log2((function.Evaluate(pole + 1e-5 * radius) / function.Evaluate(pole + 2e-5 * radius)).Magnitude)), 0, 8);
+        (int)Math.Clamp(Math.Round(Math.Log2((function.Evaluate(pole + BesidePole * radius) / function.Evaluate(pole + 2 * BesidePole * radius)).Magnitude)), 0, HighestPoleOrder);
 
     /// <summary>A few nodes spread over the inside: Leja points of the edge, drawn towards the middle.</summary>
     private static Complex[] Cycle(Cell cell)
@@ -98,7 +116,7 @@ internal sealed class Linearizer(SearchContext context, bool dense)
         {
             Complex node = cell.Edge[points.NextNode];
             points.Advance(node);
-            return middle + 0.83 * (node - middle);
+            return middle + Inwards * (node - middle);
         })];
     }
 

@@ -6,6 +6,9 @@ namespace NativeNlep.Nonlinear;
 /// <summary>The Ritz values of a linearization: which are wanted, how far they have converged, and which a restart keeps.</summary>
 internal sealed class RitzValues(Workspace workspace)
 {
+    // A value is to be accurate relative to itself down to this share of the cell, and no residual falls below a few roundings.
+    private const double SmallestShare = 1e-2, LeastResidual = 1e-15;
+
     private readonly NativeMatrix<Complex> coordinates = workspace.Matrix<Complex>();
 
     // The distance from the cell, which is 0 for a wanted value, and the residual over what is asked of it.
@@ -41,7 +44,7 @@ internal sealed class RitzValues(Workspace workspace)
                 distance[j] = (z - pole).Magnitude <= sheet.Resolution ? double.Epsilon : distance[j];
 
             // A value that is small beside the cell is still to be accurate relative to itself, within reason.
-            lag[j] = j < locked || double.IsInfinity(tolerance) ? 0 : lag[j] / Math.Max(tolerance * Math.Clamp(z.Magnitude / linearization.Radius, 1e-2, 1), 1e-15);
+            lag[j] = j < locked || double.IsInfinity(tolerance) ? 0 : lag[j] / Math.Max(tolerance * Math.Clamp(z.Magnitude / linearization.Radius, SmallestShare, 1), LeastResidual);
             if (distance[j] > 0 && j >= locked)
                 continue;
             (Wanted, Converged) = (Wanted + 1, lag[j] <= 1 ? Converged + 1 : Converged);

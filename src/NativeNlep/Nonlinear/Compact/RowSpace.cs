@@ -8,6 +8,12 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal sealed class RowSpace
 {
+    // A sketch is tried on up to so many columns. A sparse matrix gets one only if it has many, with full ones among them.
+    private const int MostColumns = 5000, ManyColumns = 100, FullColumn = 8;
+
+    // The first and the widest sketch, and the roundings below which a singular value is noise.
+    private const int FirstWidth = 16, WidestSketch = 64, Roundings = 16;
+
     private readonly int[] columns;
     private readonly Complex[]? basis;
 
@@ -22,8 +28,8 @@ internal sealed class RowSpace
     {
         var random = new SeededRandom(1);
         int s = columns.Length;
-        bool mayShrink = s > 1 && (exact || (a.Structure == MatrixStructure.Dense ? s <= 5000 : a.Structure != MatrixStructure.Diagonal && s is > 100 and <= 5000 && a.Nonzeros > 8 * s));
-        for (int width = Math.Min(exact ? s + 4 : 16, s + 4); mayShrink; width *= 4)
+        bool mayShrink = s > 1 && (exact || (a.Structure == MatrixStructure.Dense ? s <= MostColumns : a.Structure != MatrixStructure.Diagonal && s is > ManyColumns and <= MostColumns && a.Nonzeros > FullColumn * s));
+        for (int width = Math.Min(exact ? s + 4 : FirstWidth, s + 4); mayShrink; width *= 4)
         {
             using var scratch = Scratch.Open();
             int least = Math.Min(s, width);
@@ -42,14 +48,14 @@ internal sealed class RowSpace
                 Lapack.Gesdd(sketch, values, u, scratch.Matrix<Complex>(least, width));
             else
                 RealSingularVectors(sketch, values, u);
-            int rank = values.Count(value => value > 16 * Scalar.Epsilon * values[0]);
+            int rank = values.Count(value => value > Roundings * Scalar.Epsilon * values[0]);
             if (rank < s && rank <= Math.Min(width - 4, mostRank))
             {
                 var basis = new Complex[s * rank];
                 u[.., ..rank].CopyTo(new(basis, s, rank));
                 return new(columns, basis);
             }
-            mayShrink = width < Math.Min(s, Math.Min(mostRank, 64));
+            mayShrink = width < Math.Min(s, Math.Min(mostRank, WidestSketch));
         }
         return s <= mostRank ? new(columns, null) : null;
     }

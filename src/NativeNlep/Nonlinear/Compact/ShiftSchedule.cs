@@ -8,6 +8,13 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal sealed class ShiftSchedule(SearchContext context)
 {
+    // Shares of the radius: a first and a later shift this near the real axis are as good on it, where factors stay real.
+    private const double MiddleNearAxis = 0.15, NearAxis = 0.1;
+
+    // A shift keeps this far from a pole. It steps off one, or off an eigenvalue, by an odd share, at most so often.
+    private const double FromPole = 4e-3, Step = 0.0137;
+    private const int MostSteps = 12;
+
     // The distance of a pair from the middle, in radii.
     private const double Aside = 0.4;
 
@@ -28,7 +35,7 @@ internal sealed class ShiftSchedule(SearchContext context)
     public bool IsPaired { get; set; }
 
     /// <summary>A real shift, if one is near the middle, since that may keep the factors real.</summary>
-    public static Complex Middle(Cell cell) => cell.MeetsRealAxis && Math.Abs(cell.Centre.Imaginary) < 0.15 * cell.Radius ? cell.Centre.Real : cell.Centre;
+    public static Complex Middle(Cell cell) => cell.MeetsRealAxis && Math.Abs(cell.Centre.Imaginary) < MiddleNearAxis * cell.Radius ? cell.Centre.Real : cell.Centre;
 
     /// <summary>Whether a function gets two free shifts.</summary>
     public bool Pairs(MatrixFunction function) => context.Options.NleigsVariant == NleigsVariant.Static
@@ -80,7 +87,7 @@ internal sealed class ShiftSchedule(SearchContext context)
     /// <summary>Moves the free shift that is nearest.</summary>
     public void MoveTo(Complex point)
     {
-        point = Math.Abs(point.Imaginary) < 0.1 && pencil.Centre.Imaginary == 0 ? point.Real : point;
+        point = Math.Abs(point.Imaginary) < NearAxis && pencil.Centre.Imaginary == 0 ? point.Real : point;
         wanted[IsPaired && (wanted[1] - point).Magnitude < (wanted[0] - point).Magnitude ? 1 : 0] = point;
     }
 
@@ -91,19 +98,19 @@ internal sealed class ShiftSchedule(SearchContext context)
         // A shift that has to move aside does so afterwards, on this thread.
         var shifts = new CompactShift?[wanted.Length];
         Cores.For(wanted.Length, 0, (_, k) => shifts[k] = At(wanted[k], own[k]));
-        free = [.. shifts.Select((shift, k) => shift ?? Near(wanted[k] + 0.0137, own[k]))];
+        free = [.. shifts.Select((shift, k) => shift ?? Near(wanted[k] + Step, own[k]))];
         wanted = Array.ConvertAll(free, shift => shift.Point);
         first = first.Length > 0 ? first : [.. wanted];
         return free;
     }
 
     private CompactShift? At(Complex point, SplitInverse inverse) =>
-        Array.Exists(pencil.Poles, pole => (pencil.W(pole) - point).Magnitude < 4e-3) ? null : CompactShift.At(pencil, point, inverse);
+        Array.Exists(pencil.Poles, pole => (pencil.W(pole) - point).Magnitude < FromPole) ? null : CompactShift.At(pencil, point, inverse);
 
     /// <summary>The shift at a point or, if a pole or an eigenvalue is there, beside it.</summary>
     private CompactShift Near(Complex point, SplitInverse inverse)
     {
-        for (int tries = 0; tries < 12; tries++, point += 0.0137)
+        for (int tries = 0; tries < MostSteps; tries++, point += Step)
         {
             if (At(point, inverse) is { } shift)
                 return shift;

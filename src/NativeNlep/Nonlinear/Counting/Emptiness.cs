@@ -10,6 +10,12 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal static class Emptiness
 {
+    // A function that changes by less than this share of itself has no zero.
+    private const double Steadily = 0.9;
+
+    // The functions are sampled at about so many points of the edge, and of the inside.
+    private const int EdgeSamples = 100, InnerSamples = 20;
+
     // The norms come from a few steps of the power method, which may fall short.
     private const double Safety = 0.3;
     private const int PowerSteps = 3;
@@ -24,7 +30,7 @@ internal static class Emptiness
             return false;
 
         // A denominator that stays near its value at one point has no zero.
-        bool Steady(ScalarFunction g) => Samples(cell, branchPoints).All(z => (g.Evaluate(z) / g.Evaluate(cell.Edge[0]) - 1).Magnitude < 0.9);
+        bool Steady(ScalarFunction g) => Samples(cell, branchPoints).All(z => (g.Evaluate(z) / g.Evaluate(cell.Edge[0]) - 1).Magnitude < Steadily);
         return function.Functions.SelectMany(Formula.Denominators).All(Steady) && IsProven(context, function, cell, branchPoints);
     }
 
@@ -38,11 +44,11 @@ internal static class Emptiness
         var x = new Complex[context.Function.Order];
         context.Random.Fill<Complex>(x.AsSpan());
         inverse.Solve<Complex>(x.AsSpan());
-        return context.Function.Residual(z, x) <= 10 * Scalar.Epsilon ? new(z, x) : null;
+        return context.Function.Residual(z, x) <= Thresholds.Slack * Scalar.Epsilon ? new(z, x) : null;
     }
 
     private static Complex[] Samples(Cell cell, Complex[] branchPoints) =>
-        [.. cell.Edge.Where((_, i) => i % (1 + cell.Edge.Length / 100) == 0), .. cell.Outline(), .. cell.Scatter(20), .. branchPoints];
+        [.. cell.Edge.Where((_, i) => i % (1 + cell.Edge.Length / EdgeSamples) == 0), .. cell.Outline(), .. cell.Scatter(InnerSamples), .. branchPoints];
 
     private static bool IsProven(SearchContext context, SplitFunction function, Cell cell, Complex[] branchPoints)
     {

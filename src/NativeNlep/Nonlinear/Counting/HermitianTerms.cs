@@ -9,6 +9,12 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal sealed class HermitianTerms
 {
+    // What rounding leaves of a part that is zero: in a function's value, and in a form xᴴ A x of any order.
+    private const double InValue = 1e-14, InForm = 1e-10;
+
+    // A diagonal dominates plainly below this ratio. A semidefinite matrix is definite once this share of it is added.
+    private const double Plainly = 0.99, Lifted = 1e-12;
+
     private const double SymmetryTolerance = 64 * Scalar.Epsilon;
 
     private readonly SearchContext context;
@@ -42,7 +48,7 @@ internal sealed class HermitianTerms
         if (context.Function.Split is not { } split)
             return null;
         Complex[] values = Array.ConvertAll(split.Functions, f => f.Evaluate(point));
-        if (!Array.TrueForAll(values, value => Math.Min(Math.Abs(value.Real), Math.Abs(value.Imaginary)) <= 1e-14 * value.Magnitude))
+        if (!Array.TrueForAll(values, value => Math.Min(Math.Abs(value.Real), Math.Abs(value.Imaginary)) <= InValue * value.Magnitude))
             return null;
         bool[] imaginary = Array.ConvertAll(values, value => Math.Abs(value.Imaginary) > Math.Abs(value.Real));
         bool real = split.HasRealMatrices && !imaginary.Contains(true);
@@ -61,7 +67,7 @@ internal sealed class HermitianTerms
     public double MeanDiagonal(int term) => DiagonalOf(term).Mean;
 
     /// <summary>Whether the diagonal of a term dominates so clearly that it is definite.</summary>
-    public bool IsPlainlyDefinite(int term) => DiagonalOf(term) is { Sign: not 0, Dominance: < 0.99 };
+    public bool IsPlainlyDefinite(int term) => DiagonalOf(term) is { Sign: not 0, Dominance: < Plainly };
 
     /// <summary>1 or −1 for a term that is semidefinite up to rounding, and otherwise 0. Where the diagonal does not dominate, it takes a factorization.</summary>
     public int Sign(int term)
@@ -71,7 +77,7 @@ internal sealed class HermitianTerms
             return diagonal.Sign;
         Matrix<double> matrix = Matrices[term];
         Matrix Lift() => Matrix.Diagonal<double>([.. Enumerable.Range(0, matrix.Rows).Select(i => matrix[i, i] == 0 ? diagonal.Mean : Math.Abs(matrix[i, i]))]);
-        return signs[term] ??= Count([matrix, Lift()], [diagonal.Sign, 1e-12]) == 0 ? diagonal.Sign : 0;
+        return signs[term] ??= Count([matrix, Lift()], [diagonal.Sign, Lifted]) == 0 ? diagonal.Sign : 0;
     }
 
     /// <summary>The number of negative eigenvalues of Σ cᵢ Sᵢ + shift · I, without the copies.</summary>
@@ -89,7 +95,7 @@ internal sealed class HermitianTerms
         Span<Complex> x = scratch.Vector<Complex>(matrix.Rows), y = scratch.Vector<Complex>(matrix.Rows);
         new SeededRandom(1).Fill<Complex>(x);
         matrix.Multiply<Complex>(x, y);
-        return Math.Abs((factor * Vectors.Dot<Complex>(x, y)).Imaginary) <= 1e-10 * Vectors.Norm<Complex>(x) * Vectors.Norm<Complex>(y);
+        return Math.Abs((factor * Vectors.Dot<Complex>(x, y)).Imaginary) <= InForm * Vectors.Norm<Complex>(x) * Vectors.Norm<Complex>(y);
     }
 
     private static Matrix<double> Embed(Matrix matrix, Complex factor)

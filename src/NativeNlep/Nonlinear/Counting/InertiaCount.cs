@@ -18,6 +18,12 @@ internal readonly record struct Slice(double Start, double End, int Before, int 
 /// </summary>
 internal sealed class InertiaCount
 {
+    // Shares of a radius or a slice that no problem would single out.
+    private const double Generic = 0.1371, OffMiddle = 0.4937;
+
+    // The least margin, as a share of the radius, and the largest that noise or a loose tolerance may ask for.
+    private const double LeastMargin = 4e-9, LargestMargin = 1e-4;
+
     // How often an end may move away from known values, and still lie where T was shown to be monotone.
     private const int MostMoves = 6;
 
@@ -35,7 +41,7 @@ internal sealed class InertiaCount
 
     /// <summary>Null if T is not Hermitian on the real axis near a point.</summary>
     public static InertiaCount? Near(SearchContext context, double centre, double radius) =>
-        HermitianTerms.Of(context, centre + 0.1371 * radius) is { } terms ? new(context, terms) : null;
+        HermitianTerms.Of(context, centre + Generic * radius) is { } terms ? new(context, terms) : null;
 
     /// <summary>Whether a region is an interval, or a disk with a real centre.</summary>
     public static bool MaySuit(Region region) => IsFlat(region) || (region.Boundary(0).Length == 1 && region.Centre.Imaginary == 0);
@@ -92,17 +98,17 @@ internal sealed class InertiaCount
     }
 
     /// <summary>Cuts a slice a little off its middle, where symmetric problems have eigenvalues.</summary>
-    public void Cut(Slice slice, double share = 0.4937) => Measure(slice.Start + share * (slice.End - slice.Start));
+    public void Cut(Slice slice, double share = OffMiddle) => Measure(slice.Start + share * (slice.End - slice.Start));
 
     /// <summary>How far rounding errors in T(z) may move an eigenvalue at a point.</summary>
     public double Noise(double z, double length)
     {
         double slope = Terms.Varying.Sum(i => Terms.Functions[i].Derivative(z).Magnitude * Terms.MeanDiagonal(i));
-        return double.MinNumber(4 * Scalar.Epsilon * Terms.Function.Norm(z) / slope, 1e-4 * (length + Math.Abs(z)));
+        return double.MinNumber(4 * Scalar.Epsilon * Terms.Function.Norm(z) / slope, LargestMargin * (length + Math.Abs(z)));
     }
 
     /// <summary>How far from a cut a computed value must be for its side to be sure.</summary>
-    public double Margin(double z, Region region) => 4e-9 * region.Radius + Math.Min(10 * context.Options.Tolerance, 1e-4) * Math.Abs(z) + Noise(z, region.Radius);
+    public double Margin(double z, Region region) => LeastMargin * region.Radius + Math.Min(Thresholds.Slack * context.Options.Tolerance, LargestMargin) * Math.Abs(z) + Noise(z, region.Radius);
 
     private static bool IsFlat(Region region) => Array.TrueForAll(region.Outline(), corner => corner.Imaginary == 0);
 

@@ -1,4 +1,5 @@
 using NativeNlep.Approximation;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -11,6 +12,22 @@ internal readonly record struct MonotoneInterval(double Start, double End, int S
 /// </summary>
 internal sealed class Monotonicity(HermitianTerms terms)
 {
+    // Sizes whose squares do not overflow, with and without room for the terms of a series.
+    private const double Finite = 1e140, FiniteSeries = 1e150;
+
+    // The factorizations that a proof may take, if they are cheap and if not.
+    private const int CheapProofs = 200, DearProofs = 8;
+
+    // A piece is not cut below this share of the interval, nor below a few dozen roundings of its place.
+    private const double ShortestShare = 1e-19, Roundings = 1e-14;
+
+    // The half circle around a pole, in gaps, and its points. A pole below this share of a gap is taken to be at 0.
+    private const double AroundPole = 100, AtZero = 1e-6;
+    private const int PolePoints = 8;
+
+    // A series converges fast if its last terms are this share of all, and is real if its imaginary parts are that one.
+    private const double Tail = 1e-3, Imaginary = 1e-10;
+
     private const int SeriesLength = 14, MostPieces = 20_000, ArcPoints = 256;
 
     // Nothing is counted within this share of a pole's size, or of a point at which T turns.
@@ -25,7 +42,7 @@ internal sealed class Monotonicity(HermitianTerms terms)
     /// <summary>Whether a point is within the gap around a pole.</summary>
     public bool IsAtPole(double z, double length) => Array.Exists(poles, pole => (pole - z).Magnitude <= Gap(pole, length));
 
-    public bool IsFiniteAt(double z) => terms.Function.Norm(z) < 1e140;
+    public bool IsFiniteAt(double z) => terms.Function.Norm(z) < Finite;
 
     /// <summary>The parts of an interval between its poles and turning points, ascending. Null if T cannot be shown to be monotone on each.</summary>
     public List<MonotoneInterval>? Over(double start, double end)
@@ -33,7 +50,7 @@ internal sealed class Monotonicity(HermitianTerms terms)
         double length = end - start;
         if (terms.Varying.Length == 0 || !double.IsFinite(length) || Array.Exists(branchPoints, point => Distance(point, start, end) <= PoleGap * length))
             return null;
-        (pieces, piecesLeft, factorizationsLeft, shortest) = ([], MostPieces, EigenvalueCount.IsCheap(terms.Function) ? 200 : 8, 1e-19 * length);
+        (pieces, piecesLeft, factorizationsLeft, shortest) = ([], MostPieces, EigenvalueCount.IsCheap(terms.Function) ? CheapProofs : DearProofs, ShortestShare * length);
         double from = start;
         foreach (Complex pole in poles.Where(pole => Distance(pole, start, end) <= Gap(pole, length)).OrderBy(pole => pole.Real))
         {
@@ -57,12 +74,12 @@ internal sealed class Monotonicity(HermitianTerms terms)
             return false;
         }
         IEnumerable<Complex> Arc(double middle, double size, int count) => Enumerable.Range(0, count).Select(k => middle + Complex.FromPolarCoordinates(size, Math.PI * (k + 0.5) / count));
-        Complex[] edge = [.. Arc(centre, radius, ArcPoints), .. poles.Where(Inside).SelectMany(pole => Arc(pole.Real, 100 * Gap(pole, radius), 8))];
+        Complex[] edge = [.. Arc(centre, radius, ArcPoints), .. poles.Where(Inside).SelectMany(pole => Arc(pole.Real, AroundPole * Gap(pole, radius), PolePoints))];
         int[] ways = [.. terms.Varying.SelectMany(i => edge.Select(z => terms.Functions[i].Evaluate(z).Imaginary * terms.LikelySign(i))).Select(part => part > 0 ? 1 : part < 0 ? -1 : 0).Distinct()];
         return ways is [not 0] && Array.TrueForAll(terms.Varying, i => terms.Sign(i) != 0);
     }
 
-    private static double Gap(Complex pole, double length) => PoleGap * (pole.Magnitude > 1e-6 * PoleGap * length ? pole.Magnitude : length);
+    private static double Gap(Complex pole, double length) => PoleGap * (pole.Magnitude > AtZero * PoleGap * length ? pole.Magnitude : length);
 
     private static double Distance(Complex z, double start, double end) => (z - Math.Clamp(z.Real, start, end)).Magnitude;
 
@@ -90,7 +107,7 @@ internal sealed class Monotonicity(HermitianTerms terms)
                 return true;
             }
         }
-        return end - start > Math.Max(shortest, 1e-14 * Math.Abs(middle)) && Prove(start, middle, length) && Prove(middle, end, length);
+        return end - start > Math.Max(shortest, Roundings * Math.Abs(middle)) && Prove(start, middle, length) && Prove(middle, end, length);
     }
 
     /// <summary>Bounds on each gᵢ′ within a distance of a point. Null if a function is not real there, or its series does not converge fast.</summary>
@@ -108,7 +125,7 @@ internal sealed class Monotonicity(HermitianTerms terms)
                 (spread, tail, imaginary) = (spread + size, k < SeriesLength - 3 ? 0 : tail + size, imaginary + (size == 0 ? 0 : k * Math.Abs(series[k].Imaginary) * power));
             }
             double all = series[1].Magnitude + spread;
-            if (!(all + series[0].Magnitude < 1e150 && tail <= 1e-3 * all && imaginary <= 1e-10 * all && Math.Abs(series[0].Imaginary) <= 1e-14 * terms.Functions[i].Size(point)))
+            if (!(all + series[0].Magnitude < FiniteSeries && tail <= Tail * all && imaginary <= Imaginary * all && Math.Abs(series[0].Imaginary) <= Roundings * terms.Functions[i].Size(point)))
                 return null;
             bounds[i] = (series[1].Real - spread - tail, series[1].Real + spread + tail);
         }
@@ -145,7 +162,7 @@ internal sealed class Monotonicity(HermitianTerms terms)
         (double middle, double half) = (piece.Start / 2 + piece.End / 2, (piece.End - piece.Start) / 2);
         if (Slopes(middle, half) is not { } slopes)
             return false;
-        double change = half * terms.Varying.Sum(i => Math.Max(-slopes[i].Low, slopes[i].High) * terms.Function.Norms[i]) + 8 * Scalar.Epsilon * terms.Function.Norm(middle);
+        double change = half * terms.Varying.Sum(i => Math.Max(-slopes[i].Low, slopes[i].High) * terms.Function.Norms[i]) + Thresholds.Resolved * Scalar.Epsilon * terms.Function.Norm(middle);
         return terms.CountNegative(terms.Values(middle), change) == terms.CountNegative(terms.Values(middle), -change);
     }
 }

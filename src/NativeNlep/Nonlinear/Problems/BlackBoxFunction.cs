@@ -7,6 +7,27 @@ namespace NativeNlep.Nonlinear;
 /// <summary>T(z) from a user's callbacks, whose every answer is checked. What they gave for the last z is kept.</summary>
 internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box.Order)
 {
+    // A guessed radius shrinks by this factor, at most so often, which spans any choice of units.
+    private const int Shrink = 8, MostShrinks = 40;
+
+    // T grows moderately if it gains less than a sixth power does over a factor of 4, or a hundredfold from the centre.
+    // At 0 it must also gain more than a first power does over one shrink. The radius need not fall far below the point.
+    private const double ModerateGrowth = 1e4, FromCentre = 100, AboveLinear = 20, LeastShare = 0.08;
+
+    // The first of three angles that no problem would single out, and the step between them.
+    private const double Angle = 0.9, AngleStep = 2.1;
+
+    // T beside z is taken this many times nearer than its length, where it is about linear.
+    private const int Near = 64;
+
+    // T is overflowing, and no faulty callback, if it passes both of these on the way. Bisection by the logarithm ends
+    // within a per cent, and starts this many times nearer the centre.
+    private const double Overflowing = 1e150, TimesTheCentre = 1e30, Closed = 1.01, FirstRetreat = 256;
+    private const int MostBisections = 80;
+
+    // So many roundings move z off an eigenvalue for any callback.
+    private const int Aside = 16;
+
     private (Complex At, Matrix? Value) matrix = (double.NaN, null);
     private (Complex At, ILinearOperator<Complex>? Value) action = (double.NaN, null);
     private Complex centre;
@@ -36,18 +57,18 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
     public override double Focus(Complex point, double radius, bool isGuess = false)
     {
         centre = point;
-        double Largest(double r) => Enumerable.Range(0, 3).Max(k => double.MinNumber(Size(point + Complex.FromPolarCoordinates(r, 0.9 + 2.1 * k)), double.PositiveInfinity));
-        for (int tries = 0; isGuess && CanApply && tries < 40 && !(Largest(radius) <= Math.Min(1e4 * Largest(radius / 4), double.MaxValue)); tries++)
-            radius /= 8;
+        double Largest(double r) => Enumerable.Range(0, 3).Max(k => double.MinNumber(Size(point + Complex.FromPolarCoordinates(r, Angle + AngleStep * k)), double.PositiveInfinity));
+        for (int tries = 0; isGuess && CanApply && tries < MostShrinks && !(Largest(radius) <= Math.Min(ModerateGrowth * Largest(radius / 4), double.MaxValue)); tries++)
+            radius /= Shrink;
 
         // In small units the highest power rules far within the guess. Growth that is only linear may come from a zero of all of T at the point.
         double here = isGuess && CanApply ? SizeOrInfinity(point) : 0;
-        for (int tries = 0; here > 0 && tries < 40 && radius > 0.08 * point.Magnitude && Largest(radius) > Math.Max(100 * here, point == 0 ? 20 * Largest(radius / 8) : 0); tries++)
-            radius /= 8;
+        for (int tries = 0; here > 0 && tries < MostShrinks && radius > LeastShare * point.Magnitude && Largest(radius) > Math.Max(FromCentre * here, point == 0 ? AboveLinear * Largest(radius / Shrink) : 0); tries++)
+            radius /= Shrink;
         return Length = radius;
     }
 
-    public override bool Overflows(Complex z) => CanApply && !(Size(z) < 1e290);
+    public override bool Overflows(Complex z) => CanApply && !(Size(z) < Huge);
 
     public override EigenEquation NewEquation() => new BlackBoxEquation(this);
 
@@ -94,8 +115,8 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
     /// <summary>From products with a random vector at z and beside it, since all of T may vanish at an eigenvalue.</summary>
     public override double Norm(Complex z)
     {
-        double here = Size(z), beside = Size(z + Length / 64);
-        return Math.Max(here, beside + 63 * Math.Abs(beside - here));
+        double here = Size(z), beside = Size(z + Length / Near);
+        return Math.Max(here, beside + (Near - 1) * Math.Abs(beside - here));
     }
 
     /// <summary>Without T itself, the measure is how much larger T⁻¹ is at z than beside it.</summary>
@@ -108,8 +129,8 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
         new SeededRandom(1).Fill<Complex>(b);
         Divide(Checked(box.Inverse!(z), z), z, b, y);
         double here = Vectors.Norm<Complex>(y);
-        Divide(Checked(box.Inverse(z + Length / 64), z), z + Length / 64, b, y);
-        return Vectors.Norm<Complex>(y) / 64 / here;
+        Divide(Checked(box.Inverse(z + Length / Near), z), z + Length / Near, b, y);
+        return Vectors.Norm<Complex>(y) / Near / here;
     }
 
     public override ShiftedInverse NewInverse(Workspace workspace, ConvergenceMonitor monitor) => new Inverse(this, box, workspace, monitor);
@@ -130,14 +151,14 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
         isProbing = true;
         try
         {
-            double huge = Math.Max(1e150, 1e30 * SizeOrInfinity(centre)), low = 0, high = 1;
-            for (int steps = 0; steps < 80 && double.IsFinite(huge); steps++)
+            double huge = Math.Max(Overflowing, TimesTheCentre * SizeOrInfinity(centre)), low = 0, high = 1;
+            for (int steps = 0; steps < MostBisections && double.IsFinite(huge); steps++)
             {
-                double share = low > 0 ? Math.Sqrt(low) * Math.Sqrt(high) : high / 256, size = SizeOrInfinity(centre + share * (z - centre));
+                double share = low > 0 ? Math.Sqrt(low) * Math.Sqrt(high) : high / FirstRetreat, size = SizeOrInfinity(centre + share * (z - centre));
                 if (double.IsFinite(size) && size > huge)
                     return true;
                 (low, high) = double.IsFinite(size) ? (share, high) : (low, share);
-                if (high < 1.01 * low)
+                if (high < Closed * low)
                     break;
             }
             return false;
@@ -173,7 +194,7 @@ internal sealed class BlackBoxFunction(BlackBoxProblem box) : MatrixFunction(box
         inverse.ApplyBlock(x, y);
         if (double.IsFinite(Dense.Largest<Complex>(y)))
             throw new ArgumentException($"The callback's result at z = {z.Text()} had NaN or an infinite entry, and none when it was asked again.");
-        Complex beside = z + 16 * Scalar.Epsilon * (z.Magnitude + Length);
+        Complex beside = z + Aside * Scalar.Epsilon * (z.Magnitude + Length);
         Callbacks.Act(Checked(box.Inverse!(beside), z), z, x, y);
     }
 

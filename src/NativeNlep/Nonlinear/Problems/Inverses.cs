@@ -5,6 +5,9 @@ namespace NativeNlep.Nonlinear;
 /// <summary>The factors of one T that the stages of a solve take in turn, so that one analysis and one set of them serve all.</summary>
 internal sealed class Inverses(SearchContext context)
 {
+    // Full factors side by side may take a quarter of the memory, at 16 bytes an entry.
+    private const int BytesPerEntry = 64;
+
     private const int MostSideBySide = 8;
 
     // Multiplications: a factorization below the first is too cheap to hand to a thread, and one above the second may be large.
@@ -35,7 +38,7 @@ internal sealed class Inverses(SearchContext context)
     {
         int threads = Math.Min(Cores.Available, MostSideBySide);
         if (threads == 1 || function.CallsUser || function.Split is not { FactorizationCost: > WorthAThread } split
-            || (split.FactorizationCost > Large && (double)split.Order * split.Order * threads > MemoryLimit.Bytes / 64))
+            || (split.FactorizationCost > Large && (double)split.Order * split.Order * threads > MemoryLimit.Bytes / BytesPerEntry))
         {
             return [Shared(function)];
         }

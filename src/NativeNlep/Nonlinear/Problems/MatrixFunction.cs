@@ -7,6 +7,14 @@ namespace NativeNlep.Nonlinear;
 /// <summary>T(z) as the methods see it: they apply it and its derivatives, and solve with it.</summary>
 internal abstract class MatrixFunction(int order)
 {
+    // The size from which products of entries may overflow.
+    protected const double Huge = 1e290;
+
+    // A difference of T is a measure of its slope if it is well above rounding and well below T. Each try aims between
+    // those, but moves by no more than a thousand.
+    private const double LeastChange = 1e-13, MostChange = 1e-5, AimedChange = 1e-9, FirstStep = 1e-8, MostGrowth = 1e3;
+    private const int MostTries = 12;
+
     public int Order { get; protected set; } = order;
 
     /// <summary>T as a formula over matrices, if it is one.</summary>
@@ -92,21 +100,21 @@ internal abstract class MatrixFunction(int order)
         Span<Complex> x = scratch.Vector<Complex>(Order), here = scratch.Vector<Complex>(Order), there = scratch.Vector<Complex>(Order);
         new SeededRandom(1).Fill<Complex>(x);
         Apply<Complex>(z, 0, x, here);
-        double size = Norm(z) * Vectors.Norm<Complex>(x), step = 1e-8 * (z == 0 ? 1 : z.Magnitude);
-        for (int tries = 0; tries < 12 && size is > 0 and < double.PositiveInfinity; tries++)
+        double size = Norm(z) * Vectors.Norm<Complex>(x), step = FirstStep * (z == 0 ? 1 : z.Magnitude);
+        for (int tries = 0; tries < MostTries && size is > 0 and < double.PositiveInfinity; tries++)
         {
             Apply<Complex>(z + step, 0, x, there);
             Vectors.Add<Complex>(-1, here, there);
             double change = double.MinNumber(Vectors.Norm<Complex>(there) / size, 1);
-            if (change is > 1e-13 and < 1e-5)
+            if (change is > LeastChange and < MostChange)
                 return step * Scalar.Epsilon / change;
-            step *= Math.Min(1e-9 / change, 1e3);
+            step *= Math.Min(AimedChange / change, MostGrowth);
         }
         return 0;
     }
 
     /// <summary>Whether T is too large at z to compute with.</summary>
-    public virtual bool Overflows(Complex z) => !(Norm(z) < 1e290);
+    public virtual bool Overflows(Complex z) => !(Norm(z) < Huge);
 
     /// <summary>A pair as a result gives it, with a copy of the vector.</summary>
     public Eigenpair Pair(Complex z, ReadOnlySpan<Complex> x)

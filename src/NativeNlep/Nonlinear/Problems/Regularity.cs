@@ -5,22 +5,43 @@ namespace NativeNlep.Nonlinear;
 /// <summary>Refuses a T(z) that is singular for every z, where any number would pass as an eigenvalue.</summary>
 internal static class Regularity
 {
-    /// <summary>Tries a few points that no problem would single out, in a disk and, for a formula, near the origin.</summary>
+    // A solution that rounding errors in the entries change by this share has no digits to speak of.
+    private const double NoDigits = 0.003;
+
+    // Points of the unit disk that no problem would single out.
+    private static readonly Complex[] Generic = [new(0.3137, 0.0041), new(-0.6719, -0.0013), new(0.2351, 0.1709)];
+
+    /// <summary>Tries two points of a disk, and more at each scale that T has, since a disk may lie within the blur of one eigenvalue.</summary>
     public static void Require(SearchContext context, Complex centre, double radius)
     {
         if (context.Inverses.IsRegular)
             return;
-        List<Complex> points = [centre + radius * new Complex(0.3137, 0.0041), centre - radius * new Complex(0.6719, 0.0013)];
-        if (context.Function.Split is not null)
-            points.AddRange(new(0.4219, 0.7573), centre + context.Function.LeastLength(centre) * new Complex(0.2351, 0.1709));
-        bool MayBeSingular(Complex z) => !context.Monitor.IsCancelled && (!double.IsFinite(context.Function.Norm(z)) || IsSingularAt(context, z));
-        if (context.Inverses.IsSingular = context.Function.HasDeterminant && points.TrueForAll(MayBeSingular) && points.Exists(z => double.IsFinite(context.Function.Norm(z))) && IsSingularFarOut())
+        bool isSingular = false;
+        foreach (Complex z in context.Function.HasDeterminant ? Points(context.Function, centre, radius) : [])
+        {
+            if (!double.IsFinite(context.Function.Norm(z)))
+                continue;
+            isSingular = !context.Monitor.IsCancelled && IsSingularAt(context, z);
+            if (!isSingular)
+                break;
+        }
+        context.Inverses.IsSingular = isSingular;
+        if (isSingular)
             throw new SingularProblemException("T(z) is singular for every z, so every number is an eigenvalue.");
         context.Inverses.IsRegular = true;
+    }
 
-        // In large units all those points may lie within the rounding error of one defective eigenvalue.
-        bool IsSingularFarOut() => !context.Function.CanApply || context.Function.Resolution(centre) / Scalar.Epsilon is not (> 100 and var scale)
-            || scale < 100 * radius || MayBeSingular(centre + scale * new Complex(0.1531, 0.2713));
+    private static IEnumerable<Complex> Points(MatrixFunction function, Complex centre, double radius)
+    {
+        yield return centre + radius * Generic[0];
+        yield return centre + radius * Generic[1];
+        if (function.Split is not null)
+        {
+            yield return centre + function.LeastLength(centre) * Generic[2];
+            yield return function.LeastLength(0) * Generic[2];
+        }
+        if (function.CanApply && function.Resolution(centre) / Scalar.Epsilon is var length && length > radius)
+            yield return centre + length * Generic[2];
     }
 
     /// <summary>Whether rounding errors in the entries change a solution wholly: Skeel's condition number, which no scaling of rows or columns affects.</summary>
@@ -41,6 +62,6 @@ internal static class Regularity
         foreach (ref Complex entry in change)
             entry *= random.Next();
         inverse.Solve<Complex>(change);
-        return !(Vectors.Norm<Complex>(change) * Scalar.Epsilon < 0.003);
+        return !(Vectors.Norm<Complex>(change) * Scalar.Epsilon < NoDigits);
     }
 }

@@ -6,7 +6,9 @@ namespace NativeNlep.Nonlinear;
 internal sealed class SplitInverse(SplitFunction function, Workspace workspace, ConvergenceMonitor monitor) : ShiftedInverse(function.Order)
 {
     private const int MostComplexColumns = 128;
-    private const double DearFactorization = 5e7;
+
+    // The multiplications, in all and for each row, from which real arithmetic saves more than a correction costs.
+    private const double DearFactorization = 5e7, DearPerRow = 2e3;
 
     private Factorization<double>? real;
     private Factorization<Complex>? complex;
@@ -106,7 +108,7 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
     /// <summary>The columns that the terms with complex coefficients touch, if solving for them costs less than complex arithmetic would.</summary>
     private int[]? ComplexColumns(ReadOnlySpan<Complex> coefficients)
     {
-        if (!function.HasRealMatrices || function.FactorizationCost < DearFactorization || function.FactorizationCost < 2e3 * Order)
+        if (!function.HasRealMatrices || function.FactorizationCost < DearFactorization || function.FactorizationCost < DearPerRow * Order)
             return null;
         var columns = new SortedSet<int>();
         for (int i = 0; i < coefficients.Length; i++)

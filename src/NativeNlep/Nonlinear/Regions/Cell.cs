@@ -5,6 +5,18 @@ namespace NativeNlep.Nonlinear;
 /// <summary>A convex polygon, perhaps only a segment: one of the pieces in which a region is searched.</summary>
 internal sealed class Cell : Region
 {
+    // A cut lies off the middle, and scattered points take the fractions of √5 / 2, √2 and √3 and keep off the edge.
+    private const double OffMiddle = 0.5137, Golden = 0.6180339887, RootTwo = 0.4142135624, RootThree = 0.7320508076;
+    private const double FromEdge = 0.05, Between = 0.9;
+
+    // The steps towards the smallest circle, which is taken only if it is this much smaller than that around the middle.
+    private const int CircleSteps = 100;
+    private const double Smaller = 0.97;
+
+    // Edge points lie this many times closer together than a singularity is, by up to so many halvings. A side with more
+    // points than this crowds them towards its ends.
+    private const int PerDistance = 6, MostHalvings = 30, LongSide = 20;
+
     private const int EdgePoints = 400;
 
     // Counterclockwise.
@@ -51,7 +63,7 @@ internal sealed class Cell : Region
     public Cell[] Halves()
     {
         (Complex low, Complex high) = Box(corners);
-        Complex axis = (high - low).Real >= (high - low).Imaginary ? 1 : Complex.ImaginaryOne, cut = low + 0.5137 * (high - low);
+        Complex axis = (high - low).Real >= (high - low).Imaginary ? 1 : Complex.ImaginaryOne, cut = low + OffMiddle * (high - low);
         return [.. new[] { Clip(cut, axis), Clip(cut, -axis) }.OfType<Cell>()];
     }
 
@@ -72,8 +84,8 @@ internal sealed class Cell : Region
     public Complex[] Scatter(int count) => [.. Enumerable.Range(1, count).Select(k =>
     {
         // Irrational steps spread them evenly, and keep them off any line of symmetry.
-        Complex from = Edge[(int)(k * 0.6180339887 % 1 * Edge.Length)], to = Edge[(int)(k * 0.4142135624 % 1 * Edge.Length)];
-        return from + (0.05 + 0.9 * (k * 0.7320508076 % 1)) * (to - from);
+        Complex from = Edge[(int)(k * Golden % 1 * Edge.Length)], to = Edge[(int)(k * RootTwo % 1 * Edge.Length)];
+        return from + (FromEdge + Between * (k * RootThree % 1)) * (to - from);
     })];
 
     public override double Distance(Complex z)
@@ -125,9 +137,9 @@ internal sealed class Cell : Region
         (Complex low, Complex high) = Box(hull);
         Complex middle = low / 2 + high / 2, centre = middle;
         Complex Farthest(Complex from) => hull.MaxBy(corner => (corner - from).Magnitude);
-        for (int k = 4; k < 100; k++)
+        for (int k = 4; k < CircleSteps; k++)
             centre += (Farthest(centre) - centre) / k;
-        return (Farthest(centre) - centre).Magnitude < 0.97 * (Farthest(middle) - middle).Magnitude ? centre : middle;
+        return (Farthest(centre) - centre).Magnitude < Smaller * (Farthest(middle) - middle).Magnitude ? centre : middle;
     }
 
     /// <summary>The part behind the line through a point, whose normal points outwards along an axis.</summary>
@@ -153,7 +165,7 @@ internal sealed class Cell : Region
         void AddUpTo(Complex start, Complex end, int depth)
         {
             Complex middle = start / 2 + end / 2;
-            if (depth < 30 && Array.Exists(singularities, point => (point - middle).Magnitude < 6 * (end - start).Magnitude))
+            if (depth < MostHalvings && Array.Exists(singularities, point => (point - middle).Magnitude < PerDistance * (end - start).Magnitude))
             {
                 AddUpTo(start, middle, depth + 1);
                 AddUpTo(middle, end, depth + 1);
@@ -167,7 +179,7 @@ internal sealed class Cell : Region
         {
             (Complex start, Complex side) = (corners[i], corners[(i + 1) % corners.Length] - corners[i]);
             int count = (int)Math.Ceiling(EdgePoints * side.Magnitude / perimeter);
-            double[] steps = [.. count > 20 ? Crowded(1, count) : Enumerable.Range(0, count).Select(k => (double)k / count), 1];
+            double[] steps = [.. count > LongSide ? Crowded(1, count) : Enumerable.Range(0, count).Select(k => (double)k / count), 1];
             for (int k = 0; k < count; k++)
                 AddUpTo(start + steps[k] * side, start + steps[k + 1] * side, 0);
         }

@@ -9,6 +9,13 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal sealed class CellSearch(SearchContext context, PieceContexts? pieces, bool countsCells) : ISearch
 {
+    // A radius is rounded up to so many bits, after a nudge that keeps it off the round numbers.
+    private const int KeptBits = 8;
+    private const double Nudge = 1.001;
+
+    // A disk grows by at least this share.
+    private const double LeastGrowth = 0.125;
+
     private const int MostDisks = 60;
 
     // Where T grows like a power, the disks grow eightfold while they show nothing new. So many times over, an eigenvalue
@@ -87,7 +94,7 @@ internal sealed class CellSearch(SearchContext context, PieceContexts? pieces, b
 
         // The threads leave their mark on the last digits, and the cells of a checkpoint must not depend on them.
         if (pieces is not null)
-            radius = Math.ScaleB(Math.Ceiling(Math.ScaleB(1.001 * radius, 8 - Math.ILogB(radius))), Math.ILogB(radius) - 8);
+            radius = Math.ScaleB(Math.Ceiling(Math.ScaleB(Nudge * radius, KeptBits - Math.ILogB(radius))), Math.ILogB(radius) - KeptBits);
         balancedOn = (target, radius);
         RegionSearch search = Begin(countsCells);
         int Within(double distance) => search.Found.Count(pair => (pair.Value - target).Magnitude <= distance);
@@ -113,7 +120,7 @@ internal sealed class CellSearch(SearchContext context, PieceContexts? pieces, b
             idle = distances.Length == before && IsFar(radius) ? idle + 1 : 0;
             radius = distances.Length == before && IsTame(radius)
                 ? IdleGrowth * radius
-                : radius + Math.Clamp(doubling * Math.Log2((count + 2.0) / (distances.Length + 0.5)), radius / 8, radius);
+                : radius + Math.Clamp(doubling * Math.Log2((count + 2.0) / (distances.Length + 0.5)), LeastGrowth * radius, radius);
         }
         if (search.Status != StopReason.Converged || Within(searched) >= count)
             return search.Status;

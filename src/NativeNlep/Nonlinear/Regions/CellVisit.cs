@@ -44,6 +44,16 @@ internal sealed record CellOutcome
 /// <param name="region">The region, if only the sheets that reach into it matter.</param>
 internal sealed class CellVisit(SearchContext context, ICellMethod method, Region? region)
 {
+    // Shares of a cell's distance from 0, of which rounding leaves five digits and three: its least radius and margin.
+    private const double LeastRadius = 1e-11, LeastMargin = 1e-13;
+
+    // Parts of the radius: the square that closes in on a crowded pole, on a branch point, and on values that failed. Those
+    // count as one spot within the last.
+    private const double AtPole = 300, AtBranchPoint = 32, AtSpot = 50, Spot = 16;
+
+    // A margin takes no more than this part of the way to a branch point.
+    private const double ToBranchPoint = 8;
+
     private const int MostFailures = 12;
 
     // Shares of a cell's radius: its margin, and how near it may come to a branch point.
@@ -56,7 +66,7 @@ internal sealed class CellVisit(SearchContext context, ICellMethod method, Regio
     private readonly Complex[] branchPoints = context.Function.BranchPoints;
     private readonly Complex[] poles = context.Function.Poles;
 
-    public static bool IsTiny(Cell cell, double wholeRadius) => cell.Radius < Math.Max(SmallestCell * wholeRadius, 1e-11 * cell.Centre.Magnitude);
+    public static bool IsTiny(Cell cell, double wholeRadius) => cell.Radius < Math.Max(SmallestCell * wholeRadius, LeastRadius * cell.Centre.Magnitude);
 
     public CellOutcome Visit(CellTask task)
     {
@@ -79,7 +89,7 @@ internal sealed class CellVisit(SearchContext context, ICellMethod method, Regio
         double clearance = branchPoints.Select(cell.Distance).DefaultIfEmpty(double.MaxValue).Min();
         if (clearance < Clearance * cell.Radius)
             return CloseInOn(branchPoints.MinBy(cell.Distance), cell, failures, tiny);
-        (Cell outer, double margin) = Inflate(cell, Math.Max(Math.Min(share * cell.Radius, clearance / 8), 1e-13 * cell.Centre.Magnitude));
+        (Cell outer, double margin) = Inflate(cell, Math.Max(Math.Min(share * cell.Radius, clearance / ToBranchPoint), LeastMargin * cell.Centre.Magnitude));
         IEnumerable<Complex> anchors = region is null ? outer.Edge : cell.Edge.Concat(outer.Edge.Where(region.Contains));
         if (Sheet.Over(context.Function, outer, anchors) is not { } sheets)
             return tiny ? new() { Counted = false } : Emptiness.IsProven(context, cell, []) ? CellOutcome.Empty : Split(cell.Halves(), failures);
@@ -88,7 +98,7 @@ internal sealed class CellVisit(SearchContext context, ICellMethod method, Regio
         if (sheets.SelectMany(sheet => sheet.Poles.Where(pole => outer.Contains(pole) && EigenvalueCount.HideBehind(context, sheet, pole))).ToList() is [Complex crowded, ..])
         {
             if (!tiny)
-                return Split(cell.Frame(crowded, cell.Distance(crowded) + cell.Radius / 300), failures);
+                return Split(cell.Frame(crowded, cell.Distance(crowded) + cell.Radius / AtPole), failures);
             status = StopReason.Incomplete;
         }
 
@@ -111,15 +121,15 @@ internal sealed class CellVisit(SearchContext context, ICellMethod method, Regio
     /// <summary>Near a branch point the cells shrink, until one is shown to be empty or nothing can be resolved in it.</summary>
     private CellOutcome CloseInOn(Complex branchPoint, Cell cell, int failures, bool tiny) =>
         Emptiness.IsProven(context, cell, [branchPoint]) ? CellOutcome.Empty
-        : !tiny ? Split(cell.Frame(branchPoint, cell.Radius / 32), failures)
+        : !tiny ? Split(cell.Frame(branchPoint, cell.Radius / AtBranchPoint), failures)
         : new() { Counted = false, Pairs = Emptiness.EigenpairAt(context, branchPoint) is { } pair ? [pair] : [] };
 
     private CellOutcome SplitAfter(SheetOutcome solve, Cell cell, int failures)
     {
         // Values that failed in one small spot are too close to be resolved at this scale. And eigenvalues crowd towards a pole.
         (Complex low, Complex high) = solve.Rejected.Length > 0 ? Cell.Box(solve.Rejected) : (0, double.MaxValue);
-        if ((high - low).Magnitude < cell.Radius / 16)
-            return Split(cell.Frame(low / 2 + high / 2, (high - low).Magnitude + cell.Radius / 50), failures + 2);
+        if ((high - low).Magnitude < cell.Radius / Spot)
+            return Split(cell.Frame(low / 2 + high / 2, (high - low).Magnitude + cell.Radius / AtSpot), failures + 2);
         if (solve.Status is null && Array.FindIndex(poles, cell.Contains) is >= 0 and int pole && Array.FindLastIndex(poles, cell.Contains) == pole)
             return Split(cell.Frame(poles[pole], cell.Radius / 4), failures);
         return Split(cell.Halves(), solve.Status is null ? failures : failures + 3);

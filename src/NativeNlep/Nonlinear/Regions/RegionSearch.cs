@@ -84,7 +84,10 @@ internal sealed partial class RegionSearch(SearchContext context, ICellMethod? m
         // The edge keeps clear of the values, since the judge may have moved them since.
         double margin = exact ? 0 : Certifier.Margin(counted, known, Thresholds.FullAccuracy * counted.Radius);
         int claimed = Found.Count(pair => counted.Distance(pair.Value) <= margin);
-        return new(claimed - KnownValue.In(known).Count(value => counted.Distance(value.Value) <= margin), Certificate.Winding);
+        int listed = KnownValue.In(known).Count(value => counted.Distance(value.Value) <= margin);
+
+        // The list may also hold the conjugate of its last value, from a cell that was not needed.
+        return listed > claimed ? null : new(claimed - listed, Certificate.Winding);
     }
 
     /// <summary>Disks have been searched out to where an eigenvalue is as good as infinite.</summary>

@@ -1,4 +1,5 @@
 using NativeNlep.Approximation;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -10,6 +11,18 @@ namespace NativeNlep.Nonlinear;
 /// <param name="Poles">The poles in the cell or near it.</param>
 internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles)
 {
+    // Two continuations of a function differ by a jump, which is far more than this share of it.
+    private const double SameValue = 1e-10;
+
+    // The points of the edge and of the inside at which the swing is measured, and those inside for a fit of poles.
+    private const int EdgeSamples = 48, InnerSamples = 16, FitSamples = 100;
+
+    // The degree of that fit, and by how much it may miss its tolerance.
+    private const int FitDegree = 60, FitMiss = 100;
+
+    // Shares of the radius: how far outside a pole of the fit is followed up, and how far that may move it.
+    private const double NearCell = 0.1, FitError = 1e-2;
+
     /// <summary>The share of the cell's radius within which nothing can be told apart from a pole.</summary>
     public const double PoleRadius = 1e-7;
 
@@ -24,7 +37,7 @@ internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles
 
     public SplitFunction Split => Function.Split!;
 
-    public double Resolution => Math.Max(PoleRadius * Cell.Radius, 1e-12 * Cell.Centre.Magnitude);
+    public double Resolution => Math.Max(PoleRadius * Cell.Radius, Thresholds.FullAccuracy * Cell.Centre.Magnitude);
 
     /// <summary>
     /// How much larger a function that is to be approximated gets than T changes where it is small. An error in the approximant
@@ -57,7 +70,7 @@ internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles
 
     /// <summary>Whether two functions over the same matrices have the same values at z.</summary>
     public static bool Agree(SplitFunction first, SplitFunction second, Complex z) =>
-        first.Functions.Zip(second.Functions).All(pair => !((pair.First.Evaluate(z) - pair.Second.Evaluate(z)).Magnitude > 1e-10 * pair.Second.Size(z)));
+        first.Functions.Zip(second.Functions).All(pair => !((pair.First.Evaluate(z) - pair.Second.Evaluate(z)).Magnitude > SameValue * pair.Second.Size(z)));
 
     /// <summary>Drops a part of z that is only noise. That puts it on an axis, where cuts lie.</summary>
     public static Complex OntoAxes(Complex z, double noise) => new(Math.Abs(z.Real) <= noise ? 0 : z.Real, Math.Abs(z.Imaginary) <= noise ? 0 : z.Imaginary);
@@ -74,7 +87,7 @@ internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles
 
     private double MeasureSwing(SplitFunction split)
     {
-        Complex[] points = [.. Cell.Edge.Where((_, i) => i % (1 + Cell.Edge.Length / 48) == 0), .. Cell.Scatter(16)];
+        Complex[] points = [.. Cell.Edge.Where((_, i) => i % (1 + Cell.Edge.Length / EdgeSamples) == 0), .. Cell.Scatter(InnerSamples)];
         double[] slopes = Array.ConvertAll(points, z => Cell.Radius * split.Functions.Select((f, i) => f.Derivative(z).Magnitude * split.Norms[i]).Sum());
         return split.Functions.Index().Where(term => term.Item.AsRational() is null && split.Norms[term.Index] > 0).Select(term =>
         {
@@ -133,16 +146,16 @@ internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles
 
         // A sample within rounding of a zero would spoil the fit.
         bool IsKnown(Complex z) => reciprocal.Enclose(z, mend: false).RelativeError <= FitTolerance;
-        Complex[] samples = [.. cell.Edge.Concat(cell.Scatter(100))];
+        Complex[] samples = [.. cell.Edge.Concat(cell.Scatter(FitSamples))];
         Complex[] known = Array.FindAll(samples, IsKnown);
         AaaApproximant fit = AaaApproximant.Fit(
-            [reciprocal], 2 * known.Length > samples.Length ? known : samples, FitTolerance, 60);
-        if (fit.Error > 100 * FitTolerance)
+            [reciprocal], 2 * known.Length > samples.Length ? known : samples, FitTolerance, FitDegree);
+        if (fit.Error > FitMiss * FitTolerance)
             return null;
         var zeros = new List<Complex>();
-        foreach (Complex guess in fit.Poles.Where(pole => cell.Distance(pole) < 0.1 * cell.Radius))
+        foreach (Complex guess in fit.Poles.Where(pole => cell.Distance(pole) < NearCell * cell.Radius))
         {
-            if (Zeros.Polish(function, guess) is { } zero && (zero - guess).Magnitude < 1e-2 * cell.Radius)
+            if (Zeros.Polish(function, guess) is { } zero && (zero - guess).Magnitude < FitError * cell.Radius)
                 zeros.Add(zero);
         }
         return zeros;

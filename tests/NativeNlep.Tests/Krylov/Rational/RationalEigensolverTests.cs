@@ -31,7 +31,7 @@ public class RationalEigensolverTests<T>(RationalRestart restart) where T : unma
         SolveReport report = ShouldFind(pencil, [.. Grids.Spectrum(25, 17, drift: 0.05)], 20, 2,
             options with { BasisSize = 30, Poles = [1.87, 2.13], Parallel = parallel ? new() { Width = 3 } : null }).Report;
         Assert.That(report.Iterations, Is.GreaterThan(3));
-        Assert.That(report.Factorizations, Is.EqualTo(3));
+        Assert.That(report.Factorizations, Is.EqualTo(3 + 20), "one for each pole, and one for the left vector of each value");
     }
 
     [Test]
