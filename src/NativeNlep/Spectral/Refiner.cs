@@ -84,6 +84,14 @@ internal sealed class Refiner(Workspace workspace, int thread)
             Estimate.Obliquity[i] = 1;
         }
         Estimate.Advance(x, y, Evidence.Residual);
+
+        // With a rough left vector, a step within the bound is more likely to spoil the search's value than to mend it.
+        if (!known && Estimate.Step[^1].Magnitude <= Estimate.Truncation[^1])
+        {
+            set.Point(index).CopyTo(Estimate.Point);
+            for (int j = 0; j < System.Parameters; j++)
+                Estimate.Uncertainty[j] += Estimate.Step[j].Magnitude;
+        }
         bool small = true;
         for (int j = 0; j < System.Parameters; j++)
             small &= Estimate.Truncation[j] <= Math.Max(Math.Sqrt(Tolerance) * Scale(j), Thresholds.Slack * Estimate.Blur[j]);
