@@ -216,7 +216,9 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
     {
         for (int j = 0; j < Centre.Length; j++)
         {
-            if (!(Math.Abs(Centre[j].Imaginary) <= Math.Min(blur[j], Thresholds.Parallel * Centre[j].Magnitude + blur[j] * Thresholds.FewDigits)))
+            // At the very centre of a defective value the blur is huge, and says nothing.
+            double noise = Thresholds.Parallel * Centre[j].Magnitude + Math.Min(blur[j] * Thresholds.FewDigits, Near(j));
+            if (!(Math.Abs(Centre[j].Imaginary) <= Math.Min(blur[j], noise)))
                 return;
             Offset[j] = Centre[j].Real;
         }
