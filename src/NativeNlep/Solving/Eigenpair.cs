@@ -8,7 +8,10 @@ public sealed class Eigenpair
     /// <summary>The eigenvalue.</summary>
     public Complex Value { get; }
 
-    /// <summary>The estimated distance from <see cref="Value"/> to an exact eigenvalue of the matrices as they are stored.</summary>
+    /// <summary>
+    /// The estimated distance from <see cref="Value"/> to an exact eigenvalue of the matrices as they are stored.
+    /// It is infinite for what no solve has judged, such as a last iterate.
+    /// </summary>
     public double Uncertainty { get; internal init; } = double.PositiveInfinity;
 
     /// <summary>The eigenvector, of norm 1, with its largest entry real and positive.</summary>

@@ -190,7 +190,24 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
                 break;
             default:
                 set[seed].Standing = Standing.Rejected;
+                if (probe.Split != 0 && !set[seed].IsGuess && !System.IsIterative)
+                    TryBothSides(set, seed);
                 break;
+        }
+    }
+
+    /// <summary>Starts Newton's method again at the two values that the probe suspects on either side of a candidate.</summary>
+    private void TryBothSides(EigenvalueSet set, int seed)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> x = scratch.Copy<Complex>(set.Right(seed)).Column(0);
+        for (int sign = -1; sign <= 1; sign += 2)
+        {
+            int index = set.Add(probe.Centre[0] + sign * probe.Split, x);
+            (set[index].IsGuess, set[index].Round, set[index].Start) = (true, set[seed].Round, set.Value(index));
+            refiner.Refine(set, index);
+            if (set[index].Standing == Standing.Accepted)
+                set[seed].Standing = Standing.Surplus;
         }
     }
 

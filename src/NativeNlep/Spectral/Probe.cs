@@ -50,6 +50,12 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
     /// <summary>The share of the offset at which rounding would begin to hide a defective value.</summary>
     public double Closest { get; private set; }
 
+    /// <summary>
+    /// If there is nothing at the centre, but W is stationary there between two close values: the way to one of them.
+    /// Otherwise 0.
+    /// </summary>
+    public Complex Split { get; private set; }
+
     private EigenSystem System => estimate.System;
 
     public Finding Examine(ReadOnlySpan<Complex> value, ReadOnlySpan<double> blur)
@@ -57,6 +63,7 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
         int k = System.Parameters;
         points.Reshape(k, 2);
         value.CopyTo(Centre);
+        Split = 0;
         MoveOntoAxis(blur);
         for (int j = 0; j < k; j++)
             Centre[j] = Centre[j].Magnitude <= Math.Min(Thresholds.Slack * blur[j], Smallest(j)) ? 0 : Centre[j];
@@ -84,7 +91,7 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
             else if (pull > LongestPull)
             {
                 if (!(estimate.Step[^1].Magnitude <= Math.Min(Thresholds.ProbeDistance * blur[^1], Near(k - 1))) || !double.IsFinite(blur[^1]))
-                    return Finding.Nothing;
+                    return MissBetweenTwo();
                 mayDescend = false;
                 isOffCentre = true;
                 Vectors.Scale<Complex>(LongestPull * pull, Offset);
@@ -162,6 +169,14 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
             }
         }
         return true;
+    }
+
+    /// <summary>At a distance h from the middle of two values ±s, Newton's step is s² / 2h.</summary>
+    private Finding MissBetweenTwo()
+    {
+        Complex split = Complex.Sqrt(2 * estimate.Step[^1] * Offset[^1]);
+        Split = Centre.Length == 1 && split.Magnitude <= Near(0) ? split : 0;
+        return Finding.Nothing;
     }
 
     private Finding Classify(double noise, double pull)

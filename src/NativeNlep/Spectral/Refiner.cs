@@ -104,28 +104,16 @@ internal sealed class Refiner(Workspace workspace, int thread)
     /// <summary>Iterates until the value is as accurate as rounding allows, and says whether it is an eigenvalue.</summary>
     public void Refine(EigenvalueSet set, int index)
     {
-        using var scratch = Scratch.Open();
-        Span<Complex> point = scratch.Copy<Complex>(set.Point(index)).Column(0);
-        Span<Complex> vector = scratch.Copy<Complex>(set.Right(index)).Column(0);
-        MakeRealIfNearly(set, index, Math.Sqrt(Scalar.Epsilon));
-        if (IsReal(set, index))
+        try
         {
-            Iterate<double>(set, index);
-            if (set[index].Standing != Standing.Rejected)
-                return;
-
-            // Real iterates cannot reach a complex value, so they start again as far off the axis as they have wandered.
-            for (int j = 0; j < point.Length; j++)
-            {
-                double aside = double.MinNumber(Estimate.Step[j].Magnitude, point[j].Magnitude) * NullVectors.Generic(j);
-                set.Point(index)[j] = point[j].Imaginary != 0 ? point[j] : point[j] + new Complex(0, aside);
-            }
-            vector.CopyTo(set.Right(index));
-            set[index].HasLeft = false;
+            IterateOnOrOffAxis(set, index);
         }
-        Iterate<Complex>(set, index);
-        if (set[index].Standing == Standing.Accepted)
-            MakeRealWithinBlur(set, index);
+        catch (Interrupted) when (set[index].Standing == Standing.Rejected)
+        {
+            // A cancellation is no verdict.
+            set[index].Standing = Standing.Offered;
+            throw;
+        }
     }
 
     /// <summary>
@@ -202,6 +190,32 @@ internal sealed class Refiner(Workspace workspace, int thread)
         if (Scalar.IsComplex<T>())
             MakeRealWithinBlur(set, index);
         return true;
+    }
+
+    private void IterateOnOrOffAxis(EigenvalueSet set, int index)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> point = scratch.Copy<Complex>(set.Point(index)).Column(0);
+        Span<Complex> vector = scratch.Copy<Complex>(set.Right(index)).Column(0);
+        MakeRealIfNearly(set, index, Math.Sqrt(Scalar.Epsilon));
+        if (IsReal(set, index))
+        {
+            Iterate<double>(set, index);
+            if (set[index].Standing != Standing.Rejected)
+                return;
+
+            // Real iterates cannot reach a complex value, so they start again as far off the axis as they have wandered.
+            for (int j = 0; j < point.Length; j++)
+            {
+                double aside = double.MinNumber(Estimate.Step[j].Magnitude, point[j].Magnitude) * NullVectors.Generic(j);
+                set.Point(index)[j] = point[j].Imaginary != 0 ? point[j] : point[j] + new Complex(0, aside);
+            }
+            vector.CopyTo(set.Right(index));
+            set[index].HasLeft = false;
+        }
+        Iterate<Complex>(set, index);
+        if (set[index].Standing == Standing.Accepted)
+            MakeRealWithinBlur(set, index);
     }
 
     private void Iterate<T>(EigenvalueSet set, int index) where T : unmanaged, INumberBase<T>

@@ -33,6 +33,23 @@ public class OperatorDeterminantPencilTests<T>(KrylovMethod engine) where T : un
     }
 
     [Test]
+    public void EachValueHasItsUncertaintyAndLeftVector([Values(1e-5, 1e-12)] double tolerance)
+    {
+        var (a, b) = (Determinant(9, 10, 1), Determinant(9, 10, 2));
+        Complex[] exact = Oracle.Qz(a.Formed, b.Formed).Values;
+        var pencil = new OperatorDeterminantPencil<T>(a.Implicit, b.Implicit);
+        SolveResult<Eigenpair> result = pencil.SolveSmallest(5, options with { Tolerance = tolerance, LeftVectors = true });
+        Assert.That(result, Has.Count.EqualTo(5));
+        foreach (Eigenpair pair in result)
+        {
+            Assert.That(exact.Min(mu => (mu - pair.Value).Magnitude), Is.LessThan(10 * pair.Uncertainty));
+            Assert.That(pair.Uncertainty, Is.LessThan(1e3 * tolerance));
+            PlainMatrix shifted = a.Formed - pair.Value * b.Formed;
+            Assert.That((shifted.Adjoint * pair.LeftVector.Plain()).Norm, Is.LessThan(10 * tolerance * shifted.Norm));
+        }
+    }
+
+    [Test]
     public void ScalingADeterminantScalesTheEigenvalues([Values(1e50, 1e-50)] double factor)
     {
         var (a, b) = (Determinant(7, 6, 1), Determinant(7, 6, 2));

@@ -51,10 +51,13 @@ public sealed partial class RationalLanczos<T>
             SchurForm.Eigenvector<T, Complex>(s, q, j, y);
             Eigenpair onRight = right.Space.Pair(value, v, x), onLeft = left.Space.Pair(Complex.Conjugate(value), w, y);
             right.Space.MultiplyByB(onRight.Vector.Span, image);
-            triples.Add(new(value, onRight.Vector.ToArray(), Math.Max(onRight.Residual, onLeft.Residual))
+            double residual = Math.Max(onRight.Residual, onLeft.Residual), norm = right.Space.Norms.A + value.Magnitude * right.Space.Norms.B;
+            double condition = 1 / Vectors.Dot<Complex>(onLeft.Vector.Span, image).Magnitude;
+            triples.Add(new(value, onRight.Vector.ToArray(), residual)
             {
+                Uncertainty = Math.Max(residual, Scalar.Epsilon) * norm * condition,
                 LeftVector = onLeft.Vector,
-                ConditionNumber = 1 / Vectors.Dot<Complex>(onLeft.Vector.Span, image).Magnitude,
+                ConditionNumber = condition,
             });
         }
         return [.. triples.OrderBy(triple => triple.Residual)];

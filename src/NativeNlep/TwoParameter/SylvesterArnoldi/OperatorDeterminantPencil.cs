@@ -1,5 +1,6 @@
 using NativeNlep.Krylov;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.TwoParameter;
 
@@ -28,8 +29,8 @@ public sealed class OperatorDeterminant<T> where T : unmanaged, INumberBase<T>
         m22.RequireFinite(letter + "22");
     }
 
-    /// <summary>vec W ← α Δ vec Z + β vec W, that is, with M₂₂ Z M₁₁ᵀ − M₂₁ Z M₁₂ᵀ.</summary>
-    internal void Apply<TVector>(TVector alpha, ReadOnlySpan<TVector> z, TVector beta, Span<TVector> w) where TVector : unmanaged, INumberBase<TVector>
+    /// <summary>vec W ← op(Δ) vec Z, where Δ vec Z is vec(M₂₂ Z M₁₁ᵀ − M₂₁ Z M₁₂ᵀ).</summary>
+    internal void Apply<TVector>(Op op, ReadOnlySpan<TVector> z, Span<TVector> w) where TVector : unmanaged, INumberBase<TVector>
     {
         using var scratch = Scratch.Open();
         (int n1, int n2) = Orders;
@@ -37,23 +38,31 @@ public sealed class OperatorDeterminant<T> where T : unmanaged, INumberBase<T>
         Dense.Copy(Op.Transpose, new(z, n2, n1), transposed);
         for (int term = 0; term < 2; term++)
         {
-            (term == 0 ? m11 : m12).Multiply(transposed, product);
+            (term == 0 ? m11 : m12).Multiply(transposed, product, op);
             Dense.Copy(Op.Transpose, product, half);
-            (term == 0 ? m22 : m21).Multiply(Op.None, term == 0 ? alpha : -alpha, half, term == 0 ? beta : TVector.One, new(w, n2, n1));
+            (term == 0 ? m22 : m21).Multiply(op, term == 0 ? TVector.One : -TVector.One, half, term == 0 ? TVector.Zero : TVector.One, new(w, n2, n1));
         }
     }
 
-    internal bool Factor(GeneralizedBartelsStewart<T> solver)
+    internal bool Factor(Op op, GeneralizedBartelsStewart<T> solver)
     {
         using var scratch = Scratch.Open();
         (int n1, int n2) = Orders;
         MatrixSpan<T> a = scratch.Matrix<T>(n2, n2), b = scratch.Matrix<T>(n1, n1), c = scratch.Matrix<T>(n2, n2), d = scratch.Matrix<T>(n1, n1);
-        m22.CopyTo(a);
-        m11.CopyTo(b);
-        m21.CopyTo(c);
-        m12.CopyTo(d);
+        Copy(op, m22, a);
+        Copy(op, m11, b);
+        Copy(op, m21, c);
+        Copy(op, m12, d);
         Dense.Scale(-T.One, c);
         return solver.Factor(a, b, c, d, Op.Transpose);
+    }
+
+    private static void Copy(Op op, Matrix<T> matrix, MatrixSpan<T> target)
+    {
+        using var scratch = Scratch.Open();
+        MatrixSpan<T> plain = scratch.Matrix<T>(matrix.Rows, matrix.Columns);
+        matrix.CopyTo(plain);
+        Dense.Copy<T>(op, plain, target);
     }
 }
 
@@ -64,6 +73,9 @@ public sealed class OperatorDeterminant<T> where T : unmanaged, INumberBase<T>
 /// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
 public sealed class OperatorDeterminantPencil<T> where T : unmanaged, INumberBase<T>
 {
+    // Further left vectors, for values that tie with the last in modulus, as ±μ and their conjugates do.
+    private const int Ties = 3;
+
     private readonly OperatorDeterminant<T> a, b;
 
     /// <summary>Makes the pencil from determinants of the same orders.</summary>
@@ -100,42 +112,99 @@ public sealed class OperatorDeterminantPencil<T> where T : unmanaged, INumberBas
         var monitor = new ConvergenceMonitor();
         monitor.Start("", options, cancellation);
 
-        var op = new Quotient(new(workspace), smallest ? b : a);
-        monitor.CountFactorizations(2);
-        try
+        var system = new DeterminantSystem<T>(a, b);
+        var search = new Arnoldi(smallest ? a : b, smallest ? b : a, smallest, workspace, monitor);
+        EigenvalueSet set = new(workspace), adjoint = new(workspace);
+        set.Reset(system, keepsLeft: true);
+        adjoint.Reset(system, keepsLeft: false);
+        StopReason status = search.Offer(Op.None, task, set);
+        if (status != StopReason.Cancelled && set.Count > 0)
         {
-            if (!(smallest ? a : b).Factor(op.Inverse))
-                throw new SingularProblemException(smallest ? "The determinant A is singular, so 0 is an eigenvalue and A cannot be inverted." : "The determinant B is singular, so the largest eigenvalues are infinite.");
+            int more = Math.Min(set.Count + Ties, system.TotalOrder);
+            var forLeft = task with { Count = more, BasisSize = task.BasisSize == 0 ? 0 : task.BasisSize + 2 * Ties };
+            status = search.Offer(Op.Adjoint, forLeft, adjoint) == StopReason.Cancelled ? StopReason.Cancelled : status;
         }
-        catch (Interrupted)
-        {
-            return trace.End(new SolveResult<Eigenpair>([], monitor.Report(StopReason.Cancelled, 0)));
-        }
-        var solver = new PartialSchurSolver<T>(workspace);
-        (double normA, double normB) = (a.Norm, b.Norm);
-        return trace.End(PencilSolve.Finish(solver, op, count, solver.Find(op, task, monitor), monitor,
-            smallest ? ShiftInvert.CountFinite : result => result.Locked, theta => smallest ? 1 / theta : theta, Residual));
 
-        double Residual(Complex mu, ReadOnlySpan<Complex> z)
+        var refiner = new Refiner(workspace, 0) { Tolerance = Math.Max(options.Tolerance, Thresholds.FullAccuracy) };
+        refiner.Estimate.Bind(system);
+        var pairs = new List<Eigenpair>(set.Count);
+        for (int i = 0; i < set.Count; i++)
         {
-            using var scratch = Scratch.Open();
-            Span<Complex> residual = scratch.Vector<Complex>(z.Length);
-            a.Apply(Complex.One, z, Complex.Zero, residual);
-            b.Apply(-mu, z, Complex.One, residual);
-            return Vectors.Norm<Complex>(residual) / Math.Max(normA + mu.Magnitude * normB, double.Epsilon);
+            TakeLeftVector(set, i, adjoint);
+            refiner.JudgeByResidual(set, i, solves: false);
+            if (set[i].Standing == Standing.Accepted)
+                pairs.Add(system.Pair(set, i, options.LeftVectors));
+        }
+        if (status == StopReason.Converged && pairs.Count < count)
+            status = pairs.Count < set.Count ? StopReason.Inaccurate : StopReason.TooFewEigenvalues;
+        return trace.End(new SolveResult<Eigenpair>([.. pairs], monitor.Report(status, pairs.Count)).Checked(options));
+    }
+
+    /// <summary>Of the adjoint's vectors for the same value, the one with the largest yᴴBx, which is 0 for other values.</summary>
+    private void TakeLeftVector(EigenvalueSet set, int index, EigenvalueSet adjoint)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> image = scratch.Vector<Complex>(set.Right(index).Length);
+        b.Apply<Complex>(Op.None, set.Right(index), image);
+        double most = 0, reach = Thresholds.FewDigits * set.Value(index).Magnitude;
+        for (int j = 0; j < adjoint.Count; j++)
+        {
+            double slope = Vectors.Dot<Complex>(adjoint.Right(j), image).Magnitude;
+            if (slope <= most || !Grouping.Overlap(set.Value(index), reach, Complex.Conjugate(adjoint.Value(j)), reach))
+                continue;
+            most = slope;
+            adjoint.Right(j).CopyTo(set.Left(index));
+            set[index].HasLeft = true;
         }
     }
 
-    /// <summary>One determinant's inverse times the other.</summary>
-    private sealed record Quotient(GeneralizedBartelsStewart<T> Inverse, OperatorDeterminant<T> Numerator) : ILinearOperator<T>
+    /// <summary>Arnoldi's method on one determinant's inverse times the other, or on their adjoints.</summary>
+    private sealed class Arnoldi(OperatorDeterminant<T> denominator, OperatorDeterminant<T> numerator, bool inverts,
+        Workspace workspace, ConvergenceMonitor monitor) : ILinearOperator<T>
     {
-        public int Order => Numerator.Orders.First * Numerator.Orders.Second;
+        private readonly GeneralizedBartelsStewart<T> inverse = new(workspace);
+        private readonly PartialSchurSolver<T> solver = new(workspace);
+        private Op side;
+
+        public int Order => numerator.Orders.First * numerator.Orders.Second;
+
+        public StopReason Offer(Op op, KrylovTask task, EigenvalueSet set)
+        {
+            side = op;
+            monitor.CountFactorizations(2);
+            try
+            {
+                if (!denominator.Factor(op, inverse))
+                {
+                    throw new SingularProblemException(inverts
+                        ? "The determinant A is singular, so 0 is an eigenvalue and A cannot be inverted."
+                        : "The determinant B is singular, so the largest eigenvalues are infinite.");
+                }
+            }
+            catch (Interrupted)
+            {
+                return StopReason.Cancelled;
+            }
+            StopReason status = solver.Find(this, task, monitor);
+            if (status == StopReason.Converged)
+                status = solver.FindMissedCopies(this, monitor, out _);
+            monitor.Method = solver.Method;
+
+            using var scratch = Scratch.Open();
+            int found = Math.Min(inverts ? ShiftInvert.CountFinite(solver.Result) : solver.Result.Locked, task.Count);
+            Span<Complex> theta = scratch.Vector<Complex>(found);
+            MatrixSpan<Complex> vectors = scratch.Matrix<Complex>(Order, found);
+            solver.Extract(theta, vectors);
+            for (int i = 0; i < found; i++)
+                set.Add(inverts ? 1 / theta[i] : theta[i], vectors.Column(i));
+            return status;
+        }
 
         public void Apply(ReadOnlySpan<T> x, Span<T> y)
         {
-            var w = new MatrixSpan<T>(y, Numerator.Orders.Second, Numerator.Orders.First);
-            Numerator.Apply(T.One, x, T.Zero, y);
-            Inverse.Solve(w, w);
+            var w = new MatrixSpan<T>(y, numerator.Orders.Second, numerator.Orders.First);
+            numerator.Apply(side, x, y);
+            inverse.Solve(w, w);
         }
     }
 }
