@@ -51,7 +51,7 @@ public class ProjectionFlagTests
     [TestCase("--count 2 --interpolate-at wrost", "did you mean 'worst'?")]
     public void ABadRequestIsRefused(string flags, string cause) => ShouldBeRefused(Run(["solve", LoadedString, "--data", folder["string"], .. flags.Split(' ')]), cause);
 
-    /// <summary>All variants find the same values, so it is their last digits that show which one ran.</summary>
+    /// <summary>All variants find the same values, so it is the rounding in their residuals that shows which one ran.</summary>
     [TestCaseSource(nameof(Variants))]
     public void AFlagSelectsItsVariant(string flags, ProjectionOptions variant)
     {
@@ -64,8 +64,11 @@ public class ProjectionFlagTests
         Matrix identity = Matrix.Identity<double>(100);
         SplitProblem problem = MatrixFile.Read(Path.Combine(folder["toeplitz"], "A.mtx"))["A"] - ScalarFunction.Z * identity + 0.001 * ScalarFunction.Exp(-ScalarFunction.Z) * identity;
         NonlinearMethod method = variant.RationalKrylov ? NonlinearMethod.NonlinearArnoldi : NonlinearMethod.Interpolation;
-        IEnumerable<Complex> Direct(ProjectionOptions options) => problem.Solve(3, target, new() { Method = method, Threads = 1, Projection = options }).Select(pair => pair.Value);
-        Assert.That(printed, Is.EqualTo(Direct(variant)).And.Not.EqualTo(Direct(new())));
+        IEnumerable<double> Direct(ProjectionOptions options) => problem
+            .Solve(3, target, new() { Method = method, Threads = 1, Projection = options }).Select(pair => pair.Residual);
+        IEnumerable<double> residuals = JsonElement.Parse(output).GetProperty("eigenvalues").EnumerateArray()
+            .Select(entry => entry.GetProperty("residual").GetDouble());
+        Assert.That(residuals, Is.EqualTo(Direct(variant)).And.Not.EqualTo(Direct(new())));
     }
 
     private static Complex[] Values(JsonElement result) =>

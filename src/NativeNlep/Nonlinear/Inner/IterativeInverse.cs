@@ -8,6 +8,9 @@ internal sealed class IterativeInverse : ShiftedInverse
 {
     private const int DefaultSteps = 5000;
 
+    // In place of factors, a solve is about as accurate as they are.
+    private const double DefaultTolerance = 1e-14;
+
     private readonly SearchContext context;
     private readonly ShiftedMatrix matrix;
     private readonly ApproximateInverse preconditioner;
@@ -21,7 +24,7 @@ internal sealed class IterativeInverse : ShiftedInverse
         (this.context, matrix) = (context, new(context.Function, context.Workspace));
         preconditioner = new(context, matrix);
         (real, complex) = (new(this), new(this));
-        Tolerance = context.Options.Inner.Tolerance > 0 ? context.Options.Inner.Tolerance : 1e-14;
+        Tolerance = context.Options.Inner.Tolerance > 0 ? context.Options.Inner.Tolerance : DefaultTolerance;
     }
 
     /// <summary>The relative residual of a solve, which a method may change at any time. One that rounding explains also passes.</summary>

@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -40,7 +41,8 @@ internal sealed class ShiftedMatrix(MatrixFunction function, Workspace workspace
         MatrixSpan<Complex> x = scratch.Matrix<Complex>(function.Order, 2), y = scratch.Matrix<Complex>(function.Order, 2);
         new SeededRandom(1).Fill(x);
         function.Apply<Complex>(Shift, 0, x, y);
-        return (Vectors.Dot<Complex>(x.Column(0), y.Column(1)) - Vectors.Dot<Complex>(y.Column(0), x.Column(1))).Magnitude <= 1e-12 * function.Norm(Shift) * function.Order;
+        Complex skew = Vectors.Dot<Complex>(x.Column(0), y.Column(1)) - Vectors.Dot<Complex>(y.Column(0), x.Column(1));
+        return skew.Magnitude <= Thresholds.FullAccuracy * function.Norm(Shift) * function.Order;
     }
 
     private void Assemble()

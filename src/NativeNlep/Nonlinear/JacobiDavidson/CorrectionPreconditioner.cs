@@ -1,8 +1,16 @@
+using NativeNlep.Spectral;
+
 namespace NativeNlep.Nonlinear;
 
 /// <summary>The preconditioner K of the correction equation. It is built at the target, and again at a Ritz value where that pays.</summary>
 internal sealed class CorrectionPreconditioner
 {
+    // The pole leaves a singularity in steps of this share of the reach, three at most. It keeps as near to its home.
+    private const double Step = 0.1;
+
+    // A locked value that is this share of the distance to the next one from the pole leaves a solve too few digits.
+    private const double Swamps = 1e-7;
+
     private readonly SearchContext context;
     private readonly ApproximateInverse? approximate;
     private ShiftedInverse? moved;
@@ -12,7 +20,8 @@ internal sealed class CorrectionPreconditioner
 
     public CorrectionPreconditioner(SearchContext context)
     {
-        (this.context, Matrix) = (context, new(context.Function, context.Workspace));
+        this.context = context;
+        Matrix = new(context.Function, context.Workspace);
         approximate = context.IsInexact ? new(context, Matrix) : null;
     }
 
@@ -30,23 +39,25 @@ internal sealed class CorrectionPreconditioner
 
     public void Start(Complex target, double reach)
     {
-        (home, length) = (target, reach);
+        home = target;
+        length = reach;
         while (context.Function.Split is { } split && !Array.TrueForAll(split.Functions, f => Complex.IsFinite(f.Evaluate(home) + f.Derivative(home))))
         {
-            if ((home - target).Magnitude > 0.3 * length)
+            if ((home - target).Magnitude > 3 * Step * length)
                 throw new ArithmeticException($"T(z) is not finite at or beside the target {target}: it overflows there.");
-            home += 0.1 * length;
+            home += Step * length;
         }
-        (Pole, hasMoved) = (home, false);
+        Pole = home;
+        hasMoved = false;
     }
 
     /// <summary>At an eigenvalue that is known already, its vector would swamp every solve. So the pole steps aside, by a little of the distance to the next one if that is known.</summary>
     public void Avoid(List<RitzPair> locked, double? next)
     {
-        double distance = next ?? 100 * length;
-        bool swamped = locked.Exists(pair => (pair.Value - Pole).Magnitude < 1e-7 * distance);
-        if (swamped || (Pole - home).Magnitude > 0.1 * next)
-            Pole = home + 1e-4 * distance;
+        double distance = next ?? length / Shares.Rough;
+        bool swamped = locked.Exists(pair => (pair.Value - Pole).Magnitude < Swamps * distance);
+        if (swamped || (Pole - home).Magnitude > Step * next)
+            Pole = home + Thresholds.FewDigits * distance;
     }
 
     /// <summary>K for the equation at a shift. Away from the pole it is the one last built, unless a new one is asked for.</summary>

@@ -13,6 +13,19 @@ internal sealed class DavidsonExpansion<T>(SearchContext context, CorrectionPrec
     // After so many outer steps for one eigenvalue, an approximate preconditioner is rebuilt, and the inner steps grow by their first number.
     private const int Patience = 12;
 
+    // Each constraint costs the factors' inner iteration one more step, up to this many.
+    private const int MostForConstraints = 20;
+
+    // The multiplications of a few inner steps: for each row, and at the least.
+    private const double FewStepsPerRow = 400, FewSteps = 1e5;
+
+    // The inner tolerance: at first, at first with factors, and at the end. The outer iteration gains no more from
+    // less.
+    private const double Loosest = 0.1, WithFactors = 0.02, Tightest = 1e-3;
+
+    // A side whose residual is this share of the other's has converged for now.
+    private const double FarAhead = 1e-3;
+
     private readonly NonlinearCorrection<double> real = new(context, preconditioner.Matrix, constraints);
     private readonly NonlinearCorrection<Complex> complex = new(context, preconditioner.Matrix, constraints);
     private readonly NonlinearJacobiDavidsonOptions options = context.Options.JacobiDavidson;
@@ -62,14 +75,17 @@ internal sealed class DavidsonExpansion<T>(SearchContext context, CorrectionPrec
         Complex shift = !switched ? preconditioner.Pole : isCopy ? right.Value + right.Margin : right.Value;
         bool weak = preconditioner.IsFactorization ? fellShort || FactorsCheaply() : fellShort && step % Patience == Patience - 1;
         ShiftedInverse inverse = preconditioner.At(shift, switched && (options.RebuildPreconditioner || weak));
-        int steps = inner.MaxSteps > 0 ? inner.MaxSteps : preconditioner.IsFactorization ? StepsWithFactors + Math.Min(constraints?.Count ?? 0, 20) : StepsWithout * Math.Min(1 + step / Patience, 4);
+        int steps = inner.MaxSteps > 0 ? inner.MaxSteps
+            : preconditioner.IsFactorization ? StepsWithFactors + Math.Min(constraints?.Count ?? 0, MostForConstraints)
+            : StepsWithout * Math.Min(1 + step / Patience, 4);
         var task = new CorrectionTask(right, options.Form == JacobiDavidsonForm.Biorthogonal ? left : null, shift, inverse, steps, Tolerance(right, step));
         if (inner.Solver == InnerSolver.Minres)
             task = task with { Shift = HermitianNear(shift) };
 
         // In the alternating form a side that has converged gives up its turn.
-        bool leftsTurn = options.Form == JacobiDavidsonForm.Alternating && (Math.Min(right.BackwardError, left!.BackwardError) < 1e-3 * Math.Max(right.BackwardError, left.BackwardError)
-            ? left.BackwardError > right.BackwardError : step % 2 == 1);
+        double ratio = right.BackwardError / left?.BackwardError ?? 1;
+        bool leftsTurn = options.Form == JacobiDavidsonForm.Alternating
+            && (ratio is < FarAhead or > 1 / FarAhead ? ratio < 1 : step % 2 == 1);
         fellShort = !(leftsTurn ? Solve(task with { Own = left! }, [], t) : Solve(task, deflated, t));
         if (!s.IsEmpty)
             Solve(task with { Own = left!, Opposite = task.Opposite is null ? null : right }, [], s);
@@ -77,11 +93,16 @@ internal sealed class DavidsonExpansion<T>(SearchContext context, CorrectionPrec
     }
 
     /// <summary>Whether a factorization costs no more than a few inner steps.</summary>
-    private bool FactorsCheaply() => context.Function.Split is not null && context.Function.FactorizationCost <= Math.Max(400.0 * context.Function.Order, 1e5);
+    private bool FactorsCheaply() => context.Function.Split is not null
+        && context.Function.FactorizationCost <= Math.Max(FewStepsPerRow * context.Function.Order, FewSteps);
 
     /// <summary>It halves with each step, as Matsuo, Guo and Arbenz advise, but asks for no more than the outer iteration still needs.</summary>
-    private double Tolerance(RitzVector right, int step) => inner.Tolerance > 0 ? inner.Tolerance
-        : Math.Clamp(Math.Max(Math.ScaleB(preconditioner.IsFactorization ? 0.02 : 0.1, -step), Scalar.Epsilon / right.BackwardError), 1e-3, 0.1);
+    private double Tolerance(RitzVector right, int step)
+    {
+        double halved = Math.ScaleB(preconditioner.IsFactorization ? WithFactors : Loosest, -step);
+        double needed = Scalar.Epsilon / right.BackwardError;
+        return inner.Tolerance > 0 ? inner.Tolerance : Math.Clamp(Math.Max(halved, needed), Tightest, Loosest);
+    }
 
     private Complex HermitianNear(Complex shift)
     {

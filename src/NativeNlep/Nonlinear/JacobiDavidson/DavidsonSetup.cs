@@ -18,7 +18,7 @@ internal static class DavidsonSetup
         if (constraints is null && (preconditioner.IsFactorization || EigenvalueCount.IsCheap(context.Function)))
             Regularity.Require(context, centre, radius);
         return context.Function.IsRealAt(preconditioner.Pole) && constraints?.IsReal != false
-            ? new JacobiDavidsonMethod<double>(context, preconditioner, constraints)
-            : new JacobiDavidsonMethod<Complex>(context, preconditioner, constraints);
+            ? new JacobiDavidsonMethod<double>(context, preconditioner, constraints, context.Unit(centre))
+            : new JacobiDavidsonMethod<Complex>(context, preconditioner, constraints, context.Unit(centre));
     }
 }

@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -7,6 +8,13 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
 {
     private const int DefaultRoom = 24;
 
+    // Columns are allocated at first for at most so many locked pairs. A room this small cannot spare one for a
+    // direction.
+    private const int MostReserved = 100, TightRoom = 6;
+
+    // A vector with a smaller share outside the basis is rounding error.
+    private const double LeastNew = 1e-14;
+
     private readonly SearchContext context;
     private readonly NonlinearJacobiDavidsonOptions options;
     private readonly LinearConstraints? constraints;
@@ -14,12 +22,18 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
     private readonly int room;
     private double? nearestWanted;
 
-    public DavidsonSpace(SearchContext context, LinearConstraints? constraints, JacobiDavidsonForm form, int count)
+    public DavidsonSpace(
+        SearchContext context, LinearConstraints? constraints, JacobiDavidsonForm form, int count, double unit)
     {
-        (this.context, this.constraints, this.form, options) = (context, constraints, form, context.Options.JacobiDavidson);
+        this.context = context;
+        this.constraints = constraints;
+        this.form = form;
+        options = context.Options.JacobiDavidson;
         Block = Math.Min(options.BlockSize, context.Function.Order);
         room = Math.Min(context.Function.Order, context.Options.BasisSize > 0 ? Math.Max(context.Options.BasisSize, 3 * Block + 1) : (form == JacobiDavidsonForm.Alternating ? 3 : 2) * (DefaultRoom / 2 + 2 * (Block - 1)));
-        Space = new(context, Math.Min(count, 100) + room + 2 * Block + 2, twoSided: form is JacobiDavidsonForm.Harmonic or JacobiDavidsonForm.TwoSided or JacobiDavidsonForm.Biorthogonal);
+        bool twoSided =
+            form is JacobiDavidsonForm.Harmonic or JacobiDavidsonForm.TwoSided or JacobiDavidsonForm.Biorthogonal;
+        Space = new(context, Math.Min(count, MostReserved) + room + 2 * Block + 2, twoSided) { Unit = unit };
         Selector = new(Space);
     }
 
@@ -43,7 +57,8 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
     /// <summary>A space that may become the whole one is left to do so.</summary>
     public bool IsCrowded => Space.Size + Block > Space.Locked.Count + room && Space.Order > Space.Locked.Count + room + (context.Options.BasisSize > 0 ? 0 : room);
 
-    public static List<RitzPair> Without(List<RitzPair> pairs, List<RitzPair> others, Complex target) => RitzSelector.Unclaimed(pairs, others, z => 1e-6 * (z.Magnitude + (z - target).Magnitude));
+    public static List<RitzPair> Without(List<RitzPair> pairs, List<RitzPair> others, Complex target) =>
+        RitzSelector.Unclaimed(pairs, others, z => Shares.Settled * RitzSelector.Size(z, target));
 
     /// <summary>Adds a right vector and, if the left space is one of its own, a left vector. A random one stands in for what is not new. Both are overwritten.</summary>
     public void Expand(Span<Complex> right, Span<Complex> left = default)
@@ -101,15 +116,15 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
     /// </summary>
     public RitzPair Sharpen(RitzPair pair, Complex target)
     {
-        double size = pair.Value.Magnitude + (pair.Value - target).Magnitude;
-        if (!Space.Locked.Exists(old => (old.Value - pair.Value).Magnitude <= 1e-5 * size))
+        double size = RitzSelector.Size(pair.Value, target);
+        if (!Space.Locked.Exists(old => (old.Value - pair.Value).Magnitude <= Shares.Scatter * size))
             return pair;
         using var scratch = Scratch.Open();
         MatrixSpan<Complex> p = scratch.Matrix<Complex>(Space.Size, Space.Size), slope = scratch.Matrix<Complex>(Space.Size, Space.Size);
         Span<Complex> y = scratch.Vector<Complex>(Space.Size);
         Span<int> pivots = scratch.Vector<int>(Space.Size);
         var next = new Complex[Space.Size];
-        if (!Space.Factor(pair.Value + 1e-6 * size, p, slope, pivots))
+        if (!Space.Factor(pair.Value + Shares.Nudge * size, p, slope, pivots))
             return pair;
         pair.CopyTo(y);
         Dense.Multiply<Complex>(slope, y, next.AsSpan());
@@ -122,13 +137,14 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
     /// <summary>Whether a value with this uncertainty may be an excluded one, or is a pole.</summary>
     public bool IsExcluded(Complex value, Complex target, double uncertainty) =>
         options.Excluded.Any(excluded => (value - excluded).Magnitude <= uncertainty + Slack + Radius(excluded, target))
-        || (context.Function.Split is not null && StoppingTest.IsAtPole(context.Function, value, value.Magnitude + (value - target).Magnitude));
+        || (context.Function.Split is not null
+            && StoppingTest.IsAtPole(context.Function, value, RitzSelector.Size(value, target)));
 
     /// <summary>Notes how far from the target the wanted eigenvalues begin, which gives a radius to an excluded value at the target itself.</summary>
     public void Observe(RitzVector right, Complex target)
     {
         double distance = (right.Value - target).Magnitude;
-        if (right.Distance < 0.01 * distance && distance > right.Margin)
+        if (right.Distance < Shares.Rough * distance && distance > right.Margin)
             nearestWanted = Math.Min(nearestWanted ?? distance, distance);
     }
 
@@ -143,7 +159,7 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
             kept.AddRange([.. kept.Select(pair => pair with { Coordinates = Space.Left(pair) })]);
 
         // The last iterate and the one before it span the direction in which the iteration is moving.
-        if (previous is not null && room > 6 && !Space.IsTwoSided)
+        if (previous is not null && room > TightRoom && !Space.IsTwoSided)
             kept.Add(previous);
         List<RitzPair> moved = Space.Restart(kept, form == JacobiDavidsonForm.Harmonic ? HarmonicImage : null);
         for (int j = 0; j < pairs.Count; j++)
@@ -157,7 +173,10 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
     private IEnumerable<RitzPair> Others(Complex target, List<RitzPair> pairs, int count) => count <= 0 ? []
         : Without(Selector.Nearest(target, count + pairs.Count), pairs, target).Take(count);
 
-    private double Radius(Complex excluded, Complex target) => options.ExclusionRadius > 0 ? options.ExclusionRadius : Math.Max(1e-4 * (excluded - target).Magnitude, 1e-6 * nearestWanted ?? 0);
+    private double Radius(Complex excluded, Complex target) =>
+        options.ExclusionRadius > 0
+            ? options.ExclusionRadius
+            : Math.Max(Thresholds.FewDigits * (excluded - target).Magnitude, Shares.Settled * nearestWanted ?? 0);
 
     private Complex[] HarmonicImage(RitzPair pair) => Image(pair, Centre);
 
@@ -187,7 +206,8 @@ internal sealed class DavidsonSpace<T> where T : unmanaged, INumberBase<T>
                 Vectors.Scale(-Complex.ImaginaryOne, left);
             }
             Vectors.Convert<Complex, T>(right, v);
-            if (Vectors.Largest<T>(v) == 0 || ((constraints is not null || form == JacobiDavidsonForm.Harmonic) && !(Clean(Space.Basis, v) > 1e-14)))
+            bool needsCleaning = constraints is not null || IsHarmonic;
+            if (Vectors.Largest<T>(v) == 0 || (needsCleaning && !(Clean(Space.Basis, v) > LeastNew)))
                 continue;
             if (form == JacobiDavidsonForm.Harmonic)
                 context.Function.Apply<T>(Centre, 0, v, w);

@@ -1,5 +1,6 @@
 using NativeNlep.Approximation;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -8,8 +9,9 @@ namespace NativeNlep.Nonlinear;
 /// with the forms of Hochstenbach and Sleijpen, "Two-sided and alternating Jacobi-Davidson". Converged vectors stay in the space.
 /// Once there are enough, it looks for a nearer eigenvalue from a fresh start, and goes on if there is one.
 /// </summary>
-internal sealed class JacobiDavidsonMethod<T>(SearchContext context, CorrectionPreconditioner preconditioner, LinearConstraints? constraints) : ILocalMethod
-    where T : unmanaged, INumberBase<T>
+internal sealed class JacobiDavidsonMethod<T>(
+    SearchContext context, CorrectionPreconditioner preconditioner, LinearConstraints? constraints, double unit)
+    : ILocalMethod where T : unmanaged, INumberBase<T>
 {
     // A fresh start takes so many steps of inverse iteration, and gives up after so many more without any Ritz value.
     private const int StartSteps = 3, MostBlindSteps = 20;
@@ -20,9 +22,14 @@ internal sealed class JacobiDavidsonMethod<T>(SearchContext context, CorrectionP
     // The inner iteration leaves aside so many unconverged Ritz vectors.
     private const int DeflatedNeighbours = 4;
 
+    // Another value takes the place of the followed one only if that is this many times as far.
+    private const double ClearlyNearer = 1.02;
+
     private readonly NonlinearJacobiDavidsonOptions options = context.Options.JacobiDavidson;
-    private readonly RitzVector right = new(context, constraints, Op.None);
-    private readonly RitzVector? left = context.Options.JacobiDavidson.Form >= JacobiDavidsonForm.TwoSided ? new(context, constraints, Op.Adjoint) : null;
+    private readonly RitzVector right = new(context, constraints, Op.None, unit);
+    private readonly RitzVector? left = context.Options.JacobiDavidson.Form >= JacobiDavidsonForm.TwoSided
+        ? new(context, constraints, Op.Adjoint, unit)
+        : null;
     private DavidsonSpace<T> space = null!;
     private DavidsonExpansion<T> expansion = null!;
 
@@ -50,10 +57,13 @@ internal sealed class JacobiDavidsonMethod<T>(SearchContext context, CorrectionP
         for (bool probed = false; ;)
         {
             int before = found.Count, locked = space!.Space.Locked.Count;
-            double radius = before < count ? double.PositiveInfinity : (1 - 1e-8) * found.Select(pair => (pair.Value - target).Magnitude).Order().ElementAt(count - 1);
+            IEnumerable<double> distances = found.Select(pair => (pair.Value - target).Magnitude).Order();
+            double radius = before < count
+                ? double.PositiveInfinity
+                : (1 - Shares.Tie) * distances.ElementAt(count - 1);
 
             // Nothing can be told to be nearer than a value that is the target but for rounding.
-            radius = radius <= 1e-13 * target.Magnitude ? 0 : radius;
+            radius = radius <= Shares.RoundOff * target.Magnitude ? 0 : radius;
             RitzPair? inside = before < count || radius == 0 ? null : space.Inside(target, radius);
             Goal goal = before < count ? Goal.Converge : inside is null ? Goal.Probe : Goal.Settle;
             if (goal == Goal.Probe && (probed || radius == 0 || space.IsFull))
@@ -80,8 +90,11 @@ internal sealed class JacobiDavidsonMethod<T>(SearchContext context, CorrectionP
             (List<RitzPair> pairs, bool continues) = given ? ([pair!], false) : Choose(pair, history, target, goal == Goal.Settle ? radius : 0);
             if ((pair = pairs.FirstOrDefault()) is not null)
                 Measure(pair);
-            if (goal == Goal.Settle && !(pair is not null && (pair.Value - target).Magnitude <= radius * (1 + 1e-5)))
+            if (goal == Goal.Settle
+                && !(pair is not null && (pair.Value - target).Magnitude <= radius * (1 + Shares.Scatter)))
+            {
                 return null;
+            }
             if (pair is null || (goal != Goal.Settle && right.IsInfinite(preconditioner.Pole)))
             {
                 if (space.IsFull || ++blind > MostBlindSteps)
@@ -103,7 +116,8 @@ internal sealed class JacobiDavidsonMethod<T>(SearchContext context, CorrectionP
                 if (space.IsCrowded)
                     space.Restart(target, pairs, previous);
                 previous = pair = pairs[0];
-                preconditioner.Avoid(space.Space.Locked, Math.Max((pair.Value - target).Magnitude, 1e4 * right.Margin));
+                preconditioner.Avoid(space.Space.Locked,
+                    Math.Max((pair.Value - target).Magnitude, right.Margin / Thresholds.FewDigits));
                 Expand(pairs, history);
             }
             if (context.Monitor.EndIteration(++iterations, found.Count, count) is { } stop)
@@ -112,7 +126,8 @@ internal sealed class JacobiDavidsonMethod<T>(SearchContext context, CorrectionP
             if (options.Form == JacobiDavidsonForm.Auto && !space.IsHarmonic && strays >= MostStrays)
             {
                 TurnHarmonic(count);
-                (pair, previous, history) = (null, null, new(context, shifts, target));
+                pair = previous = null;
+                history = new(context, shifts, target);
             }
         }
     }
@@ -125,7 +140,8 @@ internal sealed class JacobiDavidsonMethod<T>(SearchContext context, CorrectionP
         bool holds = distance < (history.IsHeld ? double.PositiveInfinity : heldWithin);
         int neighbours = space.Block - 1 + (expansion.Iterates(history.IsSwitched) ? DeflatedNeighbours : 0);
         List<RitzPair> near = holds && neighbours == 0 ? [] : space.Nearest(target, 1 + neighbours);
-        return holds || distance <= (near.Count > 0 ? 1.02 * (near[0].Value - target).Magnitude : double.MaxValue)
+        double nearest = near.Count > 0 ? (near[0].Value - target).Magnitude : double.PositiveInfinity;
+        return holds || distance <= ClearlyNearer * nearest
             ? ([space.Sharpen(followed!, target), .. DavidsonSpace<T>.Without(near, [followed!], target)], true)
             : (near, false);
     }
@@ -136,7 +152,7 @@ internal sealed class JacobiDavidsonMethod<T>(SearchContext context, CorrectionP
 
     private void Begin(int count)
     {
-        space = new(context, constraints, options.Form, count) { Centre = preconditioner.Pole };
+        space = new(context, constraints, options.Form, count, unit) { Centre = preconditioner.Pole };
         expansion = new(context, preconditioner, constraints) { Davidson = space };
         foreach (Eigenpair start in context.Start)
             space.Expand(start.Vector.ToArray(), start.LeftVector.ToArray());
@@ -147,7 +163,10 @@ internal sealed class JacobiDavidsonMethod<T>(SearchContext context, CorrectionP
     /// <summary>Where the spectrum surrounds the target, stray Ritz values near it can lead the standard form astray for ever.</summary>
     private void TurnHarmonic(int count)
     {
-        var harmonic = new DavidsonSpace<T>(context, constraints, JacobiDavidsonForm.Harmonic, count) { Centre = preconditioner.Pole };
+        var harmonic = new DavidsonSpace<T>(context, constraints, JacobiDavidsonForm.Harmonic, count, unit)
+        {
+            Centre = preconditioner.Pole,
+        };
         harmonic.Inherit(space);
         expansion.Davidson = space = harmonic;
         StartAfresh();
@@ -195,18 +214,14 @@ internal sealed class JacobiDavidsonMethod<T>(SearchContext context, CorrectionP
     private StopReason? Lock(RitzPair pair, Complex target, int count, List<Eigenpair> found)
     {
         space.Space.Locked.Add(pair);
-        double uncertainty = 100 * (right.Noise + Math.Min(right.Distance, right.Margin));
+        double uncertainty = ProjectedProblem.Roundings * (right.Noise + Math.Min(right.Distance, right.Margin));
         if (space.IsExcluded(pair.Value, target, uncertainty))
         {
             space.Slack = Math.Max(space.Slack, uncertainty);
             return context.Monitor.EndIteration(++iterations, found.Count, count);
         }
-        (iterations, strays) = (0, 0);
-        found.Add(new(pair.Value, right.Standardized(), right.BackwardError)
-        {
-            LeftVector = left?.Standardized(),
-            ConditionNumber = left is null ? null : 1 / Vectors.Dot<Complex>(left.Vector, right.Slope).Magnitude,
-        });
+        iterations = strays = 0;
+        found.Add(new(pair.Value, right.Standardized(), right.BackwardError) { LeftVector = left?.Standardized() });
         context.Monitor.Tell(found.Count, count);
         return context.Monitor.IsCancelled ? StopReason.Cancelled : null;
     }

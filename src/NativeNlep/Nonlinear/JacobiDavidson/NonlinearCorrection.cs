@@ -1,5 +1,6 @@
 using NativeNlep.Krylov;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -91,8 +92,11 @@ internal sealed class NonlinearCorrection<T>(SearchContext context, ShiftedMatri
         Vectors.Convert<Complex, T>((task.Opposite ?? task.Own).Vector, tests.Column(0));
 
         // The solution is the same for any w, and a very oblique projector would only magnify errors.
-        if (Scalar.Abs(Vectors.Dot<T>(tests.Column(0), p)) < 1e-4 && context.Options.Inner.Solver != InnerSolver.Minres)
+        if (Scalar.Abs(Vectors.Dot<T>(tests.Column(0), p)) < Thresholds.FewDigits
+            && context.Options.Inner.Solver != InnerSolver.Minres)
+        {
             p.CopyTo(tests.Column(0));
+        }
         return projector.Prepare(null, images, tests);
     }
 
@@ -110,7 +114,7 @@ internal sealed class NonlinearCorrection<T>(SearchContext context, ShiftedMatri
             {
                 Vectors.Convert<Complex, TSpace>(y, q.Column(width));
                 GramSchmidt.Project<TSpace>(q[.., ..width], q.Column(width), unused[..width]);
-                width += Vectors.Normalize(q.Column(width)) > 1e-6 ? 1 : 0;
+                width += Vectors.Normalize(q.Column(width)) > Shares.Settled ? 1 : 0;
                 Vectors.Scale(-Complex.ImaginaryOne, y);
             }
         }

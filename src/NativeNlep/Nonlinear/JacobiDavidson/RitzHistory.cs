@@ -1,3 +1,5 @@
+using NativeNlep.Spectral;
+
 namespace NativeNlep.Nonlinear;
 
 /// <summary>Follows the Ritz value that is being worked on, and says when to switch the shift to it and when it has converged.</summary>
@@ -11,6 +13,15 @@ internal sealed class RitzHistory(SearchContext context, NonlinearJacobiDavidson
 
     // A fresh start must have had so many steps to bring out a nearer eigenvalue.
     private const int LeastProbeSteps = 8;
+
+    // A value that jumps by this share of its distance is a stray one.
+    private const double Jump = 0.05;
+
+    // A step makes progress if it leaves less than this share of the least residual.
+    private const double Progress = 0.7;
+
+    // A value is placed once its error is this share of the margin. A slow one may have so many changes still to make.
+    private const double Placed = 0.02, ChangesToCome = 25;
 
     private (double Last, double Second, double Third) changes = (double.PositiveInfinity, double.PositiveInfinity, double.PositiveInfinity);
     private StoppingTest test;
@@ -31,7 +42,7 @@ internal sealed class RitzHistory(SearchContext context, NonlinearJacobiDavidson
     public bool IsWithinTolerance { get; private set; }
 
     /// <summary>Whether the last value has jumped by a good part of its distance from the target.</summary>
-    public bool IsStray => Steps > 1 && !(changes.Last <= 0.05 * (value - target).Magnitude);
+    public bool IsStray => Steps > 1 && !(changes.Last <= Jump * (value - target).Magnitude);
 
     /// <summary>Whether to shift to the value of a vector without a history.</summary>
     public bool WouldSwitch(RitzVector right) =>
@@ -42,17 +53,21 @@ internal sealed class RitzHistory(SearchContext context, NonlinearJacobiDavidson
     {
         bool continues = isSamePair && Steps > 0;
         changes = (continues ? (right.Value - value).Magnitude : double.PositiveInfinity, changes.Last, changes.Second);
-        (value, distance, Steps) = (right.Value, right.Distance, Steps + 1);
-        double residual = Math.Max(right.BackwardError, left?.BackwardError ?? 0), length = Math.Max((value - target).Magnitude, 1e4 * right.Noise);
+        value = right.Value;
+        distance = right.Distance;
+        Steps++;
+        double residual = Math.Max(right.BackwardError, left?.BackwardError ?? 0);
+        double length = Math.Max((value - target).Magnitude, right.Noise / Thresholds.FewDigits);
         Switch(right, residual);
 
         // A value also stands still when the inner iteration stagnates, which only the residual shows.
-        double error = Math.Max(changes.Last, distance == 0 ? 0 : distance * distance / Math.Max(value.Magnitude, 1e-3 * length));
-        IsWithinTolerance = residual <= Math.Max(context.Options.Tolerance, 100 * StoppingTest.Rounding);
+        double error = Math.Max(changes.Last, distance == 0 ? 0 : distance * distance / Shares.SizeOf(value, length));
+        IsWithinTolerance = residual <= Math.Max(context.Options.Tolerance, StoppingTest.Stagnation);
         if (!continues || !IsWithinTolerance)
             return isTesting = false;
         if (!isTesting)
-            (test, isTesting) = (new(context, length), true);
+            test = new(context, length);
+        isTesting = true;
         return test.IsMet(value, residual, error);
     }
 
@@ -60,18 +75,24 @@ internal sealed class RitzHistory(SearchContext context, NonlinearJacobiDavidson
     public bool IsBeyond(double radius)
     {
         double margin = (value - target).Magnitude - radius;
-        return Steps >= LeastProbeSteps && margin > 0 && Math.Min(distance, 25 * Math.Max(changes.Last, Math.Max(changes.Second, changes.Third))) <= 0.02 * Math.Min(margin, radius + margin / 2);
+        double error =
+            Math.Min(distance, ChangesToCome * Math.Max(changes.Last, Math.Max(changes.Second, changes.Third)));
+        return Steps >= LeastProbeSteps && margin > 0 && error <= Placed * Math.Min(margin, radius + margin / 2);
     }
 
     private void Switch(RitzVector right, double residual)
     {
         if (options.Shift != CorrectionShift.Switched)
             return;
-        (idleSteps, leastResidual) = IsSwitched && residual < 0.7 * leastResidual ? (0, residual) : (idleSteps + 1, leastResidual);
+        idleSteps = IsSwitched && residual < Progress * leastResidual ? 0 : idleSteps + 1;
+        leastResidual = idleSteps == 0 ? residual : leastResidual;
         bool flips = IsSwitched ? idleSteps >= Patience || double.IsInfinity(changes.Last)
             : options.SwitchAfter > 0 ? Steps > options.SwitchAfter
             : WouldSwitch(right) || Math.Max(changes.Last, changes.Second) <= Settled * (value - target).Magnitude || idleSteps >= Patience;
-        if (flips)
-            (IsSwitched, idleSteps, leastResidual) = (!IsSwitched, 0, double.MaxValue);
+        if (!flips)
+            return;
+        IsSwitched = !IsSwitched;
+        idleSteps = 0;
+        leastResidual = double.MaxValue;
     }
 }

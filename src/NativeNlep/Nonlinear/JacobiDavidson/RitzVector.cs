@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -6,7 +7,8 @@ namespace NativeNlep.Nonlinear;
 /// <param name="context">What the search works with.</param>
 /// <param name="constraints">Null if there are none.</param>
 /// <param name="op">None for a right vector, and the adjoint for a left one.</param>
-internal sealed class RitzVector(SearchContext context, LinearConstraints? constraints, Op op)
+/// <param name="unit">A size for z near the target.</param>
+internal sealed class RitzVector(SearchContext context, LinearConstraints? constraints, Op op, double unit)
 {
     private readonly NativeMatrix<Complex> columns = context.Workspace.Matrix<Complex>();
 
@@ -33,9 +35,12 @@ internal sealed class RitzVector(SearchContext context, LinearConstraints? const
     public double Noise { get; private set; }
 
     /// <summary>How far a shift must keep from a multiple eigenvalue for rounding not to swamp a solve.</summary>
-    public double Margin => Math.Min(1e5 * Noise, 1e-6 * (1 + Value.Magnitude));
+    public double Margin => Math.Min(Noise / Shares.Scatter, MostNoise);
 
     public bool IsReal => Value.Imaginary == 0 && Vectors.IsReal(columns.Span);
+
+    // The estimate of the noise fails where T′u vanishes.
+    private double MostNoise => Shares.Nudge * (unit + Value.Magnitude);
 
     /// <summary>Follows a change of <see cref="Vector"/>.</summary>
     public void Measure(Complex value)
@@ -46,15 +51,19 @@ internal sealed class RitzVector(SearchContext context, LinearConstraints? const
         context.Function.Apply<Complex>(value, 1, Vector, Slope, op);
         constraints?.Project(Residual, Op.Adjoint);
         constraints?.Project(Slope, Op.Adjoint);
-        (double residual, double slope, double norm) = (Vectors.Norm<Complex>(Residual), Vectors.Norm<Complex>(Slope), context.Function.Norm(value));
+        double residual = Vectors.Norm<Complex>(Residual), slope = Vectors.Norm<Complex>(Slope);
+        double norm = context.Function.Norm(value);
         BackwardError = residual == 0 ? 0 : double.MinNumber(residual / norm, double.PositiveInfinity);
         Distance = BackwardError <= StoppingTest.Rounding ? 0 : double.MinNumber((residual - StoppingTest.Rounding * norm) / slope, double.PositiveInfinity);
-        Noise = double.MinNumber(Scalar.Epsilon * norm / slope, 1e-6 * (1 + value.Magnitude));
+        Noise = double.MinNumber(Scalar.Epsilon * norm / slope, MostNoise);
     }
 
     /// <summary>Whether the value is only what rounding has made of an infinite one: T is far larger there than at the target, and twice as far is as good.</summary>
-    public bool IsInfinite(Complex target) => BackwardError <= Math.Max(context.Options.Tolerance, 100 * StoppingTest.Rounding) && context.Function.Norm(Value) > 1e4 * context.Function.Norm(target)
-        && context.Function.Residual(2 * Value - target, Vector) <= Math.Max(2 * BackwardError, 100 * StoppingTest.Rounding);
+    public bool IsInfinite(Complex target) =>
+        BackwardError <= Math.Max(context.Options.Tolerance, StoppingTest.Stagnation)
+        && Thresholds.FewDigits * context.Function.Norm(Value) > context.Function.Norm(target)
+        && context.Function.Residual(2 * Value - target, Vector)
+            <= Math.Max(2 * BackwardError, StoppingTest.Stagnation);
 
     /// <summary>A copy as a result gives it.</summary>
     public Complex[] Standardized()

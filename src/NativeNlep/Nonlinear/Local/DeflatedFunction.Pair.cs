@@ -80,7 +80,8 @@ internal sealed partial class DeflatedFunction
         {
             Span<Complex> slope = scratch.Vector<Complex>(n);
             function.Apply<Complex>(z, 1, column, slope);
-            weight = length * Vectors.Norm<Complex>(slope) is > 0 and < double.MaxValue and var size ? size : function.Norm(z + length / 64);
+            double size = length * Vectors.Norm<Complex>(slope);
+            weight = size is > 0 and < double.MaxValue ? size : function.Norm(z + Shares.Rough * length);
         }
         deflated.Add((z, SmoothRadius(z)));
         Order++;
@@ -90,18 +91,18 @@ internal sealed partial class DeflatedFunction
     /// <summary>The radius of a circle over which the mean of T is T(z).</summary>
     private double SmoothRadius(Complex z)
     {
-        double radius = 1e-3 * Math.Min(Length, function.FocusLength ?? Length);
+        double radius = Shares.Aside * Math.Min(Length, function.FocusLength ?? Length);
         foreach (Approximation.ScalarFunction f in function.Split?.Functions ?? [])
         {
-            for (int tries = 0; tries < 12; tries++, radius /= 4)
+            for (int tries = 0; tries < MostQuarterings; tries++, radius /= 4)
             {
                 Complex mean = 0;
                 for (int j = 0; j < Nodes; j++)
                     mean += f.Evaluate(z + Node(2 * radius, j)) / Nodes;
-                if ((mean - f.Evaluate(z)).Magnitude <= 1e-13 * Math.Max(f.Size(z), f.Size(z + radius)))
+                if ((mean - f.Evaluate(z)).Magnitude <= Shares.RoundOff * Math.Max(f.Size(z), f.Size(z + radius)))
                     break;
             }
         }
-        return Math.Max(radius, 1e-13 * z.Magnitude);
+        return Math.Max(radius, Shares.RoundOff * z.Magnitude);
     }
 }

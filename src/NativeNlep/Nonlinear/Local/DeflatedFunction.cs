@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -17,7 +18,15 @@ namespace NativeNlep.Nonlinear;
 /// <param name="length">ρ: about the distance between the eigenvalues sought. A factor of a thousand does little harm.</param>
 internal sealed partial class DeflatedFunction(MatrixFunction function, Workspace workspace, double length) : MatrixFunction(function.Order)
 {
-    private const int Nodes = 6;
+    // The mean over so many points of a circle is exact to that power of its radius, which is quartered until that will
+    // do.
+    private const int Nodes = 6, MostQuarterings = 12;
+
+    // The circle keeps this share of its radius clear of every deflated value, or shrinks by twice as much.
+    private const double Clearance = 0.2;
+
+    // Within this share of its radius, a point is a copy of a deflated value and not a neighbour.
+    private const double Copy = 1e-3;
 
     private readonly int n = function.Order;
     private readonly NativeMatrix<Complex> basis = workspace.Matrix<Complex>(), coupling = workspace.Matrix<Complex>();
@@ -69,7 +78,7 @@ internal sealed partial class DeflatedFunction(MatrixFunction function, Workspac
         using var scratch = Scratch.Open();
         Span<Complex> other = scratch.Vector<Complex>(n);
         double otherResidual = Recover(z, vector, other, independent: true);
-        if (!(otherResidual <= Math.Max(10 * residual, 1e-12)))
+        if (!(otherResidual <= Math.Max(Thresholds.Slack * residual, Thresholds.FullAccuracy)))
             return residual;
         other.CopyTo(x);
         return otherResidual;
@@ -135,8 +144,11 @@ internal sealed partial class DeflatedFunction(MatrixFunction function, Workspac
             function.Apply<Complex>(z, derivative, x[..n], top, adjoint ? Op.Adjoint : Op.None);
             for (int j = 0; j < Count; j++)
             {
-                if (Math.Abs((deflated[j].Value - z).Magnitude - radius) < 0.2 * radius)
-                    (radius, j) = (0.6 * radius, -1);
+                if (Math.Abs((deflated[j].Value - z).Magnitude - radius) < Clearance * radius)
+                {
+                    radius *= 1 - 2 * Clearance;
+                    j = -1;
+                }
             }
             bool real = radius > 0 && z.Imaginary == 0 && Vectors.IsReal(x) && Vectors.IsReal(basis.Span) && Vectors.IsReal(coupling.Span)
                 && deflated.TrueForAll(static pair => pair.Value.Imaginary == 0) && function.IsRealAt(z);
@@ -197,7 +209,8 @@ internal sealed partial class DeflatedFunction(MatrixFunction function, Workspac
         for (int j = Count - 1; j >= 0; j--)
         {
             Complex gap = Gap(z, j);
-            v[j] = independent && gap.Magnitude * length < 1e-3 * deflated[j].Radius ? 0 : v[j] / (gap == 0 ? Scalar.Epsilon : gap);
+            bool isCopy = independent && gap.Magnitude * length < Copy * deflated[j].Radius;
+            v[j] = isCopy ? 0 : v[j] / (gap == 0 ? Scalar.Epsilon : gap);
             Vectors.Add<Complex>(v[j], coupling.View.Column(j)[..j], v[..j]);
         }
     }

@@ -1,5 +1,6 @@
 using NativeNlep.Approximation;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -9,6 +10,9 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal sealed class PrincipalBranch(SplitFunction function, ILocalMethod method) : ILocalMethod
 {
+    // A jump below this share of a function's size may be the error of evaluating it.
+    private const double LeastJump = 1e-10;
+
     private readonly List<Eigenpair> all = [];
     private int fictitious;
 
@@ -25,7 +29,8 @@ internal sealed class PrincipalBranch(SplitFunction function, ILocalMethod metho
 
         // A steep function changes as much again over the same step beyond z.
         static bool Jumps(ScalarFunction f, Complex on, Complex beside) => (f.Evaluate(beside) - f.Evaluate(on)).Magnitude
-            > 10 * (f.Evaluate(2 * beside - on) - f.Evaluate(beside)).Magnitude + 1e-10 * f.Size(beside);
+            > Thresholds.Slack * (f.Evaluate(2 * beside - on) - f.Evaluate(beside)).Magnitude
+                + LeastJump * f.Size(beside);
     }
 
     public StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? hole = null)
@@ -62,6 +67,7 @@ internal sealed class PrincipalBranch(SplitFunction function, ILocalMethod metho
         using var scratch = Scratch.Open();
         Span<Complex> slope = scratch.Vector<Complex>(function.Order);
         function.Apply<Complex>(pair.Value, 1, pair.Vector.Span, slope);
-        return double.MinNumber(100 * (pair.Residual + Scalar.Epsilon) * function.Norm(pair.Value) / Vectors.Norm<Complex>(slope), 1e-8 * pair.Value.Magnitude);
+        double step = (pair.Residual + Scalar.Epsilon) * function.Norm(pair.Value) / Vectors.Norm<Complex>(slope);
+        return double.MinNumber(Thresholds.Slack * Thresholds.Slack * step, Shares.Tie * pair.Value.Magnitude);
     }
 }

@@ -1,11 +1,15 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
 /// <summary>The Rayleigh functional: a root ρ of yᴴ T(ρ) x. It is one-sided with y = x, or with y = x̄ for a complex symmetric T.</summary>
 internal static class RayleighFunctional
 {
-    private const int MostSteps = 40;
+    private const int MostSteps = 40, MostHalvings = 30;
+
+    // A relative step after which only rounding is left.
+    private const double LastStep = 1e-14;
 
     /// <summary>
     /// The root that an iteration from the start reaches, or null. After a Newton step it takes the nearer root of a quadratic model,
@@ -56,18 +60,26 @@ internal static class RayleighFunctional
             if (!Complex.IsFinite(step))
                 return null;
             first = steps == 0 ? step.Magnitude : first;
-            bool small = step.Magnitude <= 1e-6 * Math.Max(z.Magnitude, first);
-            if (step.Magnitude <= 1e-14 * Math.Max(z.Magnitude, first))
+            bool small = step.Magnitude <= Shares.Settled * Math.Max(z.Magnitude, first);
+            if (step.Magnitude <= LastStep * Math.Max(z.Magnitude, first))
                 return z + step;
             if (small && step.Magnitude >= previous)
                 return z;
 
             (Complex nextValue, Complex nextSlope) = form.At(z + step);
-            for (int halvings = 0; halvings < 30 && !small && !(nextValue.Magnitude <= 4 * value.Magnitude); halvings++)
-                (nextValue, nextSlope) = form.At(z + (step /= 2));
-            (z, value, bend, slope, previous) = (z + step, nextValue, small ? 0 : (1 - slope / nextSlope) / step, nextSlope, step.Magnitude);
+            for (int halvings = 0; halvings < MostHalvings && !small; halvings++)
+            {
+                if (nextValue.Magnitude <= 4 * value.Magnitude)
+                    break;
+                step /= 2;
+                (nextValue, nextSlope) = form.At(z + step);
+            }
+            z += step;
+            bend = small ? 0 : (1 - slope / nextSlope) / step;
+            (value, slope) = (nextValue, nextSlope);
+            previous = step.Magnitude;
         }
-        return previous <= 1e-4 * Math.Max(z.Magnitude, first) ? z : null;
+        return previous <= Thresholds.FewDigits * Math.Max(z.Magnitude, first) ? z : null;
     }
 
     /// <summary>yᴴ T(z) x. Without an x, y holds the weights of the terms.</summary>

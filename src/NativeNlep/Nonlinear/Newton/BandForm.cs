@@ -5,6 +5,15 @@ namespace NativeNlep.Nonlinear;
 /// <summary>The terms Pᴴ Aᵢ P of a problem, with few diagonals below the main one. P is the identity, a permutation, or a dense matrix.</summary>
 internal sealed class BandForm
 {
+    // Matrices with this share of their entries have no order that makes them a band.
+    private const double Full = 0.7;
+
+    // The multiplications of one factorization beyond which the method refuses: about a minute.
+    private const double MostWork = 2e11;
+
+    /// <summary>A band is wide once the order is less than so many times its width.</summary>
+    public const int Wide = 8;
+
     // Narrower bands are not worth the search for a better form.
     private const int Narrow = 4;
 
@@ -36,17 +45,20 @@ internal sealed class BandForm
         var best = new BandForm(function.Matrices);
         if (best.Lower <= Narrow || n <= 4 * Narrow)
             return best;
-        if (function.Matrices.Sum(matrix => (double)matrix.Nonzeros) < 0.7 * function.Matrices.Length * n * n)
+        if (function.Matrices.Sum(matrix => (double)matrix.Nonzeros) < Full * function.Matrices.Length * n * n)
         {
             foreach (int[] order in (int[][])[[.. Enumerable.Range(0, n).Reverse()], CuthillMcKee.Order(function.Matrices)])
                 best = Cheaper(best, new(Array.ConvertAll(function.Matrices, matrix => matrix is Matrix<double> real ? Permute(real, order) : (Matrix)Permute((Matrix<Complex>)matrix, order)), order));
         }
-        if (8 * best.Lower > n && (function.HasRealMatrices ? BandReduction<double>.Of(function) : BandReduction<Complex>.Of(function)) is var (matrices, basis))
+        var reduced = Wide * best.Lower <= n ? null
+            : function.HasRealMatrices ? BandReduction<double>.Of(function)
+            : BandReduction<Complex>.Of(function);
+        if (reduced is var (matrices, basis))
             best = Cheaper(best, new(matrices, basis: basis));
         double band = (best.Lower + best.Upper + 1.0) * n;
-        if (best.Work * n <= 2e11 && !MemoryLimit.Fits<double>(band, band))
+        if (best.Work * n <= MostWork && !MemoryLimit.Fits<double>(band, band))
             throw MemoryLimit.Refusal<double>($"The method nonlinear-qr, on a band of {best.Lower + best.Upper + 1} diagonals,", band, band, "The method inverse-iteration keeps the matrices sparse.");
-        return best.Work * n <= 2e11 ? best : throw new NotSupportedException(
+        return best.Work * n <= MostWork ? best : throw new NotSupportedException(
             $"The method nonlinear-qr is for dense and banded matrices, but these have order {n} and {best.Lower} diagonals below the main one even after reordering. " +
             "The method inverse-iteration keeps them sparse.");
     }

@@ -20,6 +20,12 @@ internal interface IQrFactors
 /// </summary>
 internal sealed class BandQr<T> : IQrFactors where T : unmanaged, INumberBase<T>
 {
+    // The matrix has norm 1. A pivot whose square could underflow in a solve gives way to one well below rounding.
+    private const double ZeroPivot = 1e-100, TinyPivot = 1e-4 * Scalar.Epsilon;
+
+    // A sum of squares below this has lost digits to underflow, and its column needs no reflection.
+    private const double LeastSquare = 1e-280;
+
     private const int Panel = 32, PanelsFrom = 24;
 
     // Entry (i, j) lies at origin + i + j · stride, in the layout of a band or of a dense matrix.
@@ -48,8 +54,8 @@ internal sealed class BandQr<T> : IQrFactors where T : unmanaged, INumberBase<T>
         bool regular = true;
         for (int j = 0; j < n; j++)
         {
-            if (Scalar.Abs1(entries[j, j]) < 1e-100)
-                (entries[j, j], regular) = (Scalar.From<T>(1e-4 * Scalar.Epsilon), false);
+            if (Scalar.Abs1(entries[j, j]) < ZeroPivot)
+                (entries[j, j], regular) = (Scalar.From<T>(TinyPivot), false);
         }
         return regular;
     }
@@ -93,7 +99,7 @@ internal sealed class BandQr<T> : IQrFactors where T : unmanaged, INumberBase<T>
 
     // A solution that decays along the band would run into subnormal numbers, which are slow.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Complex Flush(Complex value) => Scalar.Abs1(value) < 1e-290 ? default : value;
+    private static Complex Flush(Complex value) => Scalar.Abs1(value) < 1 / StoppingTest.Huge ? default : value;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Square(T value) => Scalar.Real(value * Scalar.Conjugate(value));
@@ -115,7 +121,7 @@ internal sealed class BandQr<T> : IQrFactors where T : unmanaged, INumberBase<T>
             for (int i = 1; i < v.Length; i++)
                 below += Square(v[i]);
             tau[j] = T.Zero;
-            if (below < 1e-280)
+            if (below < LeastSquare)
                 continue;
             double beta = -Math.CopySign(Math.Sqrt(below + Square(v[0])), Scalar.Real(v[0]));
             T head = v[0] - Scalar.From<T>(beta), factor = Reciprocal(head), tauBar = Scalar.Conjugate(tau[j] = Scalar.Times(-1 / beta, head));

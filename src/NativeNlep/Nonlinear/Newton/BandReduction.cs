@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -10,12 +11,15 @@ namespace NativeNlep.Nonlinear;
 internal static class BandReduction<T> where T : unmanaged, INumberBase<T>
 {
     private const int LargestOrder = 3000, LargestRank = 16;
-    private const double Negligible = 1e-13;
+    private const double Negligible = Shares.RoundOff;
+
+    // The reduction magnifies errors by the square of the condition number of the Cholesky factor.
+    private const double LeastReciprocalCondition = 1e-3;
 
     /// <summary>The terms Pᴴ Aᵢ P and P, or null if the problem has no such form.</summary>
     public static (Matrix[] Matrices, Matrix Basis)? Of(SplitFunction function)
     {
-        int n = function.Order, most = Math.Min(LargestRank, n / 8);
+        int n = function.Order, most = Math.Min(LargestRank, n / BandForm.Wide);
         if (n > LargestOrder)
             return null;
         using var scratch = Scratch.Open();
@@ -98,7 +102,9 @@ internal static class BandReduction<T> where T : unmanaged, INumberBase<T>
         Dense.Scale(T.One / factor[0, 0], factor);
         Dense.Copy<T>(Op.Adjoint, factor, work);
         Dense.Add<T>(-T.One, factor, work);
-        return Dense.Largest<T>(work) <= 0.1 * Negligible * Dense.Largest<T>(factor) && Lapack.Potrf(Triangle.Lower, factor).Succeeded && Lapack.Trcon<T>(Triangle.Lower, factor) > 1e-3;
+        return Thresholds.Slack * Dense.Largest<T>(work) <= Negligible * Dense.Largest<T>(factor)
+            && Lapack.Potrf(Triangle.Lower, factor).Succeeded
+            && Lapack.Trcon<T>(Triangle.Lower, factor) > LeastReciprocalCondition;
     }
 
     /// <summary>The matrix without the rounding errors outside its band, or null if there is more than those below it.</summary>

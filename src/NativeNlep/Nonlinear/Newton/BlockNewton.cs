@@ -9,7 +9,13 @@ namespace NativeNlep.Nonlinear;
 internal sealed class BlockNewton(SearchContext context)
 {
     private const int StartUpSteps = 3;
-    private const double ShortestStep = 0.125;
+
+    // Armijo's rule asks for this share of the decrease that the slope promises.
+    private const double Decrease = 1e-4;
+
+    // The shortest step is taken without a decrease, unless the residual grows wildly. Then it is halved on, to the
+    // last.
+    private const double ShortestStep = 0.125, WildGrowth = 1e3, LastStep = 1e-4;
 
     private readonly SplitFunction function = context.RequireSplit();
     private readonly NativeMatrix<Complex> x = context.Workspace.Matrix<Complex>(), s = context.Workspace.Matrix<Complex>(), residual = context.Workspace.Matrix<Complex>();
@@ -29,12 +35,16 @@ internal sealed class BlockNewton(SearchContext context)
     /// <summary>The share of the last correction that was taken.</summary>
     public double StepLength { get; private set; }
 
+    private IEnumerable<int> Open => Enumerable.Range(locked, Size - locked);
+
     /// <summary>Starts from a pair with a triangular S. Without vectors, they come from inverse iteration: 𝕋(Y, S) = X. Returns false if there is no such pair.</summary>
     public bool Begin(ReadOnlyMatrixSpan<Complex> startX, ReadOnlyMatrixSpan<Complex> startS, int lockedColumns, double scale, bool hasVectors)
     {
         x.Assign(startX);
         s.Assign(startS);
-        (locked, length, residualNorm) = (lockedColumns, scale, double.NaN);
+        locked = lockedColumns;
+        length = scale;
+        residualNorm = double.NaN;
         correction ??= new(context, function, normalization);
         before.Clear();
         if (!hasVectors)
@@ -56,21 +66,22 @@ internal sealed class BlockNewton(SearchContext context)
         using var scratch = Scratch.Open();
         MatrixSpan<Complex> dx = scratch.Matrix<Complex>(X.Rows, Size), ds = scratch.Matrix<Complex>(Size, Size);
         MatrixSpan<Complex> nextX = scratch.Matrix<Complex>(X.Rows, Size), nextS = scratch.Matrix<Complex>(Size, Size);
-        double start = residualNorm, noise = 100 * StoppingTest.Rounding * Vectors.Norm<double>(sizes.AsSpan(locked));
+        double start = residualNorm, noise = StoppingTest.Stagnation * Vectors.Norm<double>(sizes.AsSpan(locked));
         residualNorm = double.NaN;
         if (!correction!.Solve(X, S, residual.View, locked, length, dx, ds))
             return false;
         before.Clear();
         for (int j = locked; j < Size; j++)
             before.Add(S[j, j]);
-        for (StepLength = 1; StepLength > 1e-4; StepLength /= 2)
+        for (StepLength = 1; StepLength > LastStep; StepLength /= 2)
         {
             X.CopyTo(nextX);
             S.CopyTo(nextS);
             Dense.Add<Complex>(-StepLength, dx, nextX);
             Dense.Add<Complex>(-StepLength, ds, nextS);
             double norm = normalization.Apply(nextX, nextS) && Triangularize(nextX, nextS, default) ? Evaluate(nextX, nextS) : double.NaN;
-            if (!(norm <= Math.Max((1 - 1e-4 * StepLength) * start, noise) || (StepLength <= ShortestStep && norm <= 1e3 * start)))
+            bool decreases = norm <= Math.Max((1 - Decrease * StepLength) * start, noise);
+            if (!decreases && !(StepLength <= ShortestStep && norm <= WildGrowth * start))
                 continue;
             x.Assign(nextX);
             s.Assign(nextS);
@@ -93,9 +104,11 @@ internal sealed class BlockNewton(SearchContext context)
     /// <summary>The eigenvalue that the last correction would move most for its size, and how far.</summary>
     public (Complex Value, double Error) LeastCertain()
     {
-        int worst = Enumerable.Range(locked, Size - locked).MaxBy(j => Moved(j) / Math.Max(S[j, j].Magnitude, 1e-3 * length));
+        int worst = Open.MaxBy(j => Moved(j) / SizeOf(j));
         return (S[worst, worst], Moved(worst));
     }
+
+    public bool HasValueAtPole() => Open.Any(IsAtPole);
 
     /// <summary>X y, where y is the eigenvector of S for one of its diagonal entries.</summary>
     public Complex[] Eigenvector(Complex value)
@@ -113,7 +126,7 @@ internal sealed class BlockNewton(SearchContext context)
     {
         if (before.Count == 0 || !double.IsFinite(residualNorm))
             return false;
-        bool[] still = [.. Enumerable.Range(locked, Size - locked).Select(j => Moved(j) <= context.Options.Tolerance * Math.Max(S[j, j].Magnitude, 1e-3 * length))];
+        bool[] still = [.. Open.Select(j => Moved(j) <= context.Options.Tolerance * SizeOf(j) && !IsAtPole(j))];
         int kept = locked, candidates = locked + still.Count(value => value);
         if (candidates == locked || !Triangularize(X, S, still) || !double.IsFinite(Evaluate(X, S)))
             return false;
@@ -126,6 +139,10 @@ internal sealed class BlockNewton(SearchContext context)
     }
 
     private double BackwardError(int column) => Vectors.Norm<Complex>(residual.View.Column(column)) is var norm && norm == 0 ? 0 : norm / sizes[column];
+
+    private double SizeOf(int column) => Shares.SizeOf(S[column, column], length);
+
+    private bool IsAtPole(int column) => StoppingTest.IsAtPole(function, S[column, column], SizeOf(column));
 
     private double Moved(int column)
     {

@@ -8,10 +8,16 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal sealed class BlockNewtonSearch(SearchContext context) : NewtonSearch(context)
 {
-    private const int MostIdleSteps = 12, MostSteps = 60;
+    // Kressner's examples take a dozen steps for blocks of five or six. The work of a step grows with the cube of that.
+    private const int MostSteps = 60, DefaultWidth = 6, MostHalvings = 8;
+
+    // A step is idle unless it leaves less than this share of the least residual so far.
+    private const double Progress = 0.8;
 
     private readonly BlockNewton newton = new(context);
-    private readonly int widest = context.Options.BasisSize > 0 ? context.Options.BasisSize : Math.Max(6, Math.Max(context.Start.Count, context.Options.Newton.Guesses.Count));
+    private readonly int widest = context.Options.BasisSize > 0
+        ? context.Options.BasisSize
+        : Math.Max(DefaultWidth, Math.Max(context.Start.Count, context.Options.Newton.Guesses.Count));
     private int halvings;
 
     protected override int Width => Math.Max(widest >> halvings, 1);
@@ -21,26 +27,13 @@ internal sealed class BlockNewtonSearch(SearchContext context) : NewtonSearch(co
         int locked = Deflated.Count;
         bool converged = Begin(starts) && Iterate(strays);
         if (starts.Count > 1)
-            halvings = converged ? Math.Max(halvings - 1, 0) : Math.Min(halvings + 1, 8);
+            halvings = converged ? Math.Max(halvings - 1, 0) : Math.Min(halvings + 1, MostHalvings);
         else if (converged && halvings > 0)
             halvings--;
         if (!converged && !newton.KeepConverged())
             return [];
-
-        using var scratch = Scratch.Open();
-        MatrixSpan<Complex> x = scratch.Matrix<Complex>(Context.Function.Order, locked), s = scratch.Matrix<Complex>(locked, locked);
-        Deflated.WritePair(x, s);
-        for (int j = locked; j < newton.Size; j++)
-            newton.S[j, j] = Tidy(newton.S[j, j], 1e-8 * Deflated.Length);
         Deflated.Assign(newton.X, newton.S);
-        List<Eigenpair> pairs = [.. Enumerable.Range(locked, newton.Size - locked).Select(Deflated.Eigenpair)];
-        int good = pairs.TakeWhile(pair => pair.Residual <= Math.Max((converged ? 1 : 1e-3) * Context.Options.Tolerance, 1e-13)
-            && !StoppingTest.IsAtPole(Context.Function, pair.Value, Math.Max(pair.Value.Magnitude, 1e-3 * Deflated.Length))).Count();
-        if (good == 0)
-            Deflated.Assign(x, s);
-        else if (good < pairs.Count)
-            Deflated.Assign(newton.X[.., ..(locked + good)], newton.S[..(locked + good), ..(locked + good)]);
-        return pairs[..good];
+        return [.. Enumerable.Range(locked, newton.Size - locked).Select(Deflated.Eigenpair)];
     }
 
     private bool Begin(List<Guess> starts)
@@ -68,13 +61,14 @@ internal sealed class BlockNewtonSearch(SearchContext context) : NewtonSearch(co
         {
             bool mustEnd = EndStep(steps);
             (Complex z, double error) = newton.LeastCertain();
-            double residual = newton.BackwardError(), size = Math.Max(z.Magnitude, Deflated.Length);
+            double residual = newton.BackwardError();
             Context.Monitor.Residual = residual;
-            if (test.IsMet(z, residual, error) && (z.Magnitude < 1e4 * Deflated.Length || error < 1e-6 * size))
+            if (test.IsMet(z, residual, error) && !MayEscape(z, error) && !newton.HasValueAtPole())
                 return true;
             if (strays(z))
                 return false;
-            (idle, least) = residual < 0.8 * least ? (0, residual) : (idle + 1, least);
+            idle = residual < Progress * least ? 0 : idle + 1;
+            least = idle == 0 ? residual : least;
             if (mustEnd || idle > MostIdleSteps || steps == MostSteps)
             {
                 GiveUp(Context.Function.Pair(z, newton.Eigenvector(z)), error);

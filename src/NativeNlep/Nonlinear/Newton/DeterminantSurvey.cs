@@ -7,10 +7,17 @@ namespace NativeNlep.Nonlinear;
 /// deflated. With the known zeros and poles divided out of det T, −(log det T)″ = Σ 1 / (z − λ)² is dominated by the nearest other
 /// eigenvalue, so a few of Ostrowski's square-root steps lead near that.
 /// </summary>
-internal sealed class DeterminantSurvey(SearchContext context, Complex[] poles)
+internal sealed class DeterminantSurvey(SearchContext context)
 {
     private const int MostSteps = 14;
 
+    // Differences mislead once their step is this share of the distance to a root, and the step then shrinks.
+    private const double TooCoarse = 0.3, Shrinks = 10;
+
+    // A step of this share of the longest one, and of the spacing, has come near enough for Newton's method.
+    private const double Near = 1e-3;
+
+    private readonly Complex[] poles = context.Function.Poles;
     private int[]? orders;
 
     /// <summary>A point near an eigenvalue that has not been found, or null.</summary>
@@ -31,15 +38,15 @@ internal sealed class DeterminantSurvey(SearchContext context, Complex[] poles)
         }
         static Complex Unwind(Complex log) => new(log.Real, Math.IEEERemainder(log.Imaginary, 2 * Math.PI));
 
-        double h = 1e-2 * length, first = 0;
+        double h = Shares.Rough * length, first = 0;
         for (int steps = 0; steps < MostSteps && !context.Monitor.IsCancelled; steps++)
         {
             Complex here = Log(z), next = Log(z + h), ahead = Unwind(next - here), behind = Unwind(here - Log(z - h)), root = Complex.Sqrt(behind - ahead);
             if (!Complex.IsFinite(root))
                 return steps > 0 && NewtonSearch.IsUsable(context.Function, z) ? z : null;
-            if (root.Magnitude > 0.3 || (ahead + behind).Magnitude > 2)
+            if (root.Magnitude > TooCoarse || (ahead + behind).Magnitude > 2)
             {
-                h /= 10;
+                h /= Shrinks;
                 continue;
             }
 
@@ -48,10 +55,11 @@ internal sealed class DeterminantSurvey(SearchContext context, Complex[] poles)
             Complex step = (third / (root * root * root)).Real > 0 ? -h / root : h / root;
             if (!Complex.IsFinite(step) || strays(z += step))
                 return null;
-            (first, h) = (Math.Max(first, step.Magnitude), 1e-2 * step.Magnitude);
-            if (step.Magnitude < 1e-3 * Math.Min(first, length))
+            first = Math.Max(first, step.Magnitude);
+            h = Shares.Rough * step.Magnitude;
+            if (step.Magnitude < Near * Math.Min(first, length))
                 return z;
         }
-        return h < 1e-3 * first ? z : null;
+        return h < Near * first ? z : null;
     }
 }

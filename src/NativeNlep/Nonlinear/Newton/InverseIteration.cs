@@ -11,6 +11,9 @@ internal sealed class InverseIteration : NewtonIteration
 {
     private const int LongestChain = 8;
 
+    // An estimate of the length must be so near a whole number, and the one before it half as near.
+    private const double NearlyWhole = 0.1;
+
     private readonly NewtonOptions options;
     private readonly NativeMatrix<Complex> normal, left, unaccelerated;
     private (Complex Last, Complex Before) plainSteps;
@@ -19,7 +22,10 @@ internal sealed class InverseIteration : NewtonIteration
 
     public InverseIteration(SearchContext context) : base(context)
     {
-        (options, normal, left, unaccelerated) = (context.Options.Newton, context.Workspace.Matrix<Complex>(), context.Workspace.Matrix<Complex>(), context.Workspace.Matrix<Complex>());
+        options = context.Options.Newton;
+        normal = context.Workspace.Matrix<Complex>();
+        left = context.Workspace.Matrix<Complex>();
+        unaccelerated = context.Workspace.Matrix<Complex>();
         if (options.Update == ValueUpdate.TwoSided && !context.Function.HasAdjoint)
             throw new NotSupportedException("The two-sided update needs the adjoint of T(z), which the black box does not give. The updates newton and rayleigh do without.");
     }
@@ -79,7 +85,8 @@ internal sealed class InverseIteration : NewtonIteration
         static Complex Length(Complex ratio) => 1 + Complex.Log(1 - ratio) / Complex.Log(ratio);
         (Complex now, Complex before) = (Length(step / plainSteps.Last), Length(plainSteps.Last / plainSteps.Before));
         double length = Math.Round(now.Real);
-        if (options.ChainLength == 0 && ChainLength == 1 && length is >= 2 and <= LongestChain && (now - length).Magnitude < 0.1 && (before - length).Magnitude < 0.2)
+        bool agree = (now - length).Magnitude < NearlyWhole && (before - length).Magnitude < 2 * NearlyWhole;
+        if (options.ChainLength == 0 && ChainLength == 1 && length is >= 2 and <= LongestChain && agree)
             ChainLength = (int)length;
         plainSteps = (step, plainSteps.Last);
     }

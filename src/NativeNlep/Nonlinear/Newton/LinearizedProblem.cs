@@ -5,6 +5,9 @@ namespace NativeNlep.Nonlinear;
 /// <summary>The eigenpairs of T(σ) + (z − σ) T′(σ) nearest σ, as Ritz pairs of a short Arnoldi run on T(σ)⁻¹ T′(σ).</summary>
 internal sealed class LinearizedProblem(SearchContext context)
 {
+    // A Ritz value below this share of the Hessenberg matrix is rounding error, and stands for an infinite eigenvalue.
+    private const double Noise = 100 * Scalar.Epsilon;
+
     private readonly NativeMatrix<Complex> basis = context.Workspace.Matrix<Complex>(), coordinates = context.Workspace.Matrix<Complex>();
     private readonly List<(Complex Theta, int Column)> ritz = [];
     private Complex shift;
@@ -37,7 +40,7 @@ internal sealed class LinearizedProblem(SearchContext context)
             if (context.Monitor.IsCancelled || !double.IsFinite(Vectors.Largest<Complex>(v.Column(j))))
                 return false;
             inverse.TrySolve<Complex>(v.Column(j));
-            if (!(Vectors.Largest<Complex>(v.Column(j)) < 1e290))
+            if (!(Vectors.Largest<Complex>(v.Column(j)) < StoppingTest.Huge))
                 return false;
             GramSchmidt.Extend(v[.., ..(j + 1)], j, h[..(j + 1), (j - 1)..j], ref context.Random);
             if (j < steps && (tolerance == 0 || (j > 4 && j % 4 != 0)))
@@ -54,10 +57,10 @@ internal sealed class LinearizedProblem(SearchContext context)
         using var scratch = Scratch.Open();
         Span<Complex> theta = scratch.Vector<Complex>(h.Rows);
         Lapack.Geev(scratch.Copy(h), theta, default, coordinates.Reshape(h.Rows, h.Rows));
-        double noise = 100 * Scalar.Epsilon * Dense.Largest(h);
+        double noise = Noise * Dense.Largest(h);
         for (int j = 0; j < theta.Length; j++)
         {
-            if (theta[j].Magnitude > Math.Max(noise, 1e-290))
+            if (theta[j].Magnitude > Math.Max(noise, 1 / StoppingTest.Huge))
                 ritz.Add((theta[j], j));
         }
         ritz.Sort(static (a, b) => b.Theta.Magnitude.CompareTo(a.Theta.Magnitude));

@@ -5,6 +5,9 @@ namespace NativeNlep.Nonlinear;
 /// <summary>An iteration for one eigenpair of a deflated function. A step that breaks down leaves a value that is not finite.</summary>
 internal abstract class NewtonIteration(SearchContext context)
 {
+    // The tolerance of the first inexact solve, and the least that an inner iteration reliably meets.
+    private const double FirstTolerance = 1e-4, LeastTolerance = 1e-12;
+
     private readonly NativeMatrix<Complex> vector = context.Workspace.Matrix<Complex>();
     private ShiftedInverse? iterative;
     private double firstResidual;
@@ -25,7 +28,11 @@ internal abstract class NewtonIteration(SearchContext context)
 
     public virtual void Begin(DeflatedFunction function, Complex z, ReadOnlySpan<Complex> x)
     {
-        (Function, Inverse, Value, HasJumped, firstResidual) = (function, function.Around(OriginalInverse()), z, false, 0);
+        Function = function;
+        Inverse = function.Around(OriginalInverse());
+        Value = z;
+        HasJumped = false;
+        firstResidual = 0;
         x.CopyTo(vector.Resize(x.Length));
         Vectors.Normalize(Vector);
     }
@@ -41,7 +48,7 @@ internal abstract class NewtonIteration(SearchContext context)
             return;
         double residual = Function.Residual(Value, Vector);
         firstResidual = Math.Max(firstResidual, residual);
-        inexact.Tolerance = double.MaxNumber(1e-4 * residual / firstResidual, 1e-12);
+        inexact.Tolerance = double.MaxNumber(FirstTolerance * residual / firstResidual, LeastTolerance);
     }
 
     /// <summary>The Rayleigh functional of the vector, or the estimate if there is none within a step of it.</summary>

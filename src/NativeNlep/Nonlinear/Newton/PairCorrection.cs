@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -8,6 +9,10 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal sealed class PairCorrection(SearchContext context, SplitFunction function, PairNormalization normalization)
 {
+    // Elimination is unstable with a leading block that is singular to working precision. So the shift moves by these
+    // shares of the spacing and of its own size, which are too small to slow Newton's method.
+    private const double OfSpacing = 1e-10, OfSize = 1e-14;
+
     private ShiftedInverse? iterative;
 
     /// <summary>B ← the Y with 𝕋(Y, S) = B.</summary>
@@ -42,7 +47,7 @@ internal sealed class PairCorrection(SearchContext context, SplitFunction functi
         Dense.Multiply(Op.Adjoint, Op.None, x, x, gram);
         dx.Clear();
         ds.Clear();
-        double unit = 1e-2 * length;
+        double unit = Shares.Rough * length;
         for (int j = first; j < k; j++)
         {
             // What the earlier columns contribute: the upper right block of f([S ΔS; 0 S]) is 𝔻f(S) ΔS.
@@ -130,9 +135,8 @@ internal sealed class PairCorrection(SearchContext context, SplitFunction functi
 
     private bool Solve(Complex z, double length, MatrixSpan<Complex> sides)
     {
-        // Elimination is unstable with a leading block that is singular to working precision. The offset is too small to slow Newton's method.
-        z += 1e-10 * length + 1e-14 * z.Magnitude;
-        if (Math.Abs(z.Imaginary) < 1e-12 * length && function.IsRealAt(z.Real))
+        z += OfSpacing * length + OfSize * z.Magnitude;
+        if (Math.Abs(z.Imaginary) < Thresholds.FullAccuracy * length && function.IsRealAt(z.Real))
             z = z.Real;
         if (context.Monitor.IsCancelled || !NewtonSearch.IsUsable(function, z) || !double.IsFinite(Dense.Largest<Complex>(sides)))
             return false;
@@ -140,6 +144,6 @@ internal sealed class PairCorrection(SearchContext context, SplitFunction functi
         if (inverse.Shift != z)
             inverse.Factor(z);
         inverse.TrySolve(sides);
-        return Dense.Largest<Complex>(sides) < 1e290;
+        return Dense.Largest<Complex>(sides) < StoppingTest.Huge;
     }
 }

@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -8,6 +9,10 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal sealed class PairNormalization
 {
+    // Columns with this share outside the span of the earlier ones need no further block.
+    // Below the second, they are dependent.
+    private const double WellApart = 0.05, Dependent = 1e-14;
+
     private readonly List<(Complex Node, double Scale)> factors = [];
 
     /// <summary>l.</summary>
@@ -28,15 +33,15 @@ internal sealed class PairNormalization
             independence[l] = 1;
             for (int j = 0; j < k; j++)
                 independence[l] = double.MaxNumber(Math.Min(independence[l], r[j, j].Magnitude / Vectors.Norm<Complex>(r.Column(j))), 0);
-            if (independence[l] > 0.05)
+            if (independence[l] > WellApart)
                 return;
-            double spread = 1e-2 * length;
+            double spread = Shares.Rough * length;
             for (int j = 0; j < k; j++)
                 spread = Math.Max(spread, (s[j, j] - s[l, l]).Magnitude);
             factors.Add((s[l, l], spread));
         }
         int first = 0;
-        while (independence[first] < 0.1 * Vectors.Largest<double>(independence))
+        while (independence[first] < Vectors.Largest<double>(independence) / Thresholds.Slack)
             first++;
         factors.RemoveRange(first, factors.Count - first);
     }
@@ -45,20 +50,20 @@ internal sealed class PairNormalization
     public bool Apply(MatrixSpan<Complex> x, MatrixSpan<Complex> s)
     {
         using var scratch = Scratch.Open();
-        if (!(Dense.Largest<Complex>(x) + Dense.Largest<Complex>(s) < 1e290))
+        if (!(Dense.Largest<Complex>(x) + Dense.Largest<Complex>(s) < StoppingTest.Huge))
             return false;
         MatrixSpan<Complex> top = scratch.Matrix<Complex>(s.Rows, s.Rows), r = scratch.Matrix<Complex>(s.Rows, s.Rows);
         Triangle(x, top);
         Stack(top, s, r);
         for (int j = 0; j < s.Rows; j++)
         {
-            if (!(r[j, j].Magnitude > 1e-14 * Vectors.Norm<Complex>(r.Column(j))))
+            if (!(r[j, j].Magnitude > Dependent * Vectors.Norm<Complex>(r.Column(j))))
                 return false;
         }
         Blas.Trsm(Side.Right, Interop.Triangle.Upper, Op.None, Complex.One, r, x);
         Blas.Trmm(Side.Left, Interop.Triangle.Upper, Op.None, Complex.One, r, s);
         Blas.Trsm(Side.Right, Interop.Triangle.Upper, Op.None, Complex.One, r, s);
-        return Dense.Largest<Complex>(x) + Dense.Largest<Complex>(s) < 1e290;
+        return Dense.Largest<Complex>(x) + Dense.Largest<Complex>(s) < StoppingTest.Huge;
     }
 
     /// <summary>B ← B (A − node) / scale, which turns C pⱼ(A) into C pⱼ₊₁(A).</summary>

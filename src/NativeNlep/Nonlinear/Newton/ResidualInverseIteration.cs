@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -17,7 +18,7 @@ internal sealed class ResidualInverseIteration(SearchContext context) : NewtonIt
     public override void Begin(DeflatedFunction function, Complex z, ReadOnlySpan<Complex> x)
     {
         base.Begin(function, z, x);
-        MoveShift(function.Beside(z + 1e-6 * function.Length));
+        MoveShift(function.Beside(z + Shares.Nudge * function.Length));
     }
 
     public override void Step()
@@ -27,13 +28,14 @@ internal sealed class ResidualInverseIteration(SearchContext context) : NewtonIt
 
         // With σ = z the correction would be x itself.
         if (isSlow)
-            MoveShift(Value + Math.Max(0.01 * lastStep, 1e-12 * Function.Length));
+            MoveShift(Value + Math.Max(Shares.Rough * lastStep, Thresholds.FullAccuracy * Function.Length));
         Function.Apply<Complex>(Value, 0, Vector, residual);
         TightenSolves();
         Inverse.TrySolve<Complex>(residual);
         Vectors.Add<Complex>(-1, residual, Vector);
         double size = Vectors.Norm<Complex>(residual) / Vectors.Normalize(Vector);
-        (isSlow, correction) = (size > SlowRate * correction && size > 1e-13, size);
+        isSlow = size > SlowRate * correction && size > Shares.RoundOff;
+        correction = size;
         Complex before = Value;
         Value = NextValue();
         lastStep = (Value - before).Magnitude;
@@ -48,7 +50,8 @@ internal sealed class ResidualInverseIteration(SearchContext context) : NewtonIt
         else
             Function.Apply<Complex>(shift, 1, Vector, y);
         Vectors.Normalize(y);
-        (correction, isSlow) = (double.MaxValue, false);
+        correction = double.MaxValue;
+        isSlow = false;
         Value = NextValue() is var value && Complex.IsFinite(value) ? value : Value;
     }
 

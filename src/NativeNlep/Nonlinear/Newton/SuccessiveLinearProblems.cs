@@ -10,6 +10,9 @@ internal sealed class SuccessiveLinearProblems(SearchContext context) : NewtonIt
 {
     private const int BasisSize = 24, MostRestarts = 3;
 
+    // The error of a step is this share of its length, too little to slow the quadratic convergence.
+    private const double Tolerance = 1e-10;
+
     private readonly LinearizedProblem linear = new(context);
 
     public override void Step()
@@ -18,7 +21,7 @@ internal sealed class SuccessiveLinearProblems(SearchContext context) : NewtonIt
         Inverse.Factor(Value);
         for (int restarts = 0; restarts <= MostRestarts; restarts++)
         {
-            bool converged = linear.Solve(Function, Inverse, Value, Vector, BasisSize, tolerance: 1e-10);
+            bool converged = linear.Solve(Function, Inverse, Value, Vector, BasisSize, Tolerance);
             if (linear.Count > 0)
                 linear.WriteVector(0, Vector);
             if (converged || linear.Count == 0)

@@ -11,10 +11,21 @@ internal sealed record Guess(Complex Value, Complex[]? Vector);
 /// </summary>
 internal sealed class Survey(SearchContext context)
 {
+    /// <summary>Below so many multiplications for a factorization, a search can afford to be thorough.</summary>
+    public const double CheapCost = 1e6;
+
+    // The steps of Arnoldi's method beyond two for each start, for a cheap problem and for another.
+    private const int ThoroughSteps = 14, SparingSteps = 6;
+
+    // A root that is nearer to a deflated value than this share of its move from the estimate has led back to that.
+    private const double LeadsBack = 0.05;
+
+    // Half the digits are enough for a start.
+    private const double InnerTolerance = 1e-8;
+
     private readonly ShiftedInverse inverse = context.NewInnerInverse();
     private readonly LinearizedProblem linear = new(context);
-
-    public Complex[] Poles { get; } = context.Function.Poles;
+    private readonly Complex[] poles = context.Function.Poles;
 
     /// <summary>So many starts, and as many again beside a pole.</summary>
     public List<Guess> At(DeflatedFunction function, Complex point, int most)
@@ -32,7 +43,8 @@ internal sealed class Survey(SearchContext context)
         solver.TrySolve<Complex>(work);
         if (!(Vectors.Normalize(work) is > 0 and < double.PositiveInfinity))
             return [];
-        linear.Solve(function, solver, point, work, 2 * most + (function.FactorizationCost < 1e6 ? 14 : 6));
+        int more = function.FactorizationCost < CheapCost ? ThoroughSteps : SparingSteps;
+        linear.Solve(function, solver, point, work, 2 * most + more);
 
         var guesses = new List<Guess>();
         foreach ((int j, Complex estimate, Complex from) in Enumerable.Range(0, Math.Min(linear.Count, most)).Select(j => (j, linear.Value(j), point)).Concat(WithoutPole(point).Take(most)))
@@ -45,7 +57,8 @@ internal sealed class Survey(SearchContext context)
     }
 
     /// <summary>A vector for a value that comes without one, by inverse iteration. Null where T is not finite.</summary>
-    public Complex[]? VectorAt(DeflatedFunction function, Complex z) => At(function, function.Beside(z + 1e-6 * function.Length), 1) is [Guess guess, ..] ? guess.Vector : null;
+    public Complex[]? VectorAt(DeflatedFunction function, Complex z) =>
+        At(function, function.Beside(z + Shares.Nudge * function.Length), 1).FirstOrDefault()?.Vector;
 
     /// <summary>The pair of T at z that one solve gives. Its backward error shows whether z is an eigenvalue.</summary>
     public Eigenpair NullVector(Complex z)
@@ -67,11 +80,12 @@ internal sealed class Survey(SearchContext context)
         Span<Complex> y = scratch.Vector<Complex>(function.Order), x = scratch.Vector<Complex>(context.Function.Order);
         function.Apply<Complex>(point, 1, vector.AsSpan(), y);
         Vectors.Normalize(y);
-        if (function.FactorizationCost >= 1e6 && NewtonSearch.IsUsable(context.Function, estimate))
+        if (function.FactorizationCost >= CheapCost && NewtonSearch.IsUsable(context.Function, estimate))
         {
             function.Recover(estimate, vector, x);
             Complex? root = context.Function.IsSymmetric ? RayleighFunctional.OfSymmetric(context.Function, x, from) : RayleighFunctional.Find<Complex>(context.Function, y[..x.Length], x, from);
-            if (root is { } z && !Enumerable.Range(0, function.Count).Any(j => (function.Value(j) - z).Magnitude < 0.05 * (estimate - z).Magnitude))
+            bool IsNew(Complex z, int j) => !((function.Value(j) - z).Magnitude < LeadsBack * (estimate - z).Magnitude);
+            if (root is { } value && Enumerable.Range(0, function.Count).All(j => IsNew(value, j)))
                 return root;
         }
         return RayleighFunctional.Find<Complex>(function, y, vector, from);
@@ -83,7 +97,7 @@ internal sealed class Survey(SearchContext context)
     /// </summary>
     private IEnumerable<(int Index, Complex Estimate, Complex From)> WithoutPole(Complex point)
     {
-        Complex offset = Poles.Length > 0 ? point - Poles.MinBy(pole => (pole - point).Magnitude) : 0;
+        Complex offset = poles.Length > 0 ? point - poles.MinBy(pole => (pole - point).Magnitude) : 0;
         return from j in Enumerable.Range(0, offset == 0 ? 0 : linear.Count)
                let theta = 1 / (point - linear.Value(j))
                let order = Math.Round(-(theta * offset).Real)
@@ -98,7 +112,7 @@ internal sealed class Survey(SearchContext context)
         if (context.Monitor.IsCancelled || !NewtonSearch.IsUsable(context.Function, point))
             return null;
         if (inverse is IterativeInverse inexact && context.Options.Inner.Tolerance == 0)
-            inexact.Tolerance = 1e-8;
+            inexact.Tolerance = InnerTolerance;
         if (inverse.Shift != point)
             inverse.Factor(point);
         return function.Around(inverse);

@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -9,16 +10,24 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal sealed class InterpolationMethod<T> : ProjectionMethod<T> where T : unmanaged, INumberBase<T>
 {
+    // Interpolation needs accurate solves.
+    private const double InnerTolerance = Thresholds.FullAccuracy;
+
+    // An estimate that is this share of the distance outside does not move in.
+    private const double WellOutside = 0.2;
+
     private readonly ProjectionOptions options;
     private readonly int border, derivatives;
     private readonly List<Complex> points = [];
 
-    public InterpolationMethod(SearchContext context, NonlinearCounter counter) : base(context, counter, IsTwoSided(context), null, innerTolerance: 1e-12)
+    public InterpolationMethod(SearchContext context, NonlinearCounter counter)
+        : base(context, counter, IsTwoSided(context), null, InnerTolerance)
     {
         options = context.Options.Projection;
         if (Space.IsTwoSided && !Function.HasAdjoint)
             throw new NotSupportedException("Two-sided interpolation needs the adjoint of T(z), which the black box does not give. The one-sided variant does without.");
-        (border, derivatives) = (Math.Min(options.Border, Function.Order), options.Derivatives > 0 ? options.Derivatives : options.OneSided ? 3 : 2);
+        border = Math.Min(options.Border, Function.Order);
+        derivatives = options.Derivatives > 0 ? options.Derivatives : options.OneSided ? 3 : 2;
     }
 
     protected override void Begin(int count)
@@ -39,7 +48,7 @@ internal sealed class InterpolationMethod<T> : ProjectionMethod<T> where T : unm
 
     protected override StopReason Advance(int count, double within)
     {
-        (int before, int emptyProbes, int whole) = (Found.Count, 0, 0);
+        int before = Found.Count, emptyProbes = 0, whole = 0;
         for (int iteration = 1; ; iteration++)
         {
             if (Context.Monitor.IsCancelled)
@@ -53,7 +62,8 @@ internal sealed class InterpolationMethod<T> : ProjectionMethod<T> where T : unm
             }
 
             // An estimate just outside may yet move in, until T has been interpolated near it.
-            pairs.RemoveAll(pair => (pair.Value - Target).Magnitude - within is > 0 and var excess && (excess > 0.2 * within || Step(pair) < excess));
+            pairs.RemoveAll(pair => (pair.Value - Target).Magnitude - within is > 0 and var excess
+                && (excess > WellOutside * within || Step(pair) < excess));
             if (pairs.Count == 0)
                 return StopReason.Converged;
             pairs = IsFull ? Restart(pairs) : pairs;
@@ -69,9 +79,12 @@ internal sealed class InterpolationMethod<T> : ProjectionMethod<T> where T : unm
 
             // Where interpolation has been near and has not helped, the border does not see the eigenvector. Then the Ritz vectors widen it.
             int first = points.Count;
-            foreach ((RitzPair pair, Complex[]? left) in open.ConvertAll(item => (item.Pair, Step(item.Pair) < 1e-3 * Size(item.Pair) || iteration > 4 ? Space.Left(item.Pair) : null)))
+            bool Widens(RitzPair pair) => Step(pair) < Shares.Aside * Size(pair) || iteration > 4;
+            var lefts = open.ConvertAll(item => (item.Pair, Widens(item.Pair) ? Space.Left(item.Pair) : null));
+            foreach ((RitzPair pair, Complex[]? left) in lefts)
             {
-                bool mirrored = !Scalar.IsComplex<T>() && pair.Value.Imaginary != 0 && points.Skip(first).Any(z => (Complex.Conjugate(z) - pair.Value).Magnitude <= 1e-10 * z.Magnitude);
+                bool Mirrors(Complex z) => (Complex.Conjugate(z) - pair.Value).Magnitude <= Shares.Tie * z.Magnitude;
+                bool mirrored = !Scalar.IsComplex<T>() && pair.Value.Imaginary != 0 && points.Skip(first).Any(Mirrors);
                 if (!mirrored && !Context.Monitor.IsCancelled)
                     Interpolate(pair.Value, left is null ? null : (pair.Coordinates, left));
             }
@@ -99,9 +112,14 @@ internal sealed class InterpolationMethod<T> : ProjectionMethod<T> where T : unm
         using var scratch = Scratch.Open();
         Span<Complex> x = scratch.Vector<Complex>(Function.Order);
         Space.Lift(pair.Coordinates, x);
-        (double residual, double step, double noise) = (Function.Residual(pair.Value, x), Step(pair), Noise(pair));
-        double firstOrder = residual <= 10 * StoppingTest.Rounding ? 0 : residual / Scalar.Epsilon * noise;
-        double error = Space.Size == Function.Order ? firstOrder : step <= 10 * noise ? 0 : double.MinNumber(10 * step * step / Size(pair), Math.Max(residual / Scalar.Epsilon, 1) * noise);
+        double residual = Function.Residual(pair.Value, x), step = Step(pair), noise = Noise(pair);
+        double firstOrder = residual <= Thresholds.Slack * StoppingTest.Rounding
+            ? 0
+            : residual / Scalar.Epsilon * noise;
+        double secondOrder = Thresholds.Slack * step * step / Size(pair);
+        double error = Space.Size == Function.Order ? firstOrder
+            : step <= Thresholds.Slack * noise ? 0
+            : double.MinNumber(secondOrder, Math.Max(residual / Scalar.Epsilon, 1) * noise);
         if (!new StoppingTest(Context, Size(pair)).IsMet(pair.Value, residual, error))
             return residual;
         Accept<Complex>(pair, x, residual, noise);

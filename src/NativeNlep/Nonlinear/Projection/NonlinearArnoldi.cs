@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -8,14 +9,39 @@ namespace NativeNlep.Nonlinear;
 /// iteration solves the projected problem.
 /// </summary>
 internal sealed class NonlinearArnoldi<T>(SearchContext context, NonlinearCounter counter, InertiaCount? numbering)
-    : ProjectionMethod<T>(context, counter, twoSided: false, numbering, innerTolerance: 1e-3)
+    : ProjectionMethod<T>(context, counter, twoSided: false, numbering, InnerTolerance)
     where T : unmanaged, INumberBase<T>
 {
     // Up to this order, safeguarded iteration works on T itself.
     private const int WholeUpTo = 48;
 
+    // A solve gives only a direction, for which three digits are enough.
+    private const double InnerTolerance = 1e-3;
+
+    // A step takes about so many multiplications for each row. No factorization is put off for longer than this.
+    private const double StepCost = 800, MostStepsToWait = 25;
+
+    // A followed value is compared with the others once its distance has grown by this share. One that differs
+    // from it by half as much is another.
+    private const double Drift = 0.2;
+
+    // The second-order estimate of an error leaves out a gap, for which this factor stands.
+    private const double GapFactor = 30;
+
+    // A value is beyond a distance if its vector turns by less than this, and its error is within twice this share of
+    // the excess. So is one that after some steps is still half as far again.
+    private const double Steady = 0.1;
+    private const int StepsToStayBeyond = 6;
+
+    // A new shift stops this share of the way short of the Ritz value. Off a locked value it moves by the second share.
+    private const double ShortOfValue = 0.02, OffLocked = 0.05;
+
+    // A shift that has come within the clearance of a value goes to this multiple of it.
+    private const double WellClear = 30;
+
     // The steps that take as long as a factorization, and the few that must follow one.
-    private readonly double factorizationSteps = Math.Min(3 + context.Function.FactorizationCost / (800.0 * context.Function.Order), 25);
+    private readonly double factorizationSteps =
+        Math.Min(3 + context.Function.FactorizationCost / (StepCost * context.Function.Order), MostStepsToWait);
 
     private readonly bool isHermitian = numbering is not null;
 
@@ -36,12 +62,13 @@ internal sealed class NonlinearArnoldi<T>(SearchContext context, NonlinearCounte
 
     protected override StopReason Advance(int count, double within)
     {
-        (RitzPair? pair, int before, int emptyProbes) = (null, Found.Count, 0);
+        RitzPair? pair = null;
+        int before = Found.Count, emptyProbes = 0;
         Pursuit pursuit = default;
         for (int iteration = 1; Found.Count == before; iteration++)
         {
             RitzPair? followed = pair is null ? null : Selector.Follow(pair, Target);
-            if (followed is null || (followed.Value - Target).Magnitude > 1.2 * pursuit.Distance)
+            if (followed is null || (followed.Value - Target).Magnitude > (1 + Drift) * pursuit.Distance)
             {
                 if (Selector.Nearest(Target, 1) is not [RitzPair nearest])
                 {
@@ -51,9 +78,10 @@ internal sealed class NonlinearArnoldi<T>(SearchContext context, NonlinearCounte
                     continue;
                 }
                 double distance = (nearest.Value - Target).Magnitude;
-                if (pair is null || (nearest.Value - pair.Value).Magnitude > 0.1 * distance)
+                if (pair is null || (nearest.Value - pair.Value).Magnitude > Drift / 2 * distance)
                     pursuit = new() { Test = new(Context, Math.Max(distance, (nearest.Value - Shift).Magnitude)) };
-                (followed, pursuit.Distance) = (nearest, distance);
+                followed = nearest;
+                pursuit.Distance = distance;
             }
             pair = IsFull ? Restart([followed])[0] : followed;
             KeepShiftClear(pair);
@@ -86,9 +114,18 @@ internal sealed class NonlinearArnoldi<T>(SearchContext context, NonlinearCounte
         double energy = isStationary ? Scalar.Abs(Vectors.Dot<TVector>(r, t)) / Space.Slope(pair, isHermitian ? Op.Adjoint : Op.Transpose) : 0;
         TVector along = Vectors.Dot<TVector>(u, t);
         Vectors.Add<TVector>(-along, u, t);
-        double angle = Space.Size == Function.Order ? 0 : Vectors.Norm<TVector>(t) / Math.Clamp(Scalar.Abs(TVector.One - along), 1e-8, 1), size = Math.Max(value.Magnitude, 1e-3 * distance);
-        double error = Space.Size == Function.Order ? 0 : isStationary ? 30 * double.MaxNumber(energy, angle * angle * size) : angle * size + Scalar.Abs(along) * (value - Shift).Magnitude;
-        if (distance > within && (angle < 0.1 && error + angle * angle * distance < 0.2 * (distance - within) || angle < 1e-4 || (pursuit.Steps >= 6 && distance > 1.5 * within)))
+        double size = Shares.SizeOf(value, distance), angle = 0, error = 0;
+        if (Space.Size < Function.Order)
+        {
+            angle = Vectors.Norm<TVector>(t) / Math.Clamp(Scalar.Abs(TVector.One - along), Shares.Tie, 1);
+            error = isStationary
+                ? GapFactor * double.MaxNumber(energy, angle * angle * size)
+                : angle * size + Scalar.Abs(along) * (value - Shift).Magnitude;
+        }
+        double excess = distance - within;
+        bool isSteady = angle < Thresholds.FewDigits
+            || (angle < Steady && error + angle * angle * distance < 2 * Steady * excess);
+        if (excess > 0 && (isSteady || (pursuit.Steps >= StepsToStayBeyond && excess > within / 2)))
             return Outcome.Beyond;
         if (pursuit.Test.IsMet(value, residual, error))
         {
@@ -101,36 +138,42 @@ internal sealed class NonlinearArnoldi<T>(SearchContext context, NonlinearCounte
         if (IsSlow(angle, ref pursuit) || (added == 0 && residual > StoppingTest.Rounding))
         {
             // At the Ritz value itself the step would give back u.
-            MoveShift(value + Math.Max(0.02 * (value - Shift).Magnitude, 10 * Clearance(pair)) * (pursuit.Moves++ % 2 == 0 ? 1 : -1));
-            (pursuit.Steps, pursuit.Older, pursuit.Old) = (0, 0, 0);
+            double offset = Math.Max(ShortOfValue * (value - Shift).Magnitude, Thresholds.Slack * Clearance(pair));
+            MoveShift(value + (pursuit.Moves++ % 2 == 0 ? offset : -offset));
+            pursuit.Steps = 0;
+            pursuit.Older = pursuit.Old = 0;
         }
         if (added == 0 && pursuit.Moves > 1)
             Probe(1);
         return Outcome.Expanded;
     }
 
-    private double Clearance(RitzPair pair) => 1e-8 * pair.Value.Magnitude + 100 * Noise(pair);
+    private double Clearance(RitzPair pair) =>
+        Shares.Tie * pair.Value.Magnitude + ProjectedProblem.Roundings * Noise(pair);
 
     /// <summary>A shift on an eigenvalue leaves no digits for the step towards it, or for any other.</summary>
     private void KeepShiftClear(RitzPair pair)
     {
         double distance = (pair.Value - Shift).Magnitude;
         if (distance <= Clearance(pair))
-            MoveShift(pair.Value + 30 * Clearance(pair));
-        else if (Space.Locked.Exists(old => (old.Value - Shift).Magnitude < 1e-5 * distance))
-            MoveShift(Shift + 0.05 * distance);
+            MoveShift(pair.Value + WellClear * Clearance(pair));
+        else if (Space.Locked.Exists(old => (old.Value - Shift).Magnitude < Shares.Scatter * distance))
+            MoveShift(Shift + OffLocked * distance);
     }
 
     /// <summary>Judges by the rate over the last two steps.</summary>
     private bool IsSlow(double angle, ref Pursuit pursuit)
     {
-        double rate = Math.Sqrt(angle / pursuit.Older), goal = isStationary ? Math.Sqrt(Context.Options.Tolerance) / 10 : Context.Options.Tolerance, ratio = Context.Options.Projection.ShiftRatio;
+        double rate = Math.Sqrt(angle / pursuit.Older), ratio = Context.Options.Projection.ShiftRatio;
+        double goal = isStationary
+            ? Math.Sqrt(Context.Options.Tolerance) / Thresholds.Slack
+            : Context.Options.Tolerance;
         (pursuit.Older, pursuit.Old) = (pursuit.Old, angle);
         if (++pursuit.Steps < 3 || !(angle > 0))
             return false;
         if (ratio > 0)
             return rate > ratio;
-        bool arrivesSoon = Math.Pow(rate, factorizationSteps) * angle < goal && rate < 0.9;
+        bool arrivesSoon = Math.Pow(rate, factorizationSteps) * angle < goal && rate < StoppingTest.Stall;
         return pursuit.Steps >= factorizationSteps / 3 && !arrivesSoon;
     }
 

@@ -6,10 +6,22 @@ namespace NativeNlep.Nonlinear;
 /// <summary>The small problem P(z) y = Wᴴ T(z) V y = 0 of a search space V and a test space W.</summary>
 internal abstract class ProjectedProblem(SearchContext context)
 {
+    /// <summary>Noise is taken to leave a value three digits, since its estimate fails where P′y vanishes.</summary>
+    public const double MostNoise = 1e-3;
+
+    /// <summary>So many rounding errors allow for those of the projection.</summary>
+    public const double Roundings = 100;
+
+    // In a matrix of norm 1, a smaller pivot gives way to this, so that inverse iteration does not overflow.
+    private const double LeastPivot = 1e-40;
+
     public SearchContext Context => context;
 
     /// <summary>The region in which a count has shown eigenvalues that are being sought, if it has.</summary>
     public Region? Hole { get; set; }
+
+    /// <summary>A size for z near the target, which stands in for that of a value near 0.</summary>
+    public double Unit { get; set; }
 
     /// <summary>The columns of V, and of W.</summary>
     public int Size { get; protected set; }
@@ -54,8 +66,9 @@ internal abstract class ProjectedProblem(SearchContext context)
     }
 
     /// <summary>How far so many rounding errors in T may move a Ritz value.</summary>
-    public double Noise(RitzPair pair, double roundings) =>
-        double.MinNumber(roundings * Scalar.Epsilon * context.Function.Norm(pair.Value) / Slope(pair), 1e-3 * (1 + pair.Value.Magnitude));
+    public double Noise(RitzPair pair, double roundings) => double.MinNumber(
+        roundings * Scalar.Epsilon * context.Function.Norm(pair.Value) / Slope(pair),
+        MostNoise * (Unit + pair.Value.Magnitude));
 
     /// <summary>Writes the LU factors of P(z), and P′(z), both scaled alike. Returns false if either is not finite.</summary>
     public bool Factor(Complex z, MatrixSpan<Complex> p, MatrixSpan<Complex> slope, Span<int> pivots)
@@ -64,15 +77,15 @@ internal abstract class ProjectedProblem(SearchContext context)
             return false;
         Evaluate(z, 0, p);
         Evaluate(z, 1, slope);
-        (double size, double steepness) = (Dense.Largest<Complex>(p), Dense.Largest<Complex>(slope));
-        if (!(size + steepness < 1e300))
+        double size = Dense.Largest<Complex>(p), steepness = Dense.Largest<Complex>(slope);
+        if (!(size + steepness < StoppingTest.Huge))
             return false;
         double scale = Dense.ScaleToUnit(size > 0 ? size : steepness);
         Dense.Scale<Complex>(scale, p);
         Dense.Scale<Complex>(scale, slope);
         Lapack.Getrf(p, pivots);
         for (int i = 0; i < Size; i++)
-            p[i, i] = Scalar.Abs1(p[i, i]) < 1e-40 ? 1e-40 : p[i, i];
+            p[i, i] = Scalar.Abs1(p[i, i]) < LeastPivot ? LeastPivot : p[i, i];
         return true;
     }
 }

@@ -1,5 +1,6 @@
 using NativeNlep.Approximation;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -8,6 +9,16 @@ namespace NativeNlep.Nonlinear;
 internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, INumberBase<T>
 {
     private const int ProbeSteps = 10, MostEmptyProbes = 8, MostLooks = 5;
+
+    // The columns beyond the locked ones: by default, at least, and those allocated for a step that passes the limit.
+    private const int DefaultRoom = 60, LeastRoom = 6, Overhang = 8;
+
+    // A look moves the shift once it is this share of the radius from the target, to a point that no problem singles
+    // out.
+    private const double OffCentre = 0.3, NearCentre = 0.0173;
+
+    // Poles within this multiple of the radius get shifts, at this share of the way from them to the edge.
+    private const double PoleReach = 1.1, FromPole = 0.7;
 
     // Pairs from before the space was last emptied. They are locked only if the iteration comes upon them.
     private readonly List<Eigenpair> remote = [];
@@ -19,9 +30,11 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     protected ProjectionMethod(SearchContext context, NonlinearCounter counter, bool twoSided, InertiaCount? numbering, double innerTolerance)
     {
         this.counter = counter;
-        (Context, Space) = (context, new(context, context.Options.BasisSize > 0 ? context.Options.BasisSize + 8 : 64, twoSided));
+        Context = context;
+        Space = new(context, Room + Overhang, twoSided);
         Selector = numbering is null ? new RitzSelector(Space) : new SafeguardedSelector<T>(Space, numbering);
-        inexact = context.IsInexact ? new(context) { Tolerance = context.Options.Inner.Tolerance > 0 ? context.Options.Inner.Tolerance : innerTolerance } : null;
+        double tolerance = context.Options.Inner.Tolerance > 0 ? context.Options.Inner.Tolerance : innerTolerance;
+        inexact = context.IsInexact ? new(context) { Tolerance = tolerance } : null;
     }
 
     public Eigenpair? LastIterate { get; private set; }
@@ -57,13 +70,16 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     /// <summary>Whether the space has reached the size at which it restarts.</summary>
     protected bool IsFull => Space.Size >= LockedColumns + Room && Space.Size < Function.Order;
 
-    protected int Room => Context.Options.BasisSize > 0 ? Math.Max(Context.Options.BasisSize, 6) : 60;
+    protected int Room => Context.Options.BasisSize > 0 ? Math.Max(Context.Options.BasisSize, LeastRoom) : DefaultRoom;
 
     private int LockedColumns => Space.Locked.Count + (Scalar.IsComplex<T>() ? 0 : Space.Locked.Count(pair => pair.Value.Imaginary != 0));
 
     public StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? hole = null)
     {
-        (Found, Wanted) = (found, count);
+        Found = found;
+        Wanted = count;
+        if (Space.Unit == 0)
+            Space.Unit = Context.Unit(target);
         Space.Hole = hole?.Region;
         bool resumes = target == Target;
         if (resumes)
@@ -97,10 +113,10 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     /// <summary>Moves the shift to a point, or beside it if T or T′ is singular there.</summary>
     protected void MoveShift(Complex point)
     {
-        double size = Math.Max(point.Magnitude, 1e-3);
+        double size = Size(point);
         bool IsSingular(Complex z) => !double.IsFinite(Function.Norm(z)) || StoppingTest.IsAtPole(Function, z, size)
             || (Function.Split is { } split && !Array.TrueForAll(split.Functions, f => Complex.IsFinite(f.Derivative(z))));
-        Shift = Function.Split is not null && IsSingular(point) ? point + 1e-3 * size : point;
+        Shift = Function.Split is not null && IsSingular(point) ? point + Shares.Aside * size : point;
     }
 
     protected bool IsRealAt(Complex z) => !Scalar.IsComplex<T>() && Function.IsRealAt(z);
@@ -108,7 +124,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     /// <summary>Locks a pair that has converged, and adds it to the result unless it may be one from there.</summary>
     protected void Accept<TVector>(RitzPair pair, ReadOnlySpan<TVector> x, double residual, double noise) where TVector : unmanaged
     {
-        double reach = RitzSelector.Reach(Context, pair.Value, Target) + 100 * noise;
+        double reach = RitzSelector.Reach(Context, pair.Value, Target) + ProjectedProblem.Roundings * noise;
         List<Eigenpair> twins = remote.FindAll(old => (old.Value - pair.Value).Magnitude <= reach);
         foreach (Eigenpair twin in twins)
         {
@@ -138,7 +154,8 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     /// <summary>Shrinks the space to the locked vectors, these, and the next nearest. Returns these in the new basis.</summary>
     protected List<RitzPair> Restart(List<RitzPair> current)
     {
-        List<RitzPair> others = RitzSelector.Unclaimed(Selector.Nearest(Target, Math.Max(Room / 4, 2)), current, z => 1e-8 * z.Magnitude);
+        List<RitzPair> nearest = Selector.Nearest(Target, Math.Max(Room / 4, 2));
+        List<RitzPair> others = RitzSelector.Unclaimed(nearest, current, z => Shares.Tie * z.Magnitude);
         return Space.Restart([.. current, .. others])[..current.Count];
     }
 
@@ -163,7 +180,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
         for (int step = 0; step < steps && Space.Size < Function.Order && !Context.Monitor.IsCancelled; step++)
         {
             Complex z = Target + Complex.FromPolarCoordinates(radius, Math.PI * Context.Random.Next());
-            bool onCircle = radius > 0 && step % 2 == 1 && Function.Norm(z) < 1e8 * Function.Norm(Shift);
+            bool onCircle = radius > 0 && step % 2 == 1 && Shares.Tie * Function.Norm(z) < Function.Norm(Shift);
             int added = IsRealAt(Shift) && !onCircle ? ProbeStep<double>(v, Shift, 1) : ProbeStep<Complex>(v, onCircle ? z : Shift, onCircle ? 0 : 1);
             if (added == 0)
             {
@@ -173,6 +190,8 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
             Space.Basis.Column(Space.Size - Math.Max(added, 1)).CopyTo(v);
         }
     }
+
+    private double Size(Complex z) => Math.Max(z.Magnitude, Space.Unit);
 
     private int ProbeStep<TVector>(ReadOnlySpan<T> v, Complex z, int derivative) where TVector : unmanaged, INumberBase<TVector>
     {
@@ -187,7 +206,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
 
         // T′ vanishes at 0 for a problem in z².
         if (Vectors.Normalize(y) == 0 && Function.Split is not null)
-            Function.Apply<TVector>(Shift + 1e-3 * Math.Max(Shift.Magnitude, 1e-3), 1, x, y);
+            Function.Apply<TVector>(Shift + Shares.Aside * Size(Shift), 1, x, y);
         if (IsRealAt(Shift))
         {
             // The real part serves as well, at half the cost.
@@ -195,8 +214,11 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
                 y[i] = Scalar.From<TVector>(Scalar.Real(y[i]));
         }
         Inverse.TrySolve<TVector>(y);
-        if (!isChecked && !(Vectors.Norm<TVector>(y) * Function.Norm(Shift) < 1e12) && inexact is null)
+        if (!isChecked && inexact is null
+            && !(Thresholds.FullAccuracy * Vectors.Norm<TVector>(y) * Function.Norm(Shift) < 1))
+        {
             Regularity.Require(Context, Target, Context.FirstReach(Target));
+        }
         isChecked = true;
         return Space.Add<TVector>(y);
     }
@@ -212,8 +234,9 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
         // One Krylov sequence holds one copy of a multiple eigenvalue. So it takes a fresh one, which adds nothing nearer, to end the search.
         for (int before = 0; before < Found.Count;)
         {
-            double radius = Found.Select(pair => (pair.Value - Target).Magnitude).Order().ElementAt(count - 1), within = (1 - 1e-9) * radius;
-            if (!(radius > 0) || counter.InertiaIfWanted(Region.Disk(Target, 1.001 * radius)) is not null)
+            double radius = Found.Select(pair => (pair.Value - Target).Magnitude).Order().ElementAt(count - 1);
+            double within = (1 - Shares.Tie) * radius;
+            if (!(radius > 0) || counter.InertiaIfWanted(Region.Disk(Target, (1 + Shares.Aside) * radius)) is not null)
                 break;
             before = Found.Count;
             Look(radius);
@@ -230,10 +253,14 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     private StopReason Fill(Region hole, int missing, bool wasSearched)
     {
         int first = Found.Count;
-        int Inside() => Found.Skip(first).Count(pair => hole.Distance(pair.Value) <= 1e-6 * hole.Radius);
-        double radius = (hole.Centre - Target).Magnitude + 1.00001 * hole.Radius;
+        int Inside() =>
+            Found.Skip(first).Count(pair => hole.Distance(pair.Value) <= Thresholds.PathMargin * hole.Radius);
+        double radius = (hole.Centre - Target).Magnitude + (1 + Shares.Scatter) * hole.Radius;
         for (int looks = 0; Inside() < missing && Found.Count - first < 2 * missing + 2;)
         {
+            // Values from outside only serve to enrich the space, and a whole space has no need of them.
+            if (looks == MostLooks && Space.Size == Function.Order)
+                return StopReason.Incomplete;
             if (wasSearched)
                 Look(radius, wanders: looks > 2);
             if (looks > 1)
@@ -249,20 +276,20 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     /// <summary>Probes a disk from a shift near its middle, or from a random one.</summary>
     private void Look(double radius, bool wanders = false)
     {
-        bool crowded = Space.Locked.Exists(pair => (pair.Value - Shift).Magnitude < 1e-5 * radius);
-        if (wanders || crowded || (Shift - Target).Magnitude > 0.3 * radius)
-            MoveShift(Target + (wanders ? Context.Random.Next() : 0.0173) * radius);
+        bool crowded = Space.Locked.Exists(pair => (pair.Value - Shift).Magnitude < Shares.Scatter * radius);
+        if (wanders || crowded || (Shift - Target).Magnitude > OffCentre * radius)
+            MoveShift(Target + (wanders ? Context.Random.Next() : NearCentre) * radius);
         if (IsFull)
             Restart([]);
         Probe(ProbeSteps, Selector is RitzSelector ? radius : 0);
 
         // Eigenvalues crowd towards a pole, from where a shift elsewhere cannot tell them apart. Each side of it gets one.
-        foreach (Complex pole in Function.Poles.Where(pole => (pole - Target).Magnitude < 1.1 * radius))
+        foreach (Complex pole in Function.Poles.Where(pole => (pole - Target).Magnitude < PoleReach * radius))
         {
             Complex outwards = pole == Target ? 1 : (pole - Target) / (pole - Target).Magnitude;
             foreach (int side in (ReadOnlySpan<int>)[1, -1])
             {
-                MoveShift(pole + 0.7 * (Target + side * radius * outwards - pole));
+                MoveShift(pole + FromPole * (Target + side * radius * outwards - pole));
                 Probe(ProbeSteps);
             }
         }

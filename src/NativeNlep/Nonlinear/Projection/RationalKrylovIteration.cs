@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -11,6 +12,12 @@ internal static class RationalKrylovIteration
 {
     private const int MostSteps = 15, MostInnerSteps = 5, MostStalls = 3;
 
+    // The inner iteration ends when no more than this share of the residual lies in the basis.
+    private const double Orthogonal = 0.01;
+
+    // A step stalls if it leaves this share of the least residual, and has diverged at this multiple of it.
+    private const double Stalls = 0.7, Diverged = 100;
+
     /// <summary>Runs one cycle from an estimate, and returns the vector with the least residual.</summary>
     public static Complex[] Run<T>(SearchContext context, ShiftedInverse inverse, Complex value, ReadOnlySpan<T> start) where T : unmanaged
     {
@@ -21,7 +28,8 @@ internal static class RationalKrylovIteration
         Vectors.Convert(start, v.Column(0));
         Complex[] best = v.Column(0).ToArray();
         h.Clear();
-        (double least, int stalls) = (double.MaxValue, 0);
+        double least = double.MaxValue;
+        int stalls = 0;
         for (int j = 0; j < steps && !context.Monitor.IsCancelled; j++)
         {
             v.Column(j).CopyTo(x);
@@ -32,18 +40,26 @@ internal static class RationalKrylovIteration
                 inverse.TrySolve<Complex>(r);
                 along.Clear();
                 GramSchmidt.Project<Complex>(v[.., ..(j + 1)], r, along[..(j + 1)]);
-                if (inner == MostInnerSteps || (inner > 0 && Vectors.Norm<Complex>(along) <= 0.01 * Vectors.Norm<Complex>(r)))
+                if (inner == MostInnerSteps
+                    || (inner > 0 && Vectors.Norm<Complex>(along) <= Orthogonal * Vectors.Norm<Complex>(r)))
+                {
                     break;
+                }
                 Vectors.Add<Complex>(1 / s[j], along, h.Column(j));
-                if (!Update(h[..(j + 1), ..(j + 1)], s[..(j + 1)], inverse.Shift, ref value) || !(context.Function.Norm(value) < 1e300))
+                if (!Update(h[..(j + 1), ..(j + 1)], s[..(j + 1)], inverse.Shift, ref value)
+                    || !(context.Function.Norm(value) < StoppingTest.Huge))
+                {
                     return best;
+                }
                 Dense.Multiply<Complex>(v[.., ..(j + 1)], s[..(j + 1)], x);
             }
             double norm = Vectors.Normalize(r), residual = double.Hypot(norm, Vectors.Norm<Complex>(along));
             if (residual < least)
                 x.CopyTo(best);
-            (stalls, least) = (residual < 0.7 * least ? 0 : stalls + 1, double.MinNumber(least, residual));
-            if (j + 1 == steps || stalls == MostStalls || !(residual > 0.1 * context.Options.Tolerance && residual < 100 * least && norm > 0))
+            stalls = residual < Stalls * least ? 0 : stalls + 1;
+            least = double.MinNumber(least, residual);
+            bool isOpen = Thresholds.Slack * residual > context.Options.Tolerance && residual < Diverged * least;
+            if (j + 1 == steps || stalls == MostStalls || !(isOpen && norm > 0))
                 break;
             h[j + 1, j] = norm / s[j];
             r.CopyTo(v.Column(j + 1));
@@ -69,6 +85,6 @@ internal static class RationalKrylovIteration
         for (int i = 0; i < h.Rows; i++)
             h[i, i] -= theta;
         Dense.Scale(1 / (1 - theta), h);
-        return Complex.IsFinite(value) && s[^1].Magnitude > 1e-12;
+        return Complex.IsFinite(value) && s[^1].Magnitude > Thresholds.FullAccuracy;
     }
 }

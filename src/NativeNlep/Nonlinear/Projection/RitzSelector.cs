@@ -27,15 +27,20 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
     // QZ is quicker than rational Krylov up to this order of the pencil. A function that is not rational needs about this degree.
     private const int DenseUpTo = 160, UsualDegree = 20;
 
-    // Enough for the linear convergence at a defective value. A step that leaves this share of the last one is a setback.
+    // Enough for the linear convergence at a defective value. A step that stalls is a setback.
     private const int MostNewtonSteps = 40, MostSetbacks = 5;
-    private const double Stalls = 0.9;
 
     // Relative steps that end Newton's method: one at rounding level, one after which the next is so, and one that stalls at a double value.
     private const double LastStep = 1e-13, LastButOneStep = 1e-8, StalledStep = 1e-7;
 
-    // A linearization stands this share of a distance beside a value: off the singularity, yet near enough to be accurate.
-    private const double Beside = 1e-3;
+    // A step below this share of the last one shows quadratic convergence.
+    private const double Quadratic = 1e-3;
+
+    // A second start stands this share of its distance off the real axis.
+    private const double OffReal = 0.3;
+
+    // Two computations of one value may differ by so many tolerances.
+    private const double Tolerances = 30;
 
     // The estimates are ordered only roughly as the values are, so a survey goes on to this multiple of the distance that it needs.
     private const double Overshoot = 1.3;
@@ -50,7 +55,8 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
     private const double AtPole = 1e-9, OffAxis = 1e-12;
 
     // A search of the projected problem only gives hints, and is made often. After a few long ones it is given up.
-    private const int MostCells = 400, MostLongSearches = 12, FactorizationsOfLongSearch = 3000;
+    private const int MostCells = 400, MostCellsOfBlackBox = 80;
+    private const int MostLongSearches = 12, FactorizationsOfLongSearch = 3000;
 
     // Each Newton step on the projection of a black box evaluates all of T several times.
     // So a survey may follow only a few estimates in vain, and only one once many have been.
@@ -62,6 +68,7 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
     // Values that the region method found and the linearization did not lead to.
     private List<Complex> hints = [];
     private int longSearches, failures;
+    private double? length;
 
     public List<RitzPair> Nearest(Complex target, int count)
     {
@@ -85,7 +92,8 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
     }
 
     /// <summary>How far apart two computations of one value may lie: by the root of the default tolerance, as at a double value, or by a multiple of a looser one.</summary>
-    public static double Reach(SearchContext context, Complex z, Complex target) => Math.Clamp(30 * context.Options.Tolerance, 1e-5, 1e-2) * Size(z, target);
+    public static double Reach(SearchContext context, Complex z, Complex target, double least = Shares.Scatter) =>
+        Math.Clamp(Tolerances * context.Options.Tolerance, least, Shares.Rough) * Size(z, target);
 
     /// <summary>Takes from the pairs the one that each known pair within reach stands for: the nearest in value, and among copies the nearest in angle.</summary>
     public static List<RitzPair> Unclaimed(List<RitzPair> pairs, IEnumerable<RitzPair> known, Func<Complex, double> reach)
@@ -95,13 +103,14 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
             double Distance(RitzPair pair) => (pair.Value - old.Value).Magnitude;
             double nearest = pairs.Count > 0 ? pairs.Min(Distance) : double.NaN, limit = reach(old.Value);
             if (nearest <= limit)
-                pairs.Remove(pairs.Where(pair => Distance(pair) <= 2 * nearest + 1e-6 * limit).MaxBy(old.Overlap)!);
+                pairs.Remove(
+                    pairs.Where(pair => Distance(pair) <= 2 * nearest + Shares.Settled * limit).MaxBy(old.Overlap)!);
         }
         return pairs;
     }
 
     /// <summary>The length to which the errors of a value are relative.</summary>
-    private static double Size(Complex z, Complex target) => z.Magnitude + (z - target).Magnitude;
+    public static double Size(Complex z, Complex target) => z.Magnitude + (z - target).Magnitude;
 
     private List<RitzPair> Survey(Complex target, int count)
     {
@@ -112,7 +121,12 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
         // The step aside costs them four digits, and clears the noise a hundred times over.
         const double Aside = 1e-4, AboveNoise = 1e6;
         if (estimates.Count == 0 || Noise(estimates[0]) >= (estimates[0].Value - target).Magnitude)
-            estimates = Linearize(target + Aside * Math.Max(target.Magnitude, estimates.Count > 0 ? AboveNoise * Noise(estimates[0]) + Aside : 1));
+        {
+            double least = estimates.Count == 0
+                ? length ??= problem.Context.Function.LeastLength(target)
+                : AboveNoise * Noise(estimates[0]) + problem.Unit;
+            estimates = Linearize(target + Aside * Math.Max(target.Magnitude, least));
+        }
 
         double enough = count > 0 && fresh.Count == count ? Overshoot * fresh.Max(pair => (pair.Value - target).Magnitude) : double.PositiveInfinity;
         int mostFresh = fresh.Count + count + 2;
@@ -155,7 +169,8 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
         while (fresh.Count < Math.Min(count, hints.Count) && !problem.Context.Monitor.IsCancelled)
         {
             Complex hint = hints[fresh.Count];
-            if (Linearize(hint + Beside * Reach(hint, target)) is [var estimate, ..] && Refine(estimate, target) is { } pair && AsNew(pair, known, target) is { } other)
+            if (Linearize(hint + Shares.Aside * Reach(hint, target)) is [var estimate, ..]
+                && Refine(estimate, target) is { } pair && AsNew(pair, known, target) is { } other)
             {
                 known.Add(other);
                 fresh.Add(other);
@@ -214,7 +229,7 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
             Regularity.Require(context, request.Target, request.Region?.Radius ?? context.FirstReach(request.Target));
             var cells = new CellSearch(context, null, EigenvalueCount.IsCheap(context.Function))
             {
-                MostCells = context.Function.Split is null ? MostCells / 5 : MostCells,
+                MostCells = context.Function.Split is null ? MostCellsOfBlackBox : MostCells,
             };
             cells.Offer(request, set);
             longSearches += cells.Cells > cells.MostCells / 4 || context.Monitor.Factorizations > FactorizationsOfLongSearch ? 1 : 0;
@@ -236,7 +251,8 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
         List<RitzPair> close = known.FindAll(old => (old.Value - pair.Value).Magnitude <= 2 * reach);
         if (close.Count == 0)
             return pair;
-        List<RitzPair> others = Unclaimed(Linearize(pair.Value + Beside * reach), close, _ => ClaimInLinearization * reach);
+        List<RitzPair> others =
+            Unclaimed(Linearize(pair.Value + Shares.Aside * reach), close, _ => ClaimInLinearization * reach);
         if (others.Find(other => (other.Value - pair.Value).Magnitude <= reach) is not { } estimate)
             return null;
 
@@ -249,7 +265,7 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
     private double Reach(Complex z, Complex target) => Reach(problem.Context, z, target);
 
     /// <summary>The move from a thousand rounding errors, which allows for those of the projection and for a moderate condition.</summary>
-    private double Noise(RitzPair pair) => problem.Noise(pair, 1000);
+    private double Noise(RitzPair pair) => problem.Noise(pair, Thresholds.Slack * ProjectedProblem.Roundings);
 
     /// <summary>The eigenpairs of P(s) + (z − s) P′(s), nearest s first.</summary>
     private List<RitzPair> Linearize(Complex s)
@@ -291,8 +307,12 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
     }
 
     /// <summary>Newton's method cannot leave the real axis of a real problem, so it gets a second start beside it.</summary>
-    private RitzPair? Refine(RitzPair start, Complex target) => Newton(start, target)
-        ?? (start.Value.Imaginary == 0 ? Newton(start with { Value = start.Value + new Complex(0, 0.3 * (start.Value - target).Magnitude + Beside * start.Value.Magnitude) }, target) : null);
+    private RitzPair? Refine(RitzPair start, Complex target)
+    {
+        Complex z = start.Value;
+        var aside = new Complex(z.Real, OffReal * (z - target).Magnitude + Shares.Aside * z.Magnitude);
+        return Newton(start, target) ?? (z.Imaginary == 0 ? Newton(start with { Value = aside }, target) : null);
+    }
 
     private RitzPair? Newton(RitzPair start, Complex target)
     {
@@ -302,7 +322,9 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
         Span<Complex> y = scratch.Vector<Complex>(k), u = scratch.Vector<Complex>(k);
         Span<int> pivots = scratch.Vector<int>(k);
         start.CopyTo(y);
-        (Complex z, double previous, int setbacks) = (OntoCut(start.Value), double.MaxValue, 0);
+        Complex z = OntoCut(start.Value);
+        double previous = double.MaxValue;
+        int setbacks = 0;
         for (int step = 0; step < MostNewtonSteps && setbacks < MostSetbacks && !problem.Context.Monitor.IsCancelled && problem.Factor(z, p, slope, pivots); step++)
         {
             Dense.Multiply<Complex>(slope, y, u);
@@ -315,10 +337,11 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
             z = OntoCut(z - move);
 
             // The vector lags a step behind the value.
-            bool stalls = moved > Stalls * previous, isQuadratic = moved <= 1e-3 * previous;
+            bool stalls = moved > StoppingTest.Stall * previous, isQuadratic = moved <= Quadratic * previous;
             if (moved <= LastStep * size || (previous <= LastButOneStep * size && isQuadratic) || (stalls && (moved <= StalledStep * size || moved <= Noise(new(z, y.ToArray())))))
                 return IsAtPole(z, size) || IsAtInfinity(new(z, y.ToArray()), target) ? null : Tidy(z, y, size);
-            (previous, setbacks) = (moved, setbacks + (stalls ? 1 : 0));
+            previous = moved;
+            setbacks += stalls ? 1 : 0;
         }
         return null;
     }
@@ -331,9 +354,10 @@ internal sealed class RitzSelector(ProjectedProblem problem) : IRitzSelector
     /// <summary>Rounding turns an infinite eigenvalue into a large one without any digits.</summary>
     private bool IsAtInfinity(RitzPair pair, Complex target)
     {
-        // A triple infinite value comes as near as the cube root of 1 / ε, and the noise is capped at three digits.
-        const double Far = 1e5, WithoutDigits = 1e-3;
-        return pair.Value.Magnitude > Far * (1 + target.Magnitude) && problem.Noise(pair, 100) >= WithoutDigits * pair.Value.Magnitude;
+        // A triple infinite value comes as near as the cube root of 1 / ε.
+        double size = pair.Value.Magnitude;
+        return Shares.Scatter * size > problem.Unit + target.Magnitude
+            && problem.Noise(pair, ProjectedProblem.Roundings) >= ProjectedProblem.MostNoise * size;
     }
 
     /// <summary>Makes a pair real that is so but for rounding, which keeps a real space from taking in noise.</summary>

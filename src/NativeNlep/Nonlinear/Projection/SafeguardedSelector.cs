@@ -1,4 +1,5 @@
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -10,6 +11,12 @@ namespace NativeNlep.Nonlinear;
 internal sealed class SafeguardedSelector<T>(SearchSpace<T> space, InertiaCount inertia) : IRitzSelector where T : unmanaged, INumberBase<T>
 {
     private const int MostSteps = 100, MostRings = 60;
+
+    // The first stretch of the axis: a little more than a region, or a share of the unit that no problem singles out.
+    private const double OverHole = 1.02, FirstWidth = 0.2719;
+
+    // A root with a smaller relative imaginary part is real, and a smaller relative step may be rounding error.
+    private const double NearlyReal = 1e-10, NoisyStep = 1e-9;
 
     private readonly SplitFunction function = space.Context.RequireSplit();
     private Side[] sides = [];
@@ -23,7 +30,9 @@ internal sealed class SafeguardedSelector<T>(SearchSpace<T> space, InertiaCount 
         if (target.Real != centre)
         {
             centre = target.Real;
-            double width = space.Hole is { } hole ? 1.02 * hole.Radius : 0.2719 * Math.Max(Math.Abs(centre), 1);
+            double width = space.Hole is { } hole
+                ? OverHole * hole.Radius
+                : FirstWidth * Math.Max(Math.Abs(centre), space.Unit);
             sides = [new(inertia.Monotonicity, centre, -1, width), new(inertia.Monotonicity, centre, 1, width)];
         }
         if (space.Size == 0)
@@ -61,7 +70,8 @@ internal sealed class SafeguardedSelector<T>(SearchSpace<T> space, InertiaCount 
         return next;
     }
 
-    private double Reach(Complex z) => Math.Clamp(30 * space.Context.Options.Tolerance, 1e-6, 1e-2) * (z.Magnitude + Math.Abs(z.Real - centre)) + 10 * inertia.Noise(z.Real, 1);
+    private double Reach(Complex z) =>
+        RitzSelector.Reach(space.Context, z, centre, Shares.Settled) + Thresholds.Slack * inertia.Noise(z.Real, 1);
 
     /// <summary>The Ritz pairs on one side by distance. Between them come distances alone, up to which there is no other.</summary>
     private IEnumerable<(double Distance, RitzPair? Pair)> Outwards(Side side)
@@ -88,7 +98,7 @@ internal sealed class SafeguardedSelector<T>(SearchSpace<T> space, InertiaCount 
         using var scratch = Scratch.Open();
         Span<Complex> weights = scratch.Vector<Complex>(function.Matrices.Length);
         Span<T> image = scratch.Vector<T>(space.Size);
-        (double low, double high, double previous) = (part.Start, part.End, double.MaxValue);
+        double low = part.Start, high = part.End, previous = double.MaxValue;
         for (int step = 0; step < MostSteps; step++)
         {
             double z = spectrum.At, value = spectrum.Values[^number];
@@ -100,15 +110,21 @@ internal sealed class SafeguardedSelector<T>(SearchSpace<T> space, InertiaCount 
             }
             (low, high) = value > 0 ? (low, Math.Min(high, z)) : (Math.Max(low, z), high);
             double size = Math.Abs(z) + Math.Abs(z - centre);
-            double root = RayleighFunctional.Root(function, weights, z) is { } found && Math.Abs(found.Imaginary) <= 1e-10 * size ? found.Real : double.NaN, moved = Math.Abs(root - z);
+            Complex found = RayleighFunctional.Root(function, weights, z) ?? double.NaN;
+            double root = Math.Abs(found.Imaginary) <= NearlyReal * size ? found.Real : double.NaN;
+            double moved = Math.Abs(root - z);
             bool isNoise = Math.Abs(value) <= 4 * Scalar.Epsilon * Math.Max(-spectrum.Values[0], spectrum.Values[^1]);
-            if (moved <= 1e-13 * size || ((moved <= 1e-9 * size || isNoise) && moved >= previous / 2))
+            isNoise |= moved <= NoisyStep * size;
+            if (moved <= Shares.RoundOff * size || (isNoise && moved >= previous / 2))
                 return new(root, spectrum.Vector(number));
 
             // A bracket that closes on an end of the part holds an eigenvalue only if that end is one, as the target may be.
             if (high - low <= 4 * Scalar.Epsilon * size)
-                return (low > part.Start && high < part.End) || moved <= 10 * inertia.Noise(z, 1) ? new(z, spectrum.Vector(number)) : null;
-            bool trusted = (root > low && root < high && (moved < previous / 2 || step % 3 < 2)) || ((isNoise || moved <= 1e-9 * size) && double.IsFinite(root));
+                return (low > part.Start && high < part.End) || moved <= Thresholds.Slack * inertia.Noise(z, 1)
+                    ? new(z, spectrum.Vector(number))
+                    : null;
+            bool trusted = (root > low && root < high && (moved < previous / 2 || step % 3 < 2))
+                || (isNoise && double.IsFinite(root));
             spectrum = Decompose(trusted ? root : low / 2 + high / 2, part.Sign);
             previous = trusted ? moved : double.MaxValue;
         }
@@ -164,11 +180,13 @@ internal sealed class SafeguardedSelector<T>(SearchSpace<T> space, InertiaCount 
                     break;
                 if (monotonicity.Over(Math.Min(near, far), Math.Max(near, far)) is not { } parts)
                 {
-                    IsClosed = (width /= 3) < 1e-3 * Covered || rings == MostRings;
+                    width /= 3;
+                    IsClosed = width < Shares.Aside * Covered || rings == MostRings;
                     continue;
                 }
                 Parts.AddRange(way > 0 ? parts : parts.AsEnumerable().Reverse());
-                (Covered, width) = (Covered + width, 3 * width);
+                Covered += width;
+                width *= 3;
                 if (parts.Count > 0)
                     return true;
             }
