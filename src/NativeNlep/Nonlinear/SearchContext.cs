@@ -69,7 +69,7 @@ internal sealed class SearchContext : IDisposable
         // The objects of a pair take as much as some ten numbers.
         double entries = (Function.Order + 10.0) * eigenpairs;
         if (!MemoryLimit.Fits<Complex>(0, entries))
-            throw MemoryLimit.Refusal<Complex>($"A result of {eigenpairs} eigenvectors", 0, entries, "Ask for fewer at a time.");
+            throw Driver.ForEveryMethod(MemoryLimit.Refusal<Complex>($"A result of {eigenpairs} eigenvectors", 0, entries, "Ask for fewer at a time."));
     }
 
     /// <summary>The function as a formula, for a method that needs one.</summary>

@@ -25,6 +25,13 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
     // The most times that one method is sent back. It is sent back only while it gains.
     private const int MostRounds = 12;
 
+    /// <summary>Marks a refusal that would hold for any method, so that the plan ends with it.</summary>
+    public static Exception ForEveryMethod(Exception refusal)
+    {
+        refusal.Data[nameof(ForEveryMethod)] = true;
+        return refusal;
+    }
+
     /// <summary>Runs the plan, and leaves the answer in the list.</summary>
     public Outcome Solve(in Request request, IEnumerable<PlanStep> plan, EigenvalueSet set)
     {
@@ -92,7 +99,7 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
     }
 
     /// <summary>Whether an exception says only that this method cannot go on.</summary>
-    private bool IsRefusal(Exception error) => !judge.System.CallsUser
+    private bool IsRefusal(Exception error) => !judge.System.CallsUser && !error.Data.Contains(nameof(ForEveryMethod))
         && error is NotSupportedException or InsufficientMemoryException or (ArithmeticException and not SingularProblemException);
 
     private Outcome Run(in Request request, ISearch search, EigenvalueSet set)

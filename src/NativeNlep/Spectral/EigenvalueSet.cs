@@ -38,6 +38,9 @@ internal struct Verdict
     /// <summary>Whether the search offers it on the off chance, so that its rejection casts no doubt on the others.</summary>
     public bool IsGuess;
 
+    /// <summary>Whether the search has left it to the refiner to converge, so that a cancelled solve does not list it.</summary>
+    public bool IsRough;
+
     /// <summary>The round of the judge in which it was offered.</summary>
     public long Round;
 

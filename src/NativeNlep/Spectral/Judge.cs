@@ -72,7 +72,9 @@ internal sealed class Judge
         {
             for (int i = 0; i < set.Count; i++)
             {
-                if (set[i].Standing is Standing.Offered or Standing.Doubtful)
+                if (set[i] is { Standing: Standing.Offered, IsRough: true })
+                    set[i].Standing = Standing.Surplus;
+                else if (set[i].Standing is Standing.Offered or Standing.Doubtful)
                     refiners[0].JudgeByResidual(set, i, solves: false);
             }
             identifier.DropUnbacked(set);

@@ -120,7 +120,7 @@ internal sealed class TwoParameterSolver : IDisposable
         {
             counter.Budget = MethodChoice.Budget(method, options.Confirm, counter, request.Count);
             return method != TwoParameterMethod.Dense ? search.For(method, problem, monitor)
-                : !MethodChoice.FullVectorsCanExist(problem) ? throw MethodChoice.TooLargeForFullVectors(problem)
+                : !request.IsAll && !MethodChoice.FullVectorsCanExist(problem) ? throw MethodChoice.TooLargeForFullVectors(problem)
                 : problem.IsComplex ? new DenseSearch<Complex>(problem, workspace, monitor)
                 : new DenseSearch<double>(problem, workspace, monitor);
         }

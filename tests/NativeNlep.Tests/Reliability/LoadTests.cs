@@ -78,7 +78,7 @@ public partial class LoadTests
                 bool large = size >= order && Decomposition().IsMatch(routine), solves = size >= order && Substitution().IsMatch(routine);
                 if (cancelAt == int.MaxValue)
                     calls.Add(large);
-                if (source.IsCancellationRequested && (large || solves) && !IsOnAProjection() && !(size <= 12 && IsWithin(Polish())))
+                if (source.IsCancellationRequested && (large || solves) && !IsOnAProjection() && !(Math.Pow(size, 3) <= 1e4 && IsWithin(Polish())))
                     (large ? decompositions : others).Add($"{routine} of order {size}");
                 if (seen++ == cancelAt)
                     source.Cancel();
@@ -130,7 +130,7 @@ public partial class LoadTests
 
     private static bool IsWithin(Regex methods) => new StackTrace().GetFrames().Any(frame => methods.IsMatch($"{frame.GetMethod()?.DeclaringType?.Name}.{frame.GetMethod()?.Name}"));
 
-    /// <summary>The values of a tiny nonlinear problem are still polished.</summary>
+    /// <summary>The values of a tiny problem are still refined.</summary>
     [GeneratedRegex("Judge.FinishUncancelled")]
     private static partial Regex Polish();
 

@@ -18,7 +18,7 @@ internal sealed class DelayJudge(Workspace workspace, DelaySystem system, Conver
     public bool Add(CircleCrossing crossing)
     {
         double phase = -crossing.Mu.Phase;
-        if (judge.Locate(phase, crossing.Omega, crossing.Vectors[0]) is not { } point
+        if (Locate(phase, crossing) is not { } point
             || !point.Parameter.Overlaps(new(phase, 0, SearchError + crossing.PhaseError))
             || !point.Omega.Overlaps(new(crossing.Omega, 0, SearchError * crossing.Omega)))
             return false;
@@ -33,6 +33,19 @@ internal sealed class DelayJudge(Workspace workspace, DelaySystem system, Conver
         foreach (Complex[] vector in isSimple ? [point.Vector] : crossing.Vectors)
             Accepted.Add((point with { Vector = vector }, crossing.Direction));
         return true;
+    }
+
+    /// <summary>After a cancellation, only a crossing that its residual confirms is kept.</summary>
+    private AxisPoint? Locate(double phase, CircleCrossing crossing)
+    {
+        try
+        {
+            return judge.Locate(phase, crossing.Omega, crossing.Vectors[0]);
+        }
+        catch (Interrupted)
+        {
+            return null;
+        }
     }
 
     /// <summary>

@@ -91,17 +91,12 @@ internal sealed class DelaySolver(DelaySystem original, DelayOptions options, Ca
             ? new DenseDelayMethod(workspace, monitor) { Horizon = double.IsFinite(bound) ? double.PositiveInfinity : ratio * SparseHorizon }.FindAll(system, top, crossings)
             : new DelayJacobiDavidson(workspace, system, options, monitor).FindAll(top, crossings);
 
-        // What a cancelled search has found is judged too. That takes a factorization or two for each crossing.
-        using var steady = new Workspace(nameof(DelayProblem));
-        var judging = new ConvergenceMonitor();
-        judging.Start("", options, CancellationToken.None);
-        var judge = new DelayJudge(steady, system, judging);
+        var judge = new DelayJudge(workspace, system, monitor);
         foreach (CircleCrossing crossing in crossings)
         {
             if (!judge.Add(crossing) && status == StopReason.Converged)
-                status = StopReason.Inaccurate;
+                status = monitor.IsCancelled ? StopReason.Cancelled : StopReason.Inaccurate;
         }
-        monitor.CountFactorizations(judging.Factorizations);
         foreach ((AxisPoint point, int direction) in judge.Accepted)
             delays.Add(Restore(point, direction, balanced, sign));
         return status;

@@ -49,19 +49,17 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
             if (!Complex.IsFinite(coefficients[i] * function.Norms[i]))
                 throw new ArithmeticException($"Term {i + 1} of T(z) is not finite at z = {z.Text()}: it has a singularity there, or overflows.");
         }
-        monitor.CountFactorizations(1);
-        (Shift, isExact) = (z, false);
+        isExact = false;
         isReal = function.HasRealMatrices && Vectors.IsReal(coefficients);
+        Begin();
         isCorrected = !isReal && !Reentrant && ComplexColumns(coefficients) is { } support
             && (corrected ??= new(workspace, real ??= new(workspace))).TryFactor(function.Matrices, coefficients, support);
-        if (isCorrected)
-            return IsRegular = true;
         if (!isReal)
-            return IsRegular = (complex ??= new(workspace) { Reentrant = Reentrant }).Factor(function.Matrices, coefficients);
+            return End(z, isCorrected || Factors<Complex>().Factor(function.Matrices, coefficients));
         using var scratch = Scratch.Open();
         Span<double> parts = scratch.Vector<double>(coefficients.Length);
         Vectors.Convert(coefficients, parts);
-        return IsRegular = (real ??= new(workspace)).Factor(function.Matrices, parts);
+        return End(z, (real ??= new(workspace)).Factor(function.Matrices, parts));
     }
 
     /// <summary>The factors in one arithmetic, for a search that solves with them by itself.</summary>
@@ -72,12 +70,11 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
     /// <summary>Factors T(z) into those, whichever arithmetic would have done.</summary>
     public bool Factor<T>(Complex z, ReadOnlySpan<T> coefficients) where T : unmanaged, INumberBase<T>
     {
-        monitor.CountFactorizations(1);
-        Shift = z;
         isReal = !Scalar.IsComplex<T>();
         isExact = true;
         isCorrected = false;
-        return IsRegular = Factors<T>().Factor(function.Matrices, coefficients);
+        Begin();
+        return End(z, Factors<T>().Factor(function.Matrices, coefficients));
     }
 
     public override void Solve<T>(MatrixSpan<T> b, Op op = Op.None)
@@ -91,6 +88,19 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
             complex!.SolveAny(b, op);
         else
             SolveWidened(b, op);
+    }
+
+    /// <summary>A factorization that is refused or cancelled leaves no factors, at any shift.</summary>
+    private void Begin()
+    {
+        monitor.CountFactorizations(1);
+        Shift = double.NaN;
+    }
+
+    private bool End(Complex z, bool regular)
+    {
+        Shift = z;
+        return IsRegular = regular;
     }
 
     /// <summary>Real vectors, where a search has factored a real T in complex arithmetic.</summary>

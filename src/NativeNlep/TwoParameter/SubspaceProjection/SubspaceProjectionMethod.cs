@@ -88,7 +88,7 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
             bool stalled = !(worst < before / 4), accurate = worst <= monitor.Options.Tolerance * (stalled && follow ? 100 : 1);
             if (IsWhole || accurate || ((stalled || (cheapToRefine && attempt == 1)) && worst < Settled))
             {
-                Lift(problem, count, errors, found);
+                Lift(problem, count, errors, monitor.Options.Tolerance, found);
                 if (accurate && followed && !cheapToRefine && !IsWhole)
                     measured.Accept(problem, ritz, errors, found, monitor);
                 return IsWhole ? projected : StopReason.Converged;
@@ -98,7 +98,7 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
             StopReason? stop = monitor.EndIteration(iteration, CountBelow(errors, monitor.Options.Tolerance), count);
             if (stop is not null || (stalled && size >= LargestSpace))
             {
-                Lift(problem, count, errors, found);
+                Lift(problem, count, errors, monitor.Options.Tolerance, found);
                 return stop ?? StopReason.IterationLimit;
             }
 
@@ -176,7 +176,7 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
     }
 
     /// <summary>Line 8: lifts the Ritz pairs that have settled.</summary>
-    private void Lift(in EquationPair problem, int count, ReadOnlySpan<double> errors, EigenpairSet found)
+    private void Lift(in EquationPair problem, int count, ReadOnlySpan<double> errors, double tolerance, EigenpairSet found)
     {
         found.Reset(problem, CountBelow(errors, IsWhole ? double.MaxValue : Settled, most: IsWhole ? int.MaxValue : count));
         for (int k = 0, i = 0; i < found.Count; k++)
@@ -185,6 +185,7 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
                 continue;
             found[i] = ritz[k];
             found.Values[i].IsGuess = ritz.Values[k].IsGuess;
+            found.Values[i].IsRough = !IsWhole && errors[k] > tolerance;
             spaces[0].Lift(ritz.X(k), found.X(i));
             spaces[1].Lift(ritz.Y(k), found.Y(i));
             i++;

@@ -23,6 +23,17 @@ public class LargeDelayTests
         system.ShouldGive(DelayMethod.JacobiDavidson, system.Solve(DelayMethod.Dense).Select(delay => (delay.Omega, delay.Tau)), 1e-8);
 
     [Test]
+    public void ALongChainAtFrequencyZeroEndsAndKeepsTheCrossingsAboveIt()
+    {
+        // The fourth unknown obeys x′(t) = −2 x(t − τ), which is critical at ω = 2. The first three are nilpotent.
+        Matrix<double> a = new double[,] { { 0, 0, 2, 0, 0 }, { 0, 0, -1, 0, 0 }, { 0, 0, 0, 0, 0 }, { 0, 0, 0, 0, 0 }, { 2, 0, 0, 0, 1 } };
+        Matrix<double> b = new double[,] { { 0, 2, 2, 0, 0 }, { 0, 0, 0, -1, 0 }, { 0, 0, 0, 0, 0 }, { 0, 0, 0, -2, 0 }, { 0, 0, 0, 0, 0 } };
+        var options = new DelayOptions { Method = DelayMethod.Dense, AllowPartial = true };
+        SolveResult<CriticalDelay> result = new DelayProblem(Matrix.Identity<double>(5), a, b).Solve(options);
+        Assert.That(result.Select(delay => Math.Abs(delay.Omega)), Is.Not.Empty.And.All.EqualTo(2).Within(1e-12));
+    }
+
+    [Test]
     public void TheExampleOfTheManualRuns()
     {
         const int n = 2000;

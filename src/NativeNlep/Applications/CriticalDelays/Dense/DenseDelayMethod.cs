@@ -123,8 +123,10 @@ internal sealed class DenseDelayMethod
             int inside = spectrum.Inside;
             if (gap is { } open)
             {
+                // An eigenvalue that rounding takes on and off the circle opens gap after gap, and that is no progress.
                 Close(open.Start, omega, Math.Abs(inside - open.Inside));
-                (gap, hop, idle, nearest, approaching) = (null, 0, 0, (omega, 0), false);
+                idle = inside == open.Inside ? idle : 0;
+                (gap, hop, nearest, approaching) = (null, 0, (omega, 0), false);
             }
             else
             {
@@ -135,8 +137,13 @@ internal sealed class DenseDelayMethod
             (milestone, idle) = omega > 1.1 * milestone ? (omega, 0) : (milestone, idle + 1);
             if (idle > Patience)
             {
-                return spectrum.Order <= RescueUpTo && TryKronecker(1.37 * omega, omega, KroneckerRange * omega)
-                    ? Sweep(KroneckerRange * omega, end) : Stop(StopReason.IterationLimit, omega);
+                if (spectrum.Order <= RescueUpTo && TryKronecker(1.37 * omega, omega, KroneckerRange * omega))
+                    return Sweep(KroneckerRange * omega, end);
+
+                // The blur around frequency 0 is left out, and the result says that it is incomplete.
+                return zeroIsCritical && omega < WidestGap * typical
+                    ? Sweep(Stop(StopReason.Incomplete, WidestGap * typical), end)
+                    : Stop(StopReason.IterationLimit, omega);
             }
             if (omega >= end)
                 break;
