@@ -1,5 +1,4 @@
 using NativeNlep.Approximation;
-using NativeNlep.LinearAlgebra;
 using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
@@ -15,6 +14,9 @@ internal sealed class JacobiDavidsonMethod<T>(
 {
     // A fresh start takes so many steps of inverse iteration, and gives up after so many more without any Ritz value.
     private const int StartSteps = 3, MostBlindSteps = 20;
+
+    // A full space cannot grow, so a pair is as good after so many steps in it as it will get.
+    private const int StepsInFullSpace = 8;
 
     // So many stray Ritz values on the way to one eigenvalue make the default form harmonic.
     private const int MostStrays = 16;
@@ -107,9 +109,17 @@ internal sealed class JacobiDavidsonMethod<T>(
             {
                 context.Monitor.Residual = right.BackwardError;
 
-                // Newton's method cannot follow the second copy of a defective eigenvalue, which the count has shown.
-                if (history.HasConverged(right, left, continues) || (given && history.IsWithinTolerance && space.Selector.Follow(pair, target) is null))
+                // Newton's method cannot follow a defective eigenvalue that a count has shown, or that a full space
+                // holds.
+                bool converged = history.HasConverged(right, left, continues);
+                bool isStuck = space.IsFull && history.Steps > StepsInFullSpace;
+                if (converged || (history.IsWithinTolerance
+                    && (isStuck || (given && space.Selector.Follow(pair, target) is null))))
+                {
                     return Lock(pair, target, count, found);
+                }
+                if (isStuck && ++blind > MostBlindSteps)
+                    return Abandon(pair, StopReason.Breakdown);
                 if (goal == Goal.Probe && history.IsBeyond(radius))
                     return null;
                 space.Observe(right, target);

@@ -8,7 +8,7 @@ namespace NativeNlep.Nonlinear;
 /// <typeparam name="T">The type of the search space.</typeparam>
 internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, INumberBase<T>
 {
-    private const int ProbeSteps = 10, MostEmptyProbes = 8, MostLooks = 5;
+    private const int ProbeSteps = 10, MostEmptyProbes = 8, MostLooks = 5, MostPauses = 4;
 
     // The columns beyond the locked ones: by default, at least, and those allocated for a step that passes the limit.
     private const int DefaultRoom = 60, LeastRoom = 6, Overhang = 8;
@@ -24,7 +24,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     private readonly List<Eigenpair> remote = [];
     private readonly IterativeInverse? inexact;
     private readonly NonlinearCounter counter;
-    private int adopted;
+    private int adopted, pauses;
     private bool isChecked;
 
     protected ProjectionMethod(SearchContext context, NonlinearCounter counter, bool twoSided, InertiaCount? numbering, double innerTolerance)
@@ -253,14 +253,23 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     private StopReason Fill(Region hole, int missing, bool wasSearched)
     {
         int first = Found.Count;
-        int Inside() =>
-            Found.Skip(first).Count(pair => hole.Distance(pair.Value) <= Thresholds.PathMargin * hole.Radius);
+        bool IsInside(Eigenpair pair) => hole.Distance(pair.Value) <= Thresholds.PathMargin * hole.Radius;
+        bool IsPlainlyNew(Eigenpair pair) => IsInside(pair)
+            && Found.Take(first).All(old => (old.Value - pair.Value).Magnitude > Shares.Rough * hole.Radius);
+        int Inside() => Found.Skip(first).Count(IsInside);
         double radius = (hole.Centre - Target).Magnitude + (1 + Shares.Scatter) * hole.Radius;
         for (int looks = 0; Inside() < missing && Found.Count - first < 2 * missing + 2;)
         {
             // Values from outside only serve to enrich the space, and a whole space has no need of them.
             if (looks == MostLooks && Space.Size == Function.Order)
                 return StopReason.Incomplete;
+
+            // What is still missing may be copies of a defective value, which the judge counts at far less cost.
+            if (looks == 2 && pauses < MostPauses && Found.Skip(first).Any(IsPlainlyNew))
+            {
+                pauses++;
+                break;
+            }
             if (wasSearched)
                 Look(radius, wanders: looks > 2);
             if (looks > 1)
