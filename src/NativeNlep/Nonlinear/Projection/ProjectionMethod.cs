@@ -8,7 +8,10 @@ namespace NativeNlep.Nonlinear;
 /// <typeparam name="T">The type of the search space.</typeparam>
 internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, INumberBase<T>
 {
-    private const int ProbeSteps = 10, MostEmptyProbes = 8, MostLooks = 5, MostPauses = 4;
+    private const int ProbeSteps = 10, MostEmptyProbes = 8, MostLooks = 5;
+
+    // A search pauses for the judge so many times at most. Symmetry seldom gives a value so many copies.
+    private const int MostPauses = 4, ManyCopies = 7;
 
     // The columns beyond the locked ones: by default, at least, and those allocated for a step that passes the limit.
     private const int DefaultRoom = 60, LeastRoom = 6, Overhang = 8;
@@ -24,7 +27,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     private readonly List<Eigenpair> remote = [];
     private readonly IterativeInverse? inexact;
     private readonly NonlinearCounter counter;
-    private int adopted, pauses;
+    private int adopted, pauses, owed;
     private bool isChecked;
 
     protected ProjectionMethod(SearchContext context, NonlinearCounter counter, bool twoSided, InertiaCount? numbering, double innerTolerance)
@@ -252,10 +255,14 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     /// <summary>Goes on until as many have been found in a region as a count has shown to be missing there, or as many again outside it.</summary>
     private StopReason Fill(Region hole, int missing, bool wasSearched)
     {
+        // The copies that the judge has added since a pause are still in the way of whatever else is missing.
+        missing = wasSearched ? Math.Max(missing, owed) : missing;
+        owed = 0;
         int first = Found.Count;
         bool IsInside(Eigenpair pair) => hole.Distance(pair.Value) <= Thresholds.PathMargin * hole.Radius;
         bool IsPlainlyNew(Eigenpair pair) => IsInside(pair)
             && Found.Take(first).All(old => (old.Value - pair.Value).Magnitude > Shares.Rough * hole.Radius);
+        int Copies(Complex z) => Found.Count(pair => (pair.Value - z).Magnitude <= Shares.Tie * hole.Radius);
         int Inside() => Found.Skip(first).Count(IsInside);
         double radius = (hole.Centre - Target).Magnitude + (1 + Shares.Scatter) * hole.Radius;
         for (int looks = 0; Inside() < missing && Found.Count - first < 2 * missing + 2;)
@@ -264,10 +271,13 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
             if (looks == MostLooks && Space.Size == Function.Order)
                 return StopReason.Incomplete;
 
-            // What is still missing may be copies of a defective value, which the judge counts at far less cost.
-            if (looks == 2 && pauses < MostPauses && Found.Skip(first).Any(IsPlainlyNew))
+            // What is still missing may be copies, which the judge finds at far less cost.
+            bool mayBeCopies = looks == 2 ? Found.Skip(first).Any(IsPlainlyNew)
+                : Found.Count > first && IsPlainlyNew(Found[^1]) && Copies(Found[^1].Value) >= ManyCopies;
+            if (mayBeCopies && pauses < MostPauses)
             {
                 pauses++;
+                owed = missing - Inside();
                 break;
             }
             if (wasSearched)
