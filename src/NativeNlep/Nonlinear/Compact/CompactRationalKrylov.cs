@@ -1,4 +1,3 @@
-using NativeNlep.Approximation;
 using NativeNlep.Krylov;
 using NativeNlep.LinearAlgebra;
 

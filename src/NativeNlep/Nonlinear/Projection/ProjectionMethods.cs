@@ -1,4 +1,3 @@
-using NativeNlep.Approximation;
 using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;

@@ -137,7 +137,7 @@ internal sealed partial class SliceSolver(EquationPair problem, EigenvalueCounte
     }
 
     /// <summary>The middle of the last clear gap that lies far enough out, or 0.</summary>
-    private double Radius(Slice slice, EigenpairSet pairs)
+    private static double Radius(Slice slice, EigenpairSet pairs)
     {
         for (int i = pairs.Count - 1; i > 0; i--)
         {
