@@ -271,10 +271,11 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
             if (looks == MostLooks && Space.Size == Function.Order)
                 return StopReason.Incomplete;
 
-            // What is still missing may be copies, which the judge finds at far less cost.
+            // What is still missing may be copies, which the judge finds at far less cost. It does not see
+            // a slice, whose target is off the centre, until all slices are done.
             bool mayBeCopies = looks == 2 ? Found.Skip(first).Any(IsPlainlyNew)
                 : Found.Count > first && IsPlainlyNew(Found[^1]) && Copies(Found[^1].Value) >= ManyCopies;
-            if (mayBeCopies && pauses < MostPauses)
+            if (mayBeCopies && hole.Centre == Target && pauses < MostPauses)
             {
                 pauses++;
                 owed = missing - Inside();
