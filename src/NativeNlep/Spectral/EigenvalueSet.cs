@@ -62,10 +62,10 @@ internal struct Verdict
 /// </summary>
 internal sealed class EigenvalueSet(Workspace workspace)
 {
-    private readonly NativeMatrix<Verdict> verdicts = workspace.Matrix<Verdict>();
-    private readonly NativeMatrix<Complex> points = workspace.Matrix<Complex>();
-    private readonly NativeMatrix<Complex> right = workspace.Matrix<Complex>(), left = workspace.Matrix<Complex>();
-    private readonly NativeMatrix<double> errors = workspace.Matrix<double>();
+    private NativeMatrix<Verdict> verdicts = workspace.Matrix<Verdict>();
+    private NativeMatrix<Complex> points = workspace.Matrix<Complex>();
+    private NativeMatrix<Complex> right = workspace.Matrix<Complex>(), left = workspace.Matrix<Complex>();
+    private NativeMatrix<double> errors = workspace.Matrix<double>();
 
     public int Count => verdicts.Rows;
 
@@ -152,6 +152,25 @@ internal sealed class EigenvalueSet(Workspace workspace)
         source.Right(from).CopyTo(Right(to));
         if (this[to].HasLeft)
             source.Left(from).CopyTo(Left(to));
+    }
+
+    /// <summary>Appends all entries of a list of the same workspace, and empties that. The first entries are not copied.</summary>
+    public void TakeFrom(EigenvalueSet source)
+    {
+        int first = Count;
+        if (first == 0 && KeepsLeft == source.KeepsLeft)
+        {
+            (verdicts, source.verdicts) = (source.verdicts, verdicts);
+            (points, source.points) = (source.points, points);
+            (errors, source.errors) = (source.errors, errors);
+            (right, source.right) = (source.right, right);
+            (left, source.left) = (source.left, left);
+            return;
+        }
+        Resize(first + source.Count);
+        for (int i = 0; i < source.Count; i++)
+            Copy(source, i, first + i);
+        source.Resize(0);
     }
 
     /// <summary>Overwrites an entry with the conjugate of another.</summary>

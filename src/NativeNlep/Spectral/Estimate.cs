@@ -35,6 +35,15 @@ internal sealed class Estimate(Workspace workspace, int thread)
 
     public Span<Complex> Step => points.View.Column(1);
 
+    /// <summary>The direction in which the equation that blurs the point most moves it, while the others hold.</summary>
+    public Span<Complex> Drift => points.View.Column(2);
+
+    /// <summary>With several equations, the part of the step that comes from those whose residual is more than noise.</summary>
+    public Span<Complex> SureStep => points.View.Column(3);
+
+    /// <summary>J, as the last step found it.</summary>
+    public ReadOnlyMatrixSpan<Complex> Slopes => slopes.View;
+
     public Span<double> Uncertainty => errors.View.Column(0);
 
     /// <summary>The part of the uncertainty that further steps can lower.</summary>
@@ -60,7 +69,7 @@ internal sealed class Estimate(Workspace workspace, int thread)
     public void Bind(EigenSystem system)
     {
         System = system;
-        points.Reshape(K, 2);
+        points.Reshape(K, 4);
         slopes.Reshape(K, K);
         errors.Reshape(K, 4).Clear();
     }
@@ -93,6 +102,13 @@ internal sealed class Estimate(Workspace workspace, int thread)
         }
         Jacobian.Invert(scratch.Copy<Complex>(slopes.View), inverse);
         Jacobian.Propagate(inverse, noise, Blur);
+        inverse.Column(Noisiest(inverse, noise)).CopyTo(Drift);
+        SureStep.Clear();
+        for (int i = 0; i < K; i++)
+        {
+            if (K > 1 && forms[i].Magnitude > Thresholds.Slack * noise[i])
+                Vectors.Add(-forms[i], inverse.Column(i), SureStep);
+        }
 
         bool accurate = evidence != Evidence.None && Blur[^1] > Thresholds.FullAccuracy * Point[^1].Magnitude;
         for (int i = 0; i < K; i++)
@@ -123,16 +139,12 @@ internal sealed class Estimate(Workspace workspace, int thread)
 
     /// <summary>
     /// The uncertainty of the point as it stands, from what a search has measured for many values at once with its own
-    /// factors: J, and for each equation a bound on |yᴴ W x|. It takes no step, and no product with a matrix.
+    /// factors: J, and for each equation a bound on |yᴴ W x| and its rounding error. It takes no step.
     /// </summary>
-    public void Adopt<T>(ReadOnlySpan<T> x, ReadOnlySpan<T> y, ReadOnlyMatrixSpan<Complex> jacobian, ReadOnlySpan<double> bounds)
-        where T : unmanaged, INumberBase<T>
+    public void Adopt(ReadOnlyMatrixSpan<Complex> jacobian, ReadOnlySpan<double> bounds, ReadOnlySpan<double> rounding)
     {
         using var scratch = Scratch.Open();
         MatrixSpan<Complex> inverse = scratch.Matrix<Complex>(K, K);
-        Span<double> rounding = scratch.Vector<double>(K);
-        for (int i = 0; i < K; i++)
-            rounding[i] = System[i].Rounding<T>(Point, x[System.Part(i)], y[System.Part(i)], default, accurate: false);
         Jacobian.Invert(scratch.Copy(jacobian), inverse);
         Jacobian.Propagate(inverse, rounding, Blur);
         Conclude(inverse, bounds, rounding);
@@ -149,6 +161,22 @@ internal sealed class Estimate(Workspace workspace, int thread)
             Uncertainty[j] = Truncation[j] + Math.Max(Uncertainty[j], floor);
             Blur[j] = Math.Max(Blur[j], floor);
         }
+    }
+
+    /// <summary>The equation with the largest share in the blurs of all parameters.</summary>
+    private int Noisiest(ReadOnlyMatrixSpan<Complex> inverse, ReadOnlySpan<double> noise)
+    {
+        int noisiest = 0;
+        double largest = 0;
+        for (int i = 0; i < K; i++)
+        {
+            double share = 0;
+            for (int j = 0; j < K; j++)
+                share += inverse[j, i].Magnitude * noise[i] / Blur[j];
+            noisiest = share > largest ? i : noisiest;
+            largest = double.MaxNumber(largest, share);
+        }
+        return noisiest;
     }
 
     /// <summary>Writes row i of J, and returns yᴴ W x.</summary>

@@ -76,6 +76,27 @@ internal static class NullVectors
             Improve(at, x, y, hasLeft: true, given);
     }
 
+    /// <summary>Takes x along with a step of the point: x ← x − W⁻¹ r, with the factors from before. Returns how far it turned.</summary>
+    public static double Correct<T>(Estimate at, Span<T> x) where T : unmanaged, INumberBase<T>
+    {
+        double turn = 0;
+        for (int i = 0; i < at.System.Parameters; i++)
+        {
+            using var scratch = Scratch.Open();
+            Span<T> right = x[at.System.Part(i)];
+            MatrixSpan<T> images = scratch.Matrix<T>(right.Length, at.System.Parameters + 1);
+            Span<T> error = images.Column(0);
+            at.System[i].Apply<T>(Op.None, at.Point, right, images);
+            at.Factors(i).Solve<T>(error, Op.None);
+            Vectors.Add(-Vectors.Dot<T>(right, error), right, error);
+            turn = Math.Max(turn, Vectors.Norm<T>(error));
+            if (turn <= Thresholds.Independent)
+                Vectors.Add(-T.One, error, right);
+            Vectors.Normalize(right);
+        }
+        return turn;
+    }
+
     /// <summary>One step for y alone; or ∂W x in its place, where the equation has no adjoint.</summary>
     public static void FindLeft<T>(Estimate at, int i, ReadOnlySpan<T> right, Span<T> left, bool hasLeft)
         where T : unmanaged, INumberBase<T>

@@ -37,6 +37,9 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
     // Other eigenvalues can have far more weight in a random vector. Each further solve takes their distance off that.
     private const int MostSolves = 3;
 
+    // An equation that feels less than this share of the offset may miss by less than Nonlinear although it has a chain.
+    private const double Grazing = 2 * Thresholds.Nonlinear;
+
     private readonly NativeMatrix<Complex> points = workspace.Matrix<Complex>();
 
     public Span<Complex> Centre => points.View.Column(0);
@@ -56,24 +59,30 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
     /// </summary>
     public Complex Split { get; private set; }
 
+    private Span<Complex> Aim => points.View.Column(2);
+
     private EigenSystem System => estimate.System;
 
     public Finding Examine(ReadOnlySpan<Complex> value, ReadOnlySpan<double> blur)
     {
         int k = System.Parameters;
-        points.Reshape(k, 2);
+        points.Reshape(k, 3);
         value.CopyTo(Centre);
         Split = 0;
         MoveOntoAxis(blur);
         for (int j = 0; j < k; j++)
             Centre[j] = Centre[j].Magnitude <= Math.Min(Thresholds.Slack * blur[j], Smallest(j)) ? 0 : Centre[j];
 
+        // The probe lies outwards, where an infinite value is, and on the real axis beside a real one.
+        for (int j = 0; j < k; j++)
+            Aim[j] = Phase(Centre[j]) / (j == k - 1 ? 1 : NullVectors.Generic(j + 1));
+
         // Where W is nearly stationary the blur says nothing, and a probe so far off would see other eigenvalues.
         for (int j = 0; j < k; j++)
             SetDistance(j, double.IsFinite(blur[j]) ? Math.Min(Thresholds.ProbeDistance * blur[j], Near(j)) : 0);
 
         double lastNoise = double.PositiveInfinity;
-        bool mayDescend = true, isOffCentre = false;
+        bool mayDescend = true, isOffCentre = false, isAimed = k == 1, isTurned = k == 1;
         for (int tries = 0, flat = 0; tries < MostTries; tries++)
         {
             if (!Measure(out double noise, out double pull))
@@ -87,6 +96,18 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
                 lastNoise = noise;
                 mayDescend = false;
                 Recede();
+            }
+            else if (!isTurned && !isAimed && pull >= 1 - Thresholds.Nonlinear && Steepness() < Grazing)
+            {
+                // A probe that lies along the curve of one equation cannot see a chain in that one.
+                isTurned = true;
+                Aim[0] = -Aim[0];
+                Offset[0] = -Offset[0];
+            }
+            else if (pull > 1 + Thresholds.Nonlinear && !isAimed)
+            {
+                isAimed = true;
+                AimAlongDrift(noise);
             }
             else if (pull > LongestPull)
             {
@@ -183,7 +204,7 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
     {
         if (Centre.Length == 1 && (estimate.Step[0] / Offset[0]).Real > 0)
             return Finding.Nothing;
-        double miss = 0;
+        double miss = Centre.Length > 1 ? MissOfEquations() : 0;
         for (int j = 0; j < Centre.Length; j++)
             miss = Math.Max(miss, (estimate.Step[j] / Offset[j] + 1).Magnitude);
         if (miss <= Thresholds.Nonlinear + noise / 2)
@@ -213,14 +234,66 @@ internal sealed class Probe(Workspace workspace, Estimate estimate)
             double.MinNumber(Thresholds.ProbeDistance * estimate.Blur[j] / Offset[j].Magnitude, double.MaxValue);
     }
 
-    /// <summary>The probe lies outwards, where an infinite value is, and on the real axis beside a real one.</summary>
     private void SetDistance(int j, double distance)
     {
         double size = Centre[j].Magnitude;
         double least = size > 0 ? Thresholds.ProbeDistance * Scalar.Epsilon * size : Smallest(j);
-        double length = Math.Max(distance, least) * (j == Centre.Length - 1 ? 1 : 1 / NullVectors.Generic(j + 1));
-        Offset[j] = length * (size > 0 ? Centre[j] / size : 1);
+        Offset[j] = Math.Max(distance, least) * Aim[j];
     }
+
+    /// <summary>
+    /// With several equations, the step leads all the way back in one and part of the way in another. If their curves are
+    /// nearly parallel, that is far along them. From a probe at which only the noisiest is off, it leads straight back.
+    /// </summary>
+    private void AimAlongDrift(double noise)
+    {
+        Complex outwards = Aim[^1] / Phase(estimate.Drift[^1]);
+        for (int j = 0; j < Centre.Length; j++)
+        {
+            Aim[j] = outwards * Phase(estimate.Drift[j]);
+            SetDistance(j, estimate.Blur[j] / noise);
+        }
+    }
+
+    /// <summary>The least share of the offset that any equation feels.</summary>
+    private double Steepness()
+    {
+        double least = 1;
+        for (int i = 0; i < Centre.Length; i++)
+            least = double.MinNumber(least, Felt(i, Offset).Magnitude / Size(i));
+        return least;
+    }
+
+    /// <summary>The largest share of its own offset that the step leaves to any equation that feels it well.</summary>
+    private double MissOfEquations()
+    {
+        double miss = 0;
+        for (int i = 0; i < Centre.Length; i++)
+        {
+            Complex offset = Felt(i, Offset);
+            if (offset.Magnitude >= Grazing * Size(i))
+                miss = double.MaxNumber(miss, (Felt(i, estimate.Step) / offset + 1).Magnitude);
+        }
+        return miss;
+    }
+
+    private Complex Felt(int equation, ReadOnlySpan<Complex> move)
+    {
+        Complex change = 0;
+        for (int j = 0; j < move.Length; j++)
+            change += estimate.Slopes[equation, j] * move[j];
+        return change;
+    }
+
+    private double Size(int equation)
+    {
+        double size = 0;
+        for (int j = 0; j < Offset.Length; j++)
+            size += (estimate.Slopes[equation, j] * Offset[j]).Magnitude;
+        return size;
+    }
+
+    private static Complex Phase(Complex z) => z.Magnitude is > 0 and < double.PositiveInfinity and var size ? z / size : 1;
 
     private double Near(int j) => Thresholds.FewDigits * Math.Max(Centre[j].Magnitude, Thresholds.FewDigits * System.Length(j));
 

@@ -52,15 +52,15 @@ internal sealed class Refiner(Workspace workspace, int thread)
     /// Accepts a candidate as it stands if the measurements of a search show it to be as accurate as the tolerance or
     /// rounding allows. The arguments are those of <see cref="Estimate.Adopt"/>.
     /// </summary>
-    public void AcceptIfMeasured<T>(EigenvalueSet set, int index, ReadOnlySpan<T> x, ReadOnlySpan<T> y,
-        ReadOnlyMatrixSpan<Complex> jacobian, ReadOnlySpan<double> bounds) where T : unmanaged, INumberBase<T>
+    public void AcceptIfMeasured(EigenvalueSet set, int index, ReadOnlySpan<Complex> y,
+        ReadOnlyMatrixSpan<Complex> jacobian, ReadOnlySpan<double> bounds, ReadOnlySpan<double> rounding)
     {
         set.Point(index).CopyTo(Estimate.Point);
         Estimate.Obliquity.Clear();
-        Estimate.Adopt(x, y, jacobian, bounds);
+        Estimate.Adopt(jacobian, bounds, rounding);
         double enough = Thresholds.Slack * Math.Max(Tolerance * Estimate.Point[^1].Magnitude, Estimate.Blur[^1]);
         if (HasDigits() && Estimate.Truncation[^1] <= enough)
-            Store(set, index, x, y, Standing.Accepted);
+            Store(set, index, set.Right(index), y, Standing.Accepted);
     }
 
     /// <summary>The last word on a candidate for which nothing can be factored, because solves are iterative or cancelled.</summary>
@@ -165,9 +165,12 @@ internal sealed class Refiner(Workspace workspace, int thread)
             NullVectors.Factor(Estimate);
             bool suspect = NullVectors.Improve(Estimate, x, y, hasLeft || step > 0);
             Estimate.Advance(x, y, Evidence.None);
+            double turn = NullVectors.Correct(Estimate, x);
 
-            // A random vector leads to x only from close by, so this step has left about the square of a small error.
-            if (suspect || !Complex.IsFinite(Estimate.Step[^1]))
+            // Only from very close by does a random vector that leads elsewhere show a second null vector.
+            if (!Complex.IsFinite(Estimate.Step[^1]) || (suspect && turn <= Thresholds.Parallel))
+                return false;
+            if (!(turn <= Thresholds.FewDigits))
                 continue;
             Store<T>(set, index, x, y, Standing.Offered);
             return true;
@@ -268,7 +271,10 @@ internal sealed class Refiner(Workspace workspace, int thread)
             // A step that is all rounding error leads nowhere if W is far from linear, and gains nothing at a multiple value.
             bool isNoise = atFloor && IsWithinBlur() && (Estimate.IsNonlinear || suspect);
             if (isNoise && Estimate.IsNonlinear)
+            {
                 from.CopyTo(Estimate.Point);
+                Vectors.Add<Complex>(1, Estimate.SureStep, Estimate.Point);
+            }
             if (atFloor && (gains || set[index].Standing == Standing.Rejected) && !IsAtPole())
             {
                 bool plain = converged && smallest[^1] == 0 && !suspect && !isLinear && !Estimate.IsNonlinear && HasDigits();

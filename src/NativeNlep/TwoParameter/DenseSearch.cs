@@ -121,8 +121,7 @@ internal sealed class DenseSearch<T>(EquationPair problem, Workspace workspace, 
             batch.Add(all, index);
         monitor.Tell(batch.Count, request.IsAll ? batch.Count : request.Count);
         sharedMu.Separate(problem, batch, Array.ConvertAll(chosen, i => marks[i].IsMixed), scale, monitor);
-        for (int i = 0; i < batch.Count; i++)
-            set.Copy(batch.Values, i, set.Add());
+        set.TakeFrom(batch.Values);
         return double.IsFinite(radius) || request.IsAll ? StopReason.Converged : StopReason.TooFewEigenvalues;
     }
 

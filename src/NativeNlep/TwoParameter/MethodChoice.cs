@@ -6,6 +6,18 @@ namespace NativeNlep.TwoParameter;
 /// <summary>What <see cref="TwoParameterMethod.Auto"/> picks.</summary>
 internal static class MethodChoice
 {
+    // The counts from which slicing was measured to pay: for disks in the plane, beside projection, and beside full
+    // vectors.
+    private const int ManyInPlane = 1500, ManyProjected = 400, ManyFull = 120;
+
+    // The length of a full vector by which each further value delays the gain from low rank, and the count that a slice
+    // acts as.
+    private const int LengthPerValue = 100, CountOfSlices = 500;
+
+    // Beyond two for each value: the vectors of a comfortable basis and of the thinnest, and the dense forms of an
+    // equation.
+    private const double SpareVectors = 64, LeastSpareVectors = 24, DenseForms = 7;
+
     // QZ is as quick as anything up to the first order, and the best way to most of the spectrum up to the second.
     private const int AlwaysDense = 64, DenseForMost = 1200;
 
@@ -14,7 +26,7 @@ internal static class MethodChoice
 
     // The orders of an equation up to which a winding number costs about as much as a solve, and a few times as much.
     private const int CheaplyCounted = 64, DearlyCounted = 320;
-    private const long EvaluationsPerValue = 200;
+    private const long LeastEvaluations = 2000, EvaluationsPerValue = 200;
 
     // Low-rank vectors pay from this length of a full one, and full ones take minutes beyond this order of an equation.
     private const int LowRankFrom = 12_000, LargestFullOrder = 2500;
@@ -27,7 +39,7 @@ internal static class MethodChoice
         TwoParameterMethod single = ForOneSolve(problem, definite, count);
 
         // Slices of an interval abut, but disks in the plane overlap, and take complex arithmetic.
-        int slicingFrom = definite is null ? 1500 : single == TwoParameterMethod.SubspaceProjection ? 400 : CurveSlicing.Suits(definite, count) ? 0 : 120;
+        int slicingFrom = definite is null ? ManyInPlane : single == TwoParameterMethod.SubspaceProjection ? ManyProjected : CurveSlicing.Suits(definite, count) ? 0 : ManyFull;
         return count >= slicingFrom ? TwoParameterMethod.Slicing : single;
     }
 
@@ -56,7 +68,7 @@ internal static class MethodChoice
         if (confirm == Confirmation.Always || (method == TwoParameterMethod.Slicing && counter.Definite is not null))
             return CountBudget.Generous with { Confirms = confirm != Confirmation.Never };
         bool fullVectors = method is TwoParameterMethod.SylvesterArnoldi or TwoParameterMethod.Arpack or TwoParameterMethod.Slicing;
-        return new(fullVectors ? CheaplyCounted : DearlyCounted, EvaluationsPerValue * (count + 10), confirm != Confirmation.Never);
+        return new(fullVectors ? CheaplyCounted : DearlyCounted, LeastEvaluations + EvaluationsPerValue * count, confirm != Confirmation.Never);
     }
 
     /// <summary>The name of a method in reports and on the command line.</summary>
@@ -64,16 +76,16 @@ internal static class MethodChoice
 
     /// <summary>The low-rank method can skip an eigenvalue, so it is picked only where a count will tell, or where nothing else fits.</summary>
     public static TwoParameterMethod ForOneSolve(in EquationPair problem, DefiniteProblem? definite, int count) =>
-        (definite is { SpectraPart: true } && problem.Order >= LowRankFrom + 100L * count) || !FullVectorsFit(problem)
+        (definite is { SpectraPart: true } && problem.Order >= LowRankFrom + (long)LengthPerValue * count) || !FullVectorsFit(problem)
             ? TwoParameterMethod.SubspaceProjection
             : TwoParameterMethod.SylvesterArnoldi;
 
     /// <summary>A slice lies inside the spectrum, where full vectors are the more dependable for as long as they are affordable.</summary>
-    public static TwoParameterMethod ForSlices(in EquationPair problem, DefiniteProblem? definite) => ForOneSolve(problem, definite, count: 500);
+    public static TwoParameterMethod ForSlices(in EquationPair problem, DefiniteProblem? definite) => ForOneSolve(problem, definite, CountOfSlices);
 
     /// <summary>Whether a method with full vectors is practical.</summary>
     public static bool FullVectorsFit(in EquationPair problem, int count = 1) => problem.LargerOrder <= LargestFullOrder
-        && FullVectorsCanExist(problem) && MemoryLimit.Fits<Complex>((2.0 * count + 64) * problem.Order, (2.0 * count + 64) * problem.Order);
+        && FullVectorsCanExist(problem) && MemoryLimit.Fits<Complex>((2.0 * count + SpareVectors) * problem.Order, (2.0 * count + SpareVectors) * problem.Order);
 
     public static bool FullVectorsCanExist(in EquationPair problem) => MemoryLimit.Fits<double>(FewestVectors * problem.Order, LeastEntries(problem));
 
@@ -83,7 +95,7 @@ internal static class MethodChoice
     /// <summary>The result, and the thinnest bases. Slices would otherwise be planned at length before the first of them is refused.</summary>
     public static void RequireRoomForAnyMethod(in EquationPair problem, int count)
     {
-        double entries = (2.0 * count + 24) * ((double)problem.First.Order + problem.Second.Order);
+        double entries = (2.0 * count + LeastSpareVectors) * ((double)problem.First.Order + problem.Second.Order);
         if (!MemoryLimit.Fits<double>(0, entries))
             throw MemoryLimit.Refusal<double>($"Any method, for {count} eigenvalues,", 0, entries, "Ask for fewer at a time, or coarsen the equations.");
     }
@@ -95,5 +107,5 @@ internal static class MethodChoice
 
     /// <summary>The smallest basis, and the dense forms of the two equations.</summary>
     private static double LeastEntries(in EquationPair problem) =>
-        (problem.IsComplex ? 2 : 1) * (FewestVectors * problem.Order + 7 * (Math.Pow(problem.First.Order, 2) + Math.Pow(problem.Second.Order, 2)));
+        (problem.IsComplex ? 2 : 1) * (FewestVectors * problem.Order + DenseForms * (Math.Pow(problem.First.Order, 2) + Math.Pow(problem.Second.Order, 2)));
 }

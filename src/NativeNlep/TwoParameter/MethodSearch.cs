@@ -78,7 +78,7 @@ internal sealed class MethodSearch(Workspace workspace) : ISearch
         if (!UsesFullVectors || Locks)
             return null;
         StopReason? status = IsReal ? real.Arnoldi.Probe(set, found) : complex.Arnoldi.Probe(set, found);
-        HandOver(set);
+        set.TakeFrom(found.Values);
         return status;
     }
 
@@ -100,7 +100,7 @@ internal sealed class MethodSearch(Workspace workspace) : ISearch
         }
         finally
         {
-            HandOver(set);
+            set.TakeFrom(found.Values);
         }
     }
 
@@ -116,15 +116,6 @@ internal sealed class MethodSearch(Workspace workspace) : ISearch
         !UsesFullVectors ? methods.Projection.Solve(problem, shift, task.Count, attempt, monitor, found)
         : Locks ? methods.Locking.Solve(problem, shift, task, monitor, found)
         : methods.Arnoldi.Solve(problem, shift, task, monitor, found);
-
-    private void HandOver(EigenvalueSet set)
-    {
-        int first = set.Count;
-        set.Resize(first + found.Count);
-        for (int i = 0; i < found.Count; i++)
-            set.Copy(found.Values, i, first + i);
-        found.Resize(0);
-    }
 
     private sealed class Methods<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
     {

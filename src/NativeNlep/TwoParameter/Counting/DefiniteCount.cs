@@ -65,6 +65,15 @@ internal sealed class DefiniteCount(DefiniteProblem problem, Workspace workspace
 /// <summary>Compares two spectra by bisection, which needs to go on only where both have eigenvalues.</summary>
 internal ref struct Interleaving
 {
+    // In shares of a typical eigenvalue: the size below which points are spaced evenly, and not by their logarithm.
+    private const double LinearRange = 1e-13;
+
+    // In shares of that: a first point that is no eigenvalue, and the width at which two eigenvalues tie.
+    private const double FirstPoint = 0.37, Narrowest = 1e-6;
+
+    // An open end moves out by the first factor. Ends within the second factor of each other are simply halved.
+    private const double Stride = 1e3, Alike = 4;
+
     private ISpectrum lower, upper;
     private long evaluationsLeft;
     private double unit;
@@ -74,7 +83,7 @@ internal ref struct Interleaving
     public static long? CountPairs(ISpectrum lower, ISpectrum upper, long mostEvaluations, CancellationToken cancellation)
     {
         double extent = Math.Max(lower.Extent, upper.Extent);
-        var self = new Interleaving { lower = lower, upper = upper, evaluationsLeft = mostEvaluations, unit = 1e-13 * extent, cancellation = cancellation };
+        var self = new Interleaving { lower = lower, upper = upper, evaluationsLeft = mostEvaluations, unit = LinearRange * extent, cancellation = cancellation };
         Point low = new(double.NegativeInfinity, 0, 0), high = new(double.PositiveInfinity, lower.Order, upper.Order);
         long pairs = self.Within(low, high);
         return self.evaluationsLeft >= 0 ? pairs : null;
@@ -88,13 +97,13 @@ internal ref struct Interleaving
         // The middle on a logarithmic scale, since the eigenvalues may span many decades.
         double at = (double.IsFinite(low.At), double.IsFinite(high.At)) switch
         {
-            (false, false) => 0.37 * unit,
-            (true, false) => 1e3 * Math.Max(low.At, unit),
-            (false, true) => 1e3 * Math.Min(high.At, -unit),
-            _ when low.At / high.At is > 0.25 and < 4 => low.At + (high.At - low.At) / 2,
+            (false, false) => FirstPoint * unit,
+            (true, false) => Stride * Math.Max(low.At, unit),
+            (false, true) => Stride * Math.Min(high.At, -unit),
+            _ when low.At / high.At is > 1 / Alike and < Alike => low.At + (high.At - low.At) / 2,
             _ => unit * Math.Sinh((Math.Asinh(low.At / unit) + Math.Asinh(high.At / unit)) / 2),
         };
-        if (!(at > low.At && at < high.At) || !double.IsFinite(at / unit) || high.At - low.At < 1e-6 * unit)
+        if (!(at > low.At && at < high.At) || !double.IsFinite(at / unit) || high.At - low.At < Narrowest * unit)
             return 0;
         evaluationsLeft = cancellation.IsCancellationRequested ? -1 : evaluationsLeft - 1;
 

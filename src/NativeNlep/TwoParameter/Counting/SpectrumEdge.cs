@@ -11,6 +11,20 @@ namespace NativeNlep.TwoParameter;
 /// </summary>
 internal sealed class SpectrumEdge : ISpectrum, ILinearOperator<double>
 {
+    // Arnoldi needs room for its first values and its steps, and so many steps of inverse iteration find a ground
+    // state.
+    private const int LeastOtherOrder = 20, FirstCount = 10, GroundSteps = 5;
+
+    // Shifts keep this share of the largest entry below the spectrum, which is beyond its rounding errors.
+    private const double Clearance = 1e-13;
+
+    // The shift lies the first share of the range below the floor, and the floor the second share below its estimate.
+    private const double ShiftMargin = 0.01, FloorMargin = 0.02;
+
+    // The accuracy of the Ritz values, the ranges by which they are lifted out of the way, and the least growth of
+    // their number.
+    private const double Tolerance = 1e-10, Lift = 10, LeastGrowth = 1.2;
+
     // Below this order all eigenvalues cost little more.
     private const int SmallestOrder = 150;
 
@@ -35,7 +49,7 @@ internal sealed class SpectrumEdge : ISpectrum, ILinearOperator<double>
     public double Extent => norm;
 
     public static bool Suits(in DefiniteEquation first, in DefiniteEquation second) =>
-        Math.Max(first.Order, second.Order) >= SmallestOrder && Math.Min(first.Order, second.Order) >= 20
+        Math.Max(first.Order, second.Order) >= SmallestOrder && Math.Min(first.Order, second.Order) >= LeastOtherOrder
         && first is { IsDense: true, HasDiagonalWeights: true } && second is { IsDense: true, HasDiagonalWeights: true };
 
     /// <summary>The scaling is the one that makes the left and right ground states agree. Null if those are not positive.</summary>
@@ -57,10 +71,10 @@ internal sealed class SpectrumEdge : ISpectrum, ILinearOperator<double>
         ScaleBoth(m, scale, right);
         edge.norm = Dense.Largest<double>(m);
 
-        double shift = -1e-13 * edge.norm, growth = 0;
+        double shift = -Clearance * edge.norm, growth = 0;
         if (!edge.Factor(0, shift))
             return null;
-        for (int step = 0; step < 5; step++)
+        for (int step = 0; step < GroundSteps; step++)
         {
             Lapack.Getrs<double>(Op.None, edge.factors.View, edge.pivots.Span, right);
             Lapack.Getrs<double>(Op.Transpose, edge.factors.View, edge.pivots.Span, left);
@@ -89,12 +103,12 @@ internal sealed class SpectrumEdge : ISpectrum, ILinearOperator<double>
         if (limit == floor && NothingElseBelow(mu, limit, 0, default))
             return true;
 
-        double shift = floor - 0.01 * (limit - floor) - 1e-13 * norm;
+        double shift = floor - ShiftMargin * (limit - floor) - Clearance * norm;
         if (!Factor(mu, shift))
             return false;
-        for (int count = 10; count <= Order / 3 + 10 && count < Order;)
+        for (int count = FirstCount; count <= Order / 3 + FirstCount && count < Order;)
         {
-            if (arnoldi.Find(this, new(count, 1e-10), monitor) != StopReason.Converged)
+            if (arnoldi.Find(this, new(count, Tolerance), monitor) != StopReason.Converged)
                 return false;
             KrylovDecomposition<double> schur = arnoldi.Result;
             Span<double> found = lambdas.Resize(schur.Locked);
@@ -107,11 +121,11 @@ internal sealed class SpectrumEdge : ISpectrum, ILinearOperator<double>
             }
             double reached = direction * found[^1];
             found.Sort();
-            if (reached > limit && NothingElseBelow(mu, limit, 10 * (reached - floor), schur.Basis[.., ..schur.Locked]))
+            if (reached > limit && NothingElseBelow(mu, limit, Lift * (reached - floor), schur.Basis[.., ..schur.Locked]))
                 return true;
 
             // The eigenvalues of a second-order equation grow as the square of their number.
-            count = (int)Math.Min(count * Math.Max(Math.Sqrt((limit - floor) / (reached - floor)), 1.2) + 3, Order);
+            count = (int)Math.Min(count * Math.Max(Math.Sqrt((limit - floor) / (reached - floor)), LeastGrowth) + 3, Order);
         }
         return false;
     }
@@ -147,7 +161,7 @@ internal sealed class SpectrumEdge : ISpectrum, ILinearOperator<double>
         double least = double.MaxValue;
         foreach (double weight in weights)
             least = Math.Min(least, -mu * weight);
-        return ground + least - 0.02 * (Math.Abs(ground) + Math.Abs(mu) * Vectors.Largest<double>(weights)) - 1e-13 * norm;
+        return ground + least - FloorMargin * (Math.Abs(ground) + Math.Abs(mu) * Vectors.Largest<double>(weights)) - Clearance * norm;
     }
 
     private bool Factor(double mu, double shift)

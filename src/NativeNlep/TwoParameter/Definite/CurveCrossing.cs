@@ -8,6 +8,12 @@ namespace NativeNlep.TwoParameter;
 /// </summary>
 internal sealed class CurveCrossing(DefiniteProblem problem, Workspace workspace)
 {
+    // Convergence is quadratic, so a step of this share leaves only rounding error, of about so many roundings of λ.
+    private const double LastStep = 1e-9, Roundings = 8;
+
+    // Curves that have not crossed by here never do, and further out their products would overflow.
+    private const double Farthest = 1e150;
+
     public const string Name = "by-index";
     private const int MostSteps = 200;
 
@@ -36,8 +42,8 @@ internal sealed class CurveCrossing(DefiniteProblem problem, Workspace workspace
                 return false;
 
             // Convergence is quadratic down to the rounding in λ, which shows as a step that has stopped shrinking.
-            double noise = 8 * Scalar.Epsilon * (First.Extent + Second.Extent) / Math.Abs(slope1 - slope2);
-            if (Math.Abs(change) <= 1e-9 * Math.Abs(mu) || (Math.Abs(change) <= noise && Math.Abs(change) > before / 4))
+            double noise = Roundings * Scalar.Epsilon * (First.Extent + Second.Extent) / Math.Abs(slope1 - slope2);
+            if (Math.Abs(change) <= LastStep * Math.Abs(mu) || (Math.Abs(change) <= noise && Math.Abs(change) > before / 4))
             {
                 (lambda, mu) = (Math.Abs(slope1) < Math.Abs(slope2) ? lambda1 + slope1 * change : lambda2 + slope2 * change, mu + change);
                 Steps++;
@@ -46,7 +52,7 @@ internal sealed class CurveCrossing(DefiniteProblem problem, Workspace workspace
             (low, high) = (lambda1 < lambda2) == (problem.Steeper == 0) ? (mu, high) : (low, mu);
             if (!(mu + change > low && mu + change < high) || (Math.Abs(change) > before && double.IsFinite(high - low)))
                 change = (low + high) / 2 - mu;
-            if (!(Math.Abs(mu + change) < 1e150))
+            if (!(Math.Abs(mu + change) < Farthest))
                 return false;
             (mu, before, guess1, guess2) = (mu + change, Math.Abs(change), lambda1 + slope1 * change, lambda2 + slope2 * change);
         }

@@ -53,6 +53,12 @@ internal readonly record struct DefiniteEquation(Equation Matrices, int Sign, bo
 /// </summary>
 internal sealed class DefiniteProblem(DefiniteEquation first, DefiniteEquation second, int steeper, double separatingSlope)
 {
+    /// <summary>The relative asymmetry that assembling a symmetric matrix may leave.</summary>
+    public const double Asymmetry = 1e-14;
+
+    // Enough to halve an interval down to its rounding error.
+    private const int MostBisections = 60;
+
     // A nonsymmetric equation needs all eigenvalues of a dense matrix.
     private const int LargestNonsymmetric = 3000;
 
@@ -88,7 +94,7 @@ internal sealed class DefiniteProblem(DefiniteEquation first, DefiniteEquation s
         if ((!firstSteeper && greatest2 > least1) || (least1 == greatest2 && least2 == greatest1))
             return null;
         (double low, double high) = firstSteeper ? (greatest1, least2) : (greatest2, least1);
-        for (int step = 0; step < 60; step++)
+        for (int step = 0; step < MostBisections; step++)
         {
             double middle = (low + high) / 2;
             bool tooLow = HasRatioBeyond(firstSteeper ? first : second, middle, +1, inertia[firstSteeper ? 0 : 1]);
@@ -114,7 +120,6 @@ internal sealed class DefiniteProblem(DefiniteEquation first, DefiniteEquation s
 
     private static DefiniteEquation? Recognize(Equation equation, InertiaCounter inertia)
     {
-        const double Asymmetry = 1e-14;
         if (!equation.B.IsSymmetric(Asymmetry) || !equation.C.IsSymmetric(Asymmetry))
             return null;
         int n = equation.Order, sign = Math.Sign(((Matrix<double>)equation.B)[0, 0]);

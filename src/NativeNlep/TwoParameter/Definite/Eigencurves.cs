@@ -16,9 +16,12 @@ internal interface ISpectrum
 /// <summary>The eigenvalues λ of one equation of a definite problem, as curves over μ. They are numbered from the lowest.</summary>
 internal abstract class Eigencurves(DefiniteEquation equation) : ISpectrum
 {
+    // Keeps shares of the extent clear of underflow where A − μC vanishes.
+    private const double LeastExtent = 1e-280;
+
     public int Order => equation.Order;
 
-    public double Extent => Math.Max(Equation.Matrices.Size(0, Mu) / Equation.Matrices.Typical.B, 1e-280);
+    public double Extent => Math.Max(Equation.Matrices.Size(0, Mu) / Equation.Matrices.Typical.B, LeastExtent);
 
     protected DefiniteEquation Equation => equation;
 
@@ -51,6 +54,9 @@ internal readonly record struct CurvePoint(double Lambda, double Slope, double I
 /// <summary>All curves at once, from the eigenvalues of L⁻¹(A − μC)L⁻ᵀ, where L Lᵀ = ±B.</summary>
 internal sealed class DenseCurves : Eigencurves
 {
+    // The error of a slope, as a share of the steepest, and by how much more than that a curve may have moved.
+    private const double SlopeError = 1e-9, Overshoot = 1.5;
+
     private readonly NativeMatrix<double> a, c;
     private readonly NativeMatrix<CurvePoint> curves;
     private readonly Workspace workspace;
@@ -87,11 +93,11 @@ internal sealed class DenseCurves : Eigencurves
         double steepest = Dense.Largest<double>(c.View) + Math.Abs(separatingSlope);
         foreach ((double lambda, double slope, double imaginary) in curves.Span)
         {
-            if (Equation.IsSymmetric || (imaginary == 0 && side * (slope - separatingSlope) >= -1e-9 * steepest))
+            if (Equation.IsSymmetric || (imaginary == 0 && side * (slope - separatingSlope) >= -SlopeError * steepest))
                 continue;
 
             // A curve that misbehaves does no harm if it is further from the other spectrum than μ can have carried it.
-            double reach = Math.Abs(imaginary) + 1.5 * Math.Abs(Mu) * steepest;
+            double reach = Math.Abs(imaginary) + Overshoot * Math.Abs(Mu) * steepest;
             if (other.Below(lambda + reach) > 0 && other.Below(lambda - reach) < other.Order)
                 return false;
         }

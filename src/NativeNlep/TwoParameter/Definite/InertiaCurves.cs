@@ -8,6 +8,22 @@ namespace NativeNlep.TwoParameter;
 /// </summary>
 internal sealed class InertiaCurves : Eigencurves
 {
+    // Convergence is cubic, so an offset of this share, with a vector that has stopped turning, leaves only rounding
+    // error.
+    private const double LastOffset = 1e-9, LastTurn = 1e-6, Roundings = 8;
+
+    // Every so many steps the bracket is halved, so that an iteration that creeps still ends.
+    private const int StepsPerBisection = 8;
+
+    // The first stride towards an open end: a share of the guess, and well beyond the noise.
+    private const double FirstStride = 1e-3, NoisesInStride = 1e3;
+
+    // A zero pivot becomes at least this, whose reciprocal does not overflow.
+    private const double LeastPivot = 1e-290;
+
+    // The size of a shake, beside the unit vector.
+    private const double ShakeShare = 0.1;
+
     private const int MostSteps = 400;
 
     private readonly BandLdl? band;
@@ -45,7 +61,7 @@ internal sealed class InertiaCurves : Eigencurves
     {
         Equation m = Equation.Matrices;
         int sign = Equation.Sign;
-        return band?.Factor(sign, -sign * lambda, -sign * Mu, Math.Max(Scalar.Epsilon * Scalar.Epsilon * m.Size(lambda, Mu), 1e-290))
+        return band?.Factor(sign, -sign * lambda, -sign * Mu, Math.Max(Scalar.Epsilon * Scalar.Epsilon * m.Size(lambda, Mu), LeastPivot))
             ?? inertia!.CountNegative([m.A, m.B, m.C], [sign, -sign * lambda, -sign * Mu]);
     }
 
@@ -70,17 +86,17 @@ internal sealed class InertiaCurves : Eigencurves
                 next.CopyTo(x);
             m.B.Multiply<double>(x, image);
             double mass = Vectors.Dot<double>(x, image), offset = pull / growth / mass;
-            double noise = 8 * Scalar.Epsilon * m.Size(shift, Mu) / Math.Abs(mass);
+            double noise = Roundings * Scalar.Epsilon * m.Size(shift, Mu) / Math.Abs(mass);
 
-            bool onAnEigenvalue = Math.Abs(offset) <= 1e-9 * Math.Abs(shift) + noise && cosine > 1 - 1e-6;
+            bool onAnEigenvalue = Math.Abs(offset) <= LastOffset * Math.Abs(shift) + noise && cosine > 1 - LastTurn;
             bool towardsIt = below - (offset < 0 ? 1 : 0) == rank;
             if ((onAnEigenvalue && towardsIt) || high - low <= 4 * Scalar.Epsilon * Math.Abs(shift))
                 return Quotients(x, mass, next);
 
             shift += offset;
-            if (towardsIt && shift >= low && shift <= high && step % 8 != 0)
+            if (towardsIt && shift >= low && shift <= high && step % StepsPerBisection != 0)
                 continue;
-            stride = Math.Max(4 * stride, double.MaxNumber(Math.Abs(offset), 1e-3 * Math.Abs(guess) + 1e3 * noise));
+            stride = Math.Max(4 * stride, double.MaxNumber(Math.Abs(offset), FirstStride * Math.Abs(guess) + NoisesInStride * noise));
             shift = double.IsFinite(high - low) ? (low + high) / 2 : double.IsFinite(low) ? low + stride : high - stride;
             Shake();
             m.B.Multiply<double>(x, image);
@@ -112,7 +128,7 @@ internal sealed class InertiaCurves : Eigencurves
     /// <summary>Gives the vector a part along every eigenvector, since it may have settled on a wrong one.</summary>
     private void Shake()
     {
-        double size = 0.1 / Math.Sqrt(Order);
+        double size = ShakeShare / Math.Sqrt(Order);
         foreach (ref double entry in Vector)
             entry += size * random.Next();
         Vectors.Normalize(Vector);

@@ -67,7 +67,7 @@ internal sealed class BalancedEquation
             rows[i] = -Math.Log2(Scalar.Abs(terms[1][i, i]));
         bool fullDiagonal = Array.TrueForAll(rows, double.IsFinite);
 
-        if (fullDiagonal && Array.TrueForAll(terms, term => term.IsSymmetric(1e-14)))
+        if (fullDiagonal && Array.TrueForAll(terms, term => term.IsSymmetric(DefiniteProblem.Asymmetry)))
         {
             // A congruence keeps the symmetry, on which the count relies.
             rows = columns = Array.ConvertAll(rows, power => Math.Round(power / 2));

@@ -8,6 +8,10 @@ namespace NativeNlep.TwoParameter;
 /// </summary>
 internal static class BlockKrylovExpansion
 {
+    // A column that loses more than this factor is orthogonalised again, and dropped if it keeps less than this share
+    // then.
+    private const double Cancellation = 8, LeastKept = 0.01;
+
     // A new part below this share of a vector's norm is rounding error.
     private const double Noise = 16 * Scalar.Epsilon;
 
@@ -52,7 +56,7 @@ internal static class BlockKrylovExpansion
         int end = Orthonormalize(basis, size, Math.Max(dropBelow, Noise), out bool cancelled);
 
         // Cancellation within the block brings back components along the older columns.
-        return cancelled ? Orthonormalize(basis[.., ..end], size, 0.01, out _) : end;
+        return cancelled ? Orthonormalize(basis[.., ..end], size, LeastKept, out _) : end;
     }
 
     private static int Orthonormalize<T>(MatrixSpan<T> basis, int size, double dropBelow, out bool cancelled) where T : unmanaged, INumberBase<T>
@@ -74,7 +78,7 @@ internal static class BlockKrylovExpansion
             double after = Vectors.Normalize(column);
             if (after <= dropBelow)
                 continue;
-            cancelled |= after < before / 8;
+            cancelled |= after < before / Cancellation;
             column.CopyTo(basis.Column(end++));
         }
         return end;

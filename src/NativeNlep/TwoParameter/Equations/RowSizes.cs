@@ -12,8 +12,9 @@ namespace NativeNlep.TwoParameter;
 /// <param name="Stiffness">By how much A outweighs B and C more in its stiffest row than in a typical one.</param>
 internal readonly record struct RowSizes(double A, double B, double C, double Stiffness)
 {
-    // Penalties make rows stiff, so the typical row is sought below the median: a third of the way up.
-    private const int Rank = 3;
+    // Penalties make rows stiff, and on a small grid most rows lie on the edge. So the typical row is sought a tenth of the
+    // way up from the softest.
+    private const int Rank = 10;
 
     // So many rows place it well enough.
     private const int MostSampled = 255;

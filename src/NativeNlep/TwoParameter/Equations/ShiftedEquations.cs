@@ -8,6 +8,15 @@ namespace NativeNlep.TwoParameter;
 /// </summary>
 internal sealed class ShiftedEquations<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
 {
+    // In shares of the scale of λ: the distance at which Â is singular, at which two λ are one, and of a first move.
+    private const double Singular = 1e-15, Coincident = 1e-14, FirstMove = 1e-5;
+
+    // σ moves this share of the way to the next λ, and a little further each time, so that it meets no pattern in them.
+    private const double GapShare = 0.37, Jitter = 0.1;
+
+    // Distances within this factor of each other may be those of copies.
+    private const double Alike = 8;
+
     private const int ProbeWidth = 4, WidestProbeEntries = 20_000, MostTries = 5;
 
     // σ moves when it is this much closer to some λ than to the next.
@@ -33,7 +42,7 @@ internal sealed class ShiftedEquations<T>(Workspace workspace) where T : unmanag
             double move = Math.Max(Math.Abs(moves[0]), Math.Abs(moves[1]));
             if (move == 0 || tries == MostTries)
                 return moves[0] >= 0 && moves[1] >= 0;
-            Sigma -= Scalar.From<T>(move * (1 + 0.1 * Math.Sqrt(tries)));
+            Sigma -= Scalar.From<T>(move * (1 + Jitter * Math.Sqrt(tries)));
         }
     }
 
@@ -68,22 +77,22 @@ internal sealed class ShiftedEquations<T>(Workspace workspace) where T : unmanag
             workspace.StopIfCancelled();
             factors.Solve(y);
             if (!double.IsFinite(Dense.Largest<T>(y)))
-                return -1e-5 * farthest;
+                return -FirstMove * farthest;
             GramSchmidt.Extend(y, 0, r, ref random);
             y.CopyTo(x);
         }
 
-        double nearest = 1 / Scalar.Abs(r[0, 0]), sign = regular && nearest > 1e-15 * farthest ? 1 : -1;
+        double nearest = 1 / Scalar.Abs(r[0, 0]), sign = regular && nearest > Singular * farthest ? 1 : -1;
         for (int j = 1; j < width || (j == width && width == equation.Order); j++)
         {
             double distance = Math.Min(j < width ? 1 / Scalar.Abs(r[j, j]) : farthest, farthest);
-            if (distance > Isolated * nearest && distance > 1e-14 * farthest)
-                return sign * 0.37 * distance;
+            if (distance > Isolated * nearest && distance > Coincident * farthest)
+                return sign * GapShare * distance;
         }
 
         // If all the λ seen are about equally near, they may be some copies of one that has more.
-        if (nearest < farthest / Isolated && 8 * Scalar.Abs(r[width - 1, width - 1]) * nearest > 1 && width < Math.Min(equation.Order, WidestProbeEntries / equation.Order))
+        if (nearest < farthest / Isolated && Alike * Scalar.Abs(r[width - 1, width - 1]) * nearest > 1 && width < Math.Min(equation.Order, WidestProbeEntries / equation.Order))
             return Probe(equation, factors, regular, farthest, Math.Min(4 * width, equation.Order));
-        return sign < 0 || nearest < 1e-14 * farthest ? sign * 1e-5 * farthest : 0;
+        return sign < 0 || nearest < Coincident * farthest ? sign * FirstMove * farthest : 0;
     }
 }

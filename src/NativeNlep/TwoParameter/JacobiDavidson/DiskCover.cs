@@ -5,6 +5,9 @@ namespace NativeNlep.TwoParameter;
 /// <param name="symmetric">Whether a disk also stands for its mirror image in the real axis.</param>
 internal sealed class DiskCover(Complex target, bool symmetric)
 {
+    // The share of a radius that a point on its rim is taken to cover, and the share inside which a point is covered.
+    private const double Outreach = 0.3, Inside = 0.95;
+
     private const int Directions = 6;
 
     private readonly List<(Complex Centre, double Radius)> disks = [];
@@ -21,7 +24,7 @@ internal sealed class DiskCover(Complex target, bool symmetric)
             Complex point = centre + radius * new Complex(cos, sin);
             if (symmetric)
                 point = new(point.Real, Math.CopySign(point.Imaginary, target.Imaginary));
-            (point.Imaginary == 0 ? onAxis : offAxis).Enqueue(point, (point - target).Magnitude - 0.3 * radius);
+            (point.Imaginary == 0 ? onAxis : offAxis).Enqueue(point, (point - target).Magnitude - Outreach * radius);
         }
     }
 
@@ -45,7 +48,7 @@ internal sealed class DiskCover(Complex target, bool symmetric)
     {
         foreach ((Complex centre, double radius) in disks)
         {
-            if ((point - centre).Magnitude < 0.95 * radius)
+            if ((point - centre).Magnitude < Inside * radius)
                 return true;
         }
         return false;

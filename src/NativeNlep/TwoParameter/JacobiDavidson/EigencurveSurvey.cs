@@ -8,6 +8,16 @@ namespace NativeNlep.TwoParameter;
 /// </summary>
 internal sealed class EigencurveSurvey(EquationPair problem, Workspace workspace, ConvergenceMonitor monitor)
 {
+    // Two tangents meet at the point, have one slope, or are parallel if they agree to these shares. Slopes are the
+    // less accurate.
+    private const double SamePoint = 1e-8, SameSlope = 1e-5, Parallel = 1e-13;
+
+    // A point at which an equation cannot be factored moves by this share of the scale, and then by ever more.
+    private const double FirstNudge = 1e-12, NudgeGrowth = 1e3;
+
+    // A Krylov space may take an eighth of the memory, in complex entries.
+    private const int BytesPerEntry = 128;
+
     /// <summary>An equation up to this order is taken whole, so that no curve is left out.</summary>
     public const int SmallOrder = 128;
 
@@ -59,7 +69,7 @@ internal sealed class EigencurveSurvey(EquationPair problem, Workspace workspace
                 for (int j = 0; j < i && tangents[i].IsAccurate; j++)
                 {
                     (Tangent p, Tangent q) = (tangents[i], tangents[j]);
-                    if (q.IsAccurate && Scalar.Abs1(p.B - q.B) > 1e-8 * Scalar.Abs1(p.B))
+                    if (q.IsAccurate && Scalar.Abs1(p.B - q.B) > SamePoint * Scalar.Abs1(p.B))
                         nearest = double.MinNumber(nearest, ((p.B - q.B) / (p.B * q.C - p.C * q.B)).Magnitude);
                 }
             }
@@ -72,7 +82,7 @@ internal sealed class EigencurveSurvey(EquationPair problem, Workspace workspace
     /// <summary>Surveys at a point, for so many predictions. Returns false if the equations cannot be factored near it.</summary>
     public bool Take(Complex point, int wanted)
     {
-        for (double nudge = 0; nudge < 1; nudge = Math.Max(1e3 * nudge, 1e-12))
+        for (double nudge = 0; nudge < 1; nudge = Math.Max(NudgeGrowth * nudge, FirstNudge))
         {
             Point = point + nudge * (point.Magnitude + problem.MuScale);
             bool factored = problem.IsComplex || point.Imaginary != 0
@@ -91,7 +101,7 @@ internal sealed class EigencurveSurvey(EquationPair problem, Workspace workspace
     {
         int n = problem[equation].Order;
         return n <= SmallOrder || (n <= LargestWhole && 3 * dimension > n) ? n
-            : Math.Min(dimension, Math.Clamp((int)(MemoryLimit.Bytes / 128 / n), FirstDimension, LargestDimension));
+            : Math.Min(dimension, Math.Clamp((int)(MemoryLimit.Bytes / BytesPerEntry / n), FirstDimension, LargestDimension));
     }
 
     /// <summary>Enlarges the Krylov spaces until the nearest predictions rest on accurate tangents. Returns false on overflow.</summary>
@@ -136,10 +146,10 @@ internal sealed class EigencurveSurvey(EquationPair problem, Workspace workspace
             for (int j = 0; j < second.Length; j++)
             {
                 (Tangent p, Tangent q) = (first[i], second[j]);
-                if (p.IsAccurate && q.IsAccurate && Scalar.Abs1(p.B - q.B) < 1e-8 * Scalar.Abs1(p.B) && Scalar.Abs1(p.C - q.C) <= 1e-5 * Scalar.Abs1(p.C))
+                if (p.IsAccurate && q.IsAccurate && Scalar.Abs1(p.B - q.B) < SamePoint * Scalar.Abs1(p.B) && Scalar.Abs1(p.C - q.C) <= SameSlope * Scalar.Abs1(p.C))
                     SharedTangent = Math.Min(1 / Scalar.Abs1(p.C), problem.MuScale);
                 Complex determinant = p.B * q.C - p.C * q.B;
-                if (Scalar.Abs1(determinant) > 1e-13 * Scalar.Abs1(p.B * q.C))
+                if (Scalar.Abs1(determinant) > Parallel * Scalar.Abs1(p.B * q.C))
                     (keys[Count], pairs[Count++]) = (((p.B - q.B) / determinant).Magnitude, i * second.Length + j);
             }
         }

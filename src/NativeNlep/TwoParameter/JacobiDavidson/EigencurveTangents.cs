@@ -25,10 +25,13 @@ internal interface IEigencurveTangents
 internal sealed class EigencurveTangents<T>(Equation equation, int index, ShiftedEquations<T> shifted, Workspace workspace, ConvergenceMonitor monitor)
     : IEigencurveTangents where T : unmanaged, INumberBase<T>
 {
+    // About the root of the precision, which parts curves and leaves their tangents half their digits.
+    private const double Tilt = 1e-7;
+
     private const double AccurateResidual = 1e-4;
 
     // A little of C is added to B, to tell apart curves that meet at τ and those on which B vanishes.
-    private readonly double tilt = equation.Typical.B > 0 && equation.Typical.C > 0 ? 1e-7 * equation.Typical.B / equation.Typical.C : 1;
+    private readonly double tilt = equation.Typical.B > 0 && equation.Typical.C > 0 ? Tilt * equation.Typical.B / equation.Typical.C : 1;
 
     private readonly NativeMatrix<T> basis = workspace.Matrix<T>();
     private readonly NativeMatrix<Complex> coordinates = workspace.Matrix<Complex>();

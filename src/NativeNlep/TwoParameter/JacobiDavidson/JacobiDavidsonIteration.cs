@@ -22,6 +22,12 @@ internal enum SearchOutcome
 /// </summary>
 internal sealed class JacobiDavidsonIteration<T> where T : unmanaged, INumberBase<T>
 {
+    // A Ritz pair with this error stands for a true eigenvalue.
+    private const double Close = 1e-4;
+
+    // The default steps of GMRES, as the options describe them.
+    private const int PreconditionedSteps = 10, ExteriorSteps = 5, InteriorSteps = 60;
+
     /// <summary>From this error on, the refiner is sure to converge to the same eigenvalue, and is the faster way there.</summary>
     public const double PolishFrom = 1e-6;
 
@@ -200,7 +206,7 @@ internal sealed class JacobiDavidsonIteration<T> where T : unmanaged, INumberBas
             ? Vectors.Norm<T>(pair.Residual) <= options.AbsoluteResidual
             : error <= Math.Max(options.Tolerance, options.Polish ? PolishFrom : 0);
         Arrival? arrival = done || IsWhole ? converged.Offer(pair) : null;
-        if (arrival == Arrival.Inaccurate || (arrival is null && error <= 1e-4))
+        if (arrival == Arrival.Inaccurate || (arrival is null && error <= Close))
             Unsettled = (Scalar.ToComplex(pair.Lambda), Scalar.ToComplex(pair.Mu));
         return arrival;
     }
@@ -214,7 +220,7 @@ internal sealed class JacobiDavidsonIteration<T> where T : unmanaged, INumberBas
         if (chosen >= 0)
         {
             bool oblique = options.Correction == JacobiDavidsonCorrection.Oblique || (options.Correction == JacobiDavidsonCorrection.Auto && !target.IsExterior);
-            int steps = Factor() ? 10 : target.IsExterior ? 5 : 60;
+            int steps = Factor() ? PreconditionedSteps : target.IsExterior ? ExteriorSteps : InteriorSteps;
             correction.Solve(oblique, options.InnerSteps > 0 ? options.InnerSteps : steps, directions);
         }
 

@@ -8,6 +8,9 @@ namespace NativeNlep.TwoParameter;
 /// </summary>
 internal static class JacobiDavidsonMethod
 {
+    // Up to this order two Schur forms cost little beside the search.
+    private const int LargestTested = 150;
+
     public const string Name = "jacobi-davidson";
 
     // A preconditioned search that needs more iterations for one pair is being misled by spurious Ritz values.
@@ -86,7 +89,7 @@ internal static class JacobiDavidsonMethod
     /// <summary>The dense test for a singular problem, at orders where it costs little.</summary>
     private static void RequireRegular(in EquationPair problem, Workspace workspace, ConvergenceMonitor monitor)
     {
-        if (problem.LargerOrder > 150)
+        if (problem.LargerOrder > LargestTested)
             return;
         if (problem.IsComplex)
             new SylvesterOperator<Complex>(workspace).RequireRegular(problem, monitor);

@@ -6,6 +6,9 @@ namespace NativeNlep.TwoParameter;
 internal sealed class JacobiDavidsonSearch(EquationPair problem, int count, JacobiDavidsonOptions options, ConvergedPairs converged, Workspace workspace,
     ConvergenceMonitor monitor)
 {
+    // An unsettled Ritz value has four digits, or two if it is defective.
+    private const double RitzError = 1e-2;
+
     private readonly List<(Complex Lambda, Complex Mu)> unsettled = [];
     private JacobiDavidsonIteration<double>? real;
     private JacobiDavidsonIteration<Complex>? complex;
@@ -62,7 +65,7 @@ internal sealed class JacobiDavidsonSearch(EquationPair problem, int count, Jaco
         {
             bool missing = target.Rank(lambda, mu) < cutoff;
             for (int i = 0; i < converged.Found.Count && missing; i++)
-                missing = (converged.Found[i].Mu - mu).Magnitude > converged.Scale.Radius(mu, 1e-2);
+                missing = (converged.Found[i].Mu - mu).Magnitude > converged.Scale.Radius(mu, RitzError);
             if (missing)
                 return true;
         }

@@ -12,6 +12,21 @@ namespace NativeNlep.TwoParameter;
 internal sealed class SurveyedSearch(EquationPair problem, TwoParameterTarget target, int count, JacobiDavidsonOptions options, ConvergedPairs converged,
     JacobiDavidsonSearch search, Workspace workspace, ConvergenceMonitor monitor)
 {
+    // The surveys after which the cover is taken not to close: some at first, and more for each value.
+    private const long SpareSurveys = 1000, SurveysPerValue = 100;
+
+    // In shares of μ: the least disk, the error of any prediction, and how far beside an eigenvalue a survey stands.
+    private const double LeastDisk = 1e-8, LeastError = 1e-6, Beside = 1e-5;
+
+    // A prediction has come true if a pair lies within this share of its error, and agrees this well with its vectors.
+    private const double TrueShare = 0.3, TrueAgreement = 0.95;
+
+    // However soon curves bend, they count as straight over this share of the spacing.
+    private const double LeastStraight = 0.4;
+
+    // A second point, in shares of the scale, at which curves touch only if they coincide.
+    private const double Elsewhere = 0.0731;
+
     // A search that takes more iterations has lost sight of its prediction.
     private const int Patience = 15;
 
@@ -39,7 +54,7 @@ internal sealed class SurveyedSearch(EquationPair problem, TwoParameterTarget ta
         var cover = new DiskCover(target.Mu, symmetric: !problem.IsComplex);
         Complex point = target.Mu;
         bool surprised = false;
-        for (long surveys = 0; surveys < 1000 + 100L * count; surveys++)
+        for (long surveys = 0; surveys < SpareSurveys + SurveysPerValue * count; surveys++)
         {
             if (!survey.Take(point, Neighbours) || (surveys == 0 && !RequireRegular()))
                 return StopReason.Breakdown;
@@ -47,7 +62,7 @@ internal sealed class SurveyedSearch(EquationPair problem, TwoParameterTarget ta
                 return stop;
             if (!survey.IsResolved)
                 return StopReason.IterationLimit;
-            cover.Add(point, Math.Max(trusted, converged.Scale.Radius(point, 1e-8)));
+            cover.Add(point, Math.Max(trusted, converged.Scale.Radius(point, LeastDisk)));
             Complex? gap = cover.NextGap(Math.Min(converged.Cutoff(target), converged.Scale.Horizon), looksReal);
             if ((gap ?? NextSurprise()) is not Complex next)
                 return StopReason.Converged;
@@ -72,7 +87,7 @@ internal sealed class SurveyedSearch(EquationPair problem, TwoParameterTarget ta
             }
 
             // Exactly at an eigenvalue, an equation in which B is singular may be singular for every λ.
-            return mu + converged.Scale.Radius(mu, 1e-5);
+            return mu + converged.Scale.Radius(mu, Beside);
         }
         return null;
     }
@@ -82,7 +97,7 @@ internal sealed class SurveyedSearch(EquationPair problem, TwoParameterTarget ta
     {
         if (survey.SharedTangent is not double length)
             return true;
-        if (survey.Take(target.Mu + 0.0731 * (length + target.Mu.Magnitude), Neighbours) && survey.SharedTangent is not null)
+        if (survey.Take(target.Mu + Elsewhere * (length + target.Mu.Magnitude), Neighbours) && survey.SharedTangent is not null)
             throw new SingularProblemException(EquationPair.SingularMessage);
         return survey.Take(target.Mu, Neighbours);
     }
@@ -104,13 +119,13 @@ internal sealed class SurveyedSearch(EquationPair problem, TwoParameterTarget ta
             double reach = (prediction.Mu - survey.Point).Magnitude;
 
             // The error of a prediction grows with its reach.
-            double error = 0.5 * reach + converged.Scale.Radius(prediction.Mu, 1e-6);
+            double error = 0.5 * reach + converged.Scale.Radius(prediction.Mu, LeastError);
             double lambdaError = target.HasLambda ? error / prediction.LambdaWeight : 0;
             if (target.HasLambda && (prediction.Lambda - target.Lambda).Magnitude - lambdaError > cutoff)
                 continue;
 
             // The copies of a multiple μ count as one, or they would hide its neighbours.
-            distinct += reach - last > converged.Scale.Radius(prediction.Mu, 1e-6) ? 1 : 0;
+            distinct += reach - last > converged.Scale.Radius(prediction.Mu, LeastError) ? 1 : 0;
             (last, spacing) = (reach, distinct == 2 ? reach : spacing);
             if (distinct > Neighbours || (distinct > fewest && !unbroken && reach > Followed * spacing) || converged.Scale.MayBeInfinite(prediction.Mu))
                 break;
@@ -128,13 +143,13 @@ internal sealed class SurveyedSearch(EquationPair problem, TwoParameterTarget ta
                 cutoff = converged.Cutoff(target);
                 looksReal &= found.Count == before || found[before].Mu.Imaginary == 0;
             }
-            bool cameTrue = Agreement(prediction.Mu, 0.3 * error, x, y, out int match) > 0.95;
+            bool cameTrue = Agreement(prediction.Mu, TrueShare * error, x, y, out int match) > TrueAgreement;
             if (cameTrue)
                 foreseen.Add(match);
             unbroken &= cameTrue;
             confirmed = unbroken ? reach : confirmed;
         }
-        trusted = Math.Max(Trusted * Math.Clamp(survey.NearestBend(), 0.4 * spacing, spacing), 0.5 * confirmed);
+        trusted = Math.Max(Trusted * Math.Clamp(survey.NearestBend(), LeastStraight * spacing, spacing), 0.5 * confirmed);
         return monitor.IsCancelled ? StopReason.Cancelled : null;
     }
 

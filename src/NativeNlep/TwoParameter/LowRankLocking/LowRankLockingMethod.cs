@@ -11,6 +11,9 @@ namespace NativeNlep.TwoParameter;
 /// </summary>
 internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T>
 {
+    // A θ below this share of that at the horizon is rounding error.
+    private const double Negligible = 1e-9;
+
     // A distance from an eigenvalue, in units of the operator's reach, at which rounding no longer shows in θ.
     private const double SafeMove = 1.17e-3;
 
@@ -108,7 +111,7 @@ internal sealed class LowRankLockingMethod<T> where T : unmanaged, INumberBase<T
         int count = ShiftInvert.CountFinite(schur);
 
         // Once every finite eigenvalue is locked, the whole form is rounding error.
-        while (count > 0 && schur.Eigenvalue(count - 1).Magnitude * scale.Horizon < 1e-9)
+        while (count > 0 && schur.Eigenvalue(count - 1).Magnitude * scale.Horizon < Negligible)
             count--;
         batch.Reset(problem, count);
         using var scratch = Scratch.Open();

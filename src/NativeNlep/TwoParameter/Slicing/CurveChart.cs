@@ -5,6 +5,10 @@ namespace NativeNlep.TwoParameter;
 /// <summary>The curves λ(μ) of both equations of a definite problem around a target, surveyed at as few μ as will place their nearest crossings.</summary>
 internal sealed class CurveChart(DefiniteProblem problem, double target, int count, Workspace workspace, ConvergenceMonitor monitor)
 {
+    // The surveys must pass the last crossing by the first factor, and a new one aims at the second, since crossings
+    // move.
+    private const double Beyond = 1.01, Aim = 1.15;
+
     // The doubt above which a slice is halved. The true error is mostly a twentieth of it.
     private const double LargestDoubt = 0.4;
 
@@ -24,7 +28,7 @@ internal sealed class CurveChart(DefiniteProblem problem, double target, int cou
         while (surveys.Count + points.Length <= MostSurveys && Array.TrueForAll(points, double.IsFinite) && Survey(points))
         {
             // Nothing is trusted beyond the surveys, so they must reach a little further than the last crossing on both sides.
-            double radius = 1.01 * Radius(), reach = 1.15 * radius;
+            double radius = Beyond * Radius(), reach = Aim * radius;
             if (!(radius > 0))
                 return false;
             var next = Crossings.TakeWhile(crossing => Distance(crossing) <= radius).Where(crossing => !(crossing.Doubt <= LargestDoubt)).Select(crossing => crossing.Slice.Middle).Distinct().ToList();

@@ -33,6 +33,9 @@ internal sealed record Crossing(CurveSlice Slice, int Rank1, int Rank2, double M
 /// <summary>The curves between two surveys, as the cubics that have their values and slopes at both ends.</summary>
 internal sealed class CurveSlice
 {
+    // The share of the slice to which a root is found, which is far below the error of a cubic.
+    private const double RootAccuracy = 1e-7;
+
     private readonly CurveSurvey low, high;
 
     /// <summary>Each pair of curves crosses once, so the eigenvalues in the slice are the pairs that are in another order at its two ends.</summary>
@@ -84,7 +87,7 @@ internal sealed class CurveSlice
         public double Root(bool rises)
         {
             double t = 0.5;
-            for (double step = rises ? 0.25 : -0.25; Math.Abs(step) > 1e-7; step /= 2)
+            for (double step = rises ? 0.25 : -0.25; Math.Abs(step) > RootAccuracy; step /= 2)
                 t -= step * Math.CopySign(1, At(t));
             return t;
         }

@@ -15,6 +15,13 @@ internal readonly record struct Slice(Complex Centre, int Count, double LeastRad
 internal sealed partial class SliceSolver(EquationPair problem, EigenvalueCounter counter, Workspace workspace, ConvergenceMonitor monitor, EigenpairSet found)
     : Pieces<Slice, SliceSolver.Outcome>(monitor)
 {
+    // Empty disks are tried from the first share of the way to the nearest known value down to the second, and kept a
+    // little smaller.
+    private const double WidestEmpty = 0.97, NarrowestEmpty = 0.1, Narrowing = 0.7, Kept = 0.99;
+
+    // A slice that does not converge may grow to about so many times its size.
+    private const long MostGrowth = 16;
+
     // Eigenvalues closer in distance than this share of it may change places from one solve to the next.
     private const double NarrowestGap = 1e-6;
 
@@ -95,7 +102,7 @@ internal sealed partial class SliceSolver(EquationPair problem, EigenvalueCounte
                 (outcome.Status, outcome.Disk) = (StopReason.Converged, new(slice.Centre, empty));
                 break;
             }
-            if (outcome.Status == StopReason.IterationLimit && count < Math.Min(problem.Order, 16L * (slice.Count + 16)) && Monitor.Options.MaxIterations > PatientRestarts)
+            if (outcome.Status == StopReason.IterationLimit && count < Math.Min(problem.Order, MostGrowth * (slice.Count + MostGrowth)) && Monitor.Options.MaxIterations > PatientRestarts)
                 continue;
             bool everything = outcome.Status == StopReason.TooFewEigenvalues || (outcome.Status == StopReason.Converged && count == problem.Order);
             outcome.Status = everything ? StopReason.Converged : outcome.Status;
@@ -128,10 +135,10 @@ internal sealed partial class SliceSolver(EquationPair problem, EigenvalueCounte
     /// <summary>The radius of a disk that a count shows to be empty, and that reaches much of the way to the nearest known eigenvalue; or 0.</summary>
     private double EmptyRadius(Complex centre, double known)
     {
-        for (double radius = 0.97 * known; radius > 0.1 * known; radius *= 0.7)
+        for (double radius = WidestEmpty * known; radius > NarrowestEmpty * known; radius *= Narrowing)
         {
             if (counter.ByWinding(centre, radius, [], CountBudget.Generous) == 0)
-                return 0.99 * radius;
+                return Kept * radius;
         }
         return 0;
     }

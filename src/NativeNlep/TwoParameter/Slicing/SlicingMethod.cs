@@ -8,6 +8,31 @@ namespace NativeNlep.TwoParameter;
 /// </summary>
 internal static class SlicingMethod
 {
+    // A checkpoint finds its pieces by their exact intervals and disks. So the constants that place those must not
+    // change. The first radius is a share of what an even spectrum would need, and of the target.
+    private const double FirstRadius = 1e-3, TargetShare = 1e-6;
+
+    // The radius grows within the first two factors, and a secant stays within the last two shares of its bracket.
+    private const double LeastGrowth = 1.02, MostGrowth = 100, LeastShare = 0.02, MostShare = 0.98;
+
+    // It is good enough with one value in so many to spare, or if it is known to this share, or to far above its noise.
+    private const int MostSteps = 60, SpareShare = 32;
+    private const double CloseEnough = 1e-4, EdgeNoise = 1e-8, EdgeRoundings = 64;
+
+    // An interval is halved if its halves differ by the first share of its values, unless it is as narrow as the other
+    // shares of its middle and of the radius.
+    private const double Lopsided = 0.6, NarrowInMiddles = 1e-6, NarrowInRadii = 1e-10;
+
+    // In radii of the nearest disk: the size of a square inside and outside it, how far out a new disk lies, and how
+    // far from another.
+    private const double SquaresInside = 16, SquaresOutside = 4, Outwards = 0.6, Apart = 1.3;
+
+    // The first square is 2 to this power times the first disk, which reaches any finite value.
+    private const int PlaneBits = 60;
+
+    // The slices of a round for each thread, and the squares that a round may look at: in all, and for each slice.
+    private const int SlicesPerThread = 8, MostPostponed = 64, PostponedPerSlice = 32;
+
     public const string Name = "slicing";
 
     // About where the fixed cost of a slice and its orthogonalisation balance.
@@ -41,7 +66,7 @@ internal static class SlicingMethod
     private static StopReason SolveIntervals(SliceSolver solver, List<Slice> intervals, int count, ConvergenceMonitor monitor, EigenpairSet found)
     {
         // In rounds, so that memory holds few unjoined slices, and progress can be told. Ranks would only wait at the end of each.
-        foreach (Slice[] round in intervals.Chunk(solver.IsSpread ? int.MaxValue : 8 * Cores.Available))
+        foreach (Slice[] round in intervals.Chunk(solver.IsSpread ? int.MaxValue : SlicesPerThread * Cores.Available))
         {
             StopReason status = solver.Solve(round, count);
             if (status != StopReason.Converged)
@@ -54,24 +79,9 @@ internal static class SlicingMethod
     /// <summary>Intervals around the target that hold the count between them, each with few eigenvalues. Null if they cannot be counted.</summary>
     private static List<Slice>? CutRealAxis(in EquationPair problem, EigenvalueCounter counter, double target, int count, int threads)
     {
-        const int MostSteps = 60;
         var below = new SortedList<double, long>();
         bool Count(double mu) => below.ContainsKey(mu) || (counter.EstimateBelow(mu) is long number && below.TryAdd(mu, number));
-
-        // The count grows about linearly with the radius, so a secant finds one that is just large enough. Towards the end of a spectrum it doesn't, and the steps grow.
-        (double small, long fewer, double large, long more) = (0, 0, double.PositiveInfinity, 0);
-        double radius = 1e-3 * problem.MuScale * count / problem.Order + 1e-6 * Math.Abs(target), leastGrowth = 1.02;
-        for (int step = 0; step < MostSteps && (more == 0 || (more > count + Math.Max(4, count / 32) && large - small > 1e-4 * large + 1e4 * counter.Noise(target, 0) + 1e-4 * Math.Abs(target))); step++)
-        {
-            if (!Count(target + radius) || !Count(target - radius))
-                return null;
-            long inside = below[target + radius] - below[target - radius];
-            (small, fewer, large, more) = inside < count ? (radius, inside, large, more) : (small, fewer, radius, inside);
-            double goal = count + Math.Max(2, count / 64.0);
-            leastGrowth = inside > count / 2 ? Math.Min(leastGrowth * leastGrowth, 100) : leastGrowth;
-            radius = more == 0 ? radius * Math.Clamp(goal / Math.Max(inside, 0.5), leastGrowth, 100) : small + (large - small) * Math.Clamp((goal - fewer) / (more - fewer), 0.02, 0.98);
-        }
-        if (more == 0)
+        if (FindRadius(problem, target, count, mu => Count(mu) ? below[mu] : null) is not double large)
             return null;
 
         var slices = new List<Slice>();
@@ -88,8 +98,8 @@ internal static class SlicingMethod
 
             // An interval that spans decades may have its eigenvalues huddled at one end, where a solve from its middle cannot part them.
             bool few = inside <= 3 * SliceSize / 2;
-            bool huddled = few && inside > 1 && half > Math.Abs(middle) / 2 && Count(middle) && Math.Abs(2 * (below[middle] - below[interval.Low]) - inside) > 0.6 * inside;
-            if ((few && !huddled) || half < 1e-6 * Math.Abs(middle) + 1e-10 * large)
+            bool huddled = few && inside > 1 && half > Math.Abs(middle) / 2 && Count(middle) && Math.Abs(2 * (below[middle] - below[interval.Low]) - inside) > Lopsided * inside;
+            if ((few && !huddled) || half < NarrowInMiddles * Math.Abs(middle) + NarrowInRadii * large)
             {
                 if (inside > 0)
                     slices.Add(new(middle, (int)inside, half));
@@ -106,6 +116,46 @@ internal static class SlicingMethod
         return slices;
     }
 
+    /// <summary>
+    /// A radius that holds just over the count. That grows about linearly with the radius, so a secant finds one. Towards
+    /// the end of a spectrum it doesn't, and the steps grow.
+    /// </summary>
+    private static double? FindRadius(in EquationPair problem, double target, int count, Func<double, long?> below)
+    {
+        double scale = PlanningScale(problem);
+        double radius = FirstRadius * scale * count / problem.Order + TargetShare * Math.Abs(target);
+        double noise = EdgeNoise * Math.Abs(target) + EdgeRoundings * Scalar.Epsilon * scale;
+        double goal = count + Math.Max(2, count / (2.0 * SpareShare));
+        double small = 0, large = double.PositiveInfinity, leastGrowth = LeastGrowth;
+        long fewer = 0, more = 0;
+        for (int step = 0; step < MostSteps; step++)
+        {
+            if (more > 0 && !(more > count + Math.Max(4, count / SpareShare) && large - small > CloseEnough * large + noise / CloseEnough))
+                break;
+            if (below(target + radius) is not long upper || below(target - radius) is not long lower)
+                return null;
+            long inside = upper - lower;
+            if (inside < count)
+                (small, fewer) = (radius, inside);
+            else
+                (large, more) = (radius, inside);
+            leastGrowth = inside > count / 2 ? Math.Min(leastGrowth * leastGrowth, MostGrowth) : leastGrowth;
+            radius = more == 0
+                ? radius * Math.Clamp(goal / Math.Max(inside, 0.5), leastGrowth, MostGrowth)
+                : small + (large - small) * Math.Clamp((goal - fewer) / (more - fewer), LeastShare, MostShare);
+        }
+        return more > 0 ? large : null;
+    }
+
+    /// <summary>The scale of μ by norms, unless stiff rows make that useless. It only says where the cutting begins.</summary>
+    private static double PlanningScale(in EquationPair problem)
+    {
+        static double Ratio(in Equation equation) =>
+            equation.A.Norm() / equation.C.Norm() is > 0 and double ratio ? ratio : double.PositiveInfinity;
+        double scale = Math.Min(Ratio(problem.First), Ratio(problem.Second));
+        return problem.IsStiff ? problem.MuScale : double.IsFinite(scale) ? scale : 1;
+    }
+
     /// <summary>Squares that no disk covers are quartered until they are small beside a disk, and then get a solve of their own.</summary>
     private static StopReason CoverPlane(SliceSolver solver, Complex target, int count, ConvergenceMonitor monitor, EigenpairSet found)
     {
@@ -115,7 +165,7 @@ internal static class SlicingMethod
         var squares = new PriorityQueue<Square, double>();
         var round = new List<Slice>();
         void Enqueue(Square square) => squares.Enqueue(square, square.Distance(target));
-        Enqueue(new(target, Math.ScaleB(solver.Disks[0].Radius, 60), Tried: false));
+        Enqueue(new(target, Math.ScaleB(solver.Disks[0].Radius, PlaneBits), Tried: false));
 
         while (status == StopReason.Converged && double.IsFinite(solver.Disks.Max(disk => disk.Radius)))
         {
@@ -123,13 +173,13 @@ internal static class SlicingMethod
             var postponed = new List<Square>();
             round.Clear();
             int size = solver.IsSpread ? Math.Clamp(Math.Min(found.Count, count - found.Count) / SliceSize, LeastSpreadRound, LargestSpreadRound) : Cores.Available;
-            while (round.Count < size && postponed.Count < (solver.IsSpread ? 32 * size : 64) && squares.TryPeek(out Square square, out double distance) && distance <= needed)
+            while (round.Count < size && postponed.Count < (solver.IsSpread ? PostponedPerSlice * size : MostPostponed) && squares.TryPeek(out Square square, out double distance) && distance <= needed)
             {
                 squares.Dequeue();
                 Disk nearest = solver.Disks.MinBy(disk => (square.Centre - disk.Centre).Magnitude - disk.Radius);
                 if (nearest.Contains(square.Centre, square.HalfDiagonal))
                     continue;
-                if (square.HalfDiagonal > nearest.Radius / (nearest.Contains(square.Centre) ? 16 : 4))
+                if (square.HalfDiagonal > nearest.Radius / (nearest.Contains(square.Centre) ? SquaresInside : SquaresOutside))
                 {
                     foreach (Complex corner in (ReadOnlySpan<Complex>)[new(1, 1), new(-1, 1), new(1, -1), new(-1, -1)])
                         Enqueue(new(square.Centre + square.HalfSide / 2 * corner, square.HalfSide / 2, square.Tried));
@@ -137,8 +187,8 @@ internal static class SlicingMethod
                 }
 
                 // A disk that is centred further out overlaps less. If it then misses the square, the next one is centred there.
-                Complex outwards = square.Centre - nearest.Centre, centre = square.Centre + (square.Tried || outwards == 0 ? 0 : 0.6 * nearest.Radius * outwards / outwards.Magnitude);
-                bool pendingNearby = round.Exists(slice => Math.Min((slice.Centre - centre).Magnitude, solver.Mirrors ? (Complex.Conjugate(slice.Centre) - centre).Magnitude : double.MaxValue) < 1.3 * nearest.Radius);
+                Complex outwards = square.Centre - nearest.Centre, centre = square.Centre + (square.Tried || outwards == 0 ? 0 : Outwards * nearest.Radius * outwards / outwards.Magnitude);
+                bool pendingNearby = round.Exists(slice => Math.Min((slice.Centre - centre).Magnitude, solver.Mirrors ? (Complex.Conjugate(slice.Centre) - centre).Magnitude : double.MaxValue) < Apart * nearest.Radius);
                 postponed.Add(square with { Tried = square.Tried || !pendingNearby });
                 if (!pendingNearby)
                     round.Add(new(centre, SliceSize, 0, found.Radius(centre, 1)));

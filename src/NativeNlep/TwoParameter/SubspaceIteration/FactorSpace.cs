@@ -22,6 +22,8 @@ internal sealed class FactorSpace<T>(Workspace workspace, Equation equation, Shi
 
     public int Size { get; private set; }
 
+    public bool IsStiff => equation.Typical.IsStiff;
+
     public bool IsWhole => Size == equation.Order;
 
     public MatrixSpan<T> Basis => basis.View[.., ..Size];

@@ -9,6 +9,17 @@ namespace NativeNlep.TwoParameter;
 /// </summary>
 internal sealed class LowRankSubspaceIteration<T> where T : unmanaged, INumberBase<T>
 {
+    // In shares of the scale of μ: the reach that is assumed at first, and a move that the reach cannot guide.
+    private const double FirstReach = 1e-4, BlindMove = 1e-7;
+
+    // Moves grow by factors that meet no pattern, and begin beyond the rounding of the target. Each lowers the claim on
+    // the shift.
+    private const double MoveGrowth = 3.17, BlindGrowth = 30, LeastMove = 1e-12, Leniency = 10;
+
+    // A Ritz value at so many times the radius is no rival whatever its error, and one with this residual has
+    // converged.
+    private const double NoRival = 1e3, Converged = 1e-12;
+
     // An eigenvalue this near the shift would drown the others, and the shift then moves by the second length. Both are in units of the reach.
     private const double AtShift = 1e-5, FirstMove = 1.37e-3;
     private const int MostMoves = 4;
@@ -47,18 +58,18 @@ internal sealed class LowRankSubspaceIteration<T> where T : unmanaged, INumberBa
 
     public StopReason Solve(Complex target, int count, EigenpairSet found)
     {
-        (sizes, goal, iteration) = (SubspaceSizes.For(count), new(target, count, Move: 0, Reach: 1e-4 * problem.MuScale), 0);
+        (sizes, goal, iteration) = (SubspaceSizes.For(count), new(target, count, Move: 0, Reach: FirstReach * problem.MuScale), 0);
         deflation.Reset(problem);
         for (int moves = 0; moves <= MostMoves; moves++)
         {
-            if (!monitor.IsCancelled && shifted.TryFactor(problem, Scalar.From<T>(target + goal.Move), monitor) && Iterate(found, AtShift / Math.Pow(10, moves)) is { } status)
+            if (!monitor.IsCancelled && shifted.TryFactor(problem, Scalar.From<T>(target + goal.Move), monitor) && Iterate(found, AtShift / Math.Pow(Leniency, moves)) is { } status)
                 return status;
             if (monitor.IsCancelled)
                 return StopReason.Cancelled;
-            goal = goal with { Move = Math.Max(3.17 * goal.Move, Math.Max(FirstMove * goal.Reach, 1e-12 * target.Magnitude)) };
+            goal = goal with { Move = Math.Max(MoveGrowth * goal.Move, Math.Max(FirstMove * goal.Reach, LeastMove * target.Magnitude)) };
 
             // Where an equation is singular at the target for every λ, the reach is no larger than the move, and cannot guide it.
-            goal = moves > 0 && goal.Reach < 10 * goal.Move ? goal with { Move = Math.Max(goal.Move, Math.Pow(30, moves) * 1e-7 * problem.MuScale) } : goal;
+            goal = moves > 0 && goal.Reach < Leniency * goal.Move ? goal with { Move = Math.Max(goal.Move, Math.Pow(BlindGrowth, moves) * BlindMove * problem.MuScale) } : goal;
         }
 
         // An eigenvalue that is at the shift wherever that goes is part of a continuum.
@@ -148,7 +159,7 @@ internal sealed class LowRankSubspaceIteration<T> where T : unmanaged, INumberBa
     {
         if (found.Count < goal.Count)
             return false;
-        if (next.Distance > 1e3 * (found.Radius(goal.Target, goal.Count) + goal.Reach))
+        if (next.Distance > NoRival * (found.Radius(goal.Target, goal.Count) + goal.Reach))
             return true;
         return next.Residual <= Telling && goal.Places(next.Distance * (1 - 2 * next.Residual), found) <= 0 && (IsExact || harvest.IsGenuine(iterates, next));
     }
@@ -160,7 +171,7 @@ internal sealed class LowRankSubspaceIteration<T> where T : unmanaged, INumberBa
             return StopReason.TooFewEigenvalues;
 
         // A pair that has converged in exact solves, and still is not accepted, never will be.
-        if ((harvest.MetDegenerate || (IsExact && stalled.Residual < 1e-12)) && fruitless >= 3 * Patience)
+        if ((harvest.MetDegenerate || (IsExact && stalled.Residual < Converged)) && fruitless >= 3 * Patience)
             return StopReason.Inaccurate;
         return fruitless >= MostFruitless || work > MostFruitlessWork ? StopReason.Breakdown : null;
     }

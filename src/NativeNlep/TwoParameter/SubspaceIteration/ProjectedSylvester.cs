@@ -14,15 +14,17 @@ internal sealed class ProjectedSylvester<T>(Workspace workspace, FactorSpace<T> 
     /// <summary>Follows a change of the spaces. Returns false if the shift is an eigenvalue of the projected problem.</summary>
     public bool TryBind()
     {
-        using var scratch = Scratch.Open();
+        bool isStiff = first.IsStiff || second.IsStiff;
+        if (isStiff)
+        {
+            ThetaGap.LiftLost(first.Form, first.Values, sign: +1);
+            ThetaGap.LiftLost(second.Form, second.Values, sign: -1);
+        }
         double size1 = Dense.Largest<T>(first.Form), size2 = Dense.Largest<T>(second.Form), unit = Dense.ScaleToUnit(Math.Max(size1, size2));
         Dense.Scale(Scalar.From<T>(unit), left.Assign(second.Form));
         Dense.Copy(Op.Transpose, first.Form, right.Reshape(first.Size, first.Size));
         Dense.Scale(Scalar.From<T>(-unit), right.View);
-
-        Span<Complex> negated = scratch.Copy<Complex>(first.Values).Column(0);
-        Vectors.Scale(-Complex.One, negated);
-        return TriangularSylvester.Gap(negated, second.Values, 1e-13, 4 * Scalar.Epsilon * Math.Min(size1, size2)) > 0;
+        return ThetaGap.AreApart(first.Values, size1, second.Values, size2, ThetaGap.Same, isStiff);
     }
 
     public void Apply(ReadOnlySpan<T> z, Span<T> w)

@@ -12,7 +12,7 @@ internal sealed class MeasuredPairs<T>(Workspace workspace, ShiftedEquations<T> 
     where T : unmanaged, INumberBase<T>
 {
     // So many left vectors are solved for at once, which is enough for gemm.
-    private const int Batch = 32;
+    private const int Batch = 128;
 
     private readonly PairSystem system = new(workspace);
     private readonly Refiner refiner = new(workspace, thread: 0);
@@ -26,17 +26,79 @@ internal sealed class MeasuredPairs<T>(Workspace workspace, ShiftedEquations<T> 
         for (int first = 0; first < found.Count; first += Batch)
         {
             using var scratch = Scratch.Open();
-            MatrixSpan<Complex> left = scratch.Matrix<Complex>(system.TotalOrder, Math.Min(Batch, found.Count - first));
+            int count = Math.Min(Batch, found.Count - first);
+            MatrixSpan<Complex> left = scratch.Matrix<Complex>(system.TotalOrder, count);
+            MatrixSpan<Complex> jacobians = scratch.Matrix<Complex>(2, 2 * count);
+            MatrixSpan<double> bounds = scratch.Matrix<double>(2, count), rounding = scratch.Matrix<double>(2, count);
             for (int i = 0; i < 2; i++)
-                FindLeft(ritz, first, i, left[system.Part(i), ..]);
-            for (int k = first; k < first + left.Columns; k++)
             {
-                if (Scalar.IsComplex<T>() || !found.IsReal(k))
-                    Accept<Complex>(problem, found, k, left.Column(k - first), errors[k]);
-                else
-                    Accept<double>(problem, found, k, left.Column(k - first), errors[k]);
+                MatrixSpan<Complex> x = found.Values.RightVectors[system.Part(i), first..(first + count)], y = left[system.Part(i), ..];
+                FindLeft(ritz, first, i, y);
+                for (int k = 0; k < count; k++)
+                {
+                    bounds[i, k] = errors[first + k] / Vectors.Normalize(y.Column(k));
+                    jacobians[i, 2 * k] = -Form(problem[i].B, x.Column(k), y.Column(k));
+                    jacobians[i, 2 * k + 1] = -Form(problem[i].C, x.Column(k), y.Column(k));
+                }
+                MatrixSpan<double> terms = SizesOfTerms(problem[i], x, y, scratch.Matrix<double>(3, count));
+                for (int k = 0; k < count; k++)
+                {
+                    (Complex lambda, Complex mu) = found[first + k];
+                    rounding[i, k] = Scalar.Epsilon * (terms[0, k] + lambda.Magnitude * terms[1, k] + mu.Magnitude * terms[2, k]);
+                }
+            }
+            for (int k = 0; k < count; k++)
+            {
+                refiner.AcceptIfMeasured(
+                    found.Values, first + k, left.Column(k), jacobians[.., (2 * k)..(2 * k + 2)], bounds.Column(k), rounding.Column(k));
             }
         }
+    }
+
+    private static Complex Form(Matrix matrix, ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y)
+    {
+        using var scratch = Scratch.Open();
+        Span<Complex> image = scratch.Vector<Complex>(x.Length);
+        matrix.Multiply<Complex>(x, image);
+        return Vectors.Dot(y, image);
+    }
+
+    /// <summary>|y|ᵀ |M| |x| for each column, with a row for each of A, B and C.</summary>
+    private static MatrixSpan<double> SizesOfTerms(in Equation equation, MatrixSpan<Complex> x, MatrixSpan<Complex> y, MatrixSpan<double> terms)
+    {
+        using var scratch = Scratch.Open();
+        MatrixSpan<double> right = scratch.Matrix<double>(x.Rows, x.Columns), left = scratch.Matrix<double>(x.Rows, x.Columns);
+        MatrixSpan<double> images = scratch.Matrix<double>(x.Rows, x.Columns);
+        for (int k = 0; k < x.Columns; k++)
+        {
+            Sizes.Of<Complex>(x.Column(k), right.Column(k));
+            Sizes.Of<Complex>(y.Column(k), left.Column(k));
+        }
+        for (int term = 0; term < 3; term++)
+        {
+            MultiplySizes(term == 0 ? equation.A : term == 1 ? equation.B : equation.C, right, images);
+            for (int k = 0; k < x.Columns; k++)
+                terms[term, k] = Vectors.Dot<double>(left.Column(k), images.Column(k));
+        }
+        return terms;
+    }
+
+    private static void MultiplySizes(Matrix matrix, MatrixSpan<double> x, MatrixSpan<double> images)
+    {
+        using var scratch = Scratch.Open();
+        images.Clear();
+        if (matrix.Structure != MatrixStructure.Dense)
+        {
+            for (int k = 0; k < x.Columns; k++)
+                matrix.AddSizes(Op.None, 1, x.Column(k), images.Column(k));
+            return;
+        }
+        MatrixSpan<T> entries = scratch.Matrix<T>(x.Rows, x.Rows);
+        MatrixSpan<double> sizes = scratch.Matrix<double>(x.Rows, x.Rows);
+        matrix.CopyTo(entries);
+        for (int j = 0; j < x.Rows; j++)
+            Sizes.Of<T>(entries.Column(j), sizes.Column(j));
+        Dense.Multiply<double>(sizes, x, images);
     }
 
     private void FindLeft(EigenpairSet ritz, int first, int equation, MatrixSpan<Complex> left)
@@ -49,28 +111,5 @@ internal sealed class MeasuredPairs<T>(Workspace workspace, ShiftedEquations<T> 
             spaces[equation].Lift(coordinates, left.Column(j));
         }
         shifted.SolveAdjoint(equation, left);
-    }
-
-    private void Accept<TField>(in EquationPair problem, EigenpairSet found, int index, ReadOnlySpan<Complex> left, double error)
-        where TField : unmanaged, INumberBase<TField>
-    {
-        using var scratch = Scratch.Open();
-        Span<TField> x = scratch.Vector<TField>(left.Length), y = scratch.Vector<TField>(left.Length);
-        Span<TField> image = scratch.Vector<TField>(left.Length);
-        MatrixSpan<Complex> jacobian = scratch.Matrix<Complex>(2, 2);
-        Span<double> bounds = scratch.Vector<double>(2);
-        Vectors.Convert<Complex, TField>(found.Values.Right(index), x);
-        Vectors.Convert(left, y);
-        for (int i = 0; i < 2; i++)
-        {
-            Range rows = system.Part(i);
-            bounds[i] = error / Vectors.Normalize(y[rows]);
-            for (int j = 0; j < 2; j++)
-            {
-                (j == 0 ? problem[i].B : problem[i].C).Multiply<TField>(x[rows], image[rows]);
-                jacobian[i, j] = -Scalar.ToComplex(Vectors.Dot<TField>(y[rows], image[rows]));
-            }
-        }
-        refiner.AcceptIfMeasured<TField>(found.Values, index, x, y, jacobian, bounds);
     }
 }

@@ -18,6 +18,9 @@ internal enum Projection
 /// <summary>The subspace of one equation in <see cref="SubspaceProjectionMethod{T}"/>, and all that is done with it.</summary>
 internal sealed class SearchSpace<T>(Workspace workspace, ShiftedEquations<T> shifted, int index) where T : unmanaged, INumberBase<T>
 {
+    // A new direction with less than this share outside the space is rounding error.
+    private const double Dependent = 1e-11;
+
     private readonly NativeMatrix<T> basis = workspace.Matrix<T>();
     private Equation equation;
 
@@ -49,7 +52,7 @@ internal sealed class SearchSpace<T>(Workspace workspace, ShiftedEquations<T> sh
     {
         int kept = Size, room = Math.Clamp(most, kept, equation.Order);
         MatrixSpan<T> columns = basis.Reshape(equation.Order, room, keep: true);
-        int size = BlockKrylovExpansion.Expand(equation, shifted, index, columns, kept, steps, dropBelow: 1e-11, monitor);
+        int size = BlockKrylovExpansion.Expand(equation, shifted, index, columns, kept, steps, dropBelow: Dependent, monitor);
         var random = new SeededRandom(monitor.Options.Seed + size);
         if (fill)
             GramSchmidt.Randomize(columns, size, ref random);

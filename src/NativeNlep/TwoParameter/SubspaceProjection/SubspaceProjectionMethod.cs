@@ -9,6 +9,23 @@ namespace NativeNlep.TwoParameter;
 /// </summary>
 internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBase<T>
 {
+    // A target at which an equation is singular for every λ moves by this share of the scale.
+    private const double Aside = 1.37e-5;
+
+    // The first size of a space is so many vectors, and so many more for each root of the count, as Mathieu's and
+    // Lamé's problems need.
+    private const double LeastSize = 12, SizePerRoot = 4.5;
+
+    // Residuals that have stalled may stay this factor above the tolerance. With residuals above the second number the
+    // spaces are too small.
+    private const double StalledSlack = 100, Hopeless = 0.1;
+
+    // A restart drops directions below this share of the residual, which the next expansion would not miss.
+    private const double DropShare = 1e-4;
+
+    // The mean of the directions to the Ritz values has length 2/π if they fill a half plane.
+    private const double OneSided = 0.6;
+
     public const string Name = "subspace-projection";
 
     // Ritz pairs this accurate have found their eigenvalues, and can be followed by Newton's method.
@@ -55,12 +72,12 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
         holdsSome = false;
         if (monitor.IsCancelled)
             return StopReason.Cancelled;
-        if (!shifted.TryFactor(problem, target, monitor) && !shifted.TryFactor(problem, target + Scalar.From<T>(1.37e-5 * (problem.MuScale + Scalar.Abs(target))), monitor))
+        if (!shifted.TryFactor(problem, target, monitor) && !shifted.TryFactor(problem, target + Scalar.From<T>(Aside * (problem.MuScale + Scalar.Abs(target))), monitor))
             throw new SingularProblemException(EquationPair.SingularMessage);
 
         // The first spaces hold more products of basis vectors than there are Ritz pairs, however unlike the orders are.
         int wanted = (int)Math.Min(count + 2 + count / 16, problem.Order);
-        int size = Math.Max(Math.Min((12 + (int)(4.5 * Math.Sqrt(wanted))) << (attempt - 1), LargestSpace), 2 * wanted / Math.Min(problem.First.Order, problem.Second.Order));
+        int size = Math.Max(Math.Min((int)(LeastSize + SizePerRoot * Math.Sqrt(wanted)) << (attempt - 1), LargestSpace), 2 * wanted / Math.Min(problem.First.Order, problem.Second.Order));
 
         // On banded or small equations the refiner is cheaper than another iteration.
         bool cheapToRefine = (problem.First.IsBanded || problem.First.Order <= SmallOrder) && (problem.Second.IsBanded || problem.Second.Order <= SmallOrder);
@@ -85,7 +102,7 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
             monitor.Residual = worst < double.MaxValue ? worst : null;
 
             // Rounding in a large A sets a floor under the residuals. Near the tolerance, further iterations would meet the same floor.
-            bool stalled = !(worst < before / 4), accurate = worst <= monitor.Options.Tolerance * (stalled && follow ? 100 : 1);
+            bool stalled = !(worst < before / 4), accurate = worst <= monitor.Options.Tolerance * (stalled && follow ? StalledSlack : 1);
             if (IsWhole || accurate || ((stalled || (cheapToRefine && attempt == 1)) && worst < Settled))
             {
                 Lift(problem, count, errors, monitor.Options.Tolerance, found);
@@ -104,12 +121,12 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
 
             // Spaces that bring no progress are too small for these eigenvalues: larger ones are built afresh, since one deep Krylov
             // sequence reaches higher modes than a shallow one from many vectors.
-            (grow, follow, before) = (stalled || worst > 0.1, !stalled && worst < Settled, Math.Min(before, worst));
+            (grow, follow, before) = (stalled || worst > Hopeless, !stalled && worst < Settled, Math.Min(before, worst));
             harmonic = !follow && stalls % 2 == 0 && IsInterior(Scalar.ToComplex(target));
             if (grow)
                 size = Math.Min(Math.Max(size, Math.Max(spaces[0].Size, spaces[1].Size)) * 3 / 2, Math.Max(LargestSpace, size));
             else
-                Cores.For(2, (this, worst), static (state, i) => state.Item1.coordinates[i] = state.Item1.spaces[i].Restart(state.Item1.ritz, 1e-4 * state.worst));
+                Cores.For(2, (this, worst), static (state, i) => state.Item1.coordinates[i] = state.Item1.spaces[i].Restart(state.Item1.ritz, DropShare * state.worst));
             follow &= !grow;
         }
     }
@@ -198,7 +215,7 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
         Complex mean = 0;
         for (int k = 0; k < ritz.Count; k++)
             mean += ritz[k].Mu == target ? 0 : (ritz[k].Mu - target) / (ritz[k].Mu - target).Magnitude / ritz.Count;
-        return mean.Magnitude < 0.6;
+        return mean.Magnitude < OneSided;
     }
 
     private static int CountBelow(ReadOnlySpan<double> errors, double limit, int most = int.MaxValue)

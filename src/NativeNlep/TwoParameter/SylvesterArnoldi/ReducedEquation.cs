@@ -8,9 +8,6 @@ namespace NativeNlep.TwoParameter;
 /// </summary>
 internal sealed class ReducedEquation<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
 {
-    // An eigenvalue of T below this share of its size is rounding error.
-    private const double Lost = 32 * Scalar.Epsilon;
-
     private readonly NativeMatrix<T> form = workspace.Matrix<T>(), g = workspace.Matrix<T>(), basis = workspace.Matrix<T>(), eigenvectors = workspace.Matrix<T>();
     private readonly NativeMatrix<Complex> values = workspace.Matrix<Complex>();
 
@@ -55,29 +52,6 @@ internal sealed class ReducedEquation<T>(Workspace workspace) where T : unmanage
             EigenvectorCondition = 1 / Lapack.Trcon<T>(Triangle.Upper, eigenvectors.View);
         }
         return true;
-    }
-
-    /// <summary>Whether an eigenvalue of T is rounding error beside the size of T, so that B is singular.</summary>
-    public bool IsSingular(double size)
-    {
-        foreach (Complex value in Values)
-        {
-            if (Scalar.Abs1(value) <= Lost * size)
-                return true;
-        }
-        return false;
-    }
-
-    /// <summary>Gives those eigenvalues values of their size and of one sign, which changes T only by rounding error.</summary>
-    public void LiftLostValues(double size, int sign)
-    {
-        for (int i = 0; i < Values.Length; i++)
-        {
-            if (Scalar.Abs1(Values[i]) > Lost * size)
-                continue;
-            Form[i, i] = Scalar.From<T>(sign * Lost * size);
-            Values[i] = new(sign * Lost * size, Scalar.IsComplex<T>() ? 0 : Values[i].Imaginary);
-        }
     }
 
     /// <summary>Goes on to eigenvector coordinates.</summary>

@@ -23,6 +23,8 @@ public sealed class SylvesterArnoldi<T> : IDisposable where T : unmanaged, INumb
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(order1);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(order2);
+        if (options is { LeftVectors: true })
+            throw new ArgumentException("This solver has no room for left vectors. Ask TwoParameterProblem.Solve for them.", nameof(options));
         this.order1 = order1;
         this.order2 = order2;
         task = KrylovTask.From(count, options ?? KrylovOptions.Default);

@@ -14,9 +14,8 @@ internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOp
     // Eigenvector coordinates lose about this factor in accuracy, which the refiner wins back.
     private const double WorstCondition = 1e5;
 
-    // The shift is an eigenvalue if a θ of each equation agree to the first share, or to the roundings of T. The test for
-    // a singular problem allows for ill-conditioned θ.
-    private const double SameTheta = 1e-13, SharedCurve = 1e-11, GapRoundings = 4;
+    // The test for a singular problem allows for ill-conditioned θ.
+    private const double SharedCurve = 1e-11;
 
     // The error in μ is at least these shares of its scale and of the reach.
     private const double ScaleError = 1e-14, ReachError = 1e-10;
@@ -70,7 +69,8 @@ internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOp
         Bind(problem, monitor);
         foreach (double point in ArbitraryPoints)
         {
-            if (monitor.IsCancelled || Reduce(Scalar.From<T>(point * problem.MuScale), SharedCurve) || monitor.IsCancelled)
+            // Rows in which A is mere rounding error may have set the scale so low that every point is 0.
+            if (IsRegularAt(point * problem.MuScale) || (problem.IsStiff && IsRegularAt(point * problem.MuScale * problem.Stiffness)))
                 return;
         }
         throw new SingularProblemException(SingularMessage);
@@ -78,7 +78,7 @@ internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOp
 
     public bool TryShift(T shift)
     {
-        if (!Reduce(shift, SameTheta))
+        if (!Reduce(shift, ThetaGap.Same))
             return false;
         int n1 = problem.First.Order, n2 = problem.Second.Order;
         IsDiagonal = First.EigenvectorCondition * Second.EigenvectorCondition <= WorstCondition;
@@ -131,6 +131,8 @@ internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOp
         return (Scalar.ToComplex(shifted.Sigma) + formScale * fit.Value, fit.Misfit);
     }
 
+    private bool IsRegularAt(double mu) => monitor.IsCancelled || Reduce(Scalar.From<T>(mu), SharedCurve) || monitor.IsCancelled;
+
     /// <summary>Reduces both equations. The shift is an eigenvalue if T₁ and T₂ share one of theirs, to within a relative distance.</summary>
     private bool Reduce(T shift, double closest)
     {
@@ -141,29 +143,17 @@ internal sealed class SylvesterOperator<T>(Workspace workspace) : IShiftInvertOp
         if (!reducible[0] || !reducible[1])
             return false;
         double size1 = Dense.Largest<T>(First.Form), size2 = Dense.Largest<T>(Second.Form);
-        if (First.IsSingular(size1) && Second.IsSingular(size2))
+        if (ThetaGap.HasLost(First.Values, size1) && ThetaGap.HasLost(Second.Values, size2))
         {
-            // Stiff rows have λ so large that their θ are lost in rounding too. Any distinct ones of that size will do.
             if (!problem.IsStiff || (HasSingularB(problem.First) && HasSingularB(problem.Second)))
                 return false;
-            First.LiftLostValues(size1, sign: +1);
-            Second.LiftLostValues(size2, sign: -1);
+            ThetaGap.LiftLost(First.Form, First.Values, sign: +1);
+            ThetaGap.LiftLost(Second.Form, Second.Values, sign: -1);
         }
         formScale = Dense.ScaleToUnit(Math.Max(size1, size2));
         First.ScaleForm(formScale);
         Second.ScaleForm(formScale);
-
-        using var scratch = Scratch.Open();
-        Span<Complex> negated = scratch.Vector<Complex>(problem.First.Order);
-        int count = 0;
-        foreach (Complex theta in First.Values)
-        {
-            // Whether the curves of two stiff rows meet at the shift cannot be told from their θ.
-            if (!problem.IsStiff || Scalar.Abs1(theta) > Math.Sqrt(Scalar.Epsilon) * formScale * size1)
-                negated[count++] = -theta;
-        }
-        double rounding = GapRoundings * Scalar.Epsilon * formScale * Math.Min(size1, size2);
-        return TriangularSylvester.Gap(negated[..count], Second.Values, closest, rounding) > 0;
+        return ThetaGap.AreApart(First.Values, formScale * size1, Second.Values, formScale * size2, closest, problem.IsStiff);
     }
 
     private bool HasSingularB(in Equation equation) =>
