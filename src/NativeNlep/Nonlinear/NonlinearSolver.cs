@@ -69,8 +69,12 @@ internal sealed class NonlinearSolver : IDisposable
             .Solve(request, plan ?? NonlinearPlan.For(Setting, search => lastSearch = search), set);
         var pairs = new Eigenpair[set.Count];
         EigenEquation given = balance is null ? system[0] : original.Function.NewEquation();
-        for (int i = 0; i < pairs.Length; i++)
-            pairs[i] = Pair(set, i, given);
+        int threads = Math.Clamp(pairs.Length, 1, Math.Min(system.Threads, Cores.Available));
+        Cores.For(threads, this, (self, thread) =>
+        {
+            for (int i = thread; i < pairs.Length; i += threads)
+                pairs[i] = self.Pair(set, i, given);
+        });
         return new(pairs, outcome.Report(context.Monitor, pairs.Length))
         {
             LastIterate = outcome.Status == StopReason.Converged ? null : LastIterate(),

@@ -36,7 +36,7 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
     public Outcome Solve(in Request request, IEnumerable<PlanStep> plan, EigenvalueSet set)
     {
         Outcome outcome = Search(request, plan, set);
-        request.Select(judge.System, set);
+        Conclude(request, set);
         return outcome;
     }
 
@@ -52,7 +52,7 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
         {
             judge.Run(set);
         }
-        request.Select(judge.System, set);
+        Conclude(request, set);
         return outcome;
     }
 
@@ -96,6 +96,17 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
             refusal?.Throw();
         monitor.Method = lastToRun ?? monitor.Method;
         return outcome ?? throw new ArgumentException("A plan needs at least one method.", nameof(plan));
+    }
+
+    private void Conclude(in Request request, EigenvalueSet set)
+    {
+        request.Select(judge.System, set);
+        for (int i = 0; i < set.Count; i++)
+        {
+            // A residual alone would claim all digits even at a Jordan chain.
+            if (set[i].IsOneSided)
+                set.Uncertainty(i).Fill(double.PositiveInfinity);
+        }
     }
 
     /// <summary>Whether an exception says only that this method cannot go on.</summary>

@@ -34,6 +34,9 @@ internal abstract class EigenSystem
     /// </summary>
     public virtual Complex? FactoredAt => null;
 
+    /// <summary>Whether all threads may solve with those factors at once.</summary>
+    public virtual bool SharesFactors => false;
+
     /// <summary>
     /// A distance in one parameter over which some row of the equations changes much. It stands in for the size of a value
     /// of 0, so it had better be too small than too large.

@@ -41,6 +41,9 @@ internal struct Verdict
     /// <summary>Whether the search has left it to the refiner to converge, so that a cancelled solve does not list it.</summary>
     public bool IsRough;
 
+    /// <summary>Whether a cancellation has left it without a left vector, so that its condition is unknown.</summary>
+    public bool IsOneSided;
+
     /// <summary>The round of the judge in which it was offered.</summary>
     public long Round;
 
@@ -130,6 +133,14 @@ internal sealed class EigenvalueSet(Workspace workspace)
         Point(index)[0] = value;
         vector.CopyTo(Right(index));
         return index;
+    }
+
+    /// <summary>Makes room for so many more at once, since growing step by step copies long vectors into fresh pages.</summary>
+    public void Reserve(int more)
+    {
+        int count = Count;
+        Resize(count + more);
+        Resize(count);
     }
 
     /// <summary>Cuts the list, or extends it by blank candidates.</summary>

@@ -271,7 +271,7 @@ internal sealed class Estimate(Workspace workspace, int thread)
     {
         using var scratch = Scratch.Open();
         Span<T> error = scratch.Copy<T>(part.Images.Column(0)).Column(0);
-        Factors(i).Solve<T>(error, Op.None);
+        System.Factors(i, evidence == Evidence.FactorsAtHand ? 0 : thread).Solve<T>(error, Op.None);
 
         Op symmetry = System[i].SymmetryAt(Point);
         if (symmetry == Op.None)

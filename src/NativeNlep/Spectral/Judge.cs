@@ -220,16 +220,15 @@ internal sealed class Judge
 
     private void RefineOffered(int offered)
     {
-        // The factors that a search has left serve one thread, and are gone once it factors again.
-        if (system.FactoredAt is Complex shift && system.FactorizationCost > Thresholds.FreeFactorization)
+        // The factors that a search has left are gone once anything factors again.
+        if (system.FactoredAt is not null && system.FactorizationCost > Thresholds.FreeFactorization)
         {
+            threads = system.SharesFactors ? Math.Clamp(offered, 1, Math.Min(system.Threads, Cores.Available)) : 1;
+            Prepare(threads);
+            Cores.For(threads, this, static (self, thread) => self.AcceptShare(thread));
+            offered = 0;
             for (int i = 0; i < set.Count; i++)
-            {
-                if (!NeedsWork(i))
-                    continue;
-                refiners[0].Estimate.Magnification = 1 + (set.Value(i) - shift).Magnitude / Gap(i, shift);
-                offered -= refiners[0].TryAccept(set, i, Evidence.FactorsAtHand, tolerance) ? 1 : 0;
-            }
+                offered += NeedsWork(i) ? 1 : 0;
         }
         threads = Math.Clamp(offered, 1, Math.Min(system.Threads, Cores.Available));
         Prepare(threads);
@@ -238,6 +237,18 @@ internal sealed class Judge
         {
             if (i < mirrors.Rows && mirrors.Span[i] >= 0 && set[i].Standing == Standing.Offered)
                 set.Mirror(mirrors.Span[i], i);
+        }
+    }
+
+    private void AcceptShare(int thread)
+    {
+        Complex shift = system.FactoredAt!.Value;
+        for (int index = thread; index < set.Count; index += threads)
+        {
+            if (!NeedsWork(index))
+                continue;
+            refiners[thread].Estimate.Magnification = 1 + (set[index].Start - shift).Magnitude / Gap(index, shift);
+            refiners[thread].TryAccept(set, index, Evidence.FactorsAtHand, tolerance);
         }
     }
 
@@ -263,10 +274,12 @@ internal sealed class Judge
     /// <summary>The distance to the nearest other value that the search has told apart from this one, or to the shift.</summary>
     private double Gap(int index, Complex shift)
     {
-        double gap = Math.Max((set.Value(index) - shift).Magnitude, double.Epsilon), tie = tolerance * set.Value(index).Magnitude;
+        // Other threads move the values of this round meanwhile.
+        Complex Place(int i) => set[i].Round == set[index].Round ? set[i].Start : set.Value(i);
+        double gap = Math.Max((Place(index) - shift).Magnitude, double.Epsilon), tie = tolerance * Place(index).Magnitude;
         for (int i = 0; i < set.Count; i++)
         {
-            double distance = (set.Value(i) - set.Value(index)).Magnitude;
+            double distance = (Place(i) - Place(index)).Magnitude;
             gap = distance > tie ? Math.Min(gap, distance) : gap;
         }
         return gap;

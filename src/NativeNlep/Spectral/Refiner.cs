@@ -69,6 +69,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
         using var scratch = Scratch.Open();
         Span<Complex> x = set.Right(index), y = scratch.Vector<Complex>(x.Length);
         bool known = Load(set, index, x, y);
+        set[index].IsOneSided = !known && !solves;
         if (!known && solves)
         {
             // Just beside the value an inner iteration still converges, and x stays as the search gave it.

@@ -95,7 +95,6 @@ public class ContractTests
         static string ShapeOf(JsonProperty field) => (field.Name, Shape(field.Value)) switch
         {
             ("certificate" or "fallback", "null") => "text",
-            ("uncertainty" or "lambda_uncertainty" or "mu_uncertainty", "null") => "#",
             (_, string shape) => shape,
         };
         using var folder = new TemporaryFolder();

@@ -35,6 +35,9 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
     /// <summary>Whether the last factors are those of MUMPS, whose calls from all threads take turns.</summary>
     public bool TakesTurns => factors is SparseFactors<T> { TakesTurns: true } or ReentrantFactors<T> { TakesTurns: true };
 
+    /// <summary>Whether several threads may solve with the last factors at once.</summary>
+    public bool CanBeShared => factors is TridiagonalLu<T>;
+
     /// <summary>How many sparse patterns have been analysed.</summary>
     public int Analyses => sparse?.Analyses ?? 0;
 

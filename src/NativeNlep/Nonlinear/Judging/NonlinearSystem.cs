@@ -45,6 +45,8 @@ internal sealed class NonlinearSystem : EigenSystem
     public override Complex? FactoredAt =>
         !context.IsInexact && !isConstrained && context.Inverses.Shared(function).Shift is var shift && Complex.IsFinite(shift) ? shift : null;
 
+    public override bool SharesFactors => context.Inverses.Shared(function).CanBeShared;
+
     public override EigenEquation this[int index] => equation;
 
     public override IEquationFactors Factors(int equation, int thread) => (factors.Count > thread ? factors : OwnInverses())[thread];

@@ -83,6 +83,7 @@ internal class LocalSearch(SearchContext context, ILocalMethod method) : ISearch
         }
         finally
         {
+            set.Reserve(Math.Max(Found.Count - offered, 0));
             foreach (Eigenpair pair in Found.Skip(offered))
             {
                 int index = set.Add(pair.Value, pair.Vector.Span);

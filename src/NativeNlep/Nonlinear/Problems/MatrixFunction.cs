@@ -133,6 +133,9 @@ internal abstract class ShiftedInverse(int order) : ILinearOperator<Complex>
     /// <summary>The z of the last factorization.</summary>
     public Complex Shift { get; protected set; } = double.NaN;
 
+    /// <summary>Whether several threads may solve with the last factors at once.</summary>
+    public virtual bool CanBeShared => false;
+
     /// <summary>Factors T(z), and returns false if a pivot was exactly zero. Solves still work then, as inverse iteration needs.</summary>
     /// <exception cref="ArithmeticException">T(z) is not finite.</exception>
     public abstract bool Factor(Complex z);

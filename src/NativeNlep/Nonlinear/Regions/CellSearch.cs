@@ -67,6 +67,7 @@ internal sealed class CellSearch(SearchContext context, PieceContexts? pieces, b
         finally
         {
             Cells += cells?.Cells ?? 0;
+            set.Reserve(cells?.Found.Count ?? 0);
             cells?.Found.ForEach(pair => pair.AddTo(set));
             context.Monitor.Earlier = 0;
         }

@@ -56,6 +56,11 @@ internal sealed class EigenvalueCounter(EquationPair problem, Workspace workspac
             return null;
         Complex[] values = Values(known);
         double noise = Noise(region.Centre, region.Radius);
+
+        // An edge that had to give way to a known value would also leave out a missing one just inside that.
+        double closest = ClosestPass * (region.Radius + region.Centre.Magnitude);
+        if (exact && Definite is null && Array.Exists(values, mu => Math.Abs((mu - region.Centre).Magnitude - region.Radius) < closest))
+            return null;
         if (exact)
             return InDisk(region.Centre, Math.Max(region.Radius - noise, region.Radius / 2), values, Budget);
         Tally? Beyond(double least) => InDisk(region.Centre, region.Radius + Certifier.Margin(region, known, least), values, Budget);
