@@ -3,6 +3,7 @@
 #load "build/tool.cake"
 #load "build/packages.cake"
 #load "build/timing.cake"
+using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
 
 const string Solution = "NativeNlep.sln", Properties = "tests/NativeNlep.Properties.Tests/NativeNlep.Properties.Tests.csproj";
@@ -36,28 +37,43 @@ Task("Test")
 
         // Where nothing is staged, the caller's variables may be all that leads to the libraries.
         Dictionary<string, string> openBlas = DirectoryExists(native.Combine("runtime")) ? new() { ["NLEP_PROVIDER"] = "openblas", ["NLEP_NATIVE_PATH"] = null } : new();
-        bool passed = true;
-        foreach (var project in GetFiles("tests/*/*.Tests.csproj").Where(project => !project.FullPath.EndsWith(PackageTests)))
-            passed &= TestsPass(project, "openblas", openBlas);
+        var runs = new List<Func<bool>>();
+
+        // A test host keeps one core busy, so the largest project runs in parts, and the longest runs come first.
+        const string Main = "tests/NativeNlep.Tests/NativeNlep.Tests.csproj";
+        string[] parts = HasArgument("filter") ? ["."] : ["Tests.Nonlinear", "Tests.(Pitfalls|TwoParameter)"];
+        foreach (var (index, part) in parts.Index())
+            runs.Add(() => TestsPass(Main, $"openblas-{index + 1}", openBlas, "--", $"NUnit.Where=namespace =~ /{part}/"));
+        if (parts.Length > 1)
+            runs.Add(() => TestsPass(Main, "openblas-rest", openBlas, "--", $"NUnit.Where=namespace !~ /{string.Join('|', parts)}/"));
+        foreach (var project in GetFiles("tests/*/*.Tests.csproj").Where(project => !project.FullPath.EndsWith(PackageTests) && !project.FullPath.EndsWith(Main)))
+            runs.Add(() => TestsPass(project, "openblas", openBlas));
 
         // Our kernels have a path for each vector width.
         foreach (string wide in HasArgument("filter") ? [] : new[] { "AVX512", "AVX2" })
         {
             var narrower = new Dictionary<string, string>(openBlas) { ["DOTNET_Enable" + wide] = "0", ["NLEP_PROBLEMS"] = "300" };
-            passed &= TestsPass("tests/NativeNlep.Tests/NativeNlep.Tests.csproj", "without-" + wide, narrower, "--", "NUnit.Where=namespace =~ /Tests.(LinearAlgebra|Factorizations)/");
-            passed &= TestsPass(Properties, "without-" + wide, narrower, "--filter", "Name~Silence|Name~VectorWidth");
+            runs.Add(() => TestsPass(Main, "without-" + wide, narrower, "--", "NUnit.Where=namespace =~ /Tests.(LinearAlgebra|Factorizations)/"));
+            runs.Add(() => TestsPass(Properties, "without-" + wide, narrower, "--filter", "Name~Silence|Name~VectorWidth"));
         }
 
         var reference = native.Combine("reference");
         if (DirectoryExists(reference))
         {
-            passed &= TestsPass("tests/NativeNlep.Interop.Tests/NativeNlep.Interop.Tests.csproj", "reference",
-                new() { ["NLEP_PROVIDER"] = "reference", ["NLEP_NATIVE_PATH"] = reference.FullPath });
+            runs.Add(() => TestsPass("tests/NativeNlep.Interop.Tests/NativeNlep.Interop.Tests.csproj", "reference",
+                new() { ["NLEP_PROVIDER"] = "reference", ["NLEP_NATIVE_PATH"] = reference.FullPath }));
         }
         else
         {
             Warning("Reference LAPACK is not staged, so the interop tests did not run on it.");
         }
+
+        bool passed = true;
+        Parallel.ForEach(Partitioner.Create(runs, EnumerablePartitionerOptions.NoBuffering), new() { MaxDegreeOfParallelism = 2 }, run =>
+        {
+            if (!run())
+                passed = false;
+        });
         if (!passed)
             throw new CakeException("Tests failed.");
     });

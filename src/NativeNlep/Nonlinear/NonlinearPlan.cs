@@ -12,6 +12,9 @@ internal static class NonlinearPlan
     // Up to this order QZ takes no more than seconds, and is the way to a third of the spectrum or more.
     private const int DenseAffordable = 1000, DenseForMost = 3000;
 
+    // A cell costs about as much as QZ at the cube root of this, and an easy search takes no more than a few cells.
+    private const double CubedOrderOfACell = 4e6, FewCells = 10;
+
     // The blocks that an approximant typically brings.
     private const int TypicalDegree = 20;
 
@@ -42,6 +45,11 @@ internal static class NonlinearPlan
         if (!findsAll && TriesSafeguarded(setting))
             yield return Step(NonlinearMethod.Safeguarded) with { NeedsCertificate = true };
         NonlinearMethod first = General(context);
+        if (!findsAll && first == NonlinearMethod.Aaa && CellsWorthOneQz(context, request) is int cells)
+        {
+            yield return Step(first, at => CellSearch.For(at, cells));
+            yield return Step(NonlinearMethod.Dense, static at => new AllEigenvalues(at.Context));
+        }
         yield return Step(first);
         if (context.IsInexact)
             yield break;
@@ -59,6 +67,15 @@ internal static class NonlinearPlan
     public static bool FindsAll(SearchContext context, in Request request) => request.IsAll
         || (request.Count > 0 && context.Function.ExactOrder is int order && (context.Method == NonlinearMethod.Dense
             || (context.Method == NonlinearMethod.Auto && !context.IsInexact && order <= Math.Clamp(3L * request.Count, DenseUpTo, DenseForMost))));
+
+    /// <summary>
+    /// Seen from afar, or in a tight cluster, the nearest eigenvalues take cell after cell. Where QZ for all is affordable,
+    /// this is the number of cells that cost about as much.
+    /// </summary>
+    private static int? CellsWorthOneQz(SearchContext context, in Request request) =>
+        request.Count > 0 && context.Options is { Spread: null, BasisSize: 0 } && context.Function.ExactOrder is int order and <= DenseAffordable
+            ? (int)Math.Max(FewCells, Math.Pow(order, 3) / CubedOrderOfACell)
+            : null;
 
     /// <summary>The method that solves the problem whatever its eigenvalues are.</summary>
     private static NonlinearMethod General(SearchContext context) =>

@@ -34,8 +34,10 @@ internal sealed class CellSearch(SearchContext context, PieceContexts? pieces, b
 
     public IEigenvalueCounter? OwnCount => cells;
 
+    public static ISearch For(Setting setting) => For(setting, RegionSearch.DefaultMostCells);
+
     /// <summary>Inertia confirms a whole region at once. Only if that disagrees is each cell counted.</summary>
-    public static ISearch For(Setting setting)
+    public static ISearch For(Setting setting, int mostCells)
     {
         (SearchContext context, Request request, double reach, NonlinearCounter counter, PieceContexts? pieces) = setting;
         if (context.Method == NonlinearMethod.Dense)
@@ -44,7 +46,8 @@ internal sealed class CellSearch(SearchContext context, PieceContexts? pieces, b
         // Rational Krylov notices a singular problem by itself, without a further factorization. A piece does not look.
         if (context.Method is NonlinearMethod.Dense or NonlinearMethod.Contour || pieces is not null)
             Regularity.Require(context, request.Target, reach);
-        return new CellSearch(context, pieces, counter.Winds && (request.Region is null || counter.InertiaIfWanted(request.Region) is null));
+        bool counts = counter.Winds && (request.Region is null || counter.InertiaIfWanted(request.Region) is null);
+        return new CellSearch(context, pieces, counts) { MostCells = mostCells };
     }
 
     public static ICellMethod Method(SearchContext context) => context.Method switch
