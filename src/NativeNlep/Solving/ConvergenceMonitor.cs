@@ -4,6 +4,7 @@ namespace NativeNlep;
 internal sealed class ConvergenceMonitor
 {
     private long applications, factorizations;
+    private StallWatch stall;
 
     public SolverOptions Options { get; private set; } = null!;
 
@@ -23,6 +24,9 @@ internal sealed class ConvergenceMonitor
 
     /// <summary>The values from earlier parts of the search, which the method at work does not count among its own.</summary>
     public int Earlier { get; set; }
+
+    /// <summary>How many iterations in a row may gain nothing before the loop ends as if at its limit; 0 for any number.</summary>
+    public int Patience { get; set; }
 
     public bool IsCancelled => Cancellation.IsCancellationRequested;
 
@@ -56,8 +60,10 @@ internal sealed class ConvergenceMonitor
     public StopReason? EndIteration(int iteration, int converged, int wanted)
     {
         Iterations++;
+        bool isSpent = iteration >= Options.MaxIterations
+            || (Patience > 0 && stall.Note(iteration, converged, Residual) >= Patience);
         Tell(converged, wanted);
-        return IsCancelled ? StopReason.Cancelled : iteration >= Options.MaxIterations ? StopReason.IterationLimit : null;
+        return IsCancelled ? StopReason.Cancelled : isSpent ? StopReason.IterationLimit : null;
     }
 
     public SolveReport Report(StopReason status, int found, bool complete = false) => new()

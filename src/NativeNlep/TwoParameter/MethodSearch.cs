@@ -18,6 +18,10 @@ internal sealed class MethodSearch(Workspace workspace) : ISearch
     // A count may show thousands to be missing. One further attempt asks for at most three times as many, and these.
     private const int SpareValues = 64;
 
+    // A restart that cuts through a tight cluster loses what it has gained on it. After so many restarts without gain
+    // the basis is doubled, up to so many times.
+    private const int IdleRestarts = 8, MostDoublings = 3;
+
     private readonly Methods<double> real = new(workspace);
     private readonly Methods<Complex> complex = new(workspace);
     private readonly EigenpairSet found = new(workspace);
@@ -30,6 +34,9 @@ internal sealed class MethodSearch(Workspace workspace) : ISearch
 
     /// <summary>The counts of the problem. Slicing needs them, and a definite problem is searched along the real axis.</summary>
     public EigenvalueCounter? Counter { get; init; }
+
+    /// <summary>Whether it serves a slice, which has no use for the values of an iteration that runs out, and grows by itself.</summary>
+    public bool IsSlice { get; init; }
 
     private bool IsReal => !problem.IsComplex && target.Imaginary == 0;
 
@@ -89,7 +96,9 @@ internal sealed class MethodSearch(Workspace workspace) : ISearch
         try
         {
             // The eigenvalues of stiff rows look infinite to an iteration.
-            StopReason status = Find();
+            StopReason status = UsesFullVectors && task.BasisSize == 0 && !IsSlice ? FindWithGrowingBasis() : Find();
+            if (IsSlice && status == StopReason.IterationLimit)
+                found.Resize(0);
             return status == StopReason.TooFewEigenvalues && problem.IsStiff && found.Count < task.Count ? StopReason.Breakdown : status;
         }
         catch (SingularProblemException) when (problem.LargerOrder <= LargestTestedForRegularity)
@@ -101,6 +110,29 @@ internal sealed class MethodSearch(Workspace workspace) : ISearch
         finally
         {
             set.TakeFrom(found.Values);
+        }
+    }
+
+    private StopReason FindWithGrowingBasis()
+    {
+        int earlier = monitor.Iterations;
+        try
+        {
+            for (int doublings = 0; ; doublings++)
+            {
+                int doubled = (int)Math.Min(2L * task.Dimensions((int)problem.Order).Size, problem.Order);
+                bool mayGrow = doublings < MostDoublings && MethodChoice.FullVectorsFit(problem, doubled / 2);
+                monitor.Patience = mayGrow ? IdleRestarts : 0;
+                StopReason status = Find();
+                if (status != StopReason.IterationLimit || !mayGrow || monitor.Iterations - earlier >= monitor.Options.MaxIterations)
+                    return status;
+                task = task with { BasisSize = doubled };
+            }
+        }
+        finally
+        {
+            monitor.Patience = 0;
+            task = task with { BasisSize = 0 };
         }
     }
 

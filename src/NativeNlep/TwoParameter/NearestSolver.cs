@@ -10,9 +10,9 @@ internal sealed class NearestSolver
     private readonly PairJudge judge;
     private readonly Driver driver;
 
-    public NearestSolver(Workspace workspace)
+    public NearestSolver(Workspace workspace, bool isSlice = false)
     {
-        search = new(workspace);
+        search = new(workspace) { IsSlice = isSlice };
         judge = new(workspace);
         driver = new(judge.Judge, counter: null, Monitor);
     }

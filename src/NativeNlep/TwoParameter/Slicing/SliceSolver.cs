@@ -86,7 +86,7 @@ internal sealed partial class SliceSolver(EquationPair problem, EigenvalueCounte
         (long applications, long factorizations) = (0, 0);
         NearestSolver? runner;
         lock (idle)
-            runner = idle.TryPop(out NearestSolver? used) ? used : new(workspace);
+            runner = idle.TryPop(out NearestSolver? used) ? used : new(workspace, isSlice: true);
         ConvergenceMonitor inner = runner.Monitor;
         for (long count = slice.Count + 1, attempt = 1; ; count += count / 2 + 2)
         {

@@ -160,7 +160,7 @@ internal static class SlicingMethod
     private static StopReason CoverPlane(SliceSolver solver, Complex target, int count, ConvergenceMonitor monitor, EigenpairSet found)
     {
         StopReason status = solver.Solve([new(target, Math.Min(count, SliceSize), 0)], count);
-        if (status != StopReason.Converged)
+        if (status != StopReason.Converged || found.Count >= count)
             return status;
         var squares = new PriorityQueue<Square, double>();
         var round = new List<Slice>();
