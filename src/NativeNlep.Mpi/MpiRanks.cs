@@ -58,7 +58,13 @@ public sealed class MpiRanks : IDisposable
             session.Run(() =>
             {
                 TOptions shared = Spread.Change(options, spread => spread with { Team = session });
-                result = solve(shared with { Threads = options.Threads > 0 ? Math.Min(options.Threads, threads) : threads });
+
+                // One clock serves all. Another rank's could run out first, which rank 0 would take for a cancellation.
+                result = solve(shared with
+                {
+                    Threads = options.Threads > 0 ? Math.Min(options.Threads, threads) : threads,
+                    TimeLimit = Rank == 0 ? options.TimeLimit : null,
+                });
             });
             return Rank == 0 ? result : null;
         }

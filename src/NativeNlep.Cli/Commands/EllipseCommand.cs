@@ -51,7 +51,8 @@ internal static class EllipseCommand
                 Columns);
 
             double error = modes.Select(mode => mode.Error).DefaultIfEmpty().Max();
-            if (options.Points is not null && modes.Report.Status != StopReason.Cancelled && error > Math.Max(options.Tolerance, 1e-9))
+            bool isCoarse = options.Points is not null && error > Math.Max(options.Tolerance, 1e-9);
+            if (isCoarse && !RepeatedSolve.WasCutShort(modes))
                 terminal.Note(FormattableString.Invariant($"on these points omega has a relative error of up to {error:0.0e+00}; give more, or leave out --points."));
             return status;
         });

@@ -10,8 +10,9 @@ internal static class Flags
     public static Option<int> Integer(string name, string description, int least, bool required = false) =>
         Parsed<int>(name, "N", description, $"a whole number from {least} up", required, text => int.TryParse(text, CultureInfo.InvariantCulture, out int value) && value >= least ? value : null);
 
-    public static Option<double> Positive(string name, string description, bool required = false) =>
-        Parsed<double>(name, "X", description, "a positive number", required, text => Real(text) is > 0 and double value ? value : null);
+    public static Option<double> Positive(string name, string description, bool required = false, string shape = "X") =>
+        Parsed<double>(name, shape, description, "a positive number", required,
+            text => Real(text) is > 0 and double value ? value : null);
 
     public static Option<Complex> ComplexNumber(string name, string description) =>
         Parsed(name, "Z", description, "a number such as 3, -2.5i or 1e3+4j", required: false, ParseComplex);

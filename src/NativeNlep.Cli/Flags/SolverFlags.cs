@@ -12,6 +12,8 @@ internal sealed class SolverFlags
     private readonly Option<OutputFormat> format = Flags.Choice<OutputFormat>("--format", "The form of the output.");
     private readonly Option<Confirmation> confirm = Flags.Choice<Confirmation>("--confirm", "Whether to count the eigenvalues to confirm the set; auto does where that is cheap.");
     private readonly Option<int> repeat = Flags.Integer("--repeat", "Load once, solve this many times from scratch, and report the median time.", least: 1);
+    private readonly Option<double> timeLimit =
+        Flags.Positive("--time-limit", "Stop after this time, with what has converged.", shape: "SECONDS");
     private readonly ResultFile file = new();
     private readonly PictureFlags pictures;
     private readonly SolveWatch watch;
@@ -22,7 +24,7 @@ internal sealed class SolverFlags
     public SolverFlags(Terminal terminal, ToolCommand command, string picture, params Option[] output)
     {
         (this.terminal, pictures, watch) = (terminal, new(picture), new(terminal));
-        command.AddGroup("Solving", tolerance, threads, confirm, repeat);
+        command.AddGroup("Solving", tolerance, threads, confirm, timeLimit, repeat);
         command.AddGroup("Output", [format, file.Option, .. output, pictures.Plot, pictures.History]);
     }
 
@@ -53,6 +55,7 @@ internal sealed class SolverFlags
             Tolerance = parsed.Given(tolerance) ?? options.Tolerance,
             Threads = parsed.GetValue(threads),
             Confirm = parsed.GetValue(confirm),
+            TimeLimit = Limit(parsed),
             LeftVectors = AsksForLeftVectors(parsed),
             Progress = watch,
             AllowPartial = true,
@@ -65,8 +68,9 @@ internal sealed class SolverFlags
     /// <summary>Solves, prints and draws, and returns the exit status with what was printed.</summary>
     public (int Status, SolveResult<TItem> Result) Run<TItem>(ParseResult parsed, Func<SolveResult<TItem>> solve, Func<SolveResult<TItem>, Figure> draw, params Column<TItem>[] columns)
     {
+        int GiveUp(SolveResult<TItem>? done) => Print(parsed, done ?? Nothing<TItem>(parsed), watch.Seconds, columns);
         (SolveResult<TItem> result, double seconds) =
-            RepeatedSolve.Run(terminal, watch, solve, parsed.GetValue(repeat), finished => Print(parsed, finished ?? Nothing<TItem>(parsed), watch.Seconds, columns));
+            RepeatedSolve.Run(terminal, watch, solve, parsed.GetValue(repeat), Limit(parsed), GiveUp);
         int status = Print(parsed, result, seconds, columns);
         pictures.Save(parsed, result, draw, watch.History);
         return (status, result);
@@ -77,8 +81,17 @@ internal sealed class SolverFlags
         && parsed.GetValue(flag);
 
     /// <summary>The result of a solve that was given up before it had anything.</summary>
-    private static SolveResult<TItem> Nothing<TItem>(ParseResult parsed) =>
-        new([], new() { Method = parsed.GetResult("--method")?.Tokens is [var named] ? named.Value.ToLowerInvariant() : "auto", Status = StopReason.Cancelled });
+    private SolveResult<TItem> Nothing<TItem>(ParseResult parsed) => new([], new()
+    {
+        Method = parsed.GetResult("--method")?.Tokens is [var named] ? named.Value.ToLowerInvariant() : "auto",
+        Status = terminal.Cancellation.IsCancellationRequested ? StopReason.Cancelled : StopReason.TimeLimit,
+    });
+
+    /// <summary>A limit too long for a <see cref="TimeSpan"/> is as good as none.</summary>
+    private TimeSpan? Limit(ParseResult parsed) =>
+        parsed.Given(timeLimit) is double seconds && seconds < TimeSpan.MaxValue.TotalSeconds / 2
+            ? TimeSpan.FromSeconds(seconds)
+            : null;
 
     private int Print<TItem>(ParseResult parsed, SolveResult<TItem> result, double seconds, Column<TItem>[] columns)
     {
@@ -95,7 +108,11 @@ internal sealed class SolverFlags
         }
         if (result.Report.Status == StopReason.Converged)
             return Tool.Done;
-        terminal.Note($"stopped short ({Flags.Name(result.Report.Status)}) with {result.Count} eigenvalue{(result.Count == 1 ? "" : "s")}.");
+        string values = $"{result.Count} eigenvalue{(result.Count == 1 ? "" : "s")}";
+        string when = result.Report.Status == StopReason.TimeLimit && Limit(parsed) is { } limit
+            ? $", at {Deadline.Describe(limit)}"
+            : "";
+        terminal.Note($"stopped short ({Flags.Name(result.Report.Status)}) with {values}{when}.");
         return Tool.StoppedShort;
     }
 }

@@ -29,10 +29,10 @@ internal sealed class ResultFile
         AtomicFile.RequireWritable(path);
     }
 
-    /// <summary>A solve that was cancelled before it found anything leaves an earlier file alone.</summary>
+    /// <summary>A solve that was cut short before it found anything leaves an earlier file alone.</summary>
     public void Save<TItem>(ParseResult parsed, SolveResult<TItem> result, double seconds, Column<TItem>[] columns)
     {
-        if (parsed.GetValue(Option) is { } path && result is not { Count: 0, Report.Status: StopReason.Cancelled })
+        if (parsed.GetValue(Option) is { } path && !(result.Count == 0 && RepeatedSolve.WasCutShort(result)))
             AtomicFile.Write(path, stream => Writers[Path.GetExtension(path)](stream, SavedResult.Of(result, seconds, columns, parsed)));
     }
 

@@ -40,11 +40,17 @@ internal sealed record SavedResult(SolveReport Report, double Seconds, int Count
         ("certificate", StoredArray.Single(CertificateOf(Report) ?? "none")),
     ];
 
-    /// <summary>The fields and the vectors, with a row for each eigenvalue.</summary>
+    /// <summary>
+    /// The fields and the vectors, with a row for each eigenvalue. Readers of text, ours too, refuse what is not
+    /// finite. So the largest double stands for such an uncertainty, and zeros for a vector that is not known.
+    /// </summary>
     public (string Name, StoredArray Array)[] Rows =>
-        [.. Fields, .. UncertaintiesInRows ? Uncertainties : [],
-            .. Vectors.Select(named => (named.Name, named.Array.Values is Complex[] complex
-                ? Turned(complex, named.Array) : Turned((double[])named.Array.Values, named.Array)))];
+    [
+        .. Fields.Concat(UncertaintiesInRows ? Uncertainties : []).Select(named => (named.Name, Capped(named.Array))),
+        .. Vectors.Select(named => (named.Name, named.Array.Values is Complex[] complex
+            ? Turned(complex, named.Array)
+            : Turned((double[])named.Array.Values, named.Array))),
+    ];
 
     /// <summary>The name of the count that confirmed the set; null if none did.</summary>
     public static string? CertificateOf(SolveReport report) =>
@@ -104,11 +110,17 @@ internal sealed record SavedResult(SolveReport Report, double Seconds, int Count
     private static ReadOnlyMemory<Complex> OrUnknown(ReadOnlyMemory<Complex>? vector, int length) =>
         vector is { IsEmpty: false } known ? known : Enumerable.Repeat(Complex.NaN, length).ToArray();
 
+    private static StoredArray Capped(StoredArray field) => field.Values is double[] values
+        ? StoredArray.Vector(Array.ConvertAll(values, value => double.MinNumber(value, double.MaxValue)))
+        : field;
+
     private static StoredArray Turned<T>(T[] values, StoredArray array) where T : unmanaged, INumberBase<T>
     {
         var turned = new T[values.Length];
         if (values.Length > 0)
             Dense.Copy<T>(Op.Transpose, new(values, array.Rows, array.Columns), new(turned, array.Columns, array.Rows));
+        foreach (ref T entry in turned.AsSpan())
+            entry = T.IsNaN(entry) ? T.Zero : entry;
         return StoredArray.Of(turned, array.Columns, array.Rows);
     }
 

@@ -6,10 +6,14 @@ namespace NativeNlep.Cli;
 /// <summary>
 /// Ctrl+C. The first press cancels the token, on which a solver returns what has converged. One call of LAPACK may last minutes and cannot be
 /// cancelled, so a command that has nothing to lose is ended without waiting for it. A second press ends the process in any case.
+/// A solve that overruns its time limit is ended in the same way.
 /// </summary>
 internal sealed class Interruption : IDisposable
 {
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
+
+    // A timer cannot wait for 50 days.
+    private static readonly TimeSpan LongestTimer = TimeSpan.FromDays(49);
 
     private readonly CancellationTokenSource source = new();
     private readonly PosixSignalRegistration signal;
@@ -34,6 +38,11 @@ internal sealed class Interruption : IDisposable
             lastWords = action;
     }
 
+    /// <summary>Makes the command overdue after a limit and the grace, unless the result is disposed first.</summary>
+    public IDisposable? Allow(TimeSpan? limit) => limit < LongestTimer
+        ? new Timer(_ => EndIfNothingIsLost(), null, limit.Value + Grace, Timeout.InfiniteTimeSpan)
+        : null;
+
     public void Dispose()
     {
         WhenOverdue(null);
@@ -54,6 +63,15 @@ internal sealed class Interruption : IDisposable
         }
     }
 
+    private void EndIfNothingIsLost()
+    {
+        lock (gate)
+        {
+            if (SayLastWords() is int status)
+                ProcessExit.Now(status);
+        }
+    }
+
     private void Press(PosixSignalContext context)
     {
         if (source.IsCancellationRequested)
@@ -63,11 +81,7 @@ internal sealed class Interruption : IDisposable
         new Thread(() =>
         {
             Thread.Sleep(Grace);
-            lock (gate)
-            {
-                if (SayLastWords() is int status)
-                    ProcessExit.Now(status);
-            }
+            EndIfNothingIsLost();
         })
         { IsBackground = true }.Start();
     }

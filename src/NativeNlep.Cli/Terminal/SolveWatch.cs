@@ -16,6 +16,9 @@ internal sealed class SolveWatch(Terminal terminal) : IProgress<SolveProgress>
     /// <summary>Whether the solver has been heard from. One that has not is in its first factorization, or in dense QZ, and has no values yet.</summary>
     public bool HasReported { get; private set; }
 
+    /// <summary>Whether the solve under way has told of a value that converged.</summary>
+    public bool HasValues => Array.Exists(History, progress => progress.Converged > 0);
+
     public double Seconds => Stopwatch.GetElapsedTime(start).TotalSeconds;
 
     public SolveProgress[] History

@@ -45,6 +45,7 @@ public sealed class KrylovEigensolver<T> : IDisposable where T : unmanaged, INum
         Check.Length(residuals, residuals.IsEmpty ? 0 : task.Count);
         Check.Optional<Complex>(vectors, order, task.Count);
         using var trace = SolveTrace.Start("operator", order);
+        using var deadline = Deadline.Start(options, ref cancellation);
         using var use = workspace.Enter();
         using var cores = Cores.Use(options.Threads);
         using var scratch = Scratch.Open();
@@ -60,7 +61,7 @@ public sealed class KrylovEigensolver<T> : IDisposable where T : unmanaged, INum
         for (int i = 0; i < found && !residuals.IsEmpty; i++)
             residuals[i] = Residual(op, values[i], x.Column(i));
         monitor.Method = solver.Engine.Name();
-        return trace.End(monitor.Report(status, found));
+        return trace.End(deadline.Explain(monitor.Report(status, found)));
     }
 
     /// <summary>Frees the workspace.</summary>

@@ -14,7 +14,9 @@ internal sealed class NonlinearSolver : IDisposable
     /// <summary>With ranks, it returns only in the process that leads.</summary>
     public NonlinearSolver(MatrixFunction function, Request request, NonlinearOptions? options, CancellationToken cancellation)
     {
-        original = new(function, Settled(function, options ?? NonlinearOptions.Default), cancellation);
+        options = Settled(function, options ?? NonlinearOptions.Default);
+        Deadline = Deadline.Start(options, ref cancellation);
+        original = new(function, options, cancellation);
         try
         {
             using var cores = Cores.Use(original.Options.Threads);
@@ -43,6 +45,8 @@ internal sealed class NonlinearSolver : IDisposable
 
     public Setting Setting { get; }
 
+    public Deadline Deadline { get; }
+
     /// <summary>What to suggest when the memory runs out, if not what suits the nonlinear methods.</summary>
     public string? Advice { get; init; }
 
@@ -58,6 +62,8 @@ internal sealed class NonlinearSolver : IDisposable
         using var cores = Cores.Use(original.Options.Threads);
         using var advice = MemoryBudget.Advise(MemoryAdvice);
         (SearchContext context, Request request, _, _, _) = Setting;
+        if (plan is null && request.Region is { } region)
+            ResultSize.RequireRoom(context, region);
         MatrixFunction function = context.Function;
         var system = new NonlinearSystem(context, function, function.Poles);
         var judge = new Judge(context.Workspace);
@@ -75,7 +81,7 @@ internal sealed class NonlinearSolver : IDisposable
             for (int i = thread; i < pairs.Length; i += threads)
                 pairs[i] = self.Pair(set, i, given);
         });
-        return new(pairs, outcome.Report(context.Monitor, pairs.Length))
+        return new(pairs, Deadline.Explain(outcome.Report(context.Monitor, pairs.Length)))
         {
             LastIterate = outcome.Status == StopReason.Converged ? null : LastIterate(),
         };
@@ -95,7 +101,11 @@ internal sealed class NonlinearSolver : IDisposable
         return count;
     }
 
-    public void Dispose() => original.Dispose();
+    public void Dispose()
+    {
+        Deadline.Dispose();
+        original.Dispose();
+    }
 
     private bool GivesLeft => original.Options.LeftVectors
         || (original.Method == NonlinearMethod.JacobiDavidson && original.Options.JacobiDavidson.Form >= JacobiDavidsonForm.TwoSided);

@@ -63,13 +63,15 @@ internal sealed class SearchContext : IDisposable
     /// <summary>The same memory and monitor for another form of T, such as a balanced one.</summary>
     public SearchContext On(MatrixFunction function, NonlinearOptions options) => new(function, options, Workspace, Monitor, null);
 
+    public bool HasRoomFor(long eigenpairs) => MemoryLimit.Fits<Complex>(0, Entries(eigenpairs));
+
     /// <summary>Refuses a result that alone would not fit.</summary>
-    public void RequireRoomFor(int eigenpairs)
+    public void RequireRoomFor(long eigenpairs)
     {
-        // The objects of a pair take as much as some ten numbers.
-        double entries = (Function.Order + 10.0) * eigenpairs;
-        if (!MemoryLimit.Fits<Complex>(0, entries))
-            throw Driver.ForEveryMethod(MemoryLimit.Refusal<Complex>($"A result of {eigenpairs} eigenvectors", 0, entries, "Ask for fewer at a time."));
+        if (HasRoomFor(eigenpairs))
+            return;
+        throw Driver.ForEveryMethod(MemoryLimit.Refusal<Complex>(
+            $"A result of {eigenpairs} eigenvectors", 0, Entries(eigenpairs), "Ask for fewer at a time."));
     }
 
     /// <summary>The function as a formula, for a method that needs one.</summary>
@@ -84,4 +86,7 @@ internal sealed class SearchContext : IDisposable
 
     /// <summary>Frees the memory, which the contexts made from this one share.</summary>
     public void Dispose() => Workspace.Dispose();
+
+    // The objects of a pair take as much as some ten numbers.
+    private double Entries(long eigenpairs) => (Function.Order + 10.0) * eigenpairs;
 }

@@ -3,8 +3,12 @@ namespace NativeNlep;
 /// <summary>Follows one solve: counts its work, reports its progress, and says when it must stop.</summary>
 internal sealed class ConvergenceMonitor
 {
+    // A loop that does not halve its residual in so many iterations would need over 30,000 for ten digits.
+    private const int IdleIterations = 1000;
+
     private long applications, factorizations;
-    private StallWatch stall;
+    private StallWatch sinceDigit = new(gain: 10), sinceHalving = new(gain: 2);
+    private bool hasStalled;
 
     public SolverOptions Options { get; private set; } = null!;
 
@@ -34,6 +38,7 @@ internal sealed class ConvergenceMonitor
     {
         (Method, Options, Cancellation) = (method, options, options.Spread?.Team.Watch(cancellation) ?? cancellation);
         (Iterations, applications, factorizations, Residual, Earlier, Fallback) = (0, 0, 0, null, 0, null);
+        hasStalled = false;
     }
 
     public void CountApplications(long count) => Interlocked.Add(ref applications, count);
@@ -60,16 +65,20 @@ internal sealed class ConvergenceMonitor
     public StopReason? EndIteration(int iteration, int converged, int wanted)
     {
         Iterations++;
-        bool isSpent = iteration >= Options.MaxIterations
-            || (Patience > 0 && stall.Note(iteration, converged, Residual) >= Patience);
+
+        // A loop that gives no residual may well be getting on, as one does that covers an empty stretch.
+        hasStalled = sinceHalving.Note(iteration, converged, Residual) >= IdleIterations && Residual is not null;
+        bool isSpent = iteration >= Options.MaxIterations || hasStalled
+            || (Patience > 0 && sinceDigit.Note(iteration, converged, Residual) >= Patience);
         Tell(converged, wanted);
         return IsCancelled ? StopReason.Cancelled : isSpent ? StopReason.IterationLimit : null;
     }
 
+    /// <summary>To the methods a stall is the end of their iterations. Only the report tells the two apart.</summary>
     public SolveReport Report(StopReason status, int found, bool complete = false) => new()
     {
         Method = Method,
-        Status = status,
+        Status = status == StopReason.IterationLimit && hasStalled ? StopReason.Stalled : status,
         Found = found,
         Complete = complete,
         Iterations = Iterations,

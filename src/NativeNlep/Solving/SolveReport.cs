@@ -70,6 +70,12 @@ public enum StopReason
 
     /// <summary>A count shows that eigenvalues were skipped, and going back for them did not find them.</summary>
     Incomplete = 6,
+
+    /// <summary>The <see cref="SolverOptions.TimeLimit"/> was reached.</summary>
+    TimeLimit = 7,
+
+    /// <summary>A thousand iterations in a row found no further value and did not halve the residual.</summary>
+    Stalled = 8,
 }
 
 /// <summary>How far a solve is.</summary>

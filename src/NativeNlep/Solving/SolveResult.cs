@@ -8,7 +8,7 @@ public abstract class SolveResult
     private protected SolveResult(SolveReport report) => Report = report;
 
     /// <summary>The method, the reason for stopping, the work done, and whether the set is confirmed.</summary>
-    public SolveReport Report { get; }
+    public SolveReport Report { get; internal set; }
 }
 
 /// <summary>The list that a one-call solve found, and how it went.</summary>
@@ -35,15 +35,15 @@ public sealed class SolveResult<TItem> : SolveResult, IReadOnlyList<TItem>
 
     /// <summary>Keeps a short result from passing in silence. A caller who cancelled knows, and gets what has converged.</summary>
     internal SolveResult<TItem> Checked(SolverOptions options) =>
-        Report.Status is StopReason.Converged or StopReason.Cancelled || options.AllowPartial ? this : throw new ConvergenceException(this);
+        Report.Status is StopReason.Converged or StopReason.Cancelled || options.AllowPartial
+            ? this
+            : throw new ConvergenceException(this, options);
 }
 
 /// <summary>A one-call solve stopped short.</summary>
 public sealed class ConvergenceException : Exception
 {
-    internal ConvergenceException(SolveResult partial)
-        : base($"{partial.Report.Method} stopped short ({partial.Report.Status}) with {partial.Report.Found} eigenvalues after " +
-            $"{partial.Report.Iterations} iterations. Set AllowPartial to accept such a result.")
+    internal ConvergenceException(SolveResult partial, SolverOptions options) : base(Describe(partial.Report, options))
     {
         PartialResult = partial;
         SolveTrace.StopShort(partial.Report);
@@ -51,6 +51,15 @@ public sealed class ConvergenceException : Exception
 
     /// <summary>What was found, of the type that the call returns.</summary>
     public SolveResult PartialResult { get; }
+
+    private static string Describe(in SolveReport report, SolverOptions options)
+    {
+        string limit = report.Status == StopReason.TimeLimit && options.TimeLimit is { } time
+            ? $", at {Deadline.Describe(time)}"
+            : "";
+        return $"{report.Method} stopped short ({report.Status}) with {report.Found} eigenvalues after "
+            + $"{report.Iterations} iterations{limit}. Set AllowPartial to accept such a result.";
+    }
 }
 
 /// <summary>An equation has no unique solution, or an eigenvalue problem has a continuum of them.</summary>

@@ -13,6 +13,19 @@ public record SolverOptions
     /// <summary>The most restarts, or outer iterations, to make. The default is 300.</summary>
     public int MaxIterations { get; init => field = AtLeast(1, value, nameof(MaxIterations)); } = 300;
 
+    /// <summary>
+    /// The time after which a solve ends with what has converged and the status <see cref="StopReason.TimeLimit"/>.
+    /// A count or a compression throws <see cref="TimeoutException"/> instead. By default there is no limit.
+    /// </summary>
+    /// <remarks>A native call that is under way, such as a dense QZ decomposition, is finished first.</remarks>
+    public TimeSpan? TimeLimit
+    {
+        get;
+        init => field = value < TimeSpan.Zero
+            ? throw new ArgumentOutOfRangeException(nameof(TimeLimit), $"TimeLimit is {value}, which is negative.")
+            : value;
+    }
+
     /// <summary>The most threads to use; 0, the default, stands for all cores. BLAS is kept to the calling thread meanwhile.</summary>
     public int Threads { get; init => field = AtLeast(0, value, nameof(Threads)); }
 

@@ -1,10 +1,9 @@
 namespace NativeNlep;
 
-/// <summary>Counts the iterations of a loop since it last converged on a further value or gained a digit.</summary>
-internal struct StallWatch
+/// <summary>Counts the iterations of a loop since it last found a further value or lowered its residual.</summary>
+/// <param name="gain">The factor by which the residual must fall.</param>
+internal struct StallWatch(double gain)
 {
-    private const double Digit = 10;
-
     private int lastGain, mostConverged;
     private double residualToBeat;
 
@@ -15,7 +14,7 @@ internal struct StallWatch
         {
             lastGain = iteration;
             mostConverged = converged;
-            residualToBeat = residual / Digit ?? double.PositiveInfinity;
+            residualToBeat = residual / gain ?? double.PositiveInfinity;
         }
         return iteration - lastGain;
     }

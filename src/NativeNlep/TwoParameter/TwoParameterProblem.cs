@@ -89,19 +89,16 @@ public sealed partial class TwoParameterProblem<T> where T : unmanaged, INumberB
 
     /// <summary>The number of μ in a closed disk, with multiplicity and without finding them; null where no count can be had.</summary>
     /// <exception cref="SingularProblemException">The solutions form a continuum.</exception>
-    public long? CountInDisk(Complex centre, double radius, TwoParameterOptions? options = null, CancellationToken cancellation = default)
-    {
-        using var solver = new TwoParameterSolver(Equations(compact: true), options, cancellation);
-        return solver.Count(centre, radius, interval: false);
-    }
+    /// <exception cref="TimeoutException">The time limit was reached.</exception>
+    public long? CountInDisk(Complex centre, double radius, TwoParameterOptions? options = null,
+        CancellationToken cancellation = default) =>
+        Count(centre, radius, interval: false, options, cancellation);
 
     /// <summary>The number of μ in a closed interval, likewise. Unless the problem is definite, one counts as real within a millionth of the length.</summary>
     /// <inheritdoc cref="CountInDisk" path="/exception"/>
-    public long? CountInInterval(double start, double end, TwoParameterOptions? options = null, CancellationToken cancellation = default)
-    {
-        using var solver = new TwoParameterSolver(Equations(compact: true), options, cancellation);
-        return solver.Count(start / 2 + end / 2, end / 2 - start / 2, interval: true);
-    }
+    public long? CountInInterval(double start, double end, TwoParameterOptions? options = null,
+        CancellationToken cancellation = default) =>
+        Count(start / 2 + end / 2, end / 2 - start / 2, interval: true, options, cancellation);
 
     internal SolveTrace StartTrace() => SolveTrace.Start("two-parameter", (long)Order1 * Order2);
 
@@ -113,6 +110,14 @@ public sealed partial class TwoParameterProblem<T> where T : unmanaged, INumberB
             ? new(new(A1.Compact(), B1.Compact(), C1.Compact()), new(A2.Compact(), B2.Compact(), C2.Compact()))
             : new(new(A1, B1, C1), new(A2, B2, C2));
     }
+
+    private long? Count(Complex centre, double radius, bool interval, TwoParameterOptions? options,
+        CancellationToken cancellation) => Deadline.Within(options, token =>
+    {
+        TwoParameterOptions? untimed = options is null ? null : options with { TimeLimit = null };
+        using var solver = new TwoParameterSolver(Equations(compact: true), untimed, token);
+        return solver.Count(centre, radius, interval);
+    }, cancellation);
 
     private void RequireFinite()
     {

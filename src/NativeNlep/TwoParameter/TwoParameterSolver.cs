@@ -14,6 +14,7 @@ internal sealed class TwoParameterSolver : IDisposable
     private readonly EigenpairSet found;
     private readonly PairJudge judge;
     private readonly EigenvalueCounter counter;
+    private readonly Deadline deadline;
 
     public TwoParameterSolver(EquationPair original, TwoParameterOptions? options, CancellationToken cancellation)
     {
@@ -22,6 +23,7 @@ internal sealed class TwoParameterSolver : IDisposable
         first = BalancedEquation.Of(original.First);
         second = BalancedEquation.Of(original.Second);
         problem = new(first.Matrices, second.Matrices);
+        deadline = Deadline.Start(options, ref cancellation);
         monitor.Start("", this.options, cancellation);
 
         // Ranks must all get as far as the start of the spread solve.
@@ -92,7 +94,11 @@ internal sealed class TwoParameterSolver : IDisposable
         return count;
     }
 
-    public void Dispose() => workspace.Dispose();
+    public void Dispose()
+    {
+        deadline.Dispose();
+        workspace.Dispose();
+    }
 
     private SolveResult<TwoParameterEigenpair> Run(Func<Outcome> solve)
     {
@@ -109,7 +115,7 @@ internal sealed class TwoParameterSolver : IDisposable
         }
         first.Restore(found, equation: 0, workspace, options.Tolerance);
         second.Restore(found, equation: 1, workspace, options.Tolerance);
-        return PairResults.Of(original, found, outcome, monitor).Checked(options);
+        return deadline.Explain(PairResults.Of(original, found, outcome, monitor)).Checked(options);
     }
 
     private Outcome Drive(Request request, IEnumerable<TwoParameterMethod> methods)

@@ -8,7 +8,8 @@ namespace NativeNlep.Tests.Cli;
 /// <summary>The names on which scripts rely. One may be added here and to the manual, but none changed or removed.</summary>
 public class ContractTests
 {
-    private const string Shared = "--method --tolerance --threads --confirm --repeat --format --out --plot --history";
+    private const string Shared =
+        "--method --tolerance --threads --confirm --time-limit --repeat --format --out --plot --history";
     private const string LongSolves = "--mpi --checkpoint";
     private const string Accuracy = "--uncertainty --left-vectors";
     private const string TwoParameterMethods = "auto dense sylvester-arnoldi arpack slicing subspace-iteration subspace-projection jacobi-davidson";
@@ -58,7 +59,9 @@ public class ContractTests
 
     [Test]
     public void TheStatusesHaveTheseNames() =>
-        Assert.That(Enum.GetValues<StopReason>().Select(Flags.Name), Is.EquivalentTo("converged iteration-limit cancelled too-few-eigenvalues inaccurate breakdown incomplete".Split(' ')));
+        Assert.That(Enum.GetValues<StopReason>().Select(Flags.Name), Is.EqualTo(
+            "converged iteration-limit cancelled too-few-eigenvalues inaccurate breakdown incomplete time-limit stalled"
+                .Split(' ')));
 
     [Test]
     public void TheCertificatesHaveTheseNames() => Assert.That(

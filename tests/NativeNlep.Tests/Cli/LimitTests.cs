@@ -112,7 +112,9 @@ public class LimitTests
     [TestCase("lame-differences", "twopar --count 100000", "Any method, for 100000 eigenvalues, needs")]
     [TestCase("loaded-string", "solve 'A - z*B + z/(z-1)*C' --all", "takes up to 6000. Give a region")]
     [TestCase("loaded-string", "solve 'A - z*B + z/(z-1)*C' --count 10000", "10000 eigenvectors needs")]
-    [TestCase("loaded-string", "solve 'A - z*B + z/(z-1)*C' --interval 2,1e10", "20001 eigenvectors needs")]
+    [TestCase("loaded-string", "solve 'A - z*B + z/(z-1)*C' --interval 2,1e10", "20000 eigenvectors needs")]
+    [TestCase("loaded-string", "solve 'A - z*B + z/(z-1)*C' --interval 2,1e12", "20000 eigenvectors needs")]
+    [TestCase("loaded-string", "solve 'A - z*B + z/(z-1)*C' --disk 1e3i,1e12 --method aaa", "20001 eigenvectors needs")]
     [TestCase("heated-rod", "delay --method dense", "Use jacobi-davidson")]
     public void ARequestThatCannotFitIsRefusedUnderTheCaps(string problem, string command, string cause)
     {

@@ -31,6 +31,19 @@ public class ProcessTests
     }
 
     [Test]
+    public void TheTimeLimitDoesNotWaitForQz()
+    {
+        using var folder = new TemporaryFolder();
+        Assert.That(ToolTests.Run("gallery", "random", "--size", "64", "--out", folder.Path).Status, Is.Zero);
+        using var tool =
+            new RunningTool(["twopar", "--all", "--data", folder.Path, "--time-limit", "0.7", "--format", "json"]);
+        Task<string> output = tool.Process.StandardOutput.ReadToEndAsync();
+        Assert.That(tool.Process.WaitForExit(Patience));
+        Assert.That(tool.Process.ExitCode, Is.EqualTo(1));
+        Assert.That(JsonElement.Parse(output.Result).GetProperty("status").GetString(), Is.EqualTo("time-limit"));
+    }
+
+    [Test]
     public void ARedirectedSolveLoadsNoLibraryForPicturesOrTerminals()
     {
         // The table is longer than a pipe holds, so the process waits here with its solve behind it.

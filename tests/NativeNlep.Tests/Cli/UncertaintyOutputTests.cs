@@ -89,6 +89,17 @@ public class UncertaintyOutputTests
         Assert.That(MatrixFile.Read(Save(first, folder["r.mtx"], flag))["r"].Columns, Is.EqualTo(columns));
     }
 
+    [TestCase("r.mtx", "--uncertainty", 2, double.MaxValue)]
+    [TestCase("r.csv", "--uncertainty", 3, double.MaxValue)]
+    [TestCase("r.mtx", "--left-vectors", 6, 0)]
+    [TestCase("r.csv", "--left-vectors", 10, 0)]
+    public void ARowWithUnknownEntriesCanBeReadAgain(string name, string flag, int column, double standIn)
+    {
+        using var folder = new TemporaryFolder();
+        Matrix saved = MatrixFile.Read(Save(Pairs, folder[name], flag))["r"];
+        Assert.That(saved.ToComplex()[1, column], Is.EqualTo((Complex)standIn));
+    }
+
     [Test]
     public void NamedArraysHoldTheUncertaintiesAndLeftVectors([Values("r.mat", "r.npz")] string name)
     {

@@ -31,7 +31,11 @@ internal sealed record Outcome(Complex[] Values, SolveReport Report)
 /// <summary>What a test may vary in any solve.</summary>
 internal sealed record Setting(int Threads = 1, IProgress<SolveProgress>? Progress = null, CancellationToken Cancellation = default)
 {
-    public TOptions On<TOptions>(TOptions options) where TOptions : SolverOptions => options with { Threads = Threads, Progress = Progress };
+    /// <summary>Any further change to the options.</summary>
+    public Func<SolverOptions, SolverOptions> Change { get; init; } = options => options;
+
+    public TOptions On<TOptions>(TOptions options) where TOptions : SolverOptions =>
+        (TOptions)Change(options with { Threads = Threads, Progress = Progress });
 }
 
 internal sealed class Listener(Action told) : IProgress<SolveProgress>

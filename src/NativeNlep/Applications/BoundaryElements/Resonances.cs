@@ -35,12 +35,40 @@ public abstract partial class WaveKernel
     public SolveResult<Eigenpair> Resonances(Region region, NonlinearOptions? options = null, CompressionOptions? compression = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(region);
+        return Resonances(region, options, compression ?? ForResonances(options), check: null, cancellation);
+    }
+
+    internal static CompressionOptions ForResonances(NonlinearOptions? options) =>
+        options is null ? Accurate : Accurate with { Threads = options.Threads, Seed = options.Seed };
+
+    /// <summary>The time limit of the solver's options covers a check of the mesh and the compression too.</summary>
+    internal SolveResult<Eigenpair> Resonances(Region region, NonlinearOptions? options, CompressionOptions compression,
+        Action<CancellationToken>? check, CancellationToken cancellation)
+    {
+        options ??= NonlinearOptions.Default;
+        using var trace = SolveTrace.Start("resonances", Order);
+        using var deadline = Deadline.Start(options, ref cancellation);
+        SolveResult<Eigenpair> result;
+        try
+        {
+            check?.Invoke(cancellation);
+            result = Compressed(region, compression, cancellation)
+                .Solve(region, options with { TimeLimit = null, AllowPartial = true }, cancellation);
+        }
+        catch (OperationCanceledException) when (deadline.HasPassed)
+        {
+            result = new([], new() { Method = NonlinearMethods.Name(options.Method), Status = StopReason.TimeLimit });
+        }
+        return trace.End(deadline.Explain(result)).Checked(options);
+    }
+
+    private BlackBoxProblem Compressed(Region region, CompressionOptions compression, CancellationToken cancellation)
+    {
         int n = Order, size = MemoryLimit.Entries<Complex>(n, n);
-        using var trace = SolveTrace.Start("resonances", n);
-        WidebandMatrix band = Compress(Region.Disk(region.Centre, Margin * region.Radius), compression ?? ForResonances(options), cancellation);
+        WidebandMatrix band = Compress(Region.Disk(region.Centre, Margin * region.Radius), compression, cancellation);
 
         // The extracted matrix has other eigenvalues. Written out, it has its phase again and is exactly analytic, as it would not be if compressed anew.
-        var problem = new BlackBoxProblem(n)
+        return new(n)
         {
             Evaluate = wavenumber =>
             {
@@ -49,18 +77,7 @@ public abstract partial class WaveKernel
                 return Matrix.View(entries, n, n);
             },
         };
-        try
-        {
-            return trace.End(problem.Solve(region, options, cancellation));
-        }
-        catch (ConvergenceException error)
-        {
-            trace.End(error.PartialResult);
-            throw;
-        }
     }
-
-    internal static CompressionOptions ForResonances(NonlinearOptions? options) => options is null ? Accurate : Accurate with { Threads = options.Threads, Seed = options.Seed };
 }
 
 public sealed partial class TriangleMesh
@@ -84,14 +101,14 @@ public sealed partial class TriangleMesh
         if (!Enum.IsDefined(wall))
             throw new ArgumentOutOfRangeException(nameof(wall));
         CompressionOptions compression = WaveKernel.ForResonances(options);
-        if (wall == Wall.Hard)
-            RequireOutwardNormals(compression, cancellation);
+        Action<CancellationToken>? check = wall == Wall.Hard ? stop => RequireOutwardNormals(compression, stop) : null;
 
         // The mesh moves the resonances off the real axis. The strip takes them in, but not those of the outside of a convex body, which lie deeper.
         Point3[] corners = [.. Elements.SelectMany(triangle => new[] { triangle.A, triangle.B, triangle.C })];
         double depth = 1 / (corners.Aggregate(Point3.Max) - corners.Aggregate(Point3.Min)).Length;
         WaveKernel kernel = wall == Wall.Soft ? WaveKernel.SingleLayer(this) : WaveKernel.DoubleLayer(this, identity: 0.5);
-        return kernel.Resonances(Region.Rectangle(new(lowest, -depth), new(highest, depth)), options, compression, cancellation);
+        Region strip = Region.Rectangle(new(lowest, -depth), new(highest, depth));
+        return kernel.Resonances(strip, options, compression, check, cancellation);
     }
 
     /// <summary>By Gauss's theorem the static double layer of 1 is −½ all over a closed surface whose normals point outward.</summary>

@@ -60,11 +60,11 @@ public abstract partial class WaveKernel
 
     /// <summary>The hierarchical matrix at one wavenumber.</summary>
     public HierarchicalMatrix Assemble(Complex wavenumber, CompressionOptions? options = null, CancellationToken cancellation = default) =>
-        HierarchicalMatrix.Assemble(this, wavenumber, extracted: false, options ?? CompressionOptions.Default, cancellation);
+        Assemble(wavenumber, extracted: false, options ?? CompressionOptions.Default, cancellation);
 
     /// <summary>The same with the phase extracted. At high frequency it is smaller and sooner built, but its products are slower.</summary>
     public HierarchicalMatrix AssembleExtracted(Complex wavenumber, CompressionOptions? options = null, CancellationToken cancellation = default) =>
-        HierarchicalMatrix.Assemble(this, wavenumber, extracted: true, options ?? CompressionOptions.Default, cancellation);
+        Assemble(wavenumber, extracted: true, options ?? CompressionOptions.Default, cancellation);
 
     /// <summary>One compressed form for all real wavenumbers from <paramref name="lowest"/> to <paramref name="highest"/>.</summary>
     /// <exception cref="ArithmeticException">The tolerance was not reached.</exception>
@@ -76,7 +76,8 @@ public abstract partial class WaveKernel
     public WidebandMatrix Compress(Region band, CompressionOptions? options = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(band);
-        return new(this, band, options ?? CompressionOptions.Default, cancellation);
+        options ??= CompressionOptions.Default;
+        return Deadline.Within(options, token => new WidebandMatrix(this, band, options, token), cancellation);
     }
 
     internal abstract void Fill(ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, Complex wavenumber, MatrixSpan<Complex> block);
@@ -88,6 +89,10 @@ public abstract partial class WaveKernel
         if (!Complex.IsFinite(wavenumber))
             throw new ArgumentOutOfRangeException(nameof(wavenumber), $"The wavenumber is {wavenumber}.");
     }
+
+    private HierarchicalMatrix Assemble(Complex wavenumber, bool extracted, CompressionOptions options,
+        CancellationToken cancellation) => Deadline.Within(
+            options, token => HierarchicalMatrix.Assemble(this, wavenumber, extracted, options, token), cancellation);
 
     private sealed class UserKernel(Point3[] centres, Func<int, int, Complex, Complex> entry, bool symmetric) : WaveKernel(centres, symmetric)
     {

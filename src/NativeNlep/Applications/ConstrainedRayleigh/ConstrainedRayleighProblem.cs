@@ -53,6 +53,7 @@ public sealed class ConstrainedRayleighProblem
     public SolveResult<ConstrainedMinimum> Solve(ConstrainedRayleighOptions? options = null, CancellationToken cancellation = default)
     {
         using var trace = SolveTrace.Start("constrained", Order);
+        using var deadline = Deadline.Start(options, ref cancellation);
         options ??= ConstrainedRayleighOptions.Default;
 
         // The memory under a view may have changed.
@@ -69,7 +70,7 @@ public sealed class ConstrainedRayleighProblem
         SolveResult<ConstrainedMinimum> result =
             PenalizedMinimum.TrySolve(workspace, matrix, c, b, constraints, monitor)
             ?? Run(workspace, a, matrix, constraints, double.PositiveInfinity, monitor);
-        return trace.End(result).Checked(options);
+        return trace.End(deadline.Explain(result)).Checked(options);
     }
 
     internal static SolveResult<ConstrainedMinimum> Run(Workspace workspace, ILinearOperator<double> a,
@@ -78,7 +79,8 @@ public sealed class ConstrainedRayleighProblem
         SolveResult<ConstrainedMinimum> result = Try(a.Order <= OrthogonalUpTo);
         bool mayTryAgain = a.Order is > OrthogonalUpTo and <= SecondTryUpTo
             && ((ConstrainedRayleighOptions)monitor.Options).MaxSteps >= a.Order;
-        return mayTryAgain && result.Report.Status is StopReason.IterationLimit or StopReason.Inaccurate
+        return mayTryAgain
+            && result.Report.Status is StopReason.IterationLimit or StopReason.Stalled or StopReason.Inaccurate
             ? Try(orthogonal: true)
             : result;
 

@@ -38,10 +38,11 @@ public sealed class DelayProblem
     public SolveResult<CriticalDelay> Solve(DelayOptions? options = null, CancellationToken cancellation = default)
     {
         using var trace = SolveTrace.Start("delay", Order);
+        using var deadline = Deadline.Start(options, ref cancellation);
 
         // The memory under a view may have changed.
         system.RequireFinite();
         options ??= DelayOptions.Default;
-        return trace.End(new DelaySolver(system, options, cancellation).Solve()).Checked(options);
+        return trace.End(deadline.Explain(new DelaySolver(system, options, cancellation).Solve())).Checked(options);
     }
 }

@@ -16,6 +16,7 @@ internal static class HopfSolver
 
     public static HopfResult Solve(HopfPencil original, HopfOptions options, CancellationToken cancellation)
     {
+        using var deadline = Deadline.Start(options, ref cancellation);
         int n = original.Order;
         (bool dense, bool exhaustive) = Plan(n, options);
         if (dense)
@@ -35,9 +36,9 @@ internal static class HopfSolver
                 new Outcome(StopReason.TooFewEigenvalues, Certificate.Inertia).Report(monitor, 0))
             : SearchBesidePenalties(workspace, problem, original, monitor)
                 ?? Search(workspace, problem, original, monitor);
-        bool ended = result.Report.Status
+        bool ended = deadline.Explain(result).Report.Status
             is StopReason.Converged or StopReason.TooFewEigenvalues or StopReason.Cancelled;
-        return ended || options.AllowPartial ? result : throw new ConvergenceException(result);
+        return ended || options.AllowPartial ? result : throw new ConvergenceException(result, options);
     }
 
     private static (bool Dense, bool Exhaustive) Plan(int order, HopfOptions options) => (

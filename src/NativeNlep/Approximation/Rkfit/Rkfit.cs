@@ -43,6 +43,7 @@ internal sealed class Rkfit(Matrix a, ReadOnlySpan<Complex> b, int functions, Rk
         if (poles.Length >= arnoldi.Order)
             throw new ArgumentException($"There are {poles.Length} poles, but there must be fewer than the {arnoldi.Order} samples or rows of A.", nameof(poles));
         using var trace = SolveTrace.Start("fit", arnoldi.Order);
+        using var deadline = Deadline.Start(options, ref cancellation);
         using var cores = Cores.Use(options.Threads);
         monitor.Start("rkfit", options, cancellation);
         arnoldi.Start(start);
@@ -61,7 +62,8 @@ internal sealed class Rkfit(Matrix a, ReadOnlySpan<Complex> b, int functions, Rk
         if (options.ReduceDegree && (status == StopReason.Converged || options.MaxDegree > poles.Length))
             best = ReduceDegree(best, status == StopReason.Converged ? options.Tolerance : 2 * Size(best));
         monitor.CountFactorizations(arnoldi.Factorizations);
-        return new(best, trace.End(monitor.Report(monitor.IsCancelled ? StopReason.Cancelled : status, functions)), [.. history], nudges);
+        SolveReport report = monitor.Report(monitor.IsCancelled ? StopReason.Cancelled : status, functions);
+        return new(best, trace.End(deadline.Explain(report)), [.. history], nudges);
     }
 
     public void Dispose() => arnoldi.Dispose();

@@ -38,11 +38,16 @@ public abstract class NonlinearProblem
     /// <summary>The number of eigenvalues in a region, with multiplicity and without finding them; null where no count can be had.</summary>
     /// <exception cref="SingularProblemException">T(z) is singular for every z.</exception>
     /// <exception cref="OperationCanceledException">The count was cancelled.</exception>
+    /// <exception cref="TimeoutException">The time limit was reached.</exception>
     public int? Count(Region region, NonlinearOptions? options = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(region);
-        using var solver = new NonlinearSolver(Prepare(), Request.In(region), options is null ? null : options with { Spread = null }, cancellation);
-        return solver.Count();
+        NonlinearOptions? plain = options is null ? null : options with { Spread = null, TimeLimit = null };
+        return Deadline.Within(options, token =>
+        {
+            using var solver = new NonlinearSolver(Prepare(), Request.In(region), plain, token);
+            return solver.Count();
+        }, cancellation);
     }
 
     internal SolveTrace StartTrace() => SolveTrace.Start("nonlinear", Order);

@@ -27,7 +27,14 @@ public sealed partial class SplitProblem
             if (number <= before || number > before + count)
                 throw new ArgumentOutOfRangeException(nameof(number), $"The number is {number}, but the interval holds {(count == 0 ? "no eigenvalue" : $"the numbers {before + 1} to {before + count}")}.");
             return ByNumber(solver, inertia, number).Checked(solver.Setting.Context.Options);
-        }, context => new([], context.Monitor.Report(StopReason.Cancelled, 0)), cancellation));
+        }, CutShort, cancellation));
+    }
+
+    private static SolveResult<Eigenpair> CutShort(NonlinearSolver solver)
+    {
+        SearchContext context = solver.Setting.Context;
+        SolveReport report = solver.Deadline.Explain(context.Monitor.Report(StopReason.Cancelled, 0));
+        return new SolveResult<Eigenpair>([], report).Checked(context.Options);
     }
 
     /// <summary>Searches only the slice that holds the number, and picks the eigenvalue once that slice is complete.</summary>
@@ -44,7 +51,8 @@ public sealed partial class SplitProblem
     }
 
     private TResult OnNumbering<TResult>(double start, double end, NonlinearOptions? options,
-        Func<NonlinearSolver, InertiaCount, List<Slice>, TResult> answer, Func<SearchContext, TResult> cancelled, CancellationToken cancellation)
+        Func<NonlinearSolver, InertiaCount, List<Slice>, TResult> answer, Func<NonlinearSolver, TResult> cancelled,
+        CancellationToken cancellation)
     {
         if (options is { Method: not (NonlinearMethod.Auto or NonlinearMethod.Safeguarded) })
             throw new NotSupportedException($"The method {NonlinearMethods.Name(options.Method)} does not find an eigenvalue by its number. The method safeguarded does.");
@@ -58,14 +66,14 @@ public sealed partial class SplitProblem
         {
             InertiaCount inertia = ProjectionMethods.RequireNumbering(solver.Setting);
             if (inertia.Slices(region, []) is not { } slices)
-                return cancelled(context);
+                return cancelled(solver);
             return slices.Count > 0 && slices.Zip(slices.Skip(1)).All(two => two.First.End == two.Second.Start)
                 ? answer(solver, inertia, slices)
                 : throw new NotSupportedException("The numbering starts anew at a pole of T, or where T turns. Give an interval that ends there.");
         }
         catch (Interrupted)
         {
-            return cancelled(context);
+            return cancelled(solver);
         }
     }
 

@@ -19,6 +19,7 @@ public static class EllipticMembrane
         MathieuClass[] classes = [.. Enum.GetValues<MathieuClass>().Where(kind => options.Parity == Parity.Both || kind.IsEven() == (options.Parity == Parity.Even))];
 
         using var trace = SolveTrace.Start("ellipse", order: 0);
+        using var deadline = Deadline.Start(options, ref cancellation);
         using var cores = Cores.Use(options.Threads);
         var monitor = new ConvergenceMonitor();
         monitor.Start(CurveCrossing.Name, options, cancellation);
@@ -35,7 +36,7 @@ public static class EllipticMembrane
         SolveResult<EllipticMode> modes = sweep.Run();
         if (modes.Report.Status == StopReason.Converged && options.Collocates)
             modes = CollocatedModes.Find(ellipse, classes, modes, monitor);
-        return trace.End(modes).Checked(options);
+        return trace.End(deadline.Explain(modes)).Checked(options);
     }
 
     private static void BeginSpread(Fingerprint problem, Ellipse ellipse, IndexSweep sweep, ConvergenceMonitor monitor)

@@ -32,6 +32,7 @@ public sealed partial class TwoParameterProblem<T>
             throw new ArgumentException("This call does not count eigenvalues. To confirm a set, call Solve with Jacobi-Davidson as its method.");
 
         using var trace = StartTrace();
+        using var deadline = Deadline.Start(options, ref cancellation);
         using var workspace = new Workspace(nameof(TwoParameterProblem<>)) { Cancellation = cancellation };
         using var cores = Cores.Use(options.Threads);
         var monitor = new ConvergenceMonitor();
@@ -48,6 +49,6 @@ public sealed partial class TwoParameterProblem<T>
             status = StopReason.Cancelled;
         }
         found.KeepBest(target, count);
-        return trace.End(PairResults.Of(equations, found, new(status), monitor)).Checked(options);
+        return trace.End(deadline.Explain(PairResults.Of(equations, found, new(status), monitor))).Checked(options);
     }
 }

@@ -24,6 +24,7 @@ public sealed partial class TwoParameterProblem<T>
         if (!Complex.IsFinite(lambda) || !Complex.IsFinite(mu))
             throw new ArgumentException($"The guess is lambda = {lambda}, mu = {mu}, but must be finite.");
         using var trace = StartTrace();
+        using var deadline = Deadline.Start(options, ref cancellation);
         options ??= TwoParameterOptions.Default;
         EquationPair equations = Equations(compact: true);
 
@@ -38,7 +39,7 @@ public sealed partial class TwoParameterProblem<T>
         var monitor = new ConvergenceMonitor();
         monitor.Start(GuessRefinement.Name, options, cancellation);
         StopReason status = GuessRefinement.Refine(equations, set, workspace, monitor);
-        return trace.End(PairResults.Of(equations, set, new(status), monitor)).Checked(options);
+        return trace.End(deadline.Explain(PairResults.Of(equations, set, new(status), monitor))).Checked(options);
     }
 
     /// <summary>The left eigenvectors and condition numbers of an eigenpair, for one factorization of each equation.</summary>

@@ -103,6 +103,7 @@ public sealed class OperatorDeterminantPencil<T> where T : unmanaged, INumberBas
     private SolveResult<Eigenpair> Solve(bool smallest, int count, KrylovOptions options, CancellationToken cancellation)
     {
         using var trace = SolveTrace.Start("determinant-pencil", (long)a.Orders.First * a.Orders.Second);
+        using var deadline = Deadline.Start(options, ref cancellation);
         a.RequireFinite("A");
         b.RequireFinite("B");
         var task = KrylovTask.From(count, options);
@@ -137,7 +138,8 @@ public sealed class OperatorDeterminantPencil<T> where T : unmanaged, INumberBas
         }
         if (status == StopReason.Converged && pairs.Count < count)
             status = pairs.Count < set.Count ? StopReason.Inaccurate : StopReason.TooFewEigenvalues;
-        return trace.End(new SolveResult<Eigenpair>([.. pairs], monitor.Report(status, pairs.Count)).Checked(options));
+        SolveReport report = deadline.Explain(monitor.Report(status, pairs.Count));
+        return trace.End(new SolveResult<Eigenpair>([.. pairs], report).Checked(options));
     }
 
     /// <summary>Of the adjoint's vectors for the same value, the one with the largest yᴴBx, which is 0 for other values.</summary>

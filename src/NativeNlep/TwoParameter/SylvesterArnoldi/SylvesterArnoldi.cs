@@ -81,6 +81,7 @@ public sealed class SylvesterArnoldi<T> : IDisposable where T : unmanaged, INumb
         Check.Optional<Complex>(x, order1, task.Count);
         Check.Optional<Complex>(y, order2, task.Count);
         using var trace = problem.StartTrace();
+        using var deadline = Deadline.Start(options, ref cancellation);
         using var use = workspace.Enter();
         using var cores = Cores.Use(options.Threads);
         solver.Monitor.Start("", options, cancellation);
@@ -101,7 +102,7 @@ public sealed class SylvesterArnoldi<T> : IDisposable where T : unmanaged, INumb
             if (!y.IsEmpty)
                 found.Y(i).CopyTo(y.Column(i));
         }
-        return trace.End(solver.Monitor.Report(status, found.Count));
+        return trace.End(deadline.Explain(solver.Monitor.Report(status, found.Count)));
     }
 
     /// <summary>Frees the workspace.</summary>
