@@ -36,6 +36,17 @@ Task("Ranks")
         Run("dotnet", variables, [benchmarks, "projection", .. OtherArguments()]);
     });
 
+Task("Fill")
+    .Description("Compares the fill of our orderings with that of METIS, and times the stages of the sparse LDLT.")
+    .Does(() =>
+    {
+        Stage("runtime", "metis");
+        string benchmarks = BuildBenchmarks();
+        var variables = new Dictionary<string, string>(UnpinnedKernel()) { ["DOTNET_TieredCompilation"] = "0" };
+        Run("dotnet", variables, [benchmarks, "fill", native.CombineWithFilePath("metis/libmetis.so.5").FullPath]);
+        Run("dotnet", variables, [benchmarks, "ldlt"]);
+    });
+
 Task("Startup")
     .Description("Times nlep from its start to its answer on small problems, and a first solve beside a warm one on large ones.")
     .IsDependentOn("Cli")

@@ -32,6 +32,10 @@ if (args is ["sylvester"])
     return NativeNlep.Benchmarks.TriangularSylvesterSweep.Run();
 if (args is ["read"])
     return NativeNlep.Benchmarks.ReadingSweep.Run();
+if (args is ["fill", string metis])
+    return NativeNlep.Benchmarks.FillSweep.Run(metis);
+if (args is ["ldlt", .. string[] mesh])
+    return NativeNlep.Benchmarks.LdltSweep.Run(mesh);
 if (args is ["cut"])
     return NativeNlep.Benchmarks.ImageCutSweep.Run();
 IEnumerable<Summary> summaries = BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(filtered ? args : [.. args, "--filter", "*"], config);

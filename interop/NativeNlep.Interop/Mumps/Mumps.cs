@@ -94,16 +94,6 @@ public sealed unsafe class Mumps<T> : IDisposable where T : unmanaged, INumberBa
         }
     }
 
-    /// <summary>The place, from 0, of each variable in the order of elimination that the analysis chose (SYM_PERM).</summary>
-    internal int[] Ordering()
-    {
-        lock (MumpsLibrary.Gate)
-        {
-            Require(analyzed, nameof(Analyze));
-            return FromZero(MumpsLayout.SymPerm, order);
-        }
-    }
-
     /// <summary>Factors the matrix that has these values at the analysed places (JOB = 2). A singular one is no error: see the status.</summary>
     /// <exception cref="MumpsException">MUMPS failed.</exception>
     /// <exception cref="InsufficientMemoryException">The factors would not fit. That is known from the analysis, before any work.</exception>

@@ -12,7 +12,8 @@ internal sealed record MumpsLayout(string[] Names, int Rhs, int Nrhs, int Infog,
     public const int Room = 1 << 16;
 
     // These come before the first field that moves.
-    public const int Sym = 0, Par = 4, Job = 8, CommFortran = 12, Icntl = 16, Keep = 256, Cntl = 2256, N = 5416, Nnz = 5432, Irn = 5440, Jcn = 5448, A = 5456, SymPerm = 5560;
+    public const int Sym = 0, Par = 4, Job = 8, CommFortran = 12, Icntl = 16, Keep = 256, Cntl = 2256;
+    public const int N = 5416, Nnz = 5432, Irn = 5440, Jcn = 5448, A = 5456;
 
     private static readonly MumpsLayout[] Known =
     [

@@ -108,7 +108,9 @@ public partial class LoadTests
             Assert.That(part.IsPartOf(whole) && (part.Report is { Status: StopReason.Cancelled, Complete: false } || part.Matches(whole)), $"{part.Report} after call {at}");
             most = Math.Max(most, part.Values.Length);
         }
-        Assert.That(most > 0 || name is "rkfit" or "hopf Dense", "what has converged is returned");
+
+        // A value has its number only after the last count, which a cancellation stops too.
+        Assert.That(most > 0 || name is "rkfit" or "hopf Dense" or "nonlinear number", "what has converged is returned");
     }
 
     [Test]

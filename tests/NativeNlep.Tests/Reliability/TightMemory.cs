@@ -84,7 +84,9 @@ internal static class TightMemory
     /// <summary>The message must give a size and go on to a suggestion. No large factorization may have begun, and nothing may stay booked.</summary>
     private static void Refuse(string what, Action solve, bool hasOwnLimit = false)
     {
-        NativeCalls.Observer = (routine, order) => Child.Require(routine is not ("mumps factorization" or "gstrf") && (routine, order) is not ("dgetrf", > 500), $"{what} began to factor.");
+        NativeCalls.Observer = (routine, order) => Child.Require(
+            routine is not ("mumps factorization" or "multifrontal factorization" or "gstrf")
+            && (routine, order) is not ("dgetrf", > 500), $"{what} began to factor.");
         try
         {
             solve();

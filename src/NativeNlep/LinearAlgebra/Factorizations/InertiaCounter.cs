@@ -2,7 +2,11 @@ using System.Runtime.CompilerServices;
 
 namespace NativeNlep.LinearAlgebra;
 
-/// <summary>Counts the negative eigenvalues of real symmetric combinations Σ cᵢ Aᵢ as the negative pivots of LDLᵀ, by Sylvester's law of inertia.</summary>
+/// <summary>
+/// Counts the negative eigenvalues of real symmetric combinations Σ cᵢ Aᵢ as the negative pivots of LDLᵀ, by
+/// Sylvester's law of inertia. For a sparse one it stores no L, and shares analyses and working memory within its
+/// workspace.
+/// </summary>
 internal sealed class InertiaCounter(Workspace workspace)
 {
     private DenseLdlt<double>? dense;
@@ -14,7 +18,9 @@ internal sealed class InertiaCounter(Workspace workspace)
         var matrix = new Combination<double>(terms, coefficients);
         if (matrix.Structure is MatrixStructure.Diagonal or MatrixStructure.Tridiagonal)
             return SturmCount(matrix);
-        ISymmetricFactors<double> factors = matrix.Structure == MatrixStructure.Dense ? dense ??= new(workspace) : sparse ??= new(workspace, ldlt: true);
+        ISymmetricFactors<double> factors = matrix.Structure == MatrixStructure.Dense
+            ? dense ??= new(workspace)
+            : sparse ??= new(workspace, ldlt: true, keepsFactors: false);
         factors.Factor(matrix);
         return factors.CountNegative();
     }

@@ -1,25 +1,26 @@
 namespace NativeNlep.LinearAlgebra;
 
 /// <summary>
-/// Sparse LU or LDLᵀ factors. MUMPS orders the pattern, and factors what <see cref="MultifrontalLdlt{T}"/> does not:
-/// a matrix that is unsymmetric, singular or very large. The analyses of the last few patterns are kept.
+/// Sparse LU or LDLᵀ factors. MUMPS is loaded only for what <see cref="MultifrontalLdlt{T}"/> does not factor: a matrix
+/// that is unsymmetric or very large. The analyses of the last few patterns are kept.
 /// </summary>
 /// <param name="workspace">Owns the memory.</param>
-/// <param name="ldlt">True for LDLᵀ from the lower triangles, false for LU, and null for LDLᵀ if all terms are symmetric.</param>
-internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymmetricFactors<T> where T : unmanaged, INumberBase<T>
+/// <param name="ldlt">
+/// True for LDLᵀ from the lower triangles, false for LU, and null for LDLᵀ if all terms are symmetric.
+/// </param>
+/// <param name="keepsFactors">False if no solve is to follow.</param>
+internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt, bool keepsFactors = true) : ISymmetricFactors<T>
+    where T : unmanaged, INumberBase<T>
 {
-    // Enough for the two equations of a problem, each with and without one of its terms. Each analysis holds on to its last factors.
+    // Enough for the two equations of a problem, each with and without one of its terms.
     private const int MostPatterns = 4;
 
-    private readonly SparseSum<T> sum = new(workspace);
+    private readonly SharedEliminations<T> eliminations = workspace.Shared<SharedEliminations<T>>().Join(workspace);
 
-    // The most recently used comes first.
-    private readonly List<Analysis> analyses = new(MostPatterns);
-
-    // MUMPS factors R A C. The diagonals of R and C are the columns of this, which are one for LDLᵀ.
-    private readonly NativeMatrix<double> scales = workspace.Matrix<double>();
+    // The most recently used come first. Each instance of MUMPS holds on to its last factors.
+    private readonly List<SymmetricAnalysis> analyses = new(MostPatterns);
+    private readonly List<MumpsFactors<T>> mumps = new(MostPatterns);
     private MultifrontalLdlt<T>? multifrontal;
-    private MumpsStatus status;
 
     /// <summary>How many patterns have been analysed.</summary>
     public int Analyses { get; private set; }
@@ -27,113 +28,93 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt) : ISymme
     /// <summary>Whether the last factors are those of MUMPS.</summary>
     public bool TakesTurns { get; private set; }
 
-    public int? NegativePivots => TakesTurns ? status.NegativePivots : Scalar.IsComplex<T>() ? null : multifrontal?.NegativePivots;
+    public int? NegativePivots =>
+        TakesTurns ? mumps[0].NegativePivots : Scalar.IsComplex<T>() ? null : multifrontal?.NegativePivots;
 
-    private Span<double> RowScales => scales.View.Column(0);
-
-    private Span<double> ColumnScales => scales.View.Column(scales.Columns - 1);
-
-    /// <summary>Assembles the matrix, and analyses its pattern unless that is known.</summary>
+    /// <summary>Analyses the pattern of a matrix, unless that is known.</summary>
     public void Analyze(Combination<T> matrix)
     {
-        bool symmetric = ldlt ?? matrix.IsSymmetric();
-        sum.Assemble(matrix, lowerTriangle: symmetric);
-        int index = 0;
-        while (index < analyses.Count && !analyses[index].Fits(sum, symmetric))
-            index++;
-        if (index == analyses.Count)
-        {
-            if (index < MostPatterns)
-                analyses.Add(workspace.Own(new Analysis()));
-            analyses[index = analyses.Count - 1].Start(matrix.Order, sum, symmetric, workspace.Cancellation);
-            Analyses++;
-        }
-        Analysis found = analyses[index];
-        analyses.RemoveAt(index);
-        analyses.Insert(0, found);
+        using var loan = eliminations.Borrow();
+        SparseSum<T> sum = loan.Elimination.Matrix;
+        bool symmetric = Assemble(matrix, sum);
+        if (!symmetric || !MultifrontalLdlt<T>.Suits(AnalysisOf(sum.Pattern)))
+            MumpsFor(sum, symmetric);
     }
 
     public bool Factor(Combination<T> matrix)
     {
-        Analyze(matrix);
+        using var loan = eliminations.Borrow();
+        SparseSum<T> sum = loan.Elimination.Matrix;
+        bool symmetric = Assemble(matrix, sum);
+        if (symmetric && AnalysisOf(sum.Pattern) is var analysis && MultifrontalLdlt<T>.Suits(analysis))
+        {
+            workspace.StopIfCancelled();
+            TakesTurns = false;
+            multifrontal ??= new(workspace, keepsFactors);
+            if (multifrontal.Factor(matrix, analysis, loan.Elimination))
+                return multifrontal.IsRegular;
+        }
+        MumpsFactors<T> instance = MumpsFor(sum, symmetric);
         workspace.StopIfCancelled();
-
-        TakesTurns = !(analyses[0].Schedule is { } schedule && (multifrontal ??= new(workspace)).Factor(schedule, sum));
-        return !TakesTurns || FactorWithMumps(matrix);
+        TakesTurns = true;
+        return instance.Factor(matrix, sum);
     }
 
     public void Solve(Op op, MatrixSpan<T> b)
     {
-        if (!TakesTurns)
-        {
+        if (TakesTurns)
+            mumps[0].Solve(op, b);
+        else
             multifrontal!.Solve(op, b);
-            return;
-        }
-        Dense.ScaleRows(op == Op.None ? RowScales : ColumnScales, b);
-        analyses[0].Solver.Solve(op, b);
-        Dense.ScaleRows(op == Op.None ? ColumnScales : RowScales, b);
     }
 
-    public Complex LogDeterminant()
+    public Complex LogDeterminant() => TakesTurns ? mumps[0].LogDeterminant() : multifrontal!.LogDeterminant();
+
+    public int CountNegative() =>
+        NegativePivots ?? throw new InvalidOperationException("Only a real symmetric matrix has an inertia.");
+
+    private static TItem MoveToFront<TItem>(List<TItem> items, int index)
     {
-        if (!TakesTurns)
-            return multifrontal!.LogDeterminant();
-        long exponent = 0;
-        for (int i = 0; i < scales.Rows; i++)
-            exponent += Math.ILogB(RowScales[i]) + Math.ILogB(ColumnScales[i]);
-        return status.LogDeterminant - exponent * Math.Log(2);
+        TItem item = items[index];
+        items.RemoveAt(index);
+        items.Insert(0, item);
+        return item;
     }
 
-    public int CountNegative() => NegativePivots ?? throw new InvalidOperationException("Only a real symmetric matrix has an inertia.");
-
-    /// <summary>MUMPS gives a row that has cancelled the pivot ε, which is right once its terms have size 1.</summary>
-    private bool FactorWithMumps(Combination<T> matrix)
+    /// <summary>Returns whether the matrix counts as symmetric, so that the sum is its lower triangle.</summary>
+    private bool Assemble(Combination<T> matrix, SparseSum<T> sum)
     {
-        scales.Reshape(matrix.Order, analyses[0].IsSymmetric ? 1 : 2);
-        TermScales.Find(matrix, RowScales, ColumnScales);
-        sum.Scale(RowScales, ColumnScales);
-
-        // The zero matrix gives it no norm by which to size the stand-ins.
-        Span<T> values = sum.Values;
-        bool isZero = Vectors.Largest<T>(values) == 0;
-        for (int k = 0; isZero && k < values.Length; k++)
-            values[k] = Scalar.From<T>(sum.Rows[k] == sum.Columns[k] ? Scalar.Epsilon : 0);
-        status = analyses[0].Solver.Factor(values);
-        return !isZero && status.NullPivots == 0;
+        bool symmetric = ldlt ?? matrix.IsSymmetric();
+        sum.Assemble(matrix, lowerTriangle: symmetric);
+        return symmetric;
     }
 
-    /// <summary>An instance of MUMPS, and the pattern that it has analysed.</summary>
-    private sealed class Analysis : IDisposable
+    private SymmetricAnalysis AnalysisOf(LowerPattern pattern)
     {
-        private readonly NativeMatrix<int> rows = new(), columns = new();
-        private Mumps<T>? solver;
-
-        public bool IsSymmetric { get; private set; }
-
-        public Mumps<T> Solver => solver!;
-
-        /// <summary>The plan of our own factorization, if that is to be tried.</summary>
-        public FrontSchedule? Schedule { get; private set; }
-
-        public bool Fits(SparseSum<T> sum, bool symmetric) => symmetric == IsSymmetric && sum.Rows.SequenceEqual(rows.Span) && sum.Columns.SequenceEqual(columns.Span);
-
-        public void Start(int order, SparseSum<T> sum, bool symmetric, CancellationToken cancellation)
+        for (int index = 0; index < analyses.Count; index++)
         {
-            // The pattern is recorded last, so that a failed analysis fits nothing.
-            Dispose();
-            solver = new(new() { Symmetric = IsSymmetric = symmetric });
-            Interrupted.ThrowIf(cancellation);
-            solver.Analyze(order, sum.Rows, sum.Columns);
-            Schedule = symmetric && new FrontSchedule(new(new(sum.Rows, sum.Columns, solver.Ordering()))) is var plan && MultifrontalLdlt<T>.Suits(plan) ? plan : null;
-            sum.Rows.CopyTo(rows.Resize(sum.Rows.Length));
-            sum.Columns.CopyTo(columns.Resize(sum.Columns.Length));
+            if (analyses[index].Fits(pattern))
+                return MoveToFront(analyses, index);
         }
+        SymmetricAnalysis analysis = workspace.Shared<SharedAnalyses>().Of(pattern, workspace.Cancellation);
+        if (analyses.Count == MostPatterns)
+            analyses.RemoveAt(MostPatterns - 1);
+        analyses.Insert(0, analysis);
+        Analyses++;
+        return analysis;
+    }
 
-        public void Dispose()
+    private MumpsFactors<T> MumpsFor(SparseSum<T> sum, bool symmetric)
+    {
+        for (int index = 0; index < mumps.Count; index++)
         {
-            solver?.Dispose();
-            rows.Dispose();
-            columns.Dispose();
+            if (mumps[index].Fits(sum, symmetric))
+                return MoveToFront(mumps, index);
         }
+        if (mumps.Count < MostPatterns)
+            mumps.Add(workspace.Own(new MumpsFactors<T>()));
+        mumps[^1].Analyze(sum, symmetric, workspace.Cancellation);
+        Analyses++;
+        return MoveToFront(mumps, mumps.Count - 1);
     }
 }

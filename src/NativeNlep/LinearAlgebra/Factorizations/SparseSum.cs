@@ -3,50 +3,71 @@ using System.Runtime.CompilerServices;
 namespace NativeNlep.LinearAlgebra;
 
 /// <summary>
-/// The entries of Σ cᵢ Aᵢ as triplets, each place once. The places and their order depend on the patterns of the terms and not on
-/// the coefficients. The diagonal is always among them.
+/// The entries of Σ cᵢ Aᵢ by columns, each place once. The places and their order depend on the patterns of the terms
+/// and not on the coefficients. Each column starts with its diagonal entry.
 /// </summary>
-internal sealed class SparseSum<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
+internal sealed unsafe class SparseSum<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
 {
-    private readonly NativeMatrix<int> rows = workspace.Matrix<int>(), columns = workspace.Matrix<int>();
+    // Each sweep halves the logarithm of the imbalance, so these suffice for the whole range of doubles.
+    private const int MostSweeps = 12;
+
+    private readonly NativeMatrix<int> starts = workspace.Matrix<int>(), rows = workspace.Matrix<int>();
+    private readonly NativeMatrix<int> columns = workspace.Matrix<int>();
     private readonly NativeMatrix<T> values = workspace.Matrix<T>();
     private int count;
 
+    public int Order => starts.Rows - 1;
+
+    public ReadOnlySpan<int> Starts => starts.Span;
+
     public ReadOnlySpan<int> Rows => rows.Span[..count];
 
-    public ReadOnlySpan<int> Columns => columns.Span[..count];
+    /// <summary>The column of each entry, which is listed only when asked for.</summary>
+    public ReadOnlySpan<int> Columns => columns.Rows == count ? columns.Span : ListColumns();
 
     public Span<T> Values => values.Span[..count];
 
+    /// <summary>The places, where they are those of a lower triangle.</summary>
+    public LowerPattern Pattern => new(Starts, Rows);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Assemble(Combination<T> matrix, bool lowerTriangle)
     {
         int n = matrix.Order;
         using var scratch = Scratch.Open();
 
         // Where each row last had an entry. A place before the start of the column means that it has none there yet.
-        Span<int> placeOf = scratch.Vector<int>(n), rowOf = scratch.Vector<int>(n);
+        int* placeOf = scratch.Filled(n, -1);
+        Span<int> rowOf = scratch.Vector<int>(n), startOf = starts.Resize(n + 1);
         Span<T> valueOf = scratch.Vector<T>(n);
         Span<double> realValueOf = Scalar.Parts(valueOf);
-        placeOf.Fill(-1);
-        count = 0;
+        columns.Resize(count = 0);
 
         // Room for the largest term spares most of the growing.
         foreach (Matrix term in matrix.Terms)
-            Reserve((int)Math.Min(2L * n + (term is SparseMatrix<T> alike ? alike.Values.Length : (term as SparseMatrix<double>)?.Values.Length ?? 0) / (lowerTriangle ? 2 : 1), Array.MaxLength));
+        {
+            int stored = (term as SparseMatrix<T>)?.Values.Length ?? (term as SparseMatrix<double>)?.Values.Length ?? 0;
+            Reserve((int)Math.Min(2L * n + stored / (lowerTriangle ? 2 : 1), Array.MaxLength));
+        }
         for (int j = 0; j < n; j++)
         {
             Reserve(checked(count + n));
-            int start = placeOf[j] = count++;
-            (rows.Span[start], values.Span[start]) = (j, T.Zero);
-            for (int t = 0, top = lowerTriangle ? j : 0; t < matrix.Terms.Length; t++)
+            int start = startOf[j] = placeOf[j] = count++, top = lowerTriangle ? j : 0;
+            rows.Span[start] = j;
+            values.Span[start] = T.Zero;
+            for (int t = 0; t < matrix.Terms.Length; t++)
             {
-                if (matrix.Terms[t] is Matrix<T> alike)
-                    Add<T>(matrix.Coefficients[t], rowOf[..alike.ListColumn(j, rowOf, valueOf)], valueOf, top, start, placeOf);
+                if (matrix.Terms[t] is SparseMatrix<double> real)
+                    Add(matrix.Coefficients[t], real, j, top, placeOf);
+                else if (matrix.Terms[t] is SparseMatrix<Complex> complex)
+                    Add(matrix.Coefficients[t], complex, j, top, placeOf);
+                else if (matrix.Terms[t] is Matrix<T> alike)
+                    Add(matrix.Coefficients[t], alike, j, top, placeOf, rowOf, valueOf);
                 else
-                    Add<double>(matrix.Coefficients[t], rowOf[..((Matrix<double>)matrix.Terms[t]).ListColumn(j, rowOf, realValueOf)], realValueOf, top, start, placeOf);
+                    Add(matrix.Coefficients[t], (Matrix<double>)matrix.Terms[t], j, top, placeOf, rowOf, realValueOf);
             }
-            columns.Span[start..count].Fill(j);
         }
+        startOf[n] = count;
     }
 
     /// <summary>Multiplies each value by the scales of its row and its column.</summary>
@@ -59,18 +80,16 @@ internal sealed class SparseSum<T>(Workspace workspace) where T : unmanaged, INu
     }
 
     /// <summary>
-    /// Scales values at these places by powers of 2, each sweep by the square roots of the largest entries in the rows and columns.
-    /// The scales are multiplied by those factors.
-    /// For one triangle of a symmetric matrix, give the same scales twice. Returns false for NaN or infinity.
+    /// Scales values at these places by powers of 2, each sweep by the square roots of the largest entries in the rows
+    /// and columns. The scales are multiplied by those factors. Returns false for NaN or infinity.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Equilibrate(Span<T> entries, Span<double> rowScales, Span<double> columnScales)
     {
-        const int MostSweeps = 12;
         using var scratch = Scratch.Open();
         ReadOnlySpan<int> rowOf = Rows, columnOf = Columns;
         int n = rowScales.Length;
-        Span<double> steps = scratch.Vector<double>(rowScales == columnScales ? n : 2 * n), ofRow = steps[..n], ofColumn = steps[^n..];
+        Span<double> steps = scratch.Vector<double>(2 * n), ofRow = steps[..n], ofColumn = steps[^n..];
         if (Check.FirstNonFinite<T>(entries) >= 0)
             return false;
         for (int sweep = 0; sweep < MostSweeps; sweep++)
@@ -83,7 +102,7 @@ internal sealed class SparseSum<T>(Workspace workspace) where T : unmanaged, INu
                 ofColumn[columnOf[k]] = double.MaxNative(ofColumn[columnOf[k]], size);
             }
             for (int i = 0; i < steps.Length; i++)
-                (i < n ? ref rowScales[i] : ref columnScales[i - n]) *= steps[i] = steps[i] > 0 ? Math.ScaleB(1, -Math.ILogB(steps[i]) / 2) : 1;
+                (i < n ? ref rowScales[i] : ref columnScales[i - n]) *= steps[i] = StepFor(steps[i]);
             if (!steps.ContainsAnyExcept(1))
                 break;
             for (int k = 0; k < entries.Length; k++)
@@ -92,29 +111,120 @@ internal sealed class SparseSum<T>(Workspace workspace) where T : unmanaged, INu
         return true;
     }
 
+    /// <summary>The same scales for a lower triangle, whose values stay as they are.</summary>
+    /// <exception cref="ArgumentException">An entry is NaN or infinite.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void FindSymmetricScales(Span<double> scales)
+    {
+        if (Check.FirstNonFinite<T>(Values) is >= 0 and int bad)
+            throw Check.NotFinite("The matrix", Values[bad], Rows[bad], Columns[bad]);
+        using var scratch = Scratch.Open();
+        double* largest = scratch.Filled(Order, 0.0);
+        scales.Fill(1);
+        bool moved = true;
+        for (int sweep = 0; sweep < MostSweeps && moved; sweep++)
+        {
+            FindLargest(scales, largest);
+            moved = false;
+            for (int i = 0; i < scales.Length; i++)
+            {
+                double step = StepFor(largest[i]);
+                scales[i] *= step;
+                moved |= step != 1;
+                largest[i] = 0;
+            }
+        }
+    }
+
+    /// <summary>The power of 2 that is about the inverse root of a size.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double StepFor(double size)
+    {
+        const int Bias = 1023, Digits = 52;
+        int exponent = (int)(BitConverter.DoubleToInt64Bits(size) >> Digits) - Bias;
+        return size > 0 ? BitConverter.Int64BitsToDouble((long)(Bias - exponent / 2) << Digits) : 1;
+    }
+
+    /// <summary>Raises each number to the size of the largest scaled entry in its row and column.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FindLargest(ReadOnlySpan<double> scales, double* largest)
+    {
+        fixed (int* startOf = Starts, rowOf = Rows)
+        fixed (double* scaleOf = scales)
+        fixed (T* entries = Values)
+        {
+            for (nint j = 0, k = 0; j < scales.Length; j++)
+            {
+                double scale = scaleOf[j], inColumn = largest[j];
+                for (nint end = startOf[j + 1]; k < end; k++)
+                {
+                    nint row = rowOf[k];
+                    double size = Scalar.Abs1(Scalar.Times(scale, entries[k])) * scaleOf[row];
+                    largest[row] = double.MaxNative(largest[row], size);
+                    inColumn = double.MaxNative(inColumn, size);
+                }
+                largest[j] = inColumn;
+            }
+        }
+    }
+
+    private Span<int> ListColumns()
+    {
+        Span<int> columnOf = columns.Resize(count);
+        for (int j = 0; j < Order; j++)
+            columnOf[Starts[j]..Starts[j + 1]].Fill(j);
+        return columnOf;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Reserve(int length)
     {
         if (length <= values.Rows)
             return;
         rows.Resize(length, keep: true);
-        columns.Resize(length, keep: true);
         values.Resize(length, keep: true);
     }
 
-    /// <summary>Adds a term's entries from row <paramref name="top"/> down to the column that begins at <paramref name="start"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Add<TEntry>(T coefficient, SparseMatrix<TEntry> term, int column, int top, int* placeOf)
+        where TEntry : unmanaged, INumberBase<TEntry>
+    {
+        ReadOnlySpan<int> rowOf = term.RowIndices;
+        int first = term.Starts[column], end = term.Starts[column + 1];
+        while (first < end && rowOf[first] < top)
+            first++;
+        Add(coefficient, rowOf[first..end], term.Values[first..end], column, top, placeOf);
+    }
+
+    private void Add<TEntry>(
+        T coefficient, Matrix<TEntry> term, int column, int top, int* placeOf, Span<int> rowOf, Span<TEntry> valueOf)
+        where TEntry : unmanaged, INumberBase<TEntry> =>
+        Add<TEntry>(coefficient, rowOf[..term.ListColumn(column, rowOf, valueOf)], valueOf, column, top, placeOf);
+
+    /// <summary>Adds a term's entries from row <paramref name="top"/> down to the last column of the sum.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Add<TEntry>(T coefficient, ReadOnlySpan<int> rowOf, ReadOnlySpan<TEntry> valueOf, int top, int start, Span<int> placeOf) where TEntry : unmanaged
+    private void Add<TEntry>(
+        T coefficient, ReadOnlySpan<int> rowOf, ReadOnlySpan<TEntry> valueOf, int column, int top, int* placeOf)
+        where TEntry : unmanaged
     {
         Span<int> sumRows = rows.Span;
         Span<T> sum = values.Span;
+        int start = placeOf[column], end = count;
         for (int k = 0; k < rowOf.Length; k++)
         {
             int row = rowOf[k];
             if (row < top)
                 continue;
-            if (placeOf[row] < start)
-                (sumRows[count], sum[count], placeOf[row]) = (row, T.Zero, count++);
-            sum[placeOf[row]] += Scalar.Times(valueOf[k], coefficient);
+            T product = Scalar.Times(valueOf[k], coefficient);
+            if (placeOf[row] >= start)
+            {
+                sum[placeOf[row]] += product;
+                continue;
+            }
+            sumRows[end] = row;
+            sum[end] = product;
+            placeOf[row] = end++;
         }
+        count = end;
     }
 }

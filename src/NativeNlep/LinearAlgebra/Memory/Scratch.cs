@@ -30,6 +30,16 @@ internal readonly unsafe ref struct Scratch
 
     public Span<T> Vector<T>(int length) where T : unmanaged => new(Take((long)length * sizeof(T)), length);
 
+    /// <summary>A vector for a loop in which checks of the bounds would show in the time.</summary>
+    public T* Pointer<T>(long length) where T : unmanaged => (T*)Take(length * sizeof(T));
+
+    public T* Filled<T>(long length, T value) where T : unmanaged
+    {
+        T* vector = Pointer<T>(length);
+        new Span<T>(vector, checked((int)length)).Fill(value);
+        return vector;
+    }
+
     public MatrixSpan<T> Matrix<T>(int rows, int columns) where T : unmanaged => new(Vector<T>(MemoryLimit.Entries<T>(rows, columns)), rows, columns);
 
     public MatrixSpan<T> Copy<T>(ReadOnlyMatrixSpan<T> source) where T : unmanaged

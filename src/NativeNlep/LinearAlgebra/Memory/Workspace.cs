@@ -5,6 +5,7 @@ internal sealed class Workspace(string owner) : IDisposable
 {
     private const int Idle = 0, Busy = 1, Disposed = 2, DisposeWhenIdle = 3;
     private readonly List<IDisposable> parts = [];
+    private readonly List<object> shared = [];
     private int state;
 
     ~Workspace() => Free();
@@ -22,6 +23,17 @@ internal sealed class Workspace(string owner) : IDisposable
         lock (parts)
             parts.Add(part);
         return part;
+    }
+
+    /// <summary>The one object of a type that all parts of the solver have in common.</summary>
+    public TShared Shared<TShared>() where TShared : class, new()
+    {
+        lock (shared)
+        {
+            if (shared.Find(item => item is TShared) is not TShared found)
+                shared.Add(found = new());
+            return found;
+        }
     }
 
     /// <summary>Marks a call of the solver. The memory stays valid until the call ends, whatever happens to the solver.</summary>
@@ -60,6 +72,7 @@ internal sealed class Workspace(string owner) : IDisposable
         foreach (IDisposable part in parts)
             part.Dispose();
         parts.Clear();
+        shared.Clear();
     }
 
     public readonly ref struct Use(Workspace workspace)

@@ -1,104 +1,164 @@
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
 
 namespace NativeNlep.LinearAlgebra;
 
-/// <summary>A run of variables that are eliminated together, in a dense matrix that also has the rows of its border.</summary>
+/// <summary>
+/// A run of variables that are eliminated together, in a dense matrix that also has the rows of its border.
+/// </summary>
 /// <param name="First">The first variable.</param>
 /// <param name="Pivots">How many there are.</param>
 /// <param name="BorderStart">Where the tree keeps the border.</param>
 /// <param name="BorderLength">Its length, which is 0 for a root.</param>
 /// <param name="LastChild">The last front that hands its remainder to this one, or −1.</param>
 /// <param name="Sibling">The child of the same parent before this one, or −1.</param>
-internal record struct FrontPlan(int First, int Pivots, int BorderStart, int BorderLength, int LastChild, int Sibling)
+/// <param name="Depth">How many fronts are above it.</param>
+internal record struct FrontPlan(
+    int First, int Pivots, int BorderStart, int BorderLength, int LastChild, int Sibling, int Depth)
 {
     public readonly int Order => Pivots + BorderLength;
 }
 
 /// <summary>
-/// The fronts of a multifrontal factorization, children first. Small ones are merged at the price of some zeros:
-/// Ashcraft and Grimes, "The influence of relaxed supernode partitions on the multifrontal method".
+/// The fronts of a multifrontal factorization, children first, and the numbering of the variables that goes with them.
+/// Small fronts are merged at the price of some zeros: Ashcraft and Grimes, "The influence of relaxed supernode
+/// partitions on the multifrontal method".
 /// </summary>
-internal sealed class AssemblyTree
+internal sealed unsafe class AssemblyTree
 {
-    // A subtree of up to this many variables is one front.
-    private const int SmallSubtree = 8;
+    // What a front costs beside its entries, counted in entries: by itself, for each row of its border, and for each
+    // entry of its remainder. The last is small because many solves follow a factorization.
+    private const double FrontCost = 80, RowCost = 2, RemainderCost = 0.03;
 
-    private readonly List<FrontPlan> fronts = [];
-    private readonly List<int> borders = [];
+    private readonly FrontPlan[] fronts;
+    private readonly int[] borders;
 
-    public AssemblyTree(EliminationTree variables)
+    public AssemblyTree(CompressedGraph compressed, EliminationTree tree, int order)
     {
-        Variables = variables;
-        int n = variables.Order, first = 0, children = -1;
+        using var scratch = Scratch.Open();
+        WeightedGraph graph = compressed.Graph;
+        int n = graph.Count;
+        int* tops = scratch.Pointer<int>(n), pivots = scratch.Pointer<int>(n), frontAt = scratch.Pointer<int>(n);
+        fronts = new FrontPlan[Merge(graph, tree, tops, pivots)];
+        int* parents = scratch.Pointer<int>(fronts.Length);
+        borders = GC.AllocateUninitializedArray<int>(PlanFronts(graph, tree, tops, pivots, frontAt, parents));
 
-        // The last front that had each row, and the last finished front whose border begins with it.
-        int[] seenBy = new int[n], waiting = new int[n];
-        Array.Fill(seenBy, -1);
-        Array.Fill(waiting, -1);
-        List<int> rows = [], added = [];
-        long zeros = 0;
-        for (int j = 0; j <= n; j++)
+        // Within a front the vertices keep their order.
+        int* frontOf = scratch.Pointer<int>(n), firstNumber = scratch.Pointer<int>(n);
+        int* filled = scratch.Filled(fronts.Length, 0), vertexAt = scratch.Pointer<int>(order);
+        for (int j = 0; j < n; j++)
         {
-            bool small = j > first && j < n && variables.Parents[j - 1] < n && variables.Sizes[variables.Parents[j - 1]] <= SmallSubtree;
-            if (j > first && !small && (j == n || variables.Parents[j - 1] != j || !Merges(j - first, rows.Count, zeros + (long)(j - first) * ListNewRows(j))))
+            int v = tree.Vertices[j], front = frontOf[v] = frontAt[j];
+            firstNumber[v] = fronts[front].First + filled[front];
+            filled[front] += graph.Weights[v];
+            vertexAt[firstNumber[v]] = v;
+        }
+        ListBorders(graph, vertexAt, order, frontOf, parents);
+        Numbers = new int[order];
+        for (int i = 0; i < order; i++)
+            Numbers[i] = firstNumber[compressed.VertexOf[i]]++;
+    }
+
+    public int Order => Numbers.Length;
+
+    /// <summary>The new number of each variable. All other members count in these.</summary>
+    public int[] Numbers { get; }
+
+    public ReadOnlySpan<FrontPlan> Fronts => fronts;
+
+    /// <summary>The later variables that the pivots of a front are coupled to, in ascending order.</summary>
+    public ReadOnlySpan<int> Border(int front) => borders.AsSpan(fronts[front].BorderStart, fronts[front].BorderLength);
+
+    /// <summary>
+    /// Points each place that joins the front of its parent at that, and each other at itself. Returns the number of
+    /// fronts, and leaves their pivots at their top places.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int Merge(WeightedGraph graph, EliminationTree tree, int* tops, int* pivots)
+    {
+        using var scratch = Scratch.Open();
+        int n = graph.Count, count = n;
+        int* borderOf = scratch.Pointer<int>(n), sibling = scratch.Pointer<int>(n);
+        int* firstChild = scratch.Filled(n + 1, -1);
+        for (int j = 0; j < n; j++)
+        {
+            tops[j] = j;
+            pivots[j] = graph.Weights[tree.Vertices[j]];
+            borderOf[j] = tree.Heights[j] - pivots[j];
+            for (int child = firstChild[j]; child >= 0; child = sibling[child])
             {
-                Finish(first, j, rows, children, waiting);
-                (first, children, zeros) = (j, -1, 0);
+                double rows = borderOf[child], zeros = pivots[child] * (pivots[j] + borderOf[j] - rows);
+                if (zeros > FrontCost + rows * (RowCost + rows * RemainderCost / 2))
+                    continue;
+                tops[child] = j;
+                pivots[j] += pivots[child];
+                count--;
             }
-            if (j == n)
-                break;
-            zeros += (long)(j - first) * ListNewRows(j);
-            rows.AddRange(added);
-            foreach (int row in added)
-                seenBy[row] = fronts.Count;
-            for (int child = waiting[j], next; child >= 0; child = next)
-                (next, CollectionsMarshal.AsSpan(fronts)[child].Sibling, children) = (fronts[child].Sibling, children, child);
-        }
 
-        // The rows that a variable would bring to the open front.
-        int ListNewRows(int j)
-        {
-            added.Clear();
-            Add([j]);
-            Add(variables.Rows.AsSpan(variables.Starts[j]..variables.Starts[j + 1]));
-            for (int child = waiting[j]; child >= 0; child = fronts[child].Sibling)
-                Add(Border(child));
-            foreach (int row in added)
-                seenBy[row] = -1;
-            return added.Count;
+            // The child with the longest border makes the fewest zeros, so it is tried first.
+            int* link = firstChild + tree.Parents[j];
+            if (*link >= 0 && borderOf[*link] > borderOf[j])
+                link = sibling + *link;
+            sibling[j] = *link;
+            *link = j;
         }
+        return count;
+    }
 
-        void Add(ReadOnlySpan<int> candidates)
+    /// <summary>
+    /// Makes the fronts in the order of their top places, and returns the length of all their borders.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int PlanFronts(
+        WeightedGraph graph, EliminationTree tree, int* tops, int* pivots, int* frontAt, int* parents)
+    {
+        for (int j = graph.Count - 1, f = fronts.Length; j >= 0; j--)
         {
-            foreach (int row in candidates)
+            frontAt[j] = tops[j] == j ? --f : frontAt[tops[j]];
+            if (tops[j] != j)
+                continue;
+            int border = tree.Heights[j] - graph.Weights[tree.Vertices[j]];
+            parents[f] = border > 0 ? frontAt[tree.Parents[j]] : -1;
+            fronts[f] = new(0, pivots[j], 0, border, -1, -1, border > 0 ? fronts[parents[f]].Depth + 1 : 0);
+        }
+        long length = 0;
+        for (int f = 0, first = 0; f < fronts.Length; f++)
+        {
+            fronts[f].First = first;
+            fronts[f].BorderStart = (int)length;
+            first += fronts[f].Pivots;
+            length += fronts[f].BorderLength;
+            if (parents[f] < 0)
+                continue;
+            fronts[f].Sibling = fronts[parents[f]].LastChild;
+            fronts[parents[f]].LastChild = f;
+        }
+        return MemoryBudget.Indexable(length, "The analysis of the sparse matrix");
+    }
+
+    /// <summary>
+    /// A vertex is in the borders on the way up from each earlier neighbour. Taken in order, they need no sorting.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ListBorders(WeightedGraph graph, int* vertexAt, int order, int* frontOf, int* parents)
+    {
+        using var scratch = Scratch.Open();
+        int* ends = scratch.Pointer<int>(fronts.Length), seenBy = scratch.Filled(fronts.Length, -1);
+        for (int f = 0; f < fronts.Length; f++)
+            ends[f] = fronts[f].BorderStart;
+        for (int number = 0, weight; number < order; number += weight)
+        {
+            int v = vertexAt[number], own = frontOf[v];
+            weight = graph.Weights[v];
+            foreach (int u in graph[v])
             {
-                if (seenBy[row] != fronts.Count)
+                for (int f = frontOf[u]; f < own && seenBy[f] != v; f = parents[f])
                 {
-                    seenBy[row] = fronts.Count;
-                    added.Add(row);
+                    seenBy[f] = v;
+                    for (int k = 0; k < weight; k++)
+                        borders[ends[f] + k] = number + k;
+                    ends[f] += weight;
                 }
             }
         }
-    }
-
-    public EliminationTree Variables { get; }
-
-    public ReadOnlySpan<FrontPlan> Fronts => CollectionsMarshal.AsSpan(fronts);
-
-    /// <summary>The later variables that the pivots of a front are coupled to, in ascending order.</summary>
-    public ReadOnlySpan<int> Border(int front) => CollectionsMarshal.AsSpan(borders).Slice(fronts[front].BorderStart, fronts[front].BorderLength);
-
-    /// <summary>A narrow front may be largely zeros, since its overhead costs more than its arithmetic.</summary>
-    private static bool Merges(int pivots, int rows, long zeros) => zeros <= (pivots < 4 ? 0.8 : pivots < 16 ? 0.25 : 0.04) * pivots * (rows - 0.5 * pivots);
-
-    private void Finish(int first, int end, List<int> rows, int children, int[] waiting)
-    {
-        rows.Sort();
-        ReadOnlySpan<int> border = CollectionsMarshal.AsSpan(rows)[(end - first)..];
-        fronts.Add(new(first, end - first, borders.Count, border.Length, children, border.IsEmpty ? -1 : waiting[border[0]]));
-        if (!border.IsEmpty)
-            waiting[border[0]] = fronts.Count - 1;
-        borders.AddRange(border);
-        rows.Clear();
     }
 }

@@ -1,191 +1,296 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace NativeNlep.LinearAlgebra;
 
-/// <summary>What a front leaves for its parent, on the stacks of its part: a packed lower triangle, whose first variables are pivots that were put off.</summary>
-internal readonly record struct Remainder(int Values, int Variables, int Order, int Delayed);
+/// <summary>
+/// What a front leaves for its parent, on the stacks of its part: the packed triangle of its border, and after that the
+/// columns of the pivots that were put off.
+/// </summary>
+/// <param name="Values">Where the entries start.</param>
+/// <param name="Variables">Where the variables of those columns are listed.</param>
+/// <param name="Delayed">How many they are.</param>
+internal readonly record struct Remainder(int Values, int Variables, int Delayed);
 
-/// <summary>Works through the fronts of one branch or of the trunk: assembles each, eliminates what it can, and stacks the remainder.</summary>
-internal sealed unsafe class FrontElimination<T>(Workspace workspace, MultifrontalLdlt<T> whole, int part) where T : unmanaged, INumberBase<T>
+/// <summary>
+/// Works through the fronts of one branch or of the trunk: assembles each, eliminates what it can, and stacks the rest.
+/// </summary>
+internal sealed unsafe class FrontElimination<T>(Workspace workspace, Elimination<T> whole, int part)
+    where T : unmanaged, INumberBase<T>
 {
-    // Wider panels make the update more efficient, and themselves less so.
-    private const int NarrowPanel = 32, WidePanel = 64, WideFrom = 400;
-    private const int UpdateColumns = 48;
-
-    private readonly NativeStack<T> values = new(workspace);
-    private readonly NativeStack<int> variables = new(workspace);
+    // Fronts of even and of odd depth have their own stacks, so a remainder is made in place while its children's last.
+    private readonly NativeStack<T>[] values = [new(workspace), new(workspace)];
+    private readonly NativeStack<int> delayedVariables = new(workspace);
     private readonly NativeMatrix<int> places = workspace.Matrix<int>();
-    private PivotProduct<T> inverseDeterminant;
+    private Panels<T>? panels;
+    private PivotTally<T> tally;
 
-    public Panels<T> Panels { get; } = new(workspace);
+    public PivotTally<T> Tally => tally;
 
-    public bool IsRegular { get; private set; }
+    /// <summary>False if a root was left without a pivot, which takes an overflow.</summary>
+    public bool Succeeded { get; private set; }
 
-    public int NegativePivots { get; private set; }
-
-    public Complex LogDeterminant => -inverseDeterminant.Log;
-
-    public void Run()
+    /// <summary>Eliminates the fronts of the part, and keeps their factors if it is given a place for them.</summary>
+    public void Run(Panels<T>? factors)
     {
-        FrontSchedule schedule = whole.Schedule;
-        ReadOnlySpan<FrontPlan> fronts = schedule.Tree.Fronts;
-        long expected = 0;
-        for (int f = 0; f < fronts.Length; f++)
-            expected += schedule.Parts[f] == part ? (Pages.Stride<T>(fronts[f].Order) + 8L) * fronts[f].Pivots : 0;
-        Panels.Reset(expected + expected / 8);
-        places.Resize(schedule.Tree.Variables.Order);
-        (values.Count, variables.Count, inverseDeterminant, NegativePivots, IsRegular) = (0, 0, new(), 0, true);
-        for (int f = 0; f < fronts.Length && IsRegular; f++)
+        panels = factors;
+        tally = new();
+        Succeeded = true;
+        Reserve();
+        int[] parts = whole.Analysis.Schedule.Parts;
+        for (int f = 0; f < parts.Length && Succeeded; f++)
         {
-            if (schedule.Parts[f] == part)
+            if (parts[f] == part)
                 Process(f);
         }
     }
 
-    /// <summary>The lower triangle of A ← A − L Wᵀ, in strips of columns.</summary>
-    private static void Update(MatrixSpan<T> a, ReadOnlyMatrixSpan<T> l, ReadOnlyMatrixSpan<T> w)
+    private static long TriangleLength(FrontPlan plan) => Trapezoid<T>.PackedLength(Tiles<T>.Padded(plan.BorderLength));
+
+    /// <summary>Makes the room that suffices if no pivot is put off, since growing would copy.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Reserve()
     {
-        var update = new Strips { A = a, L = l, W = w };
-        int strips = (a.Columns + UpdateColumns - 1) / UpdateColumns;
-        Cores.For(strips, update, static (update, strip) => update.Run(strip));
+        ReadOnlySpan<FrontPlan> fronts = whole.Analysis.Tree.Fronts;
+        int[] parts = whole.Analysis.Schedule.Parts;
+        Span<long> stacked = [0, 0], most = [0, 0];
+        long entries = 0, slots = 0;
+        for (int f = 0; f < fronts.Length; f++)
+        {
+            if (parts[f] != part)
+                continue;
+            FrontPlan plan = fronts[f];
+            int side = plan.Depth & 1, rows = Tiles<T>.Padded(plan.BorderLength);
+            entries += Panel<T>.Length(plan.Pivots, rows, hasPairs: true);
+            slots += (plan.Pivots / Panel<T>.MostPivots + 1L) * (plan.Pivots + rows);
+            most[side] = Math.Max(most[side], stacked[side] += TriangleLength(plan));
+            for (int child = plan.LastChild; child >= 0; child = fronts[child].Sibling)
+                stacked[1 - side] -= parts[child] == part ? TriangleLength(fronts[child]) : 0;
+        }
+        values[0].Count = values[1].Count = delayedVariables.Count = 0;
+        values[0].Room(most[0]);
+        values[1].Room(most[1]);
+        places.Resize(whole.Analysis.Tree.Order);
+
+        // Pages that are never touched cost nothing, and a few pivots that are put off then cause no copy.
+        panels?.Reset(entries + entries / 8, slots);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Process(int index)
     {
+        workspace.StopIfCancelled();
         using var scratch = Scratch.Open();
-        AssemblyTree tree = whole.Schedule.Tree;
+        ReadOnlySpan<FrontPlan> fronts = whole.Analysis.Tree.Fronts;
+        FrontPlan plan = fronts[index];
+        NativeStack<T> stack = values[plan.Depth & 1], ofChildren = values[~plan.Depth & 1];
+        int start = stack.Count;
+        Span<int> variables = ListVariables(scratch, index);
+        T* triangle = stack.Push(TriangleLength(plan));
+        var front = new Front<T>(scratch, variables, variables.Length - plan.BorderLength, triangle);
+
+        AddEntries(plan, front.Columns);
+        for (int child = plan.LastChild; child >= 0; child = fronts[child].Sibling)
+            AddToColumns(child, front);
+        int done = Eliminate(front);
+        if (done == 0)
+            new Span<T>(triangle, stack.Count - start).Clear();
+        for (int child = plan.LastChild; child >= 0; child = fronts[child].Sibling)
+        {
+            AddToBorder(child, front);
+            if (whole.PartOf(child) != this)
+                continue;
+            ofChildren.Count = Math.Min(ofChildren.Count, whole.Remainders[child].Values);
+            delayedVariables.Count = Math.Min(delayedVariables.Count, whole.Remainders[child].Variables);
+        }
+
+        whole.Remainders[index] = new(start, delayedVariables.Count, front.Summed - done);
+        if (done < front.Summed)
+            Delay(front, done, stack);
+    }
+
+    /// <summary>
+    /// With the delayed variables first, those of each child keep their order, so its lower triangle lands in ours.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Span<int> ListVariables(Scratch scratch, int index)
+    {
+        AssemblyTree tree = whole.Analysis.Tree;
         FrontPlan plan = tree.Fronts[index];
-        int delayed = 0;
+        int delayed = 0, next = 0;
         for (int child = plan.LastChild; child >= 0; child = tree.Fronts[child].Sibling)
             delayed += whole.Remainders[child].Delayed;
-
-        // With the delayed variables first, those of every child keep their order, and so its lower triangle lands in ours.
-        int order = delayed + plan.Order, summed = delayed + plan.Pivots;
-        Span<int> rows = scratch.Vector<int>(order), placeOf = places.Span;
-        for (int child = plan.LastChild, next = 0; next < delayed; next += whole.Remainders[child].Delayed, child = tree.Fronts[child].Sibling)
-            new Span<int>(whole.PartOf(child).variables.At(whole.Remainders[child].Variables), whole.Remainders[child].Delayed).CopyTo(rows[next..]);
+        Span<int> variables = scratch.Vector<int>(delayed + plan.Order), placeOf = places.Span;
+        for (int child = plan.LastChild; next < delayed; child = tree.Fronts[child].Sibling)
+        {
+            foreach (int variable in DelayedBy(child))
+                variables[next++] = variable;
+        }
         for (int j = 0; j < plan.Pivots; j++)
-            rows[delayed + j] = plan.First + j;
-        tree.Border(index).CopyTo(rows[summed..]);
-        for (int i = 0; i < order; i++)
-            placeOf[rows[i]] = i;
-
-        MatrixSpan<T> front = scratch.Matrix<T>(order | 1, order)[..order, ..];
-        Assemble(plan, front);
-        int done = Eliminate(front, rows, summed);
-        IsRegular = done == summed || plan.BorderLength > 0;
-        whole.Remainders[index] = Stack(front[done.., done..], rows[done..], summed - done);
+            variables[next++] = plan.First + j;
+        tree.Border(index).CopyTo(variables[next..]);
+        for (int i = 0; i < variables.Length; i++)
+            placeOf[variables[i]] = i;
+        return variables;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Assemble(FrontPlan plan, MatrixSpan<T> front)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ReadOnlySpan<int> DelayedBy(int child)
     {
-        AssemblyTree tree = whole.Schedule.Tree;
-        ReadOnlySpan<int> placeOf = places.Span, starts = tree.Variables.Starts, rows = tree.Variables.Rows;
-        ReadOnlySpan<T> entries = whole.Entries;
-        if (front.Rows <= UpdateColumns)
-            MemoryMarshal.CreateSpan(ref front[0, 0], front.Stride * front.Columns).Clear();
-        for (int j = 0; front.Rows > UpdateColumns && j < front.Columns; j++)
-            front.Column(j)[Math.Max(j - UpdateColumns, 0)..].Clear();
-        for (int j = plan.First; j < plan.First + plan.Pivots; j++)
-        {
-            Span<T> column = front.Column(placeOf[j]);
-            for (int k = starts[j]; k < starts[j + 1]; k++)
-                column[placeOf[rows[k]]] += entries[k];
-        }
-        for (int child = plan.LastChild; child >= 0; child = tree.Fronts[child].Sibling)
-            Absorb(whole.PartOf(child), whole.Remainders[child], front);
+        Remainder remainder = whole.Remainders[child];
+        return new(whole.PartOf(child).delayedVariables.At(remainder.Variables), remainder.Delayed);
     }
 
-    /// <summary>Adds the remainder of a child to the front, and pops it if it is on our own stack.</summary>
+    private T* ValuesOf(int child) =>
+        whole.PartOf(child).values[whole.Analysis.Tree.Fronts[child].Depth & 1].At(whole.Remainders[child].Values);
+
+    /// <summary>Writes the scaled entries of the matrix that lie in the columns of the front's own variables.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Absorb(FrontElimination<T> owner, Remainder child, MatrixSpan<T> front)
+    private void AddEntries(FrontPlan plan, Trapezoid<T> columns)
     {
-        int* rows = owner.variables.At(child.Variables);
-        T* entry = owner.values.At(child.Values), corner = (T*)Unsafe.AsPointer(ref front[0, 0]);
-        ReadOnlySpan<int> placeOf = places.Span;
-        for (int i = 0; i < child.Order; i++)
-            rows[i] = placeOf[rows[i]];
-        for (nint j = 0, order = child.Order; j < order; j++)
+        ReadOnlySpan<int> starts = whole.Analysis.Starts;
+        ReadOnlySpan<SymmetricAnalysis.Entry> entries = whole.Analysis.Entries;
+        fixed (int* placeOf = places.Span)
+        fixed (double* scales = whole.Scales)
+        fixed (T* given = whole.Matrix.Values)
         {
-            T* column = corner + (nint)rows[j] * front.Stride;
-            for (nint i = j; i < order; i++)
-                column[rows[i]] += *entry++;
+            for (int j = plan.First; j < plan.First + plan.Pivots; j++)
+            {
+                T* column = columns.Column(placeOf[j]);
+                double scale = scales[j];
+                foreach ((int row, int source) in entries[starts[j]..starts[j + 1]])
+                    column[placeOf[row]] = Scalar.Times(scales[row], Scalar.Times(scale, given[source]));
+            }
         }
-        if (owner == this)
-            (values.Count, variables.Count) = (Math.Min(values.Count, child.Values), Math.Min(variables.Count, child.Variables));
+    }
+
+    /// <summary>Adds the part of a child's remainder that lies in the summed columns.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddToColumns(int child, in Front<T> front)
+    {
+        using var scratch = Scratch.Open();
+        ReadOnlySpan<int> border = whole.Analysis.Tree.Border(child), delayed = DelayedBy(child), placeOf = places.Span;
+        int* all = scratch.Pointer<int>(delayed.Length + border.Length), ofBorder = all + delayed.Length;
+        int summed = 0;
+        for (int i = 0; i < delayed.Length; i++)
+            all[i] = placeOf[delayed[i]];
+        for (int i = 0; i < border.Length; i++)
+            summed += (ofBorder[i] = placeOf[border[i]]) < front.Summed ? 1 : 0;
+        var sum = new ExtendAdd<T>
+        {
+            Source = Trapezoid<T>.Packed(ValuesOf(child), Tiles<T>.Padded(border.Length)),
+            Target = front.Columns,
+            Places = ofBorder,
+            Rows = border.Length,
+            FirstColumn = 0,
+            EndColumn = summed,
+        };
+        sum.Apply();
+        if (delayed.IsEmpty)
+            return;
+        int rows = delayed.Length + border.Length;
+        var columns = Trapezoid<T>.Plain(ValuesOf(child) + TriangleLength(whole.Analysis.Tree.Fronts[child]), rows);
+        (sum with { Source = columns, Places = all, Rows = rows, EndColumn = delayed.Length }).Apply();
+    }
+
+    /// <summary>Adds the rest of it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddToBorder(int child, in Front<T> front)
+    {
+        using var scratch = Scratch.Open();
+        ReadOnlySpan<int> border = whole.Analysis.Tree.Border(child), placeOf = places.Span;
+        int* inBorder = scratch.Pointer<int>(border.Length);
+        int summed = 0;
+        for (int i = 0; i < border.Length; i++)
+            summed += (inBorder[i] = placeOf[border[i]] - front.Summed) < 0 ? 1 : 0;
+        new ExtendAdd<T>
+        {
+            Source = Trapezoid<T>.Packed(ValuesOf(child), Tiles<T>.Padded(border.Length)),
+            Target = front.Border,
+            Places = inBorder,
+            Rows = border.Length,
+            FirstColumn = summed,
+            EndColumn = border.Length,
+        }.Apply();
     }
 
     /// <summary>Eliminates as many of the summed variables as is stable, and returns how many.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Eliminate(MatrixSpan<T> front, Span<int> rows, int summed)
+    private int Eliminate(in Front<T> front)
     {
-        using var scratch = Scratch.Open();
-        int widest = front.Rows < WideFrom ? NarrowPanel : WidePanel, done = 0;
-        Span<T> w = scratch.Vector<T>(Pages.Stride<T>(front.Rows) * (Math.Min(widest, summed) + 1)), inverse = scratch.Vector<T>(2 * widest + 2);
-        for (bool stuck = false; done < summed && !stuck;)
+        int done = 0;
+        for (bool stuck = false; done < front.Summed && !stuck;)
         {
-            int height = front.Rows - done, stride = Pages.Stride<T>(height), left = summed - done, wanted = Math.Min(left, widest);
-            var panel = new PanelFactorization<T>
-            {
-                Front = front[done.., done..],
-                Variables = rows[done..],
-                Summed = left,
-                Wanted = wanted,
-                L = Panels.Begin(height, wanted + 1),
-                W = (T*)Unsafe.AsPointer(ref w[0]),
-                Inverse = inverse,
-            };
-            Lanes.Run(ref panel);
-            int k = panel.Count;
-            if (k == 0)
+            // The panels are of about equal width, and each ends a tile.
+            using var scratch = Scratch.Open();
+            int left = Tiles<T>.Padded(front.Summed - done), count = (left - 1) / Panel<T>.MostPivots + 1;
+            int wanted = Tiles<T>.Padded(left / count) - front.SpareRowsBelow(done);
+            Panel<T> panel = NewPanel(scratch, wanted, front.RowsBelow(done + wanted), hasPairs: false, out Tiles<T> w);
+            if (!front.TryDiagonalPivots(done, panel, w))
+                panel = SearchPivots(scratch, front, done, wanted, out w);
+            if (panel.Pivots == 0)
                 break;
-            Update(panel.Front[k.., k..], new MatrixSpan<T>(ref panel.L[k], height - k, k, stride), new MatrixSpan<T>(ref panel.W[k], height - k, k, stride));
-            Span<int> slots = Panels.End(height, inverse[..(2 * k)]);
-            for (int i = 0; i < height; i++)
-                slots[i] = whole.Schedule.Slot(part, rows[done + i]);
-            Tally(inverse[..(2 * k)]);
-            (done, stuck) = (done + k, k < wanted);
+            front.Update(done, panel, w);
+            tally.Add(panel);
+            if (panels is not null)
+                ListSlots(front, done, panel, panels.Keep(panel));
+            done += panel.Pivots;
+            stuck = panel.Pivots < wanted;
+            workspace.StopIfCancelled();
         }
         return done;
     }
 
-    /// <summary>D⁻¹ has the inertia of D.</summary>
-    private void Tally(ReadOnlySpan<T> inverse)
+    /// <summary>Where only the inertia is wanted, a panel lasts no longer than its update.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Panel<T> NewPanel(Scratch scratch, int pivots, int rows, bool hasPairs, out Tiles<T> w)
     {
-        for (int j = 0; j < inverse.Length; j += 2)
+        long length = Panel<T>.Length(pivots, rows, hasPairs);
+        w = new(scratch.Pointer<T>((long)rows * pivots), pivots);
+        return new(panels is null ? scratch.Pointer<T>(length) : panels.Room(length), pivots, rows, hasPairs);
+    }
+
+    private Panel<T> SearchPivots(Scratch scratch, in Front<T> front, int done, int wanted, out Tiles<T> w)
+    {
+        long room = Pages.Stride<T>(front.Variables.Length - done) * (wanted + 1L);
+        var search = new PivotSearch<T>
         {
-            bool isPair = !T.IsZero(inverse[j + 1]), isNegative = Scalar.Real(inverse[j]) < 0;
-            T determinant = isPair ? inverse[j] * inverse[j + 2] - inverse[j + 1] * inverse[j + 1] : inverse[j];
-            inverseDeterminant.Multiply(determinant);
-            NegativePivots += Scalar.Real(determinant) < 0 ? 1 : isNegative ? 2 : 0;
-            j += isPair ? 2 : 0;
-        }
+            Front = front.Rest(done),
+            Variables = front.Variables[done..],
+            Summed = front.Summed - done,
+            Wanted = wanted,
+            L = scratch.Pointer<T>(room),
+            W = scratch.Pointer<T>(room),
+            Inverse = scratch.Vector<T>(2 * wanted + 2),
+        };
+        Lanes.Run(ref search);
+        Panel<T> panel = NewPanel(scratch, search.Count, front.RowsBelow(done + search.Count), hasPairs: true, out w);
+        search.Store(panel, w, front.SpareRowsBelow(done + search.Count));
+        return panel;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Remainder Stack(ReadOnlyMatrixSpan<T> rest, ReadOnlySpan<int> rows, int delayed)
+    private void ListSlots(in Front<T> front, int done, Panel<T> panel, int* slots)
     {
-        int order = rows.Length;
-        var remainder = new Remainder(values.Count, variables.Count, order, delayed);
-        rows.CopyTo(new(variables.Push(order), order));
-        T* packed = values.Push((long)order * (order + 1) / 2);
-        for (int j = 0; j < order; packed += order - j++)
-            rest.Column(j)[j..].CopyTo(new(packed, order - j));
-        return remainder;
+        FrontSchedule schedule = whole.Analysis.Schedule;
+        int* end = slots + panel.Pivots + panel.Rows;
+        foreach (int variable in front.Variables.Slice(done, panel.Pivots))
+            *slots++ = variable;
+        for (int spare = front.SpareRowsBelow(done + panel.Pivots); spare > 0; spare--)
+            *slots++ = schedule.SpareSlot(part);
+        foreach (int variable in front.Variables[(done + panel.Pivots)..])
+            *slots++ = schedule.Slot(part, variable);
+        while (slots < end)
+            *slots++ = schedule.SpareSlot(part);
     }
 
-    private ref struct Strips
+    /// <summary>Stacks the summed columns that gave no pivot.</summary>
+    private void Delay(in Front<T> front, int done, NativeStack<T> stack)
     {
-        public MatrixSpan<T> A;
-        public ReadOnlyMatrixSpan<T> L, W;
-
-        public readonly void Run(int strip)
-        {
-            int first = strip * UpdateColumns, end = Math.Min(first + UpdateColumns, A.Columns);
-            Blas.Gemm(Op.None, Op.Transpose, -T.One, L[first.., ..], W[first..end, ..], T.One, A[first.., first..end]);
-        }
+        MatrixSpan<T> rest = front.Rest(done);
+        Succeeded = front.BorderRows > 0;
+        front.Variables[done..front.Summed].CopyTo(new(delayedVariables.Push(rest.Columns), rest.Columns));
+        T* columns = stack.Push((long)Tiles<T>.Padded(rest.Rows) * rest.Columns);
+        for (int j = 0; j < rest.Columns; j++)
+            rest.Column(j)[j..].CopyTo(new(columns + (nint)j * rest.Rows + j, rest.Rows - j));
     }
 }

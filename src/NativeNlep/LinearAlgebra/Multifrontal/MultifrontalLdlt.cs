@@ -3,57 +3,52 @@ using System.Runtime.CompilerServices;
 namespace NativeNlep.LinearAlgebra;
 
 /// <summary>
-/// S A S = L D Lᵀ for a sparse A = Aᵀ, by Duff and Reid, "The multifrontal solution of indefinite sparse symmetric linear equations".
-/// MUMPS does the same, but on one thread of the process, and its solves spend most of their time beside the arithmetic.
+/// S A S = L D Lᵀ for a sparse A = Aᵀ, by Duff and Reid, "The multifrontal solution of indefinite sparse symmetric
+/// linear equations".
 /// </summary>
-internal sealed unsafe class MultifrontalLdlt<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
+/// <param name="workspace">Owns the memory.</param>
+/// <param name="keepsFactors">False if only the inertia and the determinant are wanted.</param>
+internal sealed class MultifrontalLdlt<T>(Workspace workspace, bool keepsFactors) where T : unmanaged, INumberBase<T>
 {
-    // Right-hand sides are taken this many at a time, which bounds the memory of a solve.
-    private const int WidestSolve = 48;
+    // The factors and the largest front stay well within the range of an int.
+    private const double MostEntries = 5e8;
+    private const int LargestFront = 20_000;
 
-    private readonly List<FrontElimination<T>> parts = [];
-    private readonly NativeMatrix<T> entries = workspace.Matrix<T>();
+    // The factors take about this many times their entries, with spare rows, slots and room for delayed pivots.
+    private const double Padding = 1.3;
+
+    private readonly Panels<T>[]? parts = keepsFactors
+        ? [.. Enumerable.Range(0, FrontSchedule.MostBranches + 1).Select(_ => new Panels<T>(workspace))]
+        : null;
+
     private readonly NativeMatrix<double> scales = workspace.Matrix<double>();
-    private readonly NativeMatrix<Remainder> remainders = workspace.Matrix<Remainder>();
+
+    // Null unless the last factorization came to its end.
+    private SymmetricAnalysis? factored;
+    private EliminationResult result;
     private double reserved;
 
-    public FrontSchedule Schedule { get; private set; } = null!;
-
-    /// <summary>The entries of S A S, in the order of the elimination tree.</summary>
-    public ReadOnlySpan<T> Entries => entries.Span;
-
-    public Span<Remainder> Remainders => remainders.Span;
-
     /// <summary>The number of negative eigenvalues of a real matrix.</summary>
-    public int NegativePivots { get; private set; }
+    public int NegativePivots => result.Negative;
 
-    private FrontElimination<T> Trunk => parts[Schedule.Branches];
+    public bool IsRegular => result.Zero == 0;
 
-    /// <summary>Whether the arrays would stay well within the range of an int.</summary>
-    public static bool Suits(FrontSchedule schedule) => schedule.Entries < 5e8 && schedule.LargestFront < 20_000;
+    public static bool Suits(SymmetricAnalysis analysis) =>
+        analysis.Schedule.Entries < MostEntries && analysis.Schedule.LargestFront < LargestFront;
 
-    public FrontElimination<T> PartOf(int front) => parts[Schedule.Parts[front]];
-
-    /// <summary>Factors a lower triangle with the pattern that was analysed. Returns false if it is singular or not finite.</summary>
-    public bool Factor(FrontSchedule schedule, SparseSum<T> matrix)
+    /// <summary>Factors a matrix whose lower triangle the elimination holds. Returns false if that overflows.</summary>
+    public bool Factor(Combination<T> matrix, SymmetricAnalysis analysis, Elimination<T> elimination)
     {
-        Schedule = schedule;
-        RequireRoom();
-        while (parts.Count <= schedule.Branches)
-            parts.Add(new(workspace, this, parts.Count));
-        remainders.Resize(schedule.Tree.Fronts.Length);
-        if (!Load(matrix))
+        factored = null;
+        RequireRoom(analysis);
+        NativeCalls.Observer?.Invoke("multifrontal factorization", matrix.Order);
+        elimination.Matrix.FindSymmetricScales(scales.Resize(matrix.Order));
+        if (elimination.Run(analysis, scales.Span, parts) is not { } outcome)
             return false;
-        Cores.For(schedule.Branches, parts, static (parts, branch) => parts[branch].Run());
-        NegativePivots = 0;
-        for (int part = 0; part <= schedule.Branches; part++)
-        {
-            if (parts[part] == Trunk)
-                Trunk.Run();
-            if (!parts[part].IsRegular)
-                return false;
-            NegativePivots += parts[part].NegativePivots;
-        }
+        result = outcome;
+        factored = analysis;
+        if (!IsRegular && parts is not null)
+            ReplaceZeroPivots(matrix, analysis, parts);
         return true;
     }
 
@@ -61,104 +56,52 @@ internal sealed unsafe class MultifrontalLdlt<T>(Workspace workspace) where T : 
     public void Solve(Op op, MatrixSpan<T> b)
     {
         Check.Shape<T>(b, scales.Rows, b.Columns);
-        int blocks = Math.Max((b.Columns + WidestSolve - 1) / WidestSolve, 1);
-        Cores.For(blocks, new Task { Owner = this, X = b, Blocks = blocks, Conjugates = op.Letter() == 'C' },
-            static (task, block) => task.Owner.SolveBlock(task.X[.., Cores.Part(task.X.Columns, task.Blocks, block)], task.Conjugates));
+        if (factored is null)
+            workspace.StopIfCancelled();
+        if (factored is null || parts is null)
+            throw new InvalidOperationException("There are no factors to solve with.");
+
+        // Aᴴ x = b is the conjugate of A x̄ = b̄.
+        Substitution<T>.Solve(factored, parts, scales.Span, conjugates: op.Letter() == 'C', b);
     }
 
     public Complex LogDeterminant()
     {
-        Complex log = 0;
-        for (int part = 0; part <= Schedule.Branches; part++)
-            log += parts[part].LogDeterminant;
         long exponent = 0;
         foreach (double scale in scales.Span)
             exponent += Math.ILogB(scale);
-        double angle = Scalar.IsComplex<T>() ? Math.IEEERemainder(log.Imaginary, 2 * Math.PI) : NegativePivots % 2 * Math.PI;
-        return new(log.Real - 2 * exponent * Math.Log(2), angle == -Math.PI ? Math.PI : angle);
+        double angle = Scalar.IsComplex<T>()
+            ? Math.IEEERemainder(result.Log.Imaginary, 2 * Math.PI)
+            : NegativePivots % 2 * Math.PI;
+        return new(result.Log.Real - 2 * exponent * Math.Log(2), angle == -Math.PI ? Math.PI : angle);
     }
 
     /// <summary>Refuses what cannot fit before any work is done.</summary>
-    private void RequireRoom()
+    private void RequireRoom(SymmetricAnalysis analysis)
     {
-        double needed = 1.3 * Schedule.Entries + 2.0 * Schedule.LargestFront * Schedule.LargestFront;
+        FrontSchedule schedule = analysis.Schedule;
+        double ofFronts = 2.0 * schedule.LargestFront * schedule.LargestFront;
+        double needed = ofFronts + (keepsFactors ? Padding * schedule.Entries : 0);
         if (needed <= reserved)
             return;
         long bytes = (long)(needed - reserved) * Unsafe.SizeOf<T>();
-        MemoryBudget.Take(bytes, $"The sparse factorization of order {Schedule.Tree.Variables.Order}");
+        MemoryBudget.Take(bytes, $"The sparse factorization of order {analysis.Tree.Order}");
         MemoryBudget.Return(bytes);
         reserved = needed;
     }
 
-    /// <summary>Finds the scales, and puts the scaled entries in the order of the elimination tree. Returns false for NaN or infinity.</summary>
-    private bool Load(SparseSum<T> matrix)
+    /// <summary>A zero pivot becomes the rounding error of the terms that cancelled in its row.</summary>
+    private void ReplaceZeroPivots(Combination<T> matrix, SymmetricAnalysis analysis, Panels<T>[] factors)
     {
         using var scratch = Scratch.Open();
-        EliminationTree tree = Schedule.Tree.Variables;
-        Span<T> scaled = scratch.Copy<T>(matrix.Values).Column(0), ordered = entries.Resize(scaled.Length);
-        scales.Resize(tree.Order).Fill(1);
-        if (!matrix.Equilibrate(scaled, scales.Span, scales.Span))
-            return false;
-        for (int k = 0; k < ordered.Length; k++)
-            ordered[k] = scaled[tree.Sources[k]];
-        return true;
-    }
-
-    /// <summary>Aᴴ x = b is the conjugate of A x̄ = b̄.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SolveBlock(MatrixSpan<T> b, bool conjugates)
-    {
-        if (b.IsEmpty)
-            return;
-        using var scratch = Scratch.Open();
-        ReadOnlySpan<int> numbers = Schedule.Tree.Variables.Numbers;
-        ReadOnlySpan<double> scale = scales.Span;
-        int width = b.Columns;
-        Span<T> x = scratch.Vector<T>(MemoryLimit.Entries<T>(width, Schedule.Slots));
-        fixed (T* given = b, own = x)
+        Span<double> ofTerms = scratch.Vector<double>(matrix.Order), inverses = scratch.Vector<double>(matrix.Order);
+        TermScales.Find(matrix, ofTerms, ofTerms);
+        for (int i = 0; i < ofTerms.Length; i++)
         {
-            for (int i = 0; i < numbers.Length; i++)
-                CopyScaled(scale[i], conjugates, given + i, b.Stride, own + numbers[i] * width, 1, width);
-            Substitute(new(x, width, Schedule.Slots));
-            for (int i = 0; i < numbers.Length; i++)
-                CopyScaled(scale[i], conjugates, own + numbers[i] * width, 1, given + i, b.Stride, width);
+            double ratio = ofTerms[i] / scales.Span[i];
+            inverses[analysis.Tree.Numbers[i]] = Math.Min(ratio * ratio / Scalar.Epsilon, double.MaxValue);
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void CopyScaled(double scale, bool conjugates, T* from, nint fromStep, T* to, nint toStep, int count)
-    {
-        for (; count > 0; count--, from += fromStep, to += toStep)
-            *to = Scalar.Times(scale, conjugates ? Scalar.Conjugate(*from) : *from);
-    }
-
-    /// <summary>Up the branches side by side, up and down the trunk, and down the branches.</summary>
-    private void Substitute(MatrixSpan<T> x)
-    {
-        int[] shared = Schedule.Shared;
-        var task = new Task { Owner = this, X = x };
-        x[.., Schedule.FirstCopy(0)..].Clear();
-        Cores.For(Schedule.Branches, task, static (task, branch) => task.Owner.parts[branch].Panels.Sweep(task.X, back: false));
-        for (int slot = Schedule.FirstCopy(0), i = 0; slot < x.Columns; slot++, i = i + 1 < shared.Length ? i + 1 : 0)
-        {
-            for (int c = 0; c < x.Rows; c++)
-                x[c, shared[i]] += x[c, slot];
-        }
-        Trunk.Panels.Sweep(x, back: false);
-        Trunk.Panels.Sweep(x, back: true);
-        for (int slot = Schedule.FirstCopy(0), i = 0; slot < x.Columns; slot++, i = i + 1 < shared.Length ? i + 1 : 0)
-        {
-            for (int c = 0; c < x.Rows; c++)
-                x[c, slot] = x[c, shared[i]];
-        }
-        Cores.For(Schedule.Branches, task, static (task, branch) => task.Owner.parts[branch].Panels.Sweep(task.X, back: true));
-    }
-
-    private ref struct Task
-    {
-        public MultifrontalLdlt<T> Owner;
-        public MatrixSpan<T> X;
-        public int Blocks;
-        public bool Conjugates;
+        for (int part = 0; part <= analysis.Schedule.Branches; part++)
+            factors[part].ReplaceZeroPivots(inverses);
     }
 }

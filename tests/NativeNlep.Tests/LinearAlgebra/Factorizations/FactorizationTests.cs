@@ -137,9 +137,9 @@ public class FactorizationTests<T> where T : unmanaged, INumberBase<T>
     {
         using var workspace = new Workspace("test");
         var factors = new Factorization<T>(workspace);
-        foreach (int seed in (int[])[0, 1, 2, 3, 4, 5, 4, 0, 5])
+        foreach (int seed in (int[])[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 8, 0, 1, 9])
             AssertLikeDenseLu(factors, [Grids.Random<T>(MatrixStructure.Sparse, 40, seed, symmetric: seed % 2 == 0)], [Shift]);
-        Assert.That(factors.Analyses, Is.EqualTo(7));
+        Assert.That(factors.Analyses, Is.EqualTo(12));
     }
 
     [Test]

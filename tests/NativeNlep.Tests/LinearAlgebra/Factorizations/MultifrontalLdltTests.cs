@@ -4,7 +4,9 @@ namespace NativeNlep.Tests.Factorizations;
 [TestFixture(typeof(Complex))]
 public class MultifrontalLdltTests<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The widths take the kernels for one vector, two, an odd number, and BLAS in one block and in two.</summary>
+    /// <summary>
+    /// The widths take the kernels for one vector, for one register, two and three, and several blocks.
+    /// </summary>
     private static T[] ShouldSolve(Factorization<T> factors, Matrix[] terms, T[] coefficients)
     {
         int n = terms[0].Rows;
@@ -81,12 +83,16 @@ public class MultifrontalLdltTests<T> where T : unmanaged, INumberBase<T>
     }
 
     [Test]
-    public void ASingularMatrixGoesToMumpsAndTheNextComesBack()
+    public void ASingularMatrixGivesANullVectorWithoutMumps()
     {
         using var workspace = new Workspace("test");
         var factors = new Factorization<T>(workspace);
         Matrix[] terms = [Symmetric(40, Enumerable.Range(0, 13).SelectMany(k => new[] { (3 * k, 3 * k + 1, T.One), (3 * k, 3 * k + 2, T.One) })), Matrix.Identity<double>(40)];
-        Assert.That((factors.Factor(terms, [T.One, T.Zero]), factors.TakesTurns), Is.EqualTo((false, true)));
+        Assert.That((factors.Factor(terms, [T.One, T.Zero]), factors.TakesTurns), Is.EqualTo((false, false)));
+        T[] x = Grids.RandomEntries<T>(40, 1), product = new T[40];
+        factors.Solve(x.AsSpan());
+        terms[0].Multiply<T>(x, product);
+        Assert.That(Vectors.Norm<T>(product) / Vectors.Norm<T>(x), Is.LessThan(1e-14));
         ShouldSolve(factors, terms, [T.One, T.One]);
     }
 }

@@ -3,32 +3,36 @@ using System.Runtime.CompilerServices;
 namespace NativeNlep.LinearAlgebra;
 
 /// <summary>
-/// Takes a panel of pivots from a dense symmetric front, by the threshold tests for 1 × 1 and 2 × 2 pivots of Duff and Reid, "The multifrontal
-/// solution of indefinite sparse symmetric linear equations". A column is brought up to date only when it is tried; the caller then
-/// subtracts L Wᵀ, where W = L D, from the rest of the front.
+/// Takes a panel of pivots from a dense symmetric front, by the threshold tests for 1 × 1 and 2 × 2 pivots of Duff and
+/// Reid, "The multifrontal solution of indefinite sparse symmetric linear equations". A column is brought up to date
+/// only when it is tried; the caller then subtracts L Wᵀ, where W = L D, from the rest of the front.
 /// </summary>
-internal unsafe ref struct PanelFactorization<T> : ILaneKernel where T : unmanaged, INumberBase<T>
+internal unsafe ref struct PivotSearch<T> : ILaneKernel where T : unmanaged, INumberBase<T>
 {
-    // No entry of L exceeds the inverse of this.
-    private const double Threshold = 0.1;
+    /// <summary>No entry of L exceeds the inverse of this.</summary>
+    public const double Threshold = 0.1;
 
-    // A pivot below this counts as zero. The matrix is equilibrated.
-    private const double Null = 1e-40;
+    /// <summary>A pivot below this counts as zero. The matrix is equilibrated.</summary>
+    public const double Null = 1e-40;
 
-    /// <summary>The lower triangle of the front.</summary>
+    /// <summary>The lower part of the summed columns of the front.</summary>
     public required MatrixSpan<T> Front;
 
-    /// <summary>Its variables. The first <see cref="Summed"/> have all their entries in it, and so may be pivots.</summary>
+    /// <summary>
+    /// Its variables. The first <see cref="Summed"/> have all their entries in it, and so may be pivots.
+    /// </summary>
     public required Span<int> Variables;
 
     public required int Summed;
 
-    /// <summary>How many pivots to stop at. A 2 × 2 pivot may make it one more, for which the outputs must have room.</summary>
+    /// <summary>
+    /// How many pivots to stop at. A 2 × 2 pivot may make it one more, for which the outputs must have room.
+    /// </summary>
     public required int Wanted;
 
     public required T* L, W;
 
-    /// <summary>For each pivot the diagonal entry of D⁻¹, and the entry below that.</summary>
+    /// <summary>For each pivot the diagonal entry of D⁻¹ and the one below. Both are 0 for a zero column.</summary>
     public required Span<T> Inverse;
 
     /// <summary>How many pivots were taken. Fewer than wanted means that no other passes.</summary>
@@ -40,19 +44,52 @@ internal unsafe ref struct PanelFactorization<T> : ILaneKernel where T : unmanag
     public void Run<TLanes>() where TLanes : unmanaged, ILanes<TLanes>
     {
         stride = Pages.Stride<T>(Front.Rows);
-        for (int candidate = 0, failures = 0; Count < Wanted && failures < Summed - Count; candidate = candidate + 1 < Summed ? Math.Max(candidate + 1, Count) : Count)
+        for (int candidate = 0, failures = 0; Count < Wanted && failures < Summed - Count;)
+        {
             failures = TryPivot<TLanes>(candidate) ? 0 : failures + 1;
+            candidate = candidate + 1 < Summed ? Math.Max(candidate + 1, Count) : Count;
+        }
     }
 
-    private static bool Passes(T pivot, double largestOther) => Scalar.Abs1(pivot) >= Math.Max(Threshold * largestOther, Null);
+    /// <summary>
+    /// Copies what was found to a panel, and the rows of W below the pivots to tiles like the panel's.
+    /// </summary>
+    public readonly void Store(Panel<T> panel, Tiles<T> w, int spareRows)
+    {
+        T* packed = panel.Triangle;
+        for (int j = 0; j < Count; j++)
+        {
+            panel.Inverse[j] = Inverse[2 * j];
+            panel.BelowInverse[j] = Inverse[2 * j + 1];
+            for (int i = j + 1; i < Count; i++)
+                *packed++ = -L[j * stride + i];
+        }
+        for (int row = 0; row < panel.Rows; row++)
+        {
+            int i = Count + row - spareRows;
+            bool exists = i >= Count && i < Front.Rows;
+            T* toN = panel.Below.Row(row), toW = w.Row(row);
+            for (int j = 0; j < Count; j++)
+            {
+                toN[j * Tiles<T>.Height] = exists ? -L[j * stride + i] : T.Zero;
+                toW[j * Tiles<T>.Height] = exists ? W[j * stride + i] : T.Zero;
+            }
+        }
+    }
+
+    private static bool Passes(T pivot, double largestOther) =>
+        Scalar.Abs1(pivot) >= Math.Max(Threshold * largestOther, Null);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryPivot<TLanes>(int p) where TLanes : unmanaged, ILanes<TLanes>
     {
         T* first = W + Count * stride, second = first + stride;
         T a = Update<TLanes>(p, first);
-        if (Passes(a, Largest(first)))
-            return TakeOne(p, a);
+        double largest = Largest(first);
+        if (Passes(a, largest))
+            return TakeOne(p, T.One / a);
+        if (largest < Null && Scalar.Abs1(a) < Null)
+            return TakeOne(p, T.Zero);
 
         int q = Count + Vectors.IndexOfLargest(new ReadOnlySpan<T>(first + Count, Summed - Count));
         T b = first[q];
@@ -61,18 +98,23 @@ internal unsafe ref struct PanelFactorization<T> : ILaneKernel where T : unmanag
         T c = Update<TLanes>(q, second), determinant = a * c - b * b;
         first[q] = second[p] = T.Zero;
         double firstRest = Largest(first), secondRest = Largest(second), size = Scalar.Abs1(determinant);
-        if (size >= Math.Max(Scalar.Abs1(a * c), Scalar.Abs1(b * b)) / 2
-            && size >= Threshold * Math.Max(Scalar.Abs1(c) * firstRest + Scalar.Abs1(b) * secondRest, Scalar.Abs1(b) * firstRest + Scalar.Abs1(a) * secondRest))
+        double growth = Math.Max(
+            Scalar.Abs1(c) * firstRest + Scalar.Abs1(b) * secondRest,
+            Scalar.Abs1(b) * firstRest + Scalar.Abs1(a) * secondRest);
+        if (size >= Math.Max(Scalar.Abs1(a * c), Scalar.Abs1(b * b)) / 2 && size >= Threshold * growth)
             return TakeTwo(p, q, c / determinant, -b / determinant, a / determinant);
 
         second[p] = b;
         if (!Passes(c, Largest(second)))
             return false;
         Column(second).CopyTo(Column(first));
-        return TakeOne(q, c);
+        return TakeOne(q, T.One / c);
     }
 
-    /// <summary>Writes a column of the front as the pivots so far leave it, with zero in their rows and its own, and returns its diagonal entry.</summary>
+    /// <summary>
+    /// Writes a column of the front as the pivots so far leave it, with zero in their rows and its own, and returns its
+    /// diagonal entry.
+    /// </summary>
     private readonly T Update<TLanes>(int j, T* column) where TLanes : unmanaged, ILanes<TLanes>
     {
         Front.Column(j)[j..].CopyTo(Column(column)[j..]);
@@ -89,11 +131,11 @@ internal unsafe ref struct PanelFactorization<T> : ILaneKernel where T : unmanag
 
     private readonly double Largest(T* column) => Vectors.Largest<T>(Column(column));
 
-    private bool TakeOne(int p, T pivot)
+    private bool TakeOne(int p, T inverse)
     {
         int k = Count;
         Swap(k, p, 1);
-        (Inverse[2 * k], Inverse[2 * k + 1]) = (T.One / pivot, T.Zero);
+        (Inverse[2 * k], Inverse[2 * k + 1]) = (inverse, T.Zero);
         WriteColumn(k, Inverse[2 * k]);
         Count++;
         return true;
@@ -120,7 +162,9 @@ internal unsafe ref struct PanelFactorization<T> : ILaneKernel where T : unmanag
         return column;
     }
 
-    /// <summary>Exchanges two variables, i ≤ j, in all that is still needed, which includes the columns just tried.</summary>
+    /// <summary>
+    /// Exchanges two variables, i ≤ j, in all that is still needed, which includes the columns just tried.
+    /// </summary>
     private readonly void Swap(int i, int j, int tried)
     {
         if (i == j)

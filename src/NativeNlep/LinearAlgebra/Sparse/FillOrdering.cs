@@ -1,0 +1,63 @@
+namespace NativeNlep.LinearAlgebra;
+
+/// <summary>
+/// Orders a graph by minimum degree and, where that could pay, by nested dissection, and keeps the better.
+/// </summary>
+internal static unsafe class FillOrdering
+{
+    // An entry of L costs as much time as this many operations, since some dozens of solves read it from memory.
+    private const double OperationsPerEntry = 300;
+
+    // An attempt at dissection takes as long as this many operations for each link of the graph.
+    private const double DissectionPerLink = 6000;
+
+    // With fewer operations than this for each link, as on a plane mesh of moderate size, dissection gains little or
+    // nothing over minimum degree.
+    private const double DissectionFrom = 2500;
+
+    // Each attempt after the first gains a few percent at best, so it may cost this share of the work.
+    private const double ShareOfAnAttempt = 0.03;
+
+    private const int MostAttempts = 4;
+
+    public static EliminationTree Choose(WeightedGraph graph, CancellationToken cancellation)
+    {
+        using var scratch = Scratch.Open();
+        int* original = scratch.Pointer<int>(graph.Count);
+        WeightedGraph sparse = WithoutDenseRows(scratch, graph, original);
+        Span<int> order = scratch.Vector<int>(graph.Count);
+        MinimumDegree.Order(sparse, order[..sparse.Count], cancellation);
+        EliminationTree byDegree = TreeOf(graph, order, sparse.Count, original);
+
+        if (sparse.Count <= NestedDissection.Leaf || byDegree.Operations <= DissectionFrom * graph.Links)
+            return byDegree;
+        double affordable = ShareOfAnAttempt * Work(byDegree) / (DissectionPerLink * graph.Links);
+        int attempts = (int)Math.Min(1 + affordable, MostAttempts);
+        NestedDissection.Order(sparse, order[..sparse.Count], attempts, cancellation);
+        EliminationTree byDissection = TreeOf(graph, order, sparse.Count, original);
+        return Work(byDissection) < Work(byDegree) ? byDissection : byDegree;
+    }
+
+    private static double Work(EliminationTree tree) => tree.Operations + OperationsPerEntry * tree.Entries;
+
+    private static EliminationTree TreeOf(WeightedGraph graph, Span<int> order, int ordered, int* original)
+    {
+        for (int k = 0; k < order.Length; k++)
+            order[k] = original[k < ordered ? order[k] : k];
+        return new(graph, order);
+    }
+
+    /// <summary>
+    /// Leaves out the vertices with so many neighbours that minimum degree would take quadratic time. They belong last
+    /// in any case. Lists the vertices that stay, and then those.
+    /// </summary>
+    private static WeightedGraph WithoutDenseRows(Scratch scratch, WeightedGraph graph, int* original)
+    {
+        double dense = 10 * Math.Sqrt(graph.Count) + 2.0 * graph.Links / graph.Count;
+        int* placeOf = scratch.Pointer<int>(graph.Count);
+        int kept = 0;
+        for (int v = 0, last = graph.Count; v < graph.Count; v++)
+            original[placeOf[v] = graph.Degree(v) > dense ? --last : kept++] = v;
+        return kept == graph.Count ? graph : graph.Subgraph(scratch, original, placeOf, 0, kept);
+    }
+}
