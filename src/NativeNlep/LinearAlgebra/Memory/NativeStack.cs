@@ -19,7 +19,7 @@ internal sealed unsafe class NativeStack<T>(Workspace workspace) where T : unman
     public T* Room(long length)
     {
         if (Count + length > Chunk * memory.Columns)
-            bottom = (T*)Unsafe.AsPointer(ref memory.Reshape(Chunk, (int)Math.Min((Count + length) / Chunk + 1, int.MaxValue), keep: Count > 0)[0, 0]);
+            Grow(length);
         return At(Count);
     }
 
@@ -28,5 +28,12 @@ internal sealed unsafe class NativeStack<T>(Workspace workspace) where T : unman
         T* top = Room(length);
         Count += (int)length;
         return top;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Grow(long length)
+    {
+        int chunks = (int)Math.Min((Count + length) / Chunk + 1, int.MaxValue);
+        bottom = (T*)Unsafe.AsPointer(ref memory.Reshape(Chunk, chunks, keep: Count > 0)[0, 0]);
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace NativeNlep.LinearAlgebra;
@@ -49,7 +50,17 @@ internal readonly unsafe ref struct Scratch
         return copy;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Dispose()
+    {
+        if (arena.Overflow != overflow)
+            FreeOverflow();
+        arena.Used = used;
+    }
+
+    /// <summary>Inlined, its native call would cost every user of a scope a frame, needed or not.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void FreeOverflow()
     {
         while (arena.Overflow != overflow)
         {
@@ -57,7 +68,6 @@ internal readonly unsafe ref struct Scratch
             arena.Overflow = (void**)*block;
             Pages.Free(block, (long)block[1]);
         }
-        arena.Used = used;
     }
 
     private void* Take(long bytes)
@@ -66,9 +76,16 @@ internal readonly unsafe ref struct Scratch
         arena.Used += (bytes + Alignment - 1) & -Alignment;
         if (arena.Used <= MostKept)
             return arena.Memory + start;
-
-        // What doesn't fit gets a block of its own, whose first bytes chain it to the others and hold its size.
         arena.Used = start;
+        return TakeOverflow(bytes);
+    }
+
+    /// <summary>
+    /// What doesn't fit gets a block of its own, whose first bytes chain it to the others and hold its size.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void* TakeOverflow(long bytes)
+    {
         var block = (void**)Pages.Allocate(bytes + Alignment);
         block[0] = arena.Overflow;
         block[1] = (void*)(bytes + Alignment);

@@ -79,6 +79,7 @@ internal sealed unsafe class AssemblyTree
         int n = graph.Count, count = n;
         int* borderOf = scratch.Pointer<int>(n), sibling = scratch.Pointer<int>(n);
         int* firstChild = scratch.Filled(n + 1, -1);
+        double* zeros = scratch.Filled(n, 0.0);
         for (int j = 0; j < n; j++)
         {
             tops[j] = j;
@@ -86,9 +87,11 @@ internal sealed unsafe class AssemblyTree
             borderOf[j] = tree.Heights[j] - pivots[j];
             for (int child = firstChild[j]; child >= 0; child = sibling[child])
             {
-                double rows = borderOf[child], zeros = pivots[child] * (pivots[j] + borderOf[j] - rows);
-                if (zeros > FrontCost + rows * (RowCost + rows * RemainderCost / 2))
+                // The zeros that the child has already count too, or a path would grow into one wide front.
+                double rows = borderOf[child], added = pivots[child] * (pivots[j] + borderOf[j] - rows);
+                if (added > 0 && zeros[child] + added > FrontCost + rows * (RowCost + rows * RemainderCost / 2))
                     continue;
+                zeros[j] += zeros[child] + added;
                 tops[child] = j;
                 pivots[j] += pivots[child];
                 count--;

@@ -36,29 +36,54 @@ internal unsafe struct ExtendAdd<T> where T : unmanaged, INumberBase<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private readonly void AddColumns(int first, int end)
     {
-        int* places = Places;
-        for (int j = first; j < end; j++)
-        {
-            T* from = Source.Column(j), to = Target.Column(places[j]);
+        int j = first;
+        for (; j + 1 < end; j += 2)
+            AddColumns<TwoVectors>(j);
+        if (j < end)
+            AddColumns<OneVector>(j);
+    }
 
-            // Groups of rows count from the bottom, so that each column takes the same branches.
-            nint i = Rows - 4;
-            for (; i >= j; i -= 4)
-            {
-                nint top = places[i], bottom = places[i + 3];
-                if (bottom - top == 3)
-                {
-                    AddFour((double*)(from + i), (double*)(to + top));
-                    continue;
-                }
-                to[top] += from[i];
-                to[places[i + 1]] += from[i + 1];
-                to[places[i + 2]] += from[i + 2];
-                to[bottom] += from[i + 3];
-            }
-            for (i += 3; i >= j; i--)
-                to[places[i]] += from[i];
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly void AddColumns<TWidth>(int column) where TWidth : struct, IVectorCount
+    {
+        int* places = Places;
+        int last = TWidth.IsTwo ? column + 1 : column;
+        T* from = Source.Column(column), to = Target.Column(places[column]);
+        T* nextFrom = Source.Column(last), nextTo = Target.Column(places[last]);
+        if (TWidth.IsTwo)
+            to[places[column]] += from[column];
+
+        // Groups of rows count from the bottom, so that each column takes the same branches.
+        nint i = last;
+        for (nint odd = last + ((Rows - last) & 3); i < odd; i++)
+        {
+            to[places[i]] += from[i];
+            if (TWidth.IsTwo)
+                nextTo[places[i]] += nextFrom[i];
         }
+        for (nint rows = Rows; i < rows; i += 4)
+        {
+            nint top = places[i], bottom = places[i + 3];
+            if (bottom - top == 3)
+            {
+                AddFour((double*)(from + i), (double*)(to + top));
+                if (TWidth.IsTwo)
+                    AddFour((double*)(nextFrom + i), (double*)(nextTo + top));
+                continue;
+            }
+            AddApart(from + i, to, top, places[i + 1], places[i + 2], bottom);
+            if (TWidth.IsTwo)
+                AddApart(nextFrom + i, nextTo, top, places[i + 1], places[i + 2], bottom);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddApart(T* from, T* to, nint first, nint second, nint third, nint fourth)
+    {
+        to[first] += from[0];
+        to[second] += from[1];
+        to[third] += from[2];
+        to[fourth] += from[3];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -67,7 +67,9 @@ internal unsafe struct FrontUpdate<T> : ILaneKernel where T : unmanaged
         int step = sizeof(TLanes) / sizeof(T), length = Registers<T, TLanes, TCount>.Length;
         T* rows = N.Row(row), rowsEnd = rows + N.Columns * Tiles<T>.Height, c = Target.Column(column) + row;
         nint second = (nint)(N.Row(row + step) - rows), third = (nint)(N.Row(row + 2 * step) - rows);
-        nint stride = Target.StrideAt(column);
+
+        // The next rows of N are asked for bit by bit, while these go along the strip.
+        nint stride = Target.StrideAt(column), ahead = length * N.Columns, aheadStep = ahead / (Trapezoid<T>.Strip / 4);
         for (int j = column, last = Math.Min(column + width, row + length); j < last; j += 4, c += 4 * stride)
         {
             PrefetchColumn(c, length);
@@ -76,7 +78,11 @@ internal unsafe struct FrontUpdate<T> : ILaneKernel where T : unmanaged
             PrefetchColumn(c + 3 * stride, length);
             Registers<T, TLanes, TCount> c0 = default, c1 = default, c2 = default, c3 = default;
             for (T* n = rows, w = W.Row(j); n < rowsEnd; n += Tiles<T>.Height, w += Tiles<T>.Height)
+            {
+                Tiles<T>.Prefetch(n + ahead);
                 FourSums.Add(Registers<T, TLanes, TCount>.Load(n, second, third), w, ref c0, ref c1, ref c2, ref c3);
+            }
+            ahead += aheadStep;
             if (!Overwrites)
             {
                 c0.AddTo(c);
@@ -92,11 +98,11 @@ internal unsafe struct FrontUpdate<T> : ILaneKernel where T : unmanaged
         }
     }
 
-    /// <summary>The line of the first entry has come with the rows before.</summary>
+    /// <summary>Asks for the entries of C in the next rows. Their first line has come with these.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void PrefetchColumn(T* c, int length)
     {
-        byte* last = (byte*)(c + length) - 1;
+        byte* last = (byte*)(c + 2 * length) - 1;
         Tiles<T>.Prefetch(last);
         if (length * sizeof(T) > Pages.Alignment)
             Tiles<T>.Prefetch(last - Pages.Alignment);

@@ -10,7 +10,7 @@ namespace NativeNlep.LinearAlgebra;
 internal readonly unsafe struct Panel<T>(T* start, int pivots, int rows, bool hasPairs) where T : unmanaged
 {
     /// <summary>Wider panels make the update more efficient, and the triangles of a solve less so.</summary>
-    public const int MostPivots = 64;
+    public const int MostPivots = 96;
 
     public T* Inverse { get; } = start;
 
@@ -23,7 +23,11 @@ internal readonly unsafe struct Panel<T>(T* start, int pivots, int rows, bool ha
 
     public T* BelowInverse => Inverse + Pivots;
 
-    public T* Triangle => Inverse + (HasPairs ? 2 * Pivots : Pivots);
+    public T* Triangle
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Inverse + (HasPairs ? 2 * Pivots : Pivots);
+    }
 
     public T* TriangleEnd => Triangle + (Pivots * (Pivots - 1) >> 1);
 

@@ -14,9 +14,6 @@ internal sealed unsafe class Panels<T>(Workspace workspace) where T : unmanaged,
 
     public int Count => places.Count;
 
-    /// <summary>The most rows that a panel has below its triangle.</summary>
-    public int Tallest { get; private set; }
-
     public Panel<T> this[int index]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -31,7 +28,7 @@ internal sealed unsafe class Panels<T>(Workspace workspace) where T : unmanaged,
 
     public void Reset(long expectedValues, long expectedSlots)
     {
-        values.Count = slots.Count = places.Count = Tallest = 0;
+        values.Count = slots.Count = places.Count = 0;
         values.Room(expectedValues);
         slots.Room(expectedSlots);
     }
@@ -44,7 +41,6 @@ internal sealed unsafe class Panels<T>(Workspace workspace) where T : unmanaged,
     {
         *places.Push(1) = new(values.Count, slots.Count, panel.Pivots, panel.Rows, panel.HasPairs);
         values.Push(Panel<T>.Length(panel.Pivots, panel.Rows, panel.HasPairs));
-        Tallest = Math.Max(Tallest, panel.Rows);
         return slots.Push(panel.Pivots + panel.Rows);
     }
 

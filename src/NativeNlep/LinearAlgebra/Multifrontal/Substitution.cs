@@ -47,24 +47,19 @@ internal unsafe ref struct Substitution<T> where T : unmanaged, INumberBase<T>
         });
     }
 
-    /// <summary>Whether half of the widest register holds a slot, and is a register itself.</summary>
-    private static bool FitsHalfRegister(int vectors) =>
-        Vector512.IsHardwareAccelerated && vectors * sizeof(T) <= sizeof(Lanes256);
-
-    private static int PaddedWidth(int vectors)
-    {
-        int bytes = Vector512.IsHardwareAccelerated && !FitsHalfRegister(vectors) ? sizeof(Lanes512)
-            : Vector256.IsHardwareAccelerated ? sizeof(Lanes256)
-            : sizeof(Lanes128);
-        return vectors == 1 ? 1 : (vectors + bytes / sizeof(T) - 1) & -(bytes / sizeof(T));
-    }
+    /// <summary>The size of the narrowest register that holds so many bytes, or else of the widest.</summary>
+    private static int RegisterFor(int bytes) =>
+        bytes > sizeof(Lanes256) && Vector512.IsHardwareAccelerated ? sizeof(Lanes512)
+        : bytes > sizeof(Lanes128) && Vector256.IsHardwareAccelerated ? sizeof(Lanes256)
+        : sizeof(Lanes128);
 
     private void SolveBlock()
     {
         using var scratch = Scratch.Open();
         FrontSchedule schedule = analysis.Schedule;
         int stretches = (b.Rows + Stretch - 1) / Stretch, trunk = schedule.Branches;
-        width = PaddedWidth(b.Columns);
+        int perRegister = RegisterFor(b.Columns * sizeof(T)) / sizeof(T);
+        width = (b.Columns + perRegister - 1) & -perRegister;
         x = scratch.Pointer<T>(MemoryLimit.Entries<T>(width, schedule.Slots));
         Slots(schedule.FirstCopy(0), schedule.Slots).Clear();
         Cores.For(stretches, this, static (solve, stretch) => solve.Copy(stretch, back: false));
@@ -84,14 +79,14 @@ internal unsafe ref struct Substitution<T> where T : unmanaged, INumberBase<T>
 
     private readonly void Sweep(int part, bool back)
     {
-        var single = new VectorSweep<T>(parts[part], x, back);
-        var block = new BlockSweep<T>(parts[part], x, width, back);
-        if (width == 1)
-            Lanes.Run(ref single);
-        else if (FitsHalfRegister(width))
-            block.Run<Lanes256>();
+        var sweep = new PanelSweep<T>(parts[part], x, width, back);
+        int register = RegisterFor(width * sizeof(T));
+        if (register == sizeof(Lanes128))
+            sweep.Run<Lanes128>();
+        else if (register == sizeof(Lanes256))
+            sweep.Run<Lanes256>();
         else
-            Lanes.Run(ref block);
+            Lanes.Run(ref sweep);
     }
 
     /// <summary>

@@ -8,7 +8,7 @@ namespace NativeNlep.LinearAlgebra;
 /// </summary>
 internal readonly unsafe struct Trapezoid<T> where T : unmanaged
 {
-    /// <summary>The columns of a strip. Its part of a panel stays in the first-level cache during an update.</summary>
+    /// <summary>The columns of a strip. An update fetches each row of a panel once for them all.</summary>
     public const int Strip = 32;
 
     private readonly T* start;

@@ -13,7 +13,7 @@ internal unsafe struct Bisection
     public const byte Separator = 2;
 
     // A pass gives up after this many moves without gain for each vertex of the separator, or this many in all.
-    private const int PatiencePerVertex = 3, MostPatience = 1000;
+    private const int PatiencePerVertex = 2, MostPatience = 1000;
 
     // A pass also ends when one side is this many times the other.
     private const long MostImbalance = 4;

@@ -20,6 +20,9 @@ internal static unsafe class FillOrdering
 
     private const int MostAttempts = 4;
 
+    // No vertex of a mesh has this many times the mean degree, and the root of the order on top.
+    private const double DenseOverMean = 10;
+
     public static EliminationTree Choose(WeightedGraph graph, CancellationToken cancellation)
     {
         using var scratch = Scratch.Open();
@@ -53,7 +56,7 @@ internal static unsafe class FillOrdering
     /// </summary>
     private static WeightedGraph WithoutDenseRows(Scratch scratch, WeightedGraph graph, int* original)
     {
-        double dense = 10 * Math.Sqrt(graph.Count) + 2.0 * graph.Links / graph.Count;
+        double dense = Math.Sqrt(graph.Count) + DenseOverMean * graph.Links / graph.Count;
         int* placeOf = scratch.Pointer<int>(graph.Count);
         int kept = 0;
         for (int v = 0, last = graph.Count; v < graph.Count; v++)

@@ -34,6 +34,20 @@ public class MultifrontalLdltTests<T> where T : unmanaged, INumberBase<T>
     private static SparseMatrix<T> Symmetric(int n, IEnumerable<(int Row, int Column, T Value)> half) =>
         Grids.Sparse(n, [.. half.SelectMany(entry => new[] { entry, (entry.Column, entry.Row, entry.Value) })]);
 
+    /// <summary>The Laplacian of a block by differences, and the identity.</summary>
+    private static Matrix[] Solid(out double[] spectrum)
+    {
+        const int P = 19, Q = 18, R = 17, N = P * Q * R;
+        static IEnumerable<(int, int, double)> Column(int k) =>
+            new[] { (k % P > 0, 1), (k / P % Q > 0, P), (k >= P * Q, P * Q) }
+                .Where(step => step.Item1).Select(step => (k, k - step.Item2, -1.0))
+                .SelectMany(entry => new[] { entry, (entry.Item2, k, -1.0) })
+                .Append((k, k, 6));
+        spectrum = [.. Grids.Spectrum(P, Q).SelectMany(inPlane =>
+            Enumerable.Range(1, R).Select(k => inPlane + 2 - 2 * Math.Cos(k * Math.PI / (R + 1))))];
+        return [Grids.Sparse<double>(N, [.. Enumerable.Range(0, N).SelectMany(Column)]), Matrix.Identity<double>(N)];
+    }
+
     [Test]
     public void RandomMatricesAgreeWithDenseFactors([Values(1, 2, 3, 9, 70, 400)] int n, [Range(0, 3)] int seed) =>
         ShouldAgreeWithDenseFactors(Grids.Random<T>(MatrixStructure.Sparse, n, seed, symmetric: true));
@@ -80,6 +94,53 @@ public class MultifrontalLdltTests<T> where T : unmanaged, INumberBase<T>
             return x;
         }
         Assert.That(Solve(1).SequenceEqual(Solve(2)));
+    }
+
+    [Test(Description = "The block is large enough for dissection, and for fronts that the threads share.")]
+    public void ASolidHasTheInertiaOfTheClosedForm()
+    {
+        const double Shift = 0.77;
+        using var cores = Cores.Use(2);
+        using var workspace = new Workspace("test");
+        Matrix[] terms = Solid(out double[] spectrum);
+        var factors = new Factorization<T>(workspace);
+        ShouldSolve(factors, terms, [T.One, Scalar.From<T>(-Shift)]);
+        double logarithm = spectrum.Sum(value => Math.Log(Math.Abs(value - Shift)));
+        Assert.That(factors.LogDeterminant().Real, Is.EqualTo(logarithm).Within(1e-8));
+        Assert.That(new InertiaCounter(workspace).CountNegative(terms, [1, -Shift]),
+            Is.EqualTo(spectrum.Count(value => value < Shift)));
+    }
+
+    [Test]
+    public void ACountMakesNoSecondAnalysisAndWarmSolvesAllocateNothing()
+    {
+        using var cores = Cores.Use(1);
+        using var workspace = new Workspace("test");
+        Matrix[] terms = [Grids.Laplacian(100, 100)];
+        var factors = new Factorization<T>(workspace);
+        T[] b = Grids.RandomEntries<T>(8 * 10_000, 1);
+        factors.Factor(terms, [T.One]);
+        Assert.That(Allocations.WhenWarm(() => factors.Solve(new(b, 10_000, 8))), Is.Zero);
+
+        // An analysis holds several integers for each unknown.
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        new InertiaCounter(workspace).CountNegative(terms, [1]);
+        Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(10_000 * sizeof(int)));
+    }
+
+    [Test]
+    public void ACancelledFactorizationLeavesNoFactorsAndTheNextSucceeds()
+    {
+        using var source = new CancellationTokenSource();
+        using var workspace = new Workspace("test") { Cancellation = source.Token };
+        var factors = new Factorization<T>(workspace) { KeepsSolving = true };
+        Matrix[] terms = [Grids.Laplacian(20, 20)];
+        NativeCalls.Observer = (_, _) => source.Cancel();
+        Assert.That(() => factors.Factor(terms, [T.One]), Throws.TypeOf<Interrupted>());
+        NativeCalls.Observer = null;
+        Assert.That(() => factors.Solve(new T[400].AsSpan()), Throws.TypeOf<Interrupted>());
+        workspace.Cancellation = default;
+        ShouldSolve(factors, terms, [T.One]);
     }
 
     [Test]

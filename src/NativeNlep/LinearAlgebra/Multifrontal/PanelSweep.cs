@@ -3,14 +3,14 @@ using System.Runtime.CompilerServices;
 namespace NativeNlep.LinearAlgebra;
 
 /// <summary>
-/// X ← D⁻¹ L⁻¹ X, or on the way back X ← L⁻ᵀ X, for several vectors. The values of each slot lie together and fill
+/// X ← D⁻¹ L⁻¹ X, or on the way back X ← L⁻ᵀ X. The values of each slot lie together and fill
 /// whole registers, so L is read once and nothing is gathered.
 /// </summary>
-internal readonly unsafe struct BlockSweep<T>(Panels<T> panels, T* x, nint width, bool back) : ILaneKernel
+internal readonly unsafe struct PanelSweep<T>(Panels<T> panels, T* x, nint width, bool back) : ILaneKernel
     where T : unmanaged, INumberBase<T>
 {
-    // So many bytes ahead, a line of L is asked for about one latency of the memory before its use.
-    private const int Ahead = 2048;
+    // The bytes of L that are asked for ahead of their use. They fit the second-level cache twice over.
+    private const int Window = 64 << 10;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run<TLanes>() where TLanes : unmanaged, ILanes<TLanes>
@@ -51,9 +51,10 @@ internal readonly unsafe struct BlockSweep<T>(Panels<T> panels, T* x, nint width
         // Sparse right-hand sides reach few panels on the way up.
         if (AreZero(local, end))
             return;
-        for (T* pivot = local; pivot < end; pivot += length)
+        for (nint j = 0; j < k; j++)
         {
-            Tiles<T>.Prefetch((byte*)n + Ahead);
+            PrefetchRun(n, n + (k - j), Window);
+            T* pivot = local + j * length;
             var known = Registers<T, TLanes, TCount>.Load(pivot);
             for (T* later = pivot + length; later < end; later += length)
                 AddTo(later, known, n++);
@@ -86,7 +87,7 @@ internal readonly unsafe struct BlockSweep<T>(Panels<T> panels, T* x, nint width
             T* n = below.Row(row), pivot = local;
             for (; pivot < last; pivot += 2 * length, n += 2 * tile)
             {
-                PrefetchTwoColumns((byte*)n + Ahead);
+                PrefetchTwoColumns(n, Window);
                 FourSums.Add(Registers<T, TLanes, TCount>.Load(pivot), n, ref a, ref b, ref c, ref d);
 
                 // It takes eight independent sums to keep the multipliers busy.
@@ -124,7 +125,7 @@ internal readonly unsafe struct BlockSweep<T>(Panels<T> panels, T* x, nint width
         T* n = panel.TriangleEnd, last = local + (k - 1) * length;
         for (nint j = k - 1; j >= 0; j--)
         {
-            Tiles<T>.Prefetch((byte*)n - Ahead);
+            PrefetchRun(n - (k - j), n, -Window);
             T* pivot = local + j * length, later = last;
             Registers<T, TLanes, TCount> sum = Registers<T, TLanes, TCount>.Load(pivot), other = default;
             for (; later > pivot + length; later -= 2 * length, n -= 2)
@@ -153,16 +154,33 @@ internal readonly unsafe struct BlockSweep<T>(Panels<T> panels, T* x, nint width
             var b = Registers<T, TLanes, TCount>.Load(x + slots[row + 1] * width);
             var c = Registers<T, TLanes, TCount>.Load(x + slots[row + 2] * width);
             var d = Registers<T, TLanes, TCount>.Load(x + slots[row + 3] * width);
-            T* n = below.Row(row) + last * tile;
-            for (T* pivot = local + last * length; pivot >= local; pivot -= length, n -= tile)
+            T* n = below.Row(row) + last * tile, pivot = local + last * length;
+            for (; pivot > local; pivot -= 2 * length, n -= 2 * tile)
             {
-                Tiles<T>.Prefetch((byte*)n - Ahead);
-                var sum = Combine(a, b, c, d, (double*)n);
-                if (Scalar.IsComplex<T>())
-                    sum.Add(Combine(a, b, c, d, (double*)n + 1).TimesI());
-                sum.AddTo(pivot);
+                PrefetchTwoColumns(n, -Window);
+                AddCombination(a, b, c, d, n, pivot);
+                AddCombination(a, b, c, d, n - tile, pivot - length);
             }
+            if (pivot == local)
+                AddCombination(a, b, c, d, n, pivot);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddCombination<TLanes, TCount>(
+        Registers<T, TLanes, TCount> a,
+        Registers<T, TLanes, TCount> b,
+        Registers<T, TLanes, TCount> c,
+        Registers<T, TLanes, TCount> d,
+        T* weights,
+        T* target)
+        where TLanes : unmanaged, ILanes<TLanes>
+        where TCount : struct, IRegisterCount
+    {
+        var sum = Combine(a, b, c, d, (double*)weights);
+        if (Scalar.IsComplex<T>())
+            sum.Add(Combine(a, b, c, d, (double*)weights + 1).TimesI());
+        sum.AddTo(target);
     }
 
     /// <summary>The sum of four vectors, weighted by the real parts, or the imaginary ones, of four numbers.</summary>
@@ -195,11 +213,30 @@ internal readonly unsafe struct BlockSweep<T>(Panels<T> panels, T* x, nint width
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void PrefetchTwoColumns(byte* address)
+    private static void PrefetchTwoColumns(T* reading, nint ahead)
     {
-        Tiles<T>.Prefetch(address);
+        PrefetchLine((nint)reading + ahead);
         if (2 * Tiles<T>.Height * sizeof(T) > Pages.Alignment)
-            Tiles<T>.Prefetch(address + Pages.Alignment);
+            PrefetchLine((nint)reading + ahead + Pages.Alignment);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void PrefetchRun(T* first, T* end, nint ahead)
+    {
+        for (; first < end; first += Pages.Alignment / sizeof(T))
+            PrefetchLine((nint)first + ahead);
+    }
+
+    /// <summary>
+    /// Memory serves two streams faster than one. So the even lines of a window stand for those of its first half, and
+    /// the odd ones for those of its second.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void PrefetchLine(nint address)
+    {
+        const int Line = Pages.Alignment;
+        nint half = (address & Line) * (Window / 2 / Line), within = (address & (Window - 2 * Line)) >> 1;
+        Tiles<T>.Prefetch((void*)((address & -Window) + half + within));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
