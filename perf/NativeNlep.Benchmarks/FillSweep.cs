@@ -13,6 +13,7 @@ internal static unsafe class FillSweep
     [
         ("5-point, 400 x 400", () => Meshes.Differences(400, 400)),
         ("squares, 300 x 300", () => Meshes.Elements(300, 300)),
+        ("the same, shuffled", () => Meshes.Shuffled(Meshes.Elements(300, 300))),
         ("elastic plate, 321 x 81", () => Meshes.Elastic(321, 81)),
         ("triangles, 300 x 300, shuffled", () => Meshes.Triangles(300)),
         ("scattered in a square", () => Meshes.Scattered(2, 60_000, 12)),

@@ -12,11 +12,15 @@ internal readonly unsafe struct CompressedGraph
     // solid 63% full. Blocks that join two different nodes, or two uncoupled fields, are at most half full.
     private const double FullBlocks = 0.58;
 
-    // The blocks of this many nodes are looked at to tell how full they are.
+    // This many nodes are looked at to tell how full their blocks are, or how far their neighbours.
     private const int SampledNodes = 200;
 
     // Merging fewer vertices than this share saves less than it costs.
     private const double WorthMerging = 0.05;
+
+    // If neighbours are further apart on average than this share of all vertices, an ordering would mostly wait for
+    // memory, so they are numbered anew by a search. A random numbering gives a third.
+    private const double Scattered = 0.1;
 
     public CompressedGraph(Scratch scratch, LowerPattern pattern)
     {
@@ -29,13 +33,21 @@ internal readonly unsafe struct CompressedGraph
         }
         Graph = GraphOfNodes(scratch, pattern, size, VertexOf);
 
+        if (IsScattered(Graph))
+        {
+            int* visited = new LevelStructure(scratch, Graph).VisitAll(), placeOf = scratch.Pointer<int>(nodes);
+            for (int k = 0; k < nodes; k++)
+                placeOf[visited[k]] = k;
+            Graph = Graph.Subgraph(scratch, visited, placeOf, 0, nodes);
+            MoveUnknowns(pattern.Order, placeOf);
+        }
+
         int* groupOf = scratch.Pointer<int>(nodes), nextMember = scratch.Filled(nodes, -1);
         int groups = FindTwins(Graph, groupOf, nextMember);
         if (groups >= (1 - WorthMerging) * nodes)
             return;
         Graph = Graph.Contract(scratch, groupOf, nextMember, groups);
-        for (int i = 0; i < pattern.Order; i++)
-            VertexOf[i] = groupOf[VertexOf[i]];
+        MoveUnknowns(pattern.Order, groupOf);
     }
 
     public WeightedGraph Graph { get; }
@@ -45,6 +57,19 @@ internal readonly unsafe struct CompressedGraph
 
     // Shells and frames, flows, solids, and plane problems.
     private static ReadOnlySpan<int> NodeSizes => [6, 4, 3, 2];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool IsScattered(WeightedGraph graph)
+    {
+        long distances = 0, links = 0;
+        for (int v = 0, step = graph.Count / SampledNodes + 1; v < graph.Count; v += step)
+        {
+            links += graph.Degree(v);
+            foreach (int u in graph[v])
+                distances += Math.Abs(u - v);
+        }
+        return distances > Scattered * graph.Count * links;
+    }
 
     /// <summary>The largest usual size of square blocks that the entries nearly fill, or 1.</summary>
     private static int UnknownsPerNode(LowerPattern pattern)
@@ -167,5 +192,11 @@ internal readonly unsafe struct CompressedGraph
             groupOf[v] = groups++;
         }
         return groups;
+    }
+
+    private void MoveUnknowns(int order, int* newVertexOf)
+    {
+        for (int i = 0; i < order; i++)
+            VertexOf[i] = newVertexOf[VertexOf[i]];
     }
 }

@@ -11,9 +11,18 @@ internal static unsafe class FillOrdering
     // An attempt at dissection takes as long as this many operations for each link of the graph.
     private const double DissectionPerLink = 6000;
 
-    // With fewer operations than this for each link, as on a plane mesh of moderate size, dissection gains little or
-    // nothing over minimum degree.
-    private const double DissectionFrom = 2500;
+    // From this many operations for each link, as on a solid, dissection is always worth its time.
+    private const double AlwaysFrom = 2500;
+
+    // A factorization of fewer operations is over in a millisecond.
+    private const double NeverBelow = 2e7;
+
+    // In between, dissection is first tried on a subtree of up to this share of the vertices, where it must save this
+    // share of the work. It does not on a regular plane mesh that is numbered row by row.
+    private const double SampleShare = 0.125, LeastSaving = 0.02;
+
+    // A smaller sample would be little more than leaves.
+    private const int SmallestSample = 4 * NestedDissection.Leaf;
 
     // Each attempt after the first gains a few percent at best, so it may cost this share of the work.
     private const double ShareOfAnAttempt = 0.03;
@@ -32,7 +41,7 @@ internal static unsafe class FillOrdering
         MinimumDegree.Order(sparse, order[..sparse.Count], cancellation);
         EliminationTree byDegree = TreeOf(graph, order, sparse.Count, original);
 
-        if (sparse.Count <= NestedDissection.Leaf || byDegree.Operations <= DissectionFrom * graph.Links)
+        if (sparse.Count <= NestedDissection.Leaf || !DissectionMayPay(graph, byDegree, cancellation))
             return byDegree;
         double affordable = ShareOfAnAttempt * Work(byDegree) / (DissectionPerLink * graph.Links);
         int attempts = (int)Math.Min(1 + affordable, MostAttempts);
@@ -42,6 +51,39 @@ internal static unsafe class FillOrdering
     }
 
     private static double Work(EliminationTree tree) => tree.Operations + OperationsPerEntry * tree.Entries;
+
+    private static bool DissectionMayPay(WeightedGraph graph, EliminationTree byDegree, CancellationToken cancellation)
+    {
+        if (byDegree.Operations < NeverBelow)
+            return false;
+        if (byDegree.Operations > AlwaysFrom * graph.Links || SampleShare * graph.Count < SmallestSample)
+            return true;
+        Range sample = LargestSubtree(byDegree.Parents, (int)(SampleShare * graph.Count));
+        double before = 0;
+        for (int j = sample.Start.Value; j < sample.End.Value; j++)
+        {
+            double height = byDegree.Heights[j];
+            before += graph.Weights[byDegree.Vertices[j]] * height * (height + OperationsPerEntry);
+        }
+        int[] order = [.. byDegree.Vertices];
+        order.AsSpan(sample).Sort();
+        NestedDissection.Reorder(graph, order, sample, attempts: 1, cancellation);
+        return Work(byDegree) - Work(new(graph, order)) > LeastSaving * before;
+    }
+
+    /// <summary>The places of the largest subtree that has at most so many.</summary>
+    private static Range LargestSubtree(int[] parents, int most)
+    {
+        using var scratch = Scratch.Open();
+        int* sizes = scratch.Filled(parents.Length + 1, 0);
+        int root = 0;
+        for (int j = 0; j < parents.Length; j++)
+        {
+            sizes[parents[j]] += ++sizes[j];
+            root = sizes[j] > sizes[root] && sizes[j] <= most ? j : root;
+        }
+        return (root + 1 - sizes[root])..(root + 1);
+    }
 
     private static EliminationTree TreeOf(WeightedGraph graph, Span<int> order, int ordered, int* original)
     {

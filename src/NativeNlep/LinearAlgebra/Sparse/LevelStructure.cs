@@ -12,6 +12,15 @@ internal readonly unsafe struct LevelStructure(Scratch scratch, WeightedGraph gr
     /// <summary>The vertex that the last search of a connected graph reached last.</summary>
     public int Farthest => visited[graph.Count - 1];
 
+    /// <summary>All vertices, component after component, each in the order of a search.</summary>
+    public int* VisitAll()
+    {
+        Forget();
+        for (int root = 0, end = 0; end < graph.Count; root++)
+            end = levelOf[root] == Unseen ? Search(root, end) : end;
+        return visited;
+    }
+
     /// <summary>Deals whole components to two sides. Returns false if there is only one.</summary>
     public bool SplitComponents(byte* sides)
     {

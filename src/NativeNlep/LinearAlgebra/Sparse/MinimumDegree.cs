@@ -17,6 +17,9 @@ internal readonly unsafe ref struct MinimumDegree
     // Scores are whole numbers, so it takes this factor to tell small ones apart.
     private const int Resolution = 4;
 
+    // The queue has this many lists more than there are unknowns, which a small graph needs.
+    private const int SpareScores = 256;
+
     private readonly Vertex* vertices;
     private readonly int* lists, cliques, pivots, buckets, order;
     private readonly long* marks;
@@ -42,9 +45,9 @@ internal readonly unsafe ref struct MinimumDegree
         buckets = scratch.Filled(2L * count, None);
         marks = scratch.Filled(count, 0L);
         progress.WeightLeft = graph.TotalWeight();
-        
+
         // Scores so high come only at the end, when what is left is nearly dense.
-        queue = new(scratch, free, highest: progress.WeightLeft + 64 * Resolution);
+        queue = new(scratch, free, highest: progress.WeightLeft + SpareScores);
         for (int v = 0; v < count; v++)
         {
             int degree = 0;

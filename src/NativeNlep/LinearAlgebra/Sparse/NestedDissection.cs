@@ -34,19 +34,28 @@ internal readonly unsafe struct NestedDissection
     }
 
     /// <summary>
-    /// Orders the first vertices of a graph, with the best of so many attempts at each large separator.
+    /// Orders a graph, with the best of so many attempts at each large separator.
     /// </summary>
     public static void Order(WeightedGraph graph, Span<int> order, int attempts, CancellationToken cancellation)
     {
+        for (int v = 0; v < order.Length; v++)
+            order[v] = v;
+        Reorder(graph, order, .., attempts, cancellation);
+    }
+
+    /// <summary>Orders one run anew, in an order of all vertices. Its neighbours outside must come after it.</summary>
+    public static void Reorder(
+        WeightedGraph graph, Span<int> order, Range run, int attempts, CancellationToken cancellation)
+    {
         using var scratch = Scratch.Open();
         int* placeOf = scratch.Pointer<int>(graph.Count);
-        for (int v = 0; v < graph.Count; v++)
-            placeOf[v] = v;
-        new Span<int>(placeOf, order.Length).CopyTo(order);
+        for (int k = 0; k < order.Length; k++)
+            placeOf[order[k]] = k;
+        (int first, int count) = run.GetOffsetAndLength(order.Length);
         fixed (int* result = order)
         {
             var dissection = new NestedDissection(graph, result, placeOf, attempts, cancellation);
-            for (Piece[] pieces = [new(0, order.Length)]; pieces.Length > 0;)
+            for (Piece[] pieces = [new(first, count)]; pieces.Length > 0;)
             {
                 var sides = new Piece[2 * pieces.Length];
                 Cores.For(pieces.Length, (dissection, pieces, sides), static (round, k) =>

@@ -119,6 +119,17 @@ public unsafe class OrderingTests
         Assert.That(sides.Count(side => side == 0), Is.InRange(18 * 30, 22 * 30));
     }
 
+    [TestCase(100, 100, 1, Description = "Here a trial on a subtree decides.")]
+    [TestCase(14, 14, 14)]
+    public void DissectionIsChosenWhereItIsBetter(int p, int q, int r)
+    {
+        Patterns mesh = Patterns.Mesh(p, q, r).Shuffled();
+        using var scratch = Scratch.Open();
+        WeightedGraph graph = mesh.Graph(scratch);
+        double byDegree = new EliminationTree(graph, ByDegree(mesh)).Entries;
+        Assert.That(FillOrdering.Choose(graph, default).Entries, Is.LessThan(0.9 * byDegree));
+    }
+
     [Test]
     public void ThreadsDoNotChangeTheOrder()
     {
