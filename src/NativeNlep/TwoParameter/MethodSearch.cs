@@ -7,7 +7,7 @@ namespace NativeNlep.TwoParameter;
 /// <summary>
 /// One of the iterative methods as a search, in real arithmetic where it can be. It keeps its workspace for the next one.
 /// </summary>
-internal sealed class MethodSearch(Workspace workspace) : ISearch
+internal sealed class MethodSearch(Workspace workspace) : ISearch, IShiftedSearch
 {
     // Locking needs room for a round of three values and their Krylov steps.
     private const int LeastLockingBasis = 12;
@@ -22,15 +22,22 @@ internal sealed class MethodSearch(Workspace workspace) : ISearch
     // the basis is doubled, up to so many times.
     private const int IdleRestarts = 8, MostDoublings = 3;
 
+    // The second attempt is mostly for values that the margin of the count has taken in.
+    private const int MovingAttempts = 2;
+
+    private const string NoCount = "No count was made, since its path would graze too many eigenvalues.";
+
     private readonly Methods<double> real = new(workspace);
     private readonly Methods<Complex> complex = new(workspace);
     private readonly EigenpairSet found = new(workspace);
+    private readonly ShiftApproach approach = new(workspace);
     private TwoParameterMethod method;
     private EquationPair problem;
     private ConvergenceMonitor monitor = null!;
     private KrylovTask task;
-    private Complex target;
+    private Complex target, shift;
     private int attempt;
+    private bool mayMove;
 
     /// <summary>The counts of the problem. Slicing needs them, and a definite problem is searched along the real axis.</summary>
     public EigenvalueCounter? Counter { get; init; }
@@ -38,7 +45,9 @@ internal sealed class MethodSearch(Workspace workspace) : ISearch
     /// <summary>Whether it serves a slice, which has no use for the values of an iteration that runs out, and grows by itself.</summary>
     public bool IsSlice { get; init; }
 
-    private bool IsReal => !problem.IsComplex && target.Imaginary == 0;
+    public Shore? Shore { get; private set; }
+
+    private bool IsReal => !problem.IsComplex && shift.Imaginary == 0;
 
     private bool UsesFullVectors => method is TwoParameterMethod.SylvesterArnoldi or TwoParameterMethod.Arpack;
 
@@ -82,11 +91,27 @@ internal sealed class MethodSearch(Workspace workspace) : ISearch
 
     public StopReason? LookAround(in Request request, EigenvalueSet set)
     {
-        if (!UsesFullVectors || Locks)
+        if (!UsesFullVectors || Locks || Shore is not null)
             return null;
         StopReason? status = IsReal ? real.Arnoldi.Probe(set, found) : complex.Arnoldi.Probe(set, found);
         set.TakeFrom(found.Values);
         return status;
+    }
+
+    public StopReason FindAt(Complex centre, int count)
+    {
+        KrylovTask whole = task;
+        shift = centre;
+        Shore = null;
+        task = task with { Count = count };
+        try
+        {
+            return UsesFullVectors && task.BasisSize == 0 && !IsSlice ? FindWithGrowingBasis() : Find();
+        }
+        finally
+        {
+            task = whole;
+        }
     }
 
     private StopReason Run(EigenvalueSet set)
@@ -95,10 +120,11 @@ internal sealed class MethodSearch(Workspace workspace) : ISearch
         found.Reset(problem, 0);
         try
         {
-            // The eigenvalues of stiff rows look infinite to an iteration.
-            StopReason status = UsesFullVectors && task.BasisSize == 0 && !IsSlice ? FindWithGrowingBasis() : Find();
+            StopReason status = FindFromAnyDistance();
             if (IsSlice && status == StopReason.IterationLimit)
                 found.Resize(0);
+
+            // The eigenvalues of stiff rows look infinite to an iteration.
             return status == StopReason.TooFewEigenvalues && problem.IsStiff && found.Count < task.Count ? StopReason.Breakdown : status;
         }
         catch (SingularProblemException) when (problem.LargerOrder <= LargestTestedForRegularity)
@@ -111,6 +137,24 @@ internal sealed class MethodSearch(Workspace workspace) : ISearch
         {
             set.TakeFrom(found.Values);
         }
+    }
+
+    private StopReason FindFromAnyDistance()
+    {
+        // A value that a moved shift misses again and again lies off its line, unless the spectrum is real.
+        bool isSpectrumReal = Counter?.Definite is not null;
+        mayMove = !IsSlice && (attempt <= MovingAttempts || isSpectrumReal);
+        StopReason status = FindAt(target, task.Count);
+        if (Shore is null)
+            return status;
+        if (approach.For(target, task.Count, isSpectrumReal).Continue(this, problem, found) is not { } moved)
+        {
+            mayMove = false;
+            return FindAt(target, task.Count);
+        }
+        if (moved == StopReason.Converged && Counter?.TryGraze(approach.Grazed) == false)
+            monitor.Fallback = $"{monitor.Fallback} {NoCount}".TrimStart();
+        return moved;
     }
 
     private StopReason FindWithGrowingBasis()
@@ -126,28 +170,43 @@ internal sealed class MethodSearch(Workspace workspace) : ISearch
                 StopReason status = Find();
                 if (status != StopReason.IterationLimit || !mayGrow || monitor.Iterations - earlier >= monitor.Options.MaxIterations)
                     return status;
+                if (mayMove)
+                    Shore = IsReal ? real.Arnoldi.ShoreSeen(task.Count) : complex.Arnoldi.ShoreSeen(task.Count);
+                if (Shore is not null)
+                    return status;
                 task = task with { BasisSize = doubled };
             }
         }
         finally
         {
             monitor.Patience = 0;
-            task = task with { BasisSize = 0 };
         }
     }
 
     private StopReason Find() => method switch
     {
-        TwoParameterMethod.Slicing => SlicingMethod.Solve(problem, Counter!, target, task.Count, workspace, monitor, found),
-        TwoParameterMethod.SubspaceIteration => SubspaceIterationMethod.Solve(problem, target, task.Count, workspace, monitor, found),
-        TwoParameterMethod.JacobiDavidson => JacobiDavidsonMethod.Solve(problem, target, task.Count, workspace, monitor, found),
-        _ => IsReal ? Find(real, target.Real) : Find(complex, target),
+        TwoParameterMethod.Slicing =>
+            SlicingMethod.Solve(problem, Counter!, shift, task.Count, workspace, monitor, found),
+        TwoParameterMethod.SubspaceIteration =>
+            SubspaceIterationMethod.Solve(problem, shift, task.Count, workspace, monitor, found),
+        TwoParameterMethod.JacobiDavidson =>
+            JacobiDavidsonMethod.Solve(problem, shift, task.Count, workspace, monitor, found),
+        _ => IsReal ? Find(real, shift.Real) : Find(complex, shift),
     };
 
-    private StopReason Find<T>(Methods<T> methods, T shift) where T : unmanaged, INumberBase<T> =>
-        !UsesFullVectors ? methods.Projection.Solve(problem, shift, task.Count, attempt, monitor, found)
-        : Locks ? methods.Locking.Solve(problem, shift, task, monitor, found)
-        : methods.Arnoldi.Solve(problem, shift, task, monitor, found);
+    private StopReason Find<T>(Methods<T> methods, T centre) where T : unmanaged, INumberBase<T>
+    {
+        if (UsesFullVectors)
+        {
+            return Locks
+                ? methods.Locking.Solve(problem, centre, task, monitor, found)
+                : methods.Arnoldi.Solve(problem, centre, task, monitor, found);
+        }
+        methods.Projection.MayGiveUp = mayMove;
+        StopReason status = methods.Projection.Solve(problem, centre, task.Count, attempt, monitor, found);
+        Shore = methods.Projection.Shore;
+        return status;
+    }
 
     private sealed class Methods<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
     {

@@ -11,6 +11,9 @@ namespace NativeNlep.TwoParameter;
 internal readonly record struct CountBudget(int LargestOrder, long MostEvaluations, bool Confirms = true)
 {
     public static readonly CountBudget Generous = new(2000, 200_000);
+
+    /// <summary>Whether a winding that fails is tried again further out.</summary>
+    public bool MayWiden { get; init; } = true;
 }
 
 /// <summary>Counts the μ in a region without finding them: by their indices if the problem is definite, and by a winding number if not.</summary>
@@ -36,6 +39,10 @@ internal sealed class EigenvalueCounter(EquationPair problem, Workspace workspac
     // cannot tell its edge from infinity.
     private const double WidestDisk = 1.07e4, Narrowing = 31;
 
+    // A path that runs along the spectrum was measured to take so many steps for each eigenvalue that it grazes. Up to
+    // the order after that, the search gets rid of them by finding them all.
+    private const int StepsPerGrazed = 30, AllWithinReach = 500;
+
     private readonly Lazy<DefiniteProblem?> definite = new(() => DefiniteProblem.Recognize(problem, workspace));
 
     public DefiniteProblem? Definite => definite.Value;
@@ -49,6 +56,21 @@ internal sealed class EigenvalueCounter(EquationPair problem, Workspace workspac
     public double Noise(Complex centre, double radius) => Definite is null
         ? ClosestPass * (radius + centre.Magnitude) + WindingRoundings * Scalar.Epsilon * problem.MuScale
         : Thresholds.FullAccuracy * (radius + centre.Magnitude) + IndexRoundings * Scalar.Epsilon * Definite.CountScale(problem);
+
+    /// <summary>
+    /// Prepares for a path that runs along the spectrum and grazes so many eigenvalues. Returns false, and drops the
+    /// confirmation, if that would only use up the budget.
+    /// </summary>
+    public bool TryGraze(double grazed)
+    {
+        bool winds = Budget.Confirms && Definite is null && problem.LargerOrder <= Budget.LargestOrder;
+        if (!winds || problem.Order <= AllWithinReach)
+            return true;
+
+        // A wider path would cross the spectrum, and find hundreds missing that nobody has asked for.
+        Budget = Budget with { Confirms = !(StepsPerGrazed * grazed > Budget.MostEvaluations), MayWiden = false };
+        return Budget.Confirms;
+    }
 
     public Tally? Missing(Region region, EigenvalueSet known, bool exact)
     {
@@ -65,7 +87,7 @@ internal sealed class EigenvalueCounter(EquationPair problem, Workspace workspac
             return InDisk(region.Centre, Math.Max(region.Radius - noise, region.Radius / 2), values, Budget);
         Tally? Beyond(double least) => InDisk(region.Centre, region.Radius + Certifier.Margin(region, known, least), values, Budget);
         double margin = 2 * noise + (Definite is null ? Thresholds.PathMargin * region.Radius : 0);
-        return Beyond(margin) ?? (Definite is null ? Beyond(Widening * margin) : null);
+        return Beyond(margin) ?? (Definite is null && Budget.MayWiden ? Beyond(Widening * margin) : null);
     }
 
     public Tally? MissingAnywhere(EigenvalueSet known)

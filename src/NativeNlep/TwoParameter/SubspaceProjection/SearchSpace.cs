@@ -21,6 +21,9 @@ internal sealed class SearchSpace<T>(Workspace workspace, ShiftedEquations<T> sh
     // A new direction with less than this share outside the space is rounding error.
     private const double Dependent = 1e-11;
 
+    // Making the columns orthogonal again magnifies what one solve has left of a penalty.
+    private const int Purifications = 2;
+
     private readonly NativeMatrix<T> basis = workspace.Matrix<T>();
     private Equation equation;
 
@@ -57,6 +60,8 @@ internal sealed class SearchSpace<T>(Workspace workspace, ShiftedEquations<T> sh
         if (fill)
             GramSchmidt.Randomize(columns, size, ref random);
         basis.Reshape(equation.Order, fill ? room : size, keep: true);
+        for (int pass = 0; pass < Purifications && fill && equation.Typical.IsStiff && !IsWhole; pass++)
+            Purify(monitor);
     }
 
     /// <summary>Forms Wᴴ A V, Wᴴ B V and Wᴴ C V.</summary>
@@ -84,6 +89,19 @@ internal sealed class SearchSpace<T>(Workspace workspace, ShiftedEquations<T> sh
             GramSchmidt.Extend(test, 0, scratch.Matrix<T>(Size, Size), ref random);
         }
         Projected = new(Project(equation.A, test), Project(equation.B, test), Project(equation.C, test));
+    }
+
+    /// <summary>
+    /// From a far shift a Krylov space soon takes in the unknowns that a penalty holds, whose rounding errors would
+    /// scatter spurious Ritz values around the spectrum. A further solve removes them.
+    /// </summary>
+    private void Purify(ConvergenceMonitor monitor)
+    {
+        using var scratch = Scratch.Open();
+        equation.B.Multiply<T>(scratch.Copy<T>(basis.View), basis.View);
+        shifted.Solve(index, basis.View);
+        monitor.CountApplications(Size);
+        basis.Reshape(equation.Order, BlockKrylovExpansion.Append(basis.View, 0, Dependent), keep: true);
     }
 
     /// <summary>Raises each error to ‖x − Â⁻¹((λ − σ) B + (μ − τ) C) x‖ for x = V c, the residual on the shift-inverted equation, where that is larger.</summary>

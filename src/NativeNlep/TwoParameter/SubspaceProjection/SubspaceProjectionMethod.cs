@@ -37,6 +37,9 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
     // A dense equation up to this order is factored in about the time of an expansion.
     private const int SmallOrder = 128;
 
+    // A projected solve that gains nothing in so many restarts may be too far from the spectrum.
+    private const int IdleRestarts = 8;
+
     private readonly ShiftedEquations<T> shifted;
     private readonly SearchSpace<T>[] spaces;
     private readonly SylvesterArnoldiMethod<T> projectedSolver;
@@ -60,6 +63,12 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
         measured = new(workspace, shifted, spaces);
     }
 
+    /// <summary>Whether a solve is to give up a target that is far from the spectrum.</summary>
+    public bool MayGiveUp { get; set; }
+
+    /// <inheritdoc cref="IShiftedSearch.Shore"/>
+    public Shore? Shore { get; private set; }
+
     private bool IsWhole => spaces[0].IsWhole && spaces[1].IsWhole;
 
     private EquationPair Projected => new(spaces[0].Projected, spaces[1].Projected);
@@ -70,6 +79,7 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
         monitor.Method = Name;
         found.Reset(problem, 0);
         holdsSome = false;
+        Shore = null;
         if (monitor.IsCancelled)
             return StopReason.Cancelled;
         if (!shifted.TryFactor(problem, target, monitor) && !shifted.TryFactor(problem, target + Scalar.From<T>(Aside * (problem.MuScale + Scalar.Abs(target))), monitor))
@@ -95,6 +105,8 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
             });
             bool followed = follow && TryFollow(target, monitor);
             StopReason projected = followed ? StopReason.Converged : SolveProjected(target, wanted, monitor, mayBeSingular: !IsWhole && iteration < 4);
+            if (Shore is not null)
+                return projected;
 
             using var scratch = Scratch.Open();
             Span<double> errors = MeasureErrors(scratch.Vector<double>(2 * ritz.Count));
@@ -103,6 +115,8 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
 
             // Rounding in a large A sets a floor under the residuals. Near the tolerance, further iterations would meet the same floor.
             bool stalled = !(worst < before / 4), accurate = worst <= monitor.Options.Tolerance * (stalled && follow ? StalledSlack : 1);
+            if (GivesUp(Scalar.ToComplex(target), stalled && worst > Settled))
+                return StopReason.IterationLimit;
             if (IsWhole || accurate || ((stalled || (cheapToRefine && attempt == 1)) && worst < Settled))
             {
                 Lift(problem, count, errors, monitor.Options.Tolerance, found);
@@ -138,7 +152,22 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
         try
         {
             var task = new KrylovTask((int)Math.Min(wanted, Projected.Order), inner.Options.Tolerance);
+            inner.Patience = MayGiveUp ? IdleRestarts : 0;
             StopReason status = projectedSolver.Solve(Projected, target, task, inner, ritz);
+            inner.Patience = 0;
+            if (status == StopReason.IterationLimit && MayGiveUp)
+            {
+                if (ritz.Count == 0 && (Shore = projectedSolver.ShoreSeen(task.Count)) is not null)
+                    return status;
+                status = projectedSolver.Solve(Projected, target, task, inner, ritz);
+            }
+
+            // From very far off all values seem to share their μ, and are not worth parting.
+            if (projectedSolver.HasMatches && MayGiveUp && !IsWhole
+                && (Shore = projectedSolver.ShoreOfResult()) is not null)
+            {
+                return StopReason.IterationLimit;
+            }
 
             // The matches for a shared μ include repeats and guesses, which would take the places of true Ritz pairs.
             if (projectedSolver.HasMatches)
@@ -207,6 +236,14 @@ internal sealed class SubspaceProjectionMethod<T> where T : unmanaged, INumberBa
             spaces[1].Lift(ritz.Y(k), found.Y(i));
             i++;
         }
+    }
+
+    /// <summary>Beside a far shift any residual is small, so no Ritz pair is worth keeping.</summary>
+    private bool GivesUp(Complex target, bool hasStalled)
+    {
+        if (MayGiveUp && !IsWhole && ritz.Count > 2)
+            Shore = TwoParameter.Shore.Seen(target, ritz[0].Mu, ritz[ritz.Count - 1].Mu, hasStalled);
+        return Shore is not null;
     }
 
     /// <summary>Whether the Ritz values surround the target, where plain projection brings spurious ones.</summary>

@@ -45,6 +45,25 @@ internal sealed class SylvesterArnoldiMethod<T>(Workspace workspace) where T : u
         return status == StopReason.Converged && reachesInfinity ? StopReason.TooFewEigenvalues : status;
     }
 
+    /// <summary>After an iteration that ran out: null unless its shift is far from the spectrum.</summary>
+    public Shore? ShoreSeen(int count)
+    {
+        ReadOnlyMatrixSpan<T> form = krylov.Result.RitzForm;
+        int first = krylov.Result.Locked, last = Math.Max(count, first + 1) + 1;
+        if (krylov.Engine != KrylovMethod.KrylovSchur || last >= form.Rows)
+            return null;
+        Complex nearer = SchurForm.Eigenvalue(form, first), farther = SchurForm.Eigenvalue(form, last);
+        return Shore.Seen(shift, shift + 1 / nearer, shift + 1 / farther, hasStalled: true);
+    }
+
+    /// <summary>The same from the values that have converged.</summary>
+    public Shore? ShoreOfResult()
+    {
+        int last = krylov.Result.Locked - 1;
+        Complex Mu(int index) => shift + 1 / krylov.Result.Eigenvalue(index);
+        return last > 1 ? Shore.Seen(shift, Mu(0), Mu(last), hasStalled: false) : null;
+    }
+
     /// <summary>
     /// Searches from further starts. One start sees one vector of values that nearly coincide, but that vector gives them
     /// away to the extraction or to the judge, so only then is a probe worth its cost. Null if it found nothing else.
