@@ -24,9 +24,6 @@ internal sealed class SharedMu(Workspace workspace)
     // The matches at an inexact μ are all off by like amounts, which lie within this factor of the least.
     private const double LikeErrors = 30;
 
-    // Left and right vectors with a smaller cosine belong to a nearly defective λ, whose curve has no tangent.
-    private const double LeastCosine = 1e-3;
-
     // A λ in the units of an equation that is an eigenvalue only if all are.
     private static readonly Complex ArbitraryLambda = new(0.53, 0.71);
 
@@ -119,24 +116,13 @@ internal sealed class SharedMu(Workspace workspace)
                 break;
             Curve first = pencils[0].Curves[matches[k].First], second = pencils[1].Curves[matches[k].Second];
             int added = set.Add();
-            set[added] = Meeting(first, second, mu, radius);
+            set[added] = new(first.Slope <= second.Slope ? first.Lambda : second.Lambda, mu);
             set.Values[added].IsGuess = k > 0;
             pencils[0].Vector(matches[k].First).CopyTo(set.X(added));
             pencils[1].Vector(matches[k].Second).CopyTo(set.Y(added));
         }
         for (int k = 0; k < cluster.Length && matches[0].Distance <= loose; k++)
             set.Values[cluster[k]].Standing = Standing.Surplus;
-    }
-
-    /// <summary>
-    /// Where the tangents of two curves meet, if that is within a radius of μ. The mean μ of two close values would not
-    /// do: it lies halfway between them, which is the one place that Newton's method cannot leave.
-    /// </summary>
-    private static Parameters Meeting(in Curve first, in Curve second, Complex mu, double radius)
-    {
-        Curve flatter = first.Slope <= second.Slope ? first : second;
-        Complex step = (second.Lambda - first.Lambda) / (first.Tangent - second.Tangent);
-        return step.Magnitude <= radius ? new(flatter.Lambda + flatter.Tangent * step, mu + step) : new(flatter.Lambda, mu);
     }
 
     /// <summary>About the least change in μ that could make two curves meet.</summary>
@@ -154,9 +140,6 @@ internal sealed class SharedMu(Workspace workspace)
     /// </summary>
     private readonly record struct Curve(Complex Lambda, double Slope, double Offset = double.NaN)
     {
-        /// <summary>dλ/dμ itself, or NaN where it is not to be had.</summary>
-        public Complex Tangent { get; init; } = Complex.NaN;
-
         public bool IsUpright => !double.IsNaN(Offset);
 
         public static Curve Upright(double offset) =>
@@ -182,7 +165,8 @@ internal sealed class SharedMu(Workspace workspace)
             int n = equation.Order;
 
             // Far out, μC outweighs A in the soft rows. Evened by A alone, those would drown the stiff ones.
-            double reach = equation.Typical.A > 0 ? equation.Size(0, Scalar.ToComplex(mu)) / equation.Typical.A : 1;
+            RowSizes typical = equation.Typical;
+            double reach = typical.A > 0 ? Math.Max(Scalar.Abs(mu) * typical.C / typical.A, 1) : 1;
             var rows = new EvenRows<T>(equation, scratch.Matrix<T>(n, 3 * n), reach);
             Dense.Add(-mu, rows.C, rows.A);
             if (!double.IsFinite(Dense.Largest<T>(rows.A)))
@@ -203,27 +187,17 @@ internal sealed class SharedMu(Workspace workspace)
             MatrixSpan<T> s = scratch.Copy<T>(rows.A), t = scratch.Copy<T>(rows.B), z = scratch.Matrix<T>(n, n);
             Span<Complex> alpha = scratch.Vector<Complex>(n);
             Span<T> beta = scratch.Vector<T>(n);
-            MatrixSpan<T> q = scratch.Matrix<T>(n, n);
-            Span<Complex> y = scratch.Vector<Complex>(n);
-            Span<Complex> bx = scratch.Vector<Complex>(n), cx = scratch.Vector<Complex>(n);
-            Lapack.Gges(s, t, alpha, beta, q, z);
-            Lapack.Tgevc(Side.Left, s, t, q, backTransform: true);
+            Lapack.Gges(s, t, alpha, beta, default, z);
             Lapack.Tgevc(Side.Right, s, t, z, backTransform: true);
             for (int i = 0; i < n; i++)
             {
                 Span<Complex> x = vectors.View.Column(i);
                 SchurForm.Eigenvector<T, Complex>(s, z, i, x);
                 Vectors.Normalize(x);
-                SchurForm.Eigenvector<T, Complex>(s, q, i, y);
-                Vectors.Normalize(y);
-                Dense.Apply<T, Complex>(Op.None, 1, rows.B, x, 0, bx);
-                Dense.Apply<T, Complex>(Op.None, 1, rows.C, x, 0, cx);
-                double sizeB = Vectors.Norm<Complex>(bx), weight = Vectors.Norm<Complex>(cx);
-                Complex overlap = Vectors.Dot<Complex>(y, bx);
-                Complex tangent = overlap.Magnitude > LeastCosine * sizeB ? -Vectors.Dot<Complex>(y, cx) / overlap : Complex.NaN;
+                double weight = Length(rows.C, x);
                 curves.Span[i] = T.IsZero(beta[i])
                     ? Curve.Upright(Length(rows.A, x) / weight)
-                    : new(alpha[i] / Scalar.ToComplex(beta[i]), weight / sizeB) { Tangent = tangent };
+                    : new(alpha[i] / Scalar.ToComplex(beta[i]), weight / Length(rows.B, x));
             }
         }
 
