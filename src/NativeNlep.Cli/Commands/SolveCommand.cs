@@ -15,19 +15,23 @@ internal static class SolveCommand
         Option<Complex> target = Flags.ComplexNumber("--target", "The point that they are to be nearest. The default is 0.");
         Option<Region>[] regions = RegionFlags();
         var all = new Option<bool>("--all") { Description = "Find all finite eigenvalues of a polynomial or rational problem." };
+        Option<int> largest = Flags.Integer("--largest", "Find so many eigenvalues of largest modulus, of a linear or polynomial problem.", least: 1);
+        Option<int> rightmost = Flags.Integer("--rightmost", "Find so many eigenvalues of largest real part, of a linear or polynomial problem.", least: 1);
+        var byMass = new Option<bool>(SolverFlags.MassNormalize) { Description = "For K - z*M or K - z^2*M: save real modes, scaled to x'Mx = 1." };
         Option<NonlinearMethod> method = Flags.Choice<NonlinearMethod>("--method", "The method.");
         Option<int> basisSize = Flags.Integer("--basis-size", "The most vectors of a Krylov or search space.", least: 1);
         Option<NleigsVariant> variant = Flags.Choice<NleigsVariant>("--nleigs-variant", "How nleigs ties its shifts to its interpolation nodes.");
         var command = new ToolCommand("solve", "Solve T(z) x = 0, in a region or near a target.") { formula, data };
         command.Examples.AddRange(
+            ("The 20 lowest modes of a structure", "solve \"K - z*M\" --data model.mat --count 20 --mass-normalize --out modes.mat"),
             ("The resonances of a cavity in a half disk", "solve \"K - z*M + i*sqrt(z)*W1\" --data cavity.mat --half-disk 62500,50000"),
             ("Six eigenvalues of a quadratic near 2i", "solve \"K + z*D + z^2*M\" --data matrices --count 6 --target 2i"),
             ("The third eigenvalue of a symmetric problem", "solve \"A - z*B + z/(z-1)*C\" --data string --interval 2,1000 --number 3"),
             ("The roots of a scalar equation, with a picture", "solve \"z + exp(-z)\" --disk 0,20 --plot roots.png"));
-        command.AddGroup("Which eigenvalues (give a count, a region or --all)", [count, target, .. regions, all]);
+        command.AddGroup("Which eigenvalues (give a count, a region, an end or --all)", [count, target, .. regions, largest, rightmost, all]);
         command.AddGroup("Method", method, basisSize, variant);
         var shared = new SolverFlags(terminal, command, "the eigenvalues with their region or target",
-            SolverFlags.UncertaintyFlag(), SolverFlags.LeftVectorsFlag());
+            SolverFlags.UncertaintyFlag(), SolverFlags.LeftVectorsFlag(), byMass);
         var spread = new SpreadFlags(terminal, command);
         var projection = new ProjectionFlags(command);
         var newton = new NewtonFlags(command);
@@ -37,8 +41,9 @@ internal static class SolveCommand
         {
             Region[] given = [.. regions.Select(parsed.GetValue).OfType<Region>()];
             int? wanted = parsed.Given(count);
-            if (given.Length + (wanted is null ? 0 : 1) + (parsed.GetValue(all) ? 1 : 0) != 1 || (wanted is null && parsed.Given(target).HasValue))
-                throw new ArgumentException("Give exactly one of --count (with or without --target), --disk, --half-disk, --rectangle, --interval, --polygon and --all.");
+            int counts = new[] { count, largest, rightmost }.Count(flag => parsed.Given(flag).HasValue);
+            if (given.Length + counts + (parsed.GetValue(all) ? 1 : 0) != 1 || (wanted is null && parsed.Given(target).HasValue))
+                throw new ArgumentException("Give exactly one of --count (with or without --target), --disk, --half-disk, --rectangle, --interval, --polygon, --largest, --rightmost and --all.");
             NonlinearOptions options = shared.Apply(parsed, new NonlinearOptions
             {
                 Method = parsed.GetValue(method),
@@ -46,6 +51,7 @@ internal static class SolveCommand
                 NleigsVariant = parsed.GetValue(variant),
                 Projection = projection.Read(parsed),
                 Newton = newton.Read(parsed),
+                NormalizesByMass = parsed.GetValue(byMass),
             });
             DataFiles files = shared.Open(parsed, data);
             SplitProblem problem = FormulaParser.Parse(parsed.GetRequiredValue(formula), files);
@@ -55,6 +61,8 @@ internal static class SolveCommand
                 projection.Number(parsed, parsed.GetValue<Region>("--interval")) is var (k, start, end) ? problem.SolveNumber(k, start, end, settings, terminal.Cancellation)
                 : given is [Region region] ? problem.Solve(region, settings, terminal.Cancellation)
                 : wanted is int number ? problem.Solve(number, parsed.GetValue(target), settings, terminal.Cancellation)
+                : parsed.Given(largest) is int outermost ? problem.SolveLargest(outermost, settings, terminal.Cancellation)
+                : parsed.Given(rightmost) is int leading ? problem.SolveRightmost(leading, settings, terminal.Cancellation)
                 : problem.SolveAll(settings, terminal.Cancellation);
             return shared.Run<Eigenpair>(parsed, spread.Around(parsed, options, Solve),
                 pairs => SpectrumPicture.Nonlinear(parsed.GetRequiredValue(formula), [.. pairs.Select(pair => pair.Value)], given.FirstOrDefault(), wanted is null ? null : parsed.GetValue(target)),

@@ -5,6 +5,8 @@ namespace NativeNlep.Cli;
 /// <summary>The options that all solving commands share, and the run that they describe.</summary>
 internal sealed class SolverFlags
 {
+    public const string MassNormalize = "--mass-normalize";
+
     private const string Uncertainty = "--uncertainty", LeftVectors = "--left-vectors";
 
     private readonly Option<double> tolerance = Flags.Positive("--tolerance", "The relative accuracy at which the iteration stops. The default is 1e-10.");
@@ -40,6 +42,8 @@ internal sealed class SolverFlags
     };
 
     public static bool AsksForUncertainties(ParseResult parsed) => IsSet(parsed, Uncertainty);
+
+    public static bool AsksForRealModes(ParseResult parsed) => IsSet(parsed, MassNormalize);
 
     public static bool AsksForLeftVectors(ParseResult parsed) => IsSet(parsed, LeftVectors);
 

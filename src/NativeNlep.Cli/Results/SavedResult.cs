@@ -80,7 +80,10 @@ internal sealed record SavedResult(SolveReport Report, double Seconds, int Count
         switch (result)
         {
             case SolveResult<Eigenpair> pairs:
-                saved.Add("x", pairs.Select(pair => pair.Vector));
+                if (SolverFlags.AsksForRealModes(parsed) && pairs.All(pair => LinearAlgebra.Vectors.IsReal(pair.Vector.Span)))
+                    saved.Add("x", pairs.Select(pair => new ReadOnlyMemory<double>(Array.ConvertAll(pair.Vector.ToArray(), entry => entry.Real))));
+                else
+                    saved.Add("x", pairs.Select(pair => pair.Vector));
                 if (left)
                     saved.Add("left_x", pairs.Select(pair => OrUnknown(pair.LeftVector, pair.Vector.Length)));
                 break;

@@ -20,7 +20,11 @@ internal static class KrylovSchur<T> where T : unmanaged, INumberBase<T>
         int firstCheck = Math.Max(wanted, size + LeastSteps * block);
         krylov.Projection[size.., ..].Clear();
         krylov.Projection[.., size..].Clear();
-        GramSchmidt.Randomize(krylov.Basis[.., ..(size + block)], size, ref random);
+        var compact = op as ICompactOperator<T>;
+        if (compact is null)
+            GramSchmidt.Randomize(krylov.Basis[.., ..(size + block)], size, ref random);
+        else
+            compact.Start(krylov.Basis[.., ..(size + block)], size, ref random);
 
         for (int restarts = 0; ; firstCheck = wanted)
         {
@@ -49,6 +53,7 @@ internal static class KrylovSchur<T> where T : unmanaged, INumberBase<T>
                 continue;
 
             Restart(krylov, SchurForm.Boundary(krylov.RitzForm, Math.Max(kept, converged)), converged, coupling, ref size);
+            compact?.Compress(krylov.Basis[.., ..(size + block)]);
             if (monitor.EndIteration(++restarts, converged, task.Count) is { } reason)
                 return reason;
         }
@@ -91,7 +96,10 @@ internal static class KrylovSchur<T> where T : unmanaged, INumberBase<T>
 
         // A sweep through long vectors is dear, and a loss of orthogonality far below the tolerance does no harm.
         double bearable = op.Order >= LongFrom ? Math.Min(task.Tolerance / 100, 1e-12) : 0;
-        GramSchmidt.Extend(krylov.Basis[.., ..end], next, krylov.Projection[..end, size..next], ref random, bearable);
+        if (op is ICompactOperator<T> compact)
+            compact.Extend(krylov.Basis[.., ..end], next, krylov.Projection[..end, size..next], ref random, bearable);
+        else
+            GramSchmidt.Extend(krylov.Basis[.., ..end], next, krylov.Projection[..end, size..next], ref random, bearable);
         return next;
     }
 

@@ -11,6 +11,9 @@ internal readonly record struct KrylovTask(int Count, double Tolerance, KrylovMe
     /// <summary>For a shift-inverted operator: the target less the shift, where the shift had to move.</summary>
     public Complex Offset { get; init; }
 
+    /// <summary>Whether the operator takes one vector at a time.</summary>
+    public bool IsSerial { get; init; }
+
     public static KrylovTask From(int count, KrylovOptions options) => new(count, options.Tolerance, options.Method, options.BasisSize);
 
     /// <summary>Smaller is better.</summary>
@@ -35,7 +38,7 @@ internal readonly record struct KrylovTask(int Count, double Tolerance, KrylovMe
         long size = BasisSize > 0 ? BasisSize : Math.Max(Count * 8L / 5, Count + 24L);
 
         // A block makes the orthogonalisation BLAS 3, but takes more vectors, which only pays when many are needed anyway.
-        int block = Engine == KrylovMethod.Arpack || size - Count < 60 ? 1 : size - Count < 120 ? 2 : 4;
+        int block = Engine == KrylovMethod.Arpack || IsSerial || size - Count < 60 ? 1 : size - Count < 120 ? 2 : 4;
         return size + block > order ? (order, 1) : ((int)size, block);
     }
 }

@@ -81,15 +81,22 @@ internal sealed class PartialSchurSolver<T>(Workspace workspace, IKrylovEngine<T
         if (vectors.IsEmpty)
             return;
         using var scratch = Scratch.Open();
-        MatrixSpan<T> form = scratch.Copy<T>(Result.Form), stored = scratch.Matrix<T>(Result.Locked, Result.Locked);
-        SeparateCopies(form, gap: 16 * Scalar.Epsilon * Result.Amplification);
-        Lapack.Trevc(Side.Right, form, stored);
         MatrixSpan<Complex> coordinates = scratch.Matrix<Complex>(Result.Locked, values.Length);
-        for (int i = 0; i < values.Length; i++)
-            SchurForm.Eigenvector<T, Complex>(form, stored, i, coordinates.Column(i));
+        WriteCoordinates(coordinates);
         Dense.Apply<T, Complex>(Op.None, 1, Result.Basis[.., ..Result.Locked], coordinates, 0, vectors);
         for (int i = 0; i < values.Length; i++)
             Vectors.Standardize(vectors.Column(i));
+    }
+
+    /// <summary>Writes the best eigenvectors as combinations of the locked vectors.</summary>
+    public void WriteCoordinates(MatrixSpan<Complex> coordinates)
+    {
+        using var scratch = Scratch.Open();
+        MatrixSpan<T> form = scratch.Copy<T>(Result.Form), stored = scratch.Matrix<T>(Result.Locked, Result.Locked);
+        SeparateCopies(form, gap: 16 * Scalar.Epsilon * Result.Amplification);
+        Lapack.Trevc(Side.Right, form, stored);
+        for (int i = 0; i < coordinates.Columns; i++)
+            SchurForm.Eigenvector<T, Complex>(form, stored, i, coordinates.Column(i));
     }
 
     /// <summary>

@@ -7,7 +7,9 @@ namespace NativeNlep.Nonlinear;
 /// All finite eigenvalues of a polynomial or rational problem, by QZ on its exact linearization. The order of that
 /// pencil without its infinite part is the degree of the determinant, which counts them.
 /// </summary>
-internal sealed class AllEigenvalues(SearchContext context) : ISearch, IEigenvalueCounter
+/// <param name="context">What it works with.</param>
+/// <param name="judgesAll">Whether all are offered for the sake of the degree, however long it takes to judge them.</param>
+internal sealed class AllEigenvalues(SearchContext context, bool judgesAll = true) : ISearch, IEigenvalueCounter
 {
     // The cut between two runs goes into a gap within this factor above that share.
     private const double GapWithin = 100;
@@ -19,14 +21,25 @@ internal sealed class AllEigenvalues(SearchContext context) : ISearch, IEigenval
     // The pencil has fictitious eigenvalues at the poles. One of higher order scatters them over the second share of its size.
     private const double AtPole = 1e-14, AroundPole = 1e-3;
 
+    // The ratio of two units on the ladder. It is no round number, since no eigenvalue should lie between two steps.
+    private const double Rung = 93.7;
+
+    // The multiplications, some seconds' worth, up to which values that nobody asked for are judged for the sake of the degree.
+    private const double JudgingAll = 2e10;
+
+    // The ratio of one circle of a winding to the next.
+    private const double Wider = 31;
+
     // QZ takes a second or two at this order.
     private const int LargestCounted = 400;
 
     private readonly Linearizer linearizer = new(context, dense: true);
     private List<Candidate> all = [];
-    private double smallest;
+    private double smallest, reach;
+    private bool hasClimbed;
 
-    public IEigenvalueCounter OwnCount => this;
+    /// <summary>The degree confirms a list only if that holds all.</summary>
+    public IEigenvalueCounter? OwnCount => double.IsFinite(reach) ? null : this;
 
     /// <summary>The number of finite eigenvalues of a small polynomial or rational problem, or a little more if it has poles.</summary>
     public static int? Degree(SearchContext context)
@@ -40,6 +53,19 @@ internal sealed class AllEigenvalues(SearchContext context) : ISearch, IEigenval
         return search.all.Count(pair => !search.IsNearPole(pair.Value, AroundPole));
     }
 
+    /// <summary>
+    /// The finite eigenvalues that the degree leaves out, as far as a winding well beyond the known ones shows them. QZ
+    /// judges by norms, to which a leading coefficient with entries of unlike sizes may be singular.
+    /// </summary>
+    public static int TakenForInfinite(SearchContext context, EigenvalueSet known)
+    {
+        List<Complex> values = KnownValue.In(known).ConvertAll(value => value.Value);
+        double radius = Wider * values.Concat(context.Function.Poles).Select(Complex.Abs).DefaultIfEmpty().Max();
+        return known.Count < context.Function.ExactOrder && double.IsNormal(radius) && !Growth.Overflows(context.Function, 0, radius)
+            ? EigenvalueCount.InRegion(context, Region.Disk(0, radius), values) ?? 0
+            : 0;
+    }
+
     /// <summary>About the size of the largest eigenvalues of a polynomial or rational problem; 0 for any other.</summary>
     public static double LargestScale(MatrixFunction function) => function.ExactOrder is null ? 0 : TropicalRoots(function.Split!).Largest;
 
@@ -47,8 +73,41 @@ internal sealed class AllEigenvalues(SearchContext context) : ISearch, IEigenval
     {
         Solve();
         context.Monitor.Tell(all.Count, all.Count);
-        all.ForEach(pair => pair.AddTo(set));
+        reach = judgesAll || all.Count * context.Function.FactorizationCost <= JudgingAll ? double.PositiveInfinity : Reach(request);
+        foreach (Candidate pair in all)
+        {
+            if ((pair.Value - request.Target).Magnitude <= reach)
+                pair.AddTo(set);
+        }
         return context.Monitor.IsCancelled ? StopReason.Cancelled : all.Count < request.Count ? StopReason.TooFewEigenvalues : StopReason.Converged;
+    }
+
+    /// <summary>
+    /// The higher the degree, the narrower the range of sizes that one unit resolves. So QZ runs again for each step of a
+    /// ladder of units, with rows and columns balanced for it, and offers the values of about that size.
+    /// </summary>
+    public StopReason? OfferMore(in Request request, Shortfall shortfall, EigenvalueSet set)
+    {
+        SplitFunction function = context.RequireSplit();
+        if (hasClimbed || function.ExactOrder == function.Order || all.Count == 0)
+            return null;
+        hasClimbed = true;
+        double[] sizes = [.. all.Select(pair => pair.Value.Magnitude).Where(double.IsNormal).Append(smallest)];
+        for (double top = Rung * sizes.Max(), least = Math.Max(sizes.Min(), Scalar.Epsilon * smallest); top > least / Rung; top /= Rung)
+        {
+            if (context.Monitor.IsCancelled)
+                return StopReason.Cancelled;
+            double unit = top / Math.Sqrt(Rung);
+            BalancedFunction? balance = BalancedFunction.Of(function, 0, 2 * unit);
+            Linearization pencil = new Linearizer(context, dense: true).Exact(balance?.Scaled ?? function, 0, unit);
+            foreach (Candidate pair in DenseMethod.Eigenpairs(context, pencil, onlyFinite: false, z => z.Magnitude <= top && z.Magnitude > top / Rung))
+            {
+                balance?.Restore(pair.Vector);
+                if (!IsNearPole(pair.Value, AtPole) && (pair.Value - request.Target).Magnitude <= reach)
+                    (pair with { Verdict = new() { IsGuess = true } }).AddTo(set);
+            }
+        }
+        return StopReason.Converged;
     }
 
     public Tally? Missing(Region region, EigenvalueSet known, bool exact) => MissingAnywhere(known) is { Missing: 0 } none ? none : null;
@@ -64,6 +123,8 @@ internal sealed class AllEigenvalues(SearchContext context) : ISearch, IEigenval
             if (all.Count(pair => zone.Contains(pair.Value)) > values.Count(zone.Contains))
                 missing += Math.Max(EigenvalueCount.InRegion(context, zone, values) ?? 0, 0);
         }
+        if (missing <= 0 && TakenForInfinite(context, known) is > 0 and int skipped)
+            return new(skipped, Certificate.Winding);
         return new(missing > 0 && FewerByWinding(values) is int fewer ? fewer : missing, Certificate.Degree);
     }
 
@@ -73,9 +134,8 @@ internal sealed class AllEigenvalues(SearchContext context) : ISearch, IEigenval
     /// </summary>
     private int? FewerByWinding(List<Complex> known)
     {
-        const double Step = 31;
         double least = known.Concat(context.Function.Poles).Select(Complex.Abs).Append(smallest).Max();
-        for (double radius = Step * all.Max(pair => pair.Value.Magnitude); radius > 2 * least; radius /= Step)
+        for (double radius = Wider * all.Max(pair => pair.Value.Magnitude); radius > 2 * least; radius /= Wider)
         {
             if (!Growth.Overflows(context.Function, 0, radius) && EigenvalueCount.InRegion(context, Region.Disk(0, radius), known) is int missing)
                 return missing;
@@ -93,6 +153,11 @@ internal sealed class AllEigenvalues(SearchContext context) : ISearch, IEigenval
         Regularity.Require(context, 0, Math.Sqrt(smallest) * Math.Sqrt(largest));
         all = AtAllScales(function, largest).FindAll(pair => !IsNearPole(pair.Value, AtPole));
     }
+
+    /// <summary>Twice the distance of the wanted values from the target.</summary>
+    private double Reach(Request request) => request.IsAll || request.Count > all.Count
+        ? double.PositiveInfinity
+        : 2 * (request.Region?.Radius ?? all.Select(pair => (pair.Value - request.Target).Magnitude).Order().ElementAt(request.Count - 1));
 
     private double Size(Complex pole) => pole == 0 ? smallest : pole.Magnitude;
 

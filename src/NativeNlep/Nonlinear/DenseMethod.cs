@@ -5,8 +5,8 @@ namespace NativeNlep.Nonlinear;
 /// <summary>Scaled QZ on the linearization of a cell.</summary>
 internal sealed class DenseMethod(SearchContext context) : ICellMethod
 {
-    // QZ would take an hour beyond this.
-    private const int LargestOrder = 6000;
+    /// <summary>QZ would take an hour beyond this.</summary>
+    public const int LargestOrder = 6000;
 
     private readonly Linearizer linearizer = new(context, dense: true);
 

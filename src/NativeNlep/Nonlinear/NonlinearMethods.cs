@@ -46,6 +46,8 @@ internal static class NonlinearMethods
         [NonlinearMethod.NonlinearQr] = (Iterates, at => at.ByNewton(new NonlinearQr(at.Context))),
         [NonlinearMethod.InfiniteArnoldi] = (Linearizes | Traits.Local, at => new InfiniteArnoldi(at.Context)),
         [NonlinearMethod.Broyden] = (Iterates, at => at.ByNewton(new Broyden(at.Context))),
+        [NonlinearMethod.Lanczos] = (Linearizes, LanczosSearch.Create),
+        [NonlinearMethod.KrylovSchur] = (Linearizes, NearestSearch.Create),
     };
 
     /// <summary>The name on the command line.</summary>

@@ -41,6 +41,9 @@ public sealed record NonlinearOptions : SolverOptions
     /// <summary>How the method <see cref="NonlinearMethod.Nleigs"/> ties its shifts to its interpolation nodes.</summary>
     public NleigsVariant NleigsVariant { get; init => field = Defined(value, nameof(NleigsVariant)); }
 
+    /// <summary>Whether the modes of K − zᵖM are scaled to xᴴ M x = 1, which takes the method <see cref="NonlinearMethod.Lanczos"/>.</summary>
+    internal bool NormalizesByMass { get; init; }
+
     internal override bool HasPieces => true;
 
     /// <summary>Whether compact rational Krylov takes two poles at once, if not where that is known to be faster.</summary>
@@ -116,4 +119,10 @@ public enum NonlinearMethod
 
     /// <summary>Broyden's method, which updates one factorization and takes no derivative in its steps.</summary>
     Broyden = 17,
+
+    /// <summary>Block Lanczos with shift and invert, for K − zM and K − z²M where the pencil is symmetric or Hermitian, and definite.</summary>
+    Lanczos = 18,
+
+    /// <summary>Krylov-Schur with shift and invert on a compact linearization, for the nearest eigenvalues of a polynomial or rational problem.</summary>
+    KrylovSchur = 19,
 }

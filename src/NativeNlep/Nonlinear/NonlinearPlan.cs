@@ -35,6 +35,8 @@ internal static class NonlinearPlan
         });
 
         bool isAuto = context.Method == NonlinearMethod.Auto, findsAll = FindsAll(context, request);
+        if (isAuto && TriesLanczos(context, request) && Try(() => LanczosSearch.TryCreate(context)) is { } lanczos)
+            yield return Step(NonlinearMethod.Lanczos, _ => lanczos);
         if (findsAll)
             yield return Step(NonlinearMethod.Dense, static at => new AllEigenvalues(at.Context));
         else if (!isAuto)
@@ -42,13 +44,17 @@ internal static class NonlinearPlan
         if (!isAuto || request.IsAll)
             yield break;
 
+        if (!findsAll && TriesKrylovSchur(context, request))
+            yield return Step(NonlinearMethod.KrylovSchur);
+        if (IsWideDisk(context, request))
+            yield return Step(NonlinearMethod.KrylovSchur, static at => new NearestSearch(at.Context, at.Counter.Winds)) with { NeedsCertificate = setting.Counter.Winds };
         if (!findsAll && TriesSafeguarded(setting))
             yield return Step(NonlinearMethod.Safeguarded) with { NeedsCertificate = true };
         NonlinearMethod first = General(context);
-        if (!findsAll && first == NonlinearMethod.Aaa && CellsWorthOneQz(context, request) is int cells)
+        if (!findsAll && first is NonlinearMethod.Aaa or NonlinearMethod.Dense && CellsWorthOneQz(context) is int cells)
         {
             yield return Step(first, at => CellSearch.For(at, cells));
-            yield return Step(NonlinearMethod.Dense, static at => new AllEigenvalues(at.Context));
+            yield return Step(NonlinearMethod.Dense, static at => new AllEigenvalues(at.Context, judgesAll: false));
         }
         yield return Step(first);
         if (context.IsInexact)
@@ -68,12 +74,37 @@ internal static class NonlinearPlan
         || (request.Count > 0 && context.Function.ExactOrder is int order && (context.Method == NonlinearMethod.Dense
             || (context.Method == NonlinearMethod.Auto && !context.IsInexact && order <= Math.Clamp(3L * request.Count, DenseUpTo, DenseForMost))));
 
+    private static bool TriesLanczos(SearchContext context, in Request request) => !request.IsAll && !context.IsInexact
+        && context.Options is { Spread: null, BasisSize: 0 or >= ShiftWalk<double>.LeastBasis } && request.Count <= context.Function.ExactOrder;
+
+    private static bool TriesKrylovSchur(SearchContext context, in Request request) =>
+        request.Count > 0 && request.Count <= context.Function.ExactOrder && !context.IsInexact && context.Options.Spread is null
+        && (context.Options.BasisSize == 0 || context.Options.BasisSize >= request.Count + Krylov.KrylovTask.LeastSpare);
+
+    /// <summary>Cells would have to close in on the spectrum along the whole rim.</summary>
+    private static bool IsWideDisk(SearchContext context, in Request request) => request.Region is { } region && region.Boundary(0).Length == 1
+        && context.Function.ExactOrder > DenseUpTo && !context.IsInexact && context.Options is { Spread: null, BasisSize: 0 }
+        && Try(() => FirstRadius.OnlyTouches(context, region));
+
+    /// <summary>A look at the problem may be cancelled or fail. The next method meets the same, and reports it.</summary>
+    private static TResult? Try<TResult>(Func<TResult?> look)
+    {
+        try
+        {
+            return look();
+        }
+        catch (Exception error) when (error is Interrupted or ArithmeticException or InsufficientMemoryException)
+        {
+            return default;
+        }
+    }
+
     /// <summary>
-    /// Seen from afar, or in a tight cluster, the nearest eigenvalues take cell after cell. Where QZ for all is affordable,
+    /// Seen from afar, in a tight cluster or over many decades, eigenvalues take cell after cell. Where QZ for all is affordable,
     /// this is the number of cells that cost about as much.
     /// </summary>
-    private static int? CellsWorthOneQz(SearchContext context, in Request request) =>
-        request.Count > 0 && context.Options is { Spread: null, BasisSize: 0 } && context.Function.ExactOrder is int order and <= DenseAffordable
+    private static int? CellsWorthOneQz(SearchContext context) =>
+        context.Options is { Spread: null, BasisSize: 0 } && context.Function.ExactOrder is int order and <= DenseAffordable
             ? (int)Math.Max(FewCells, Math.Pow(order, 3) / CubedOrderOfACell)
             : null;
 

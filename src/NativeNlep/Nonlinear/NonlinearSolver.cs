@@ -117,6 +117,9 @@ internal sealed class NonlinearSolver : IDisposable
             throw new ArgumentException($"Each pair to start from must have a vector of length {function.Order}.", nameof(options));
         if (options.LeftVectors && !function.HasAdjoint)
             throw new NotSupportedException("Left eigenvectors need the adjoint of T(z), which a black box gives only if it has Evaluate alone.");
+        if (options is { NormalizesByMass: true, Method: not (NonlinearMethod.Auto or NonlinearMethod.Lanczos) })
+            throw new NotSupportedException($"The method {NonlinearMethods.Name(options.Method)} gives no mass-normalised modes. The method lanczos does.");
+        options = options.NormalizesByMass ? options with { Method = NonlinearMethod.Lanczos } : options;
         bool needsDavidson = options.JacobiDavidson.LeavesSomeOut
             || (!options.Inner.Factors && function.Split is not null && options.Method == NonlinearMethod.Auto);
         if (needsDavidson && options.Method is not (NonlinearMethod.Auto or NonlinearMethod.JacobiDavidson))
@@ -172,11 +175,14 @@ internal sealed class NonlinearSolver : IDisposable
         if (y is not null || isConstrained)
             given.Apply<Complex>(Op.None, [z], x, images);
         double residual = isConstrained ? Vectors.Norm<Complex>(images.Column(0)) / original.Function.Norm(z) : original.Function.Residual(z, x);
-        return new(z, x, residual)
+        double? condition = y is null ? null : 1 / Vectors.Dot<Complex>(y, images.Column(1)).Magnitude;
+        if (original.Options.NormalizesByMass)
         {
-            Uncertainty = set.Uncertainty(index)[0],
-            LeftVector = y,
-            ConditionNumber = y is null ? null : 1 / Vectors.Dot<Complex>(y, images.Column(1)).Magnitude,
-        };
+            // M is the coefficient of zᵖ, and p! = p for p = 1 and 2.
+            int power = original.Function.ExactOrder!.Value / x.Length;
+            original.Function.Apply<Complex>(0, power, x, images.Column(0));
+            Vectors.Scale<Complex>(Math.Sqrt(power / Vectors.Dot<Complex>(x, images.Column(0)).Magnitude), x);
+        }
+        return new(z, x, residual) { Uncertainty = set.Uncertainty(index)[0], LeftVector = y, ConditionNumber = condition };
     }
 }

@@ -32,11 +32,15 @@ internal static class Certifier
         return counter.Missing(within, set, exact: true) is { } nearer ? (nearer, within) : (outer.Value, disk);
     }
 
-    /// <summary>The tally of what is nearer than the last of the nearest by more than a tie; null for any other request.</summary>
-    public static Tally? CheckUpToTies(in Request request, EigenvalueSet set, IEigenvalueCounter? counter)
+    /// <summary>
+    /// The tally of what is nearer than the last of the nearest by more than a tie. Null for any other request, and where
+    /// the target is so far away that a tie would span values that differ in their leading digits.
+    /// </summary>
+    public static Tally? CheckUpToTies(in Request request, EigenvalueSet set, IEigenvalueCounter? counter, double length)
     {
         double radius = request.Radius(set, out int last);
         return last >= 0 && RadiusWithin(request.Target, radius, set, Thresholds.Tie) is > 0 and var inner
+            && radius - inner <= Math.Max(Thresholds.PathMargin * Math.Max(set.Value(last).Magnitude, length), Thresholds.Resolved * set.Reach(last))
             ? counter?.Missing(Region.Disk(request.Target, inner), set, exact: true)
             : null;
     }
@@ -51,7 +55,7 @@ internal static class Certifier
             for (int i = 0; i < known.Count; i++)
             {
                 Complex value = known.Value(i);
-                double room = Math.Max(known.Reach(i) * (known[i].IsDefective ? 2 : 1), least / 2);
+                double room = Math.Max(known.Reach(i) * (known[i].IsDefective ? 2 : 1), least / Thresholds.ProbeDistance);
                 double level = region.Distance(value) is > 0 and var outside ? outside : -region.EdgeDistance(value);
                 if (Math.Abs(level - margin) >= room || !double.IsFinite(room))
                     continue;

@@ -175,7 +175,7 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
     /// <summary>What the search cannot find may tie with the last of the nearest, too closely for a count to pass between them.</summary>
     private Outcome GiveUp(in Request request, EigenvalueSet set, StopReason status, long? missing)
     {
-        if (missing > 0 && Certifier.CheckUpToTies(request, set, counter) is { Missing: 0 } tally)
+        if (missing > 0 && Certifier.CheckUpToTies(request, set, counter, judge.System.Length(set.Parameters - 1)) is { Missing: 0 } tally)
             return new(StopReason.Converged, tally.Kind);
         return new(status is not (StopReason.Converged or StopReason.TooFewEigenvalues) ? status
             : missing > 0 ? StopReason.Incomplete

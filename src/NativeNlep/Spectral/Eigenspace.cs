@@ -14,6 +14,9 @@ internal sealed class Eigenspace(Workspace workspace, Estimate estimate)
     // Each step leaves of other vectors the offset over their distance, so three leave nothing that matters.
     private const int Steps = 3;
 
+    // The columns that are orthogonalised together, by BLAS 3.
+    private const int Panel = 16;
+
     /// <summary>The distance from the probe, in offsets, within which eigenvalues belong to the space.</summary>
     public const double Offsets = 3;
 
@@ -139,7 +142,12 @@ internal sealed class Eigenspace(Workspace workspace, Estimate estimate)
         var random = new SeededRandom(block.Rows);
         if (!double.IsFinite(Dense.Largest<Complex>(block)))
             NullVectors.FillRandom(block);
-        GramSchmidt.Extend(block, 0, coefficients, ref random);
+        coefficients.Clear();
+        for (int first = 0, end; first < block.Columns; first = end)
+        {
+            end = Math.Min(first + Panel, block.Columns);
+            GramSchmidt.Extend(block[.., ..end], first, coefficients[..end, first..end], ref random);
+        }
     }
 
     /// <summary>Writes op(W) X at the centre, if there is room for it, and op(D) X, which may overwrite X.</summary>

@@ -41,6 +41,9 @@ internal struct Verdict
     /// <summary>Whether the search has left it to the refiner to converge, so that a cancelled solve does not list it.</summary>
     public bool IsRough;
 
+    /// <summary>Whether the search has met it so often that it leaves the other copies to a probe.</summary>
+    public bool HasMoreCopies;
+
     /// <summary>Whether a cancellation has left it without a left vector, so that its condition is unknown.</summary>
     public bool IsOneSided;
 

@@ -157,7 +157,10 @@ internal sealed class Estimate(Workspace workspace, int thread)
         for (int j = 0; j < K; j++)
         {
             double size = Point[j].Magnitude;
-            double floor = Math.Max(Math.Min(Blur[j], Thresholds.FullAccuracy * size), Scalar.Epsilon * size);
+
+            // Errors of ε in both vectors leave their product in a value of 0, even where no entry has any.
+            double least = Scalar.Epsilon * Math.Max(size, Scalar.Epsilon * System.Length(j));
+            double floor = Math.Max(Math.Min(Blur[j], Thresholds.FullAccuracy * size), least);
             Uncertainty[j] = Truncation[j] + Math.Max(Uncertainty[j], floor);
             Blur[j] = Math.Max(Blur[j], floor);
         }

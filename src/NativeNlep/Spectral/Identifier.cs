@@ -56,12 +56,24 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
         for (int i = 0; i < set.Count; i++)
             set[i].Standing = set[i].Standing is Standing.Doubtful or Standing.Offered ? Standing.Rejected : set[i].Standing;
         Grouping.Find(set, leaders);
+        Span<(bool IsTested, bool IsBacked)> groups = scratch.Vector<(bool, bool)>(set.Count);
+        groups.Clear();
         for (int i = 0; i < set.Count; i++)
         {
-            int leader = leaders[i];
+            int leader = leaders[i], count = 0;
             if (leader < 0 || leader == i || (set[i].Family != 0 && set[i].Family == set[leader].Family))
                 continue;
-            int count = 0;
+
+            // One test of a whole group spares one for each of its members.
+            for (int j = leader; j < set.Count && !groups[leader].IsTested; j++)
+            {
+                if (leaders[j] == leader)
+                    members[count++] = j;
+            }
+            groups[leader] = (true, groups[leader].IsBacked || (count > 2 && Grouping.AreIndependent(System, set, members[..count])));
+            if (groups[leader].IsBacked)
+                continue;
+            count = 0;
             for (int j = leader; j <= i; j++)
             {
                 if (leaders[j] == leader && set[j].Standing == Standing.Accepted && Grouping.Overlap(set, i, j))

@@ -238,6 +238,11 @@ internal sealed class Judge
             if (i < mirrors.Rows && mirrors.Span[i] >= 0 && set[i].Standing == Standing.Offered)
                 set.Mirror(mirrors.Span[i], i);
         }
+        for (int i = 0; i < set.Count; i++)
+        {
+            if (set[i] is { HasMoreCopies: true, Standing: Standing.Accepted })
+                (set[i].Standing, set[i].HasMoreCopies) = (Standing.Doubtful, false);
+        }
     }
 
     private void AcceptShare(int thread)

@@ -18,9 +18,9 @@ internal sealed class WindingNumber
     // Extrapolation from p nodes multiplies their noise by 2^p − 1, so more of them would gain nothing.
     private const int MostPredictors = 5, FewestPredictors = 2;
 
-    // Steps, as shares of the perimeter. The first has no prediction, so a path of n turns needs one below 1/n:
-    // a region may hold tens of thousands of zeros, and a root some hundred copies that are not known.
-    private const double FirstStep = 1e-5, FirstStepAroundRoot = 1e-3, LongestStep = 1.0 / 12;
+    // Steps, as shares of the perimeter. The first has no prediction, so n zeros at a distance d need one below d/n.
+    // A wide path may start right beside a whole spectrum, and a root have some hundred copies that are not known.
+    private const double FirstStep = 1e-8, FirstStepAroundRoot = 1e-3, LeastBesideBranchPoint = 1e-5, LongestStep = 1.0 / 12;
 
     // A zero that needs a shorter step than this lies on the path.
     private const double ShortestStep = 1e-11;
@@ -34,11 +34,14 @@ internal sealed class WindingNumber
     // The share of a double zero's bend that is taken as a sign of one, and the share of the step that is tried then.
     private const double SuspectBend = 0.7, Caution = 0.8;
 
+    // Steps that are short for the sake of a zero move the logarithm. More that do not are following rounding errors.
+    private const double IdleSteps = 500, StepsPerChange = 25;
+
     // A sum of turns that is farther than this from an integer is no count.
     private const double IntegerSlack = 0.1;
 
-    // Some ten values for each turn of the largest region.
-    private const long MostEvaluations = 200_000;
+    /// <summary>Some ten values for each turn of the largest region.</summary>
+    public const long MostEvaluations = 200_000;
 
     /// <summary>The error in a logarithm that a count around a root bears, and with it the nearest it may go.</summary>
     public const double NoiseAroundRoot = 0.05;
@@ -49,6 +52,9 @@ internal sealed class WindingNumber
 
     // The latest comes last.
     private readonly List<(Complex Z, Complex Log)> nodes = [];
+
+    // The length of the logarithm's own path so far.
+    private double travelled;
 
     private WindingNumber(Func<Complex, Complex> logDeterminant, Course course)
     {
@@ -152,7 +158,7 @@ internal sealed class WindingNumber
             {
                 if (step < shortest || ++attempts > course.MostEvaluations)
                     return double.NaN;
-                if (course.Cancellation.IsCancellationRequested)
+                if (course.Cancellation.IsCancellationRequested || attempts > IdleSteps + StepsPerChange * travelled)
                     return double.NaN;
                 step = Math.Min(step, StepBesideBranchPoints());
                 double left = (1 - done) * arc.Length;
@@ -185,7 +191,7 @@ internal sealed class WindingNumber
         double step = double.PositiveInfinity;
         foreach (Complex point in course.BranchPoints)
             step = Math.Min(step, (point - nodes[^1].Z).Magnitude / 2);
-        return Math.Max(step, FirstStep * course.Perimeter);
+        return Math.Max(step, LeastBesideBranchPoint * course.Perimeter);
     }
 
     /// <summary>Adds a node and returns by how much it missed its prediction, or null if that is too much.</summary>
@@ -196,6 +202,7 @@ internal sealed class WindingNumber
         miss = new(miss.Real, Math.IEEERemainder(miss.Imaginary, Math.Tau));
         if (!(miss.Magnitude <= LargestMiss))
             return null;
+        travelled += (predicted + miss - nodes[^1].Log).Magnitude;
         nodes.Add((z, predicted + miss));
         return miss.Magnitude;
     }

@@ -37,11 +37,13 @@ internal static class Recipes
         string method = random.OneIn(2) ? Methods(form)[0] : random.Pick(Methods(form));
         Family family = random.Pick(Enum.GetValues<Family>());
         Field field = random.Pick(Enum.GetValues<Field>());
-        if (method == "Safeguarded")
+        if (method is "Safeguarded" or "Lanczos")
             form = Form.Linear;
+        if (method == "KrylovSchur" && form is > Form.Rational)
+            form = Form.Polynomial;
         if (form == Form.Rational && family >= Family.Grid)
             family = (Family)random.Next((int)Family.Grid);
-        if (family >= Family.Grid || method == "Safeguarded")
+        if (family >= Family.Grid || method is "Safeguarded" or "Lanczos")
             field = Field.Symmetric;
         else if (family == Family.Jordan && field == Field.Symmetric)
             field = Field.Real;
@@ -80,7 +82,7 @@ internal static class Recipes
     {
         if (recipe.Method == "Safeguarded")
             return Ask.Interval;
-        if (recipe.Form == Form.Pencil || recipe.Family == Family.FarTarget)
+        if (recipe.Form == Form.Pencil || recipe.Family == Family.FarTarget || recipe.Method == "KrylovSchur")
             return Ask.Nearest;
         bool listsAll = recipe.Method is "Auto" or "Dense" && recipe.Form <= Form.Rational
             && recipe.Order * recipe.SecondOrder <= 2 * LargestFull;

@@ -29,7 +29,9 @@ internal sealed record Truth((Complex Value, Complex Lambda)[] Values, int? Coun
         [
             .. from method in methods
                from way in ways
-               let fault = Fault(way.Solve(method), Excused.Contains(method))
+               let answer = way.Solve(method)
+               where !(Methods.IsNarrow(method) && answer.Refusal?.Contains($"The method {Answer.NameOf(method)} ", StringComparison.Ordinal) == true)
+               let fault = Fault(answer, Excused.Contains(method))
                where fault is not null
                select $"{Answer.NameOf(method)} by the {way.Way}: {fault}",
         ];

@@ -33,7 +33,7 @@ internal static class Callers
     {
         var all = new Dictionary<string, Func<Tap, Func<Outcome>>>();
         AddOperators(all);
-        foreach (NonlinearMethod method in Enum.GetValues<NonlinearMethod>())
+        foreach (NonlinearMethod method in Methods.General)
         {
             Matrix a = method is NonlinearMethod.Dense or NonlinearMethod.NonlinearQr ? Grids.Store(Grids.Laplacian(2, 2), MatrixStructure.Dense) : Small;
             all[$"function {method}"] = tap => Nearest(Solves.Delayed(a, ScalarFunction.From(z => tap.Call() * Complex.Exp(-z), 1)), new() { Method = method });

@@ -88,11 +88,16 @@ internal static class Solves
         Add("ellipse collocated", s => EllipticMembrane.Modes(2, 1, 4, s.On(new EllipseOptions { Points = (14, 12) }), s.Cancellation));
 
         SplitProblem sparse = Delayed(Grid), dense = Delayed(Grids.Store(Grids.Laplacian(3, 2), MatrixStructure.Dense));
-        foreach (NonlinearMethod method in Enum.GetValues<NonlinearMethod>())
+        foreach (NonlinearMethod method in Methods.General)
         {
             (SplitProblem problem, double reach) = method is NonlinearMethod.Dense or NonlinearMethod.NonlinearQr ? (dense, 3.8) : (sparse, 0.4);
             Add($"region {method}", s => problem.Solve(Region.Interval(0, reach), s.On(new NonlinearOptions { Method = method }), s.Cancellation));
             Add($"nearest {method}", s => problem.Solve(3, 0.1, s.On(new NonlinearOptions { Method = method }), s.Cancellation));
+        }
+        foreach (NonlinearMethod method in Enum.GetValues<NonlinearMethod>().Except(Methods.General))
+        {
+            SplitProblem square = Grid - ScalarFunction.Z * ScalarFunction.Z * Matrix.Identity<double>(Grid.Rows);
+            Add($"nearest {method}", s => square.Solve(3, 0.1, s.On(new NonlinearOptions { Method = method }), s.Cancellation));
         }
         Add("nonlinear all", s => SplitProblem.Polynomial(Chain(12), Matrix.Identity<double>(12), Chain(12)).SolveAll(s.On(new NonlinearOptions()), s.Cancellation));
         Add("nonlinear sparse", s => Delayed(Grids.Store(Grid, MatrixStructure.Sparse)).Solve(Region.Disk(0.1, 0.2), s.On(new NonlinearOptions()), s.Cancellation));

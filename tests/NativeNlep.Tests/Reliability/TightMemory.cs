@@ -65,7 +65,7 @@ internal static class TightMemory
 
     private static void RefuseAll(Matrix<double> a, string name)
     {
-        foreach (NonlinearMethod method in Enum.GetValues<NonlinearMethod>())
+        foreach (NonlinearMethod method in Methods.General)
             Refuse($"{method} on the {name}", () => Solves.Delayed(a).Solve(Region.Disk(0.5, 1e-4), new() { Method = method }), method is NonlinearMethod.Dense or NonlinearMethod.NonlinearQr);
         Refuse($"many values of the {name}", () => Solves.Delayed(a).Solve(1000));
         Matrix<double> one = Matrix.Identity<double>(a.Rows), corner = Matrix.FromTriplets<double>(a.Rows, a.Rows, [0], [1], [1.0]);

@@ -110,8 +110,8 @@ public class DriverTests
     [Test]
     public void EveryMethodGivesLeftVectorsAndConditionNumbers([Values] NonlinearMethod method)
     {
-        // T(z) = [1 − z, c; 0, 3 − z] has x = e₁ and y ∝ (2, −c) at 1. Safeguarded iteration needs c = 0.
-        double c = method == NonlinearMethod.Safeguarded ? 0 : 1.5;
+        // T(z) = [1 − z, c; 0, 3 − z] has x = e₁ and y ∝ (2, −c) at 1. The symmetric methods need c = 0.
+        double c = method is NonlinearMethod.Safeguarded or NonlinearMethod.Lanczos ? 0 : 1.5;
         Matrix<double> a = new double[,] { { 1, c }, { 0, 3 } };
         var options = new NonlinearOptions { Method = method, LeftVectors = true };
         Eigenpair pair = (a - Z * Matrix.Identity<double>(2)).Solve(1, 0.7, options)[0];

@@ -52,7 +52,10 @@ internal sealed class BandLu<T>(Workspace workspace) : IFactors<T> where T : unm
     private readonly NativeMatrix<T> factors = workspace.Matrix<T>();
     private readonly NativeMatrix<int> pivots = workspace.Matrix<int>();
     private readonly RowScaling<T> scaling = new(workspace);
+    private readonly NativeMatrix<T> inverses = workspace.Matrix<T>();
     private int lower, upper;
+
+    private bool IsNarrow => Math.Max(lower, upper) <= NarrowBand<T>.Widest;
 
     public bool Factor(Combination<T> matrix)
     {
@@ -62,7 +65,13 @@ internal sealed class BandLu<T>(Workspace workspace) : IFactors<T> where T : unm
         var entries = EntryMap<T>.BandByColumns(factors.View, lower + upper);
         matrix.AddTo(entries);
         scaling.Apply(matrix, entries, entries);
-        FactorStatus status = Lapack.Gbtrf(lower, upper, factors.View, pivots.Resize(matrix.Order));
+        pivots.Resize(matrix.Order);
+        inverses.Resize(0);
+
+        // LAPACK's binding names an entry that is not finite.
+        FactorStatus status = IsNarrow && Check.FirstNonFinite<T>(factors.Span) < 0
+            ? new(NarrowBand<T>.Factor(lower, upper, factors.View, pivots.Span))
+            : Lapack.Gbtrf(lower, upper, factors.View, pivots.Span);
         return new ZeroPivots<T>
         {
             Matrix = matrix,
@@ -76,7 +85,12 @@ internal sealed class BandLu<T>(Workspace workspace) : IFactors<T> where T : unm
     public void Solve(Op op, MatrixSpan<T> b)
     {
         scaling.BeforeSolve(op, b);
-        Lapack.Gbtrs(op, lower, upper, factors.View, pivots.Span, b);
+        if (IsNarrow && inverses.Rows == 0)
+            NarrowBand<T>.InvertPivots(lower + upper, factors.View, inverses.Resize(factors.Columns));
+        if (IsNarrow)
+            NarrowBand<T>.Solve(op, lower, upper, factors.View, pivots.Span, inverses.Span, b);
+        else
+            Lapack.Gbtrs(op, lower, upper, factors.View, pivots.Span, b);
         scaling.AfterSolve(op, b);
     }
 

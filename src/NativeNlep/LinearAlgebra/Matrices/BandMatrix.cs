@@ -62,6 +62,14 @@ internal sealed class BandMatrix<T>(T[] diagonals, int order, int lower, int upp
         return pattern;
     }
 
+    private protected override bool IsStoredSymmetrically()
+    {
+        bool equal = lower == upper;
+        for (int offset = 1; offset <= upper && equal; offset++)
+            equal = Scalar.Parts(Diagonal(offset)).SequenceEqual(Scalar.Parts(Diagonal(-offset)));
+        return equal;
+    }
+
     private protected override T Entry(int row, int column) =>
         row - column > lower || column - row > upper ? T.Zero : diagonals[(column - row + lower) * Rows + row];
 
@@ -100,11 +108,13 @@ internal sealed class BandMatrix<T>(T[] diagonals, int order, int lower, int upp
         for (int offset = -lower; offset <= upper; offset++)
         {
             ReadOnlySpan<T> entries = Diagonal(offset);
-            for (int k = 0, i = Math.Max(-offset, 0); k < entries.Length; k++, i++)
-            {
-                if (!T.IsZero(entries[k]))
-                    target[i, i + offset] += Scalar.Times(entries[k], alpha);
-            }
+            int first = entries.IndexOfAnyExcept(T.Zero), row = Math.Max(-offset, 0) + first;
+            if (first < 0)
+                continue;
+            entries = entries[first..(entries.LastIndexOfAnyExcept(T.Zero) + 1)];
+            Span<TEntry> places = target.AlongDiagonal(row, row + offset, entries.Length, out int step);
+            for (int k = 0, place = 0; k < entries.Length; k++, place += step)
+                places[place] += Scalar.Times(entries[k], alpha);
         }
     }
 

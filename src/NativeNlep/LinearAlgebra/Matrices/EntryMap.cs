@@ -29,6 +29,13 @@ internal readonly ref struct EntryMap<T> where T : unmanaged
     /// <summary>Each diagonal in a column, from the lowest, with every entry in its own row.</summary>
     public static EntryMap<T> BandByDiagonals(MatrixSpan<T> band, int lower) => new(band, (long)lower * band.Stride, 1 - band.Stride, band.Stride);
 
+    /// <summary>The memory from one entry to the last of so many down its diagonal, which lie a step apart.</summary>
+    public Span<T> AlongDiagonal(int row, int column, int count, out int step)
+    {
+        step = (int)(rowStep + columnStep);
+        return memory.Slice((int)(origin + row * rowStep + column * columnStep), (count - 1) * step + 1);
+    }
+
     /// <summary>The first entries of a column, if they follow each other in memory.</summary>
     public bool TryGetColumn(int column, int rows, out Span<T> entries)
     {

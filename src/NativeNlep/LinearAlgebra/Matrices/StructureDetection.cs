@@ -21,9 +21,10 @@ internal static class StructureDetection
     private const int NarrowBand = 16;
     private const double FullBand = 0.125;
 
-    // Dense LU wins below this order, and above this share of nonzero entries.
-    private const int SparseFromOrder = 200;
-    private const double SparseShare = 0.05;
+    // Dense LU wins below the first order, and above the first share of nonzero entries. From the second order, sparse
+    // products gain more than sparse factors can lose, up to the second share.
+    private const int SparseFromOrder = 200, LargeOrder = 800;
+    private const double SparseShare = 0.05, SparseShareIfLarge = 0.1;
 
     public static Matrix<T> Compact<T>(Matrix<T> matrix) where T : unmanaged, INumberBase<T>
     {
@@ -39,7 +40,7 @@ internal static class StructureDetection
             matrix.AddTo(T.One, band.Entries);
             return band;
         }
-        if (Math.Max(n, matrix.Columns) >= SparseFromOrder && pattern.Nonzeros <= SparseShare * n * matrix.Columns)
+        if (Math.Max(n, matrix.Columns) >= SparseFromOrder && pattern.Nonzeros <= (n < LargeOrder ? SparseShare : SparseShareIfLarge) * n * matrix.Columns)
             return matrix.ToSparse();
         if (matrix is DenseMatrix<T>)
             return matrix;

@@ -50,6 +50,16 @@ internal readonly unsafe ref struct Scratch
         return copy;
     }
 
+    /// <summary>A complex matrix as it is, or a copy of its real parts.</summary>
+    public ReadOnlyMatrixSpan<T> Narrowed<T>(ReadOnlyMatrixSpan<Complex> source) where T : unmanaged
+    {
+        if (Scalar.IsComplex<T>())
+            return Dense.As<Complex, T>(source);
+        MatrixSpan<T> copy = Matrix<T>(source.Rows, source.Columns);
+        Dense.Convert(source, copy);
+        return copy;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Dispose()
     {

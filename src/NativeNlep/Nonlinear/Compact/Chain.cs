@@ -48,6 +48,8 @@ internal sealed class Chain
 
     public ReadOnlyMatrixSpan<Complex> B => new(b, Blocks, Terms.Length);
 
+    public bool IsReal => Vectors.IsReal(m) && Vectors.IsReal(n) && Vectors.IsReal(a) && Vectors.IsReal(b);
+
     /// <summary>The block elimination for a shift; null at a pole.</summary>
     public ShiftedChain? At(Complex shift)
     {

@@ -1,5 +1,6 @@
 using NativeNlep.Krylov;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -42,6 +43,9 @@ internal sealed class CompactRationalKrylov(SearchContext context) : ICellMethod
 
     private const int LeastBasis = 12, DefaultBasis = 200, FirstRestart = 60, TrialSteps = 4;
 
+    // Symmetry seldom gives a value more copies.
+    private const int ManyCopies = 6;
+
     // A cell that takes more steps than this is better split.
     private const int MostStepsInRound = 1200;
 
@@ -66,7 +70,7 @@ internal sealed class CompactRationalKrylov(SearchContext context) : ICellMethod
         if (context.Monitor.IsCancelled)
             return StopReason.Cancelled;
         StopReason? status = Round(solved.Cell.Edge);
-        for (Complex[] fresh = Harvest(); status == StopReason.Converged && !willBeCounted && fresh.Length > 0; fresh = Harvest())
+        for (Complex[] fresh = Harvest(); status == StopReason.Converged && !willBeCounted && fresh.Length > 0; fresh = WithFewCopies(Harvest()))
             status = Round(fresh);
         return status;
     }
@@ -270,6 +274,16 @@ internal sealed class CompactRationalKrylov(SearchContext context) : ICellMethod
         ReadOnlyMatrixSpan<Complex> rotation = pencil.Restart(keep, lockAll);
         basis.Rotate(rotation);
         amplification.Rotate(rotation);
+    }
+
+    /// <summary>A round finds one more copy of each value. For one that has many, the judge's block iteration is faster.</summary>
+    private Complex[] WithFewCopies(Complex[] fresh)
+    {
+        int known = Candidates.Count - fresh.Length;
+        bool IsCommon(Complex z) => Candidates.Count(pair => (pair.Value - z).Magnitude <= Thresholds.PathMargin * sheet.Cell.Radius) > ManyCopies;
+        for (int i = known; i < Candidates.Count; i++)
+            Candidates[i] = Candidates[i] with { Verdict = new() { HasMoreCopies = IsCommon(Candidates[i].Value) } };
+        return Array.FindAll(fresh, z => !IsCommon(z));
     }
 
     /// <summary>Makes the locked pairs in the cell the candidates, and returns the values that are new.</summary>

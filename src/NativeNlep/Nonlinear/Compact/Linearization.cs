@@ -46,7 +46,7 @@ internal sealed record Linearization(SplitFunction Function, Complex Centre, dou
         Dense.SetIdentity(identity);
         Dense.SetIdentity(r);
         for (int j = 0; chain.Rows is not null && j < rank; j++)
-            chain.Rows.Extend(identity.Column(j), r.Column(j));
+            chain.Rows.Extend<Complex>(identity.Column(j), r.Column(j));
         Dense.Copy<Complex>(Op.Adjoint, r, adjoint);
         Range Block(int j) => (start + (j - 1) * rank)..(start + j * rank);
 

@@ -31,6 +31,9 @@ internal sealed class Linearizer(SearchContext context, bool dense)
 
     private readonly Dictionary<int, RowSpace?> rowSpaces = [];
 
+    /// <summary>Whether matrices of low rank get short tails, which do not serve the transposed problem.</summary>
+    public bool MakesTails { get; init; } = true;
+
     /// <summary>The linearization of a polynomial or rational T, scaled for a disk.</summary>
     public Linearization Exact(SplitFunction function, Complex centre, double radius) => Build(function, centre, radius, sheet: null)!;
 
@@ -41,7 +44,7 @@ internal sealed class Linearizer(SearchContext context, bool dense)
     {
         Parts[] parts = Array.ConvertAll(function.Functions, f => new Parts(f, sheet?.Cell));
         int[] terms = [.. Enumerable.Range(0, parts.Length).Where(i => function.Norms[i] > 0)];
-        RowSpace? Rows(int term) => parts[term].IsLinear ? null : rowSpaces.TryGetValue(term, out RowSpace? known) ? known
+        RowSpace? Rows(int term) => parts[term].IsLinear || !MakesTails ? null : rowSpaces.TryGetValue(term, out RowSpace? known) ? known
             : rowSpaces[term] = RowSpace.Of(function.Matrices[term], function.Support(term),
                 dense ? function.Order - 1 : Math.Min(function.Order / 2, Math.Max(LowRank, function.Order / LowRankPart)), dense);
         List<int[]> groups = [[.. terms.Where(term => Rows(term) is null)], .. terms.Where(term => Rows(term) is not null).Select(term => new[] { term })];

@@ -60,26 +60,26 @@ internal sealed class RowSpace
         return s <= mostRank ? new(columns, null) : null;
     }
 
-    /// <summary>y ← Rᴴ x.</summary>
-    public void Restrict(ReadOnlySpan<Complex> x, Span<Complex> y)
+    /// <summary>y ← Rᴴ x. The vectors may be real if the matrix is.</summary>
+    public void Restrict<T>(ReadOnlySpan<T> x, Span<T> y) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Scratch.Open();
-        Span<Complex> entries = basis is null ? y : scratch.Vector<Complex>(columns.Length);
+        Span<T> entries = basis is null ? y : scratch.Vector<T>(columns.Length);
         for (int i = 0; i < columns.Length; i++)
             entries[i] = x[columns[i]];
         if (basis is not null)
-            Blas.Gemv<Complex>(Op.Adjoint, 1, Basis, entries, 0, y);
+            Blas.Gemv<T>(Op.Adjoint, T.One, scratch.Narrowed<T>(Basis), entries, T.Zero, y);
     }
 
     /// <summary>x ← R y.</summary>
-    public void Extend(ReadOnlySpan<Complex> y, Span<Complex> x)
+    public void Extend<T>(ReadOnlySpan<T> y, Span<T> x) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Scratch.Open();
-        Span<Complex> entries = scratch.Vector<Complex>(columns.Length);
+        Span<T> entries = scratch.Vector<T>(columns.Length);
         if (basis is null)
             y.CopyTo(entries);
         else
-            Blas.Gemv<Complex>(Op.None, 1, Basis, y, 0, entries);
+            Blas.Gemv<T>(Op.None, T.One, scratch.Narrowed<T>(Basis), y, T.Zero, entries);
         x.Clear();
         for (int i = 0; i < columns.Length; i++)
             x[columns[i]] = entries[i];

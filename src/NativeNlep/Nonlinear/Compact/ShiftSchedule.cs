@@ -62,11 +62,11 @@ internal sealed class ShiftSchedule(SearchContext context)
             return Free();
         Complex node = pencil.W(nodes[++steps % nodes.Length]);
         if (context.Options.NleigsVariant != NleigsVariant.Dynamic)
-            return Near(node, (SplitInverse)context.Inverses.Shared(pencil.Function));
+            return Near(node, context.Inverses.OfFormula(pencil.Function));
         if (cached.TryGetValue(node, out CompactShift? known))
             return known;
         if (inverses.Count == cached.Count)
-            inverses.Add((SplitInverse)context.NewInverse());
+            inverses.Add(context.RequireSplit().NewInverse(context.Workspace, context.Monitor));
         inverses[cached.Count].Rebind(pencil.Function);
         return cached[node] = Near(node, inverses[cached.Count]);
     }

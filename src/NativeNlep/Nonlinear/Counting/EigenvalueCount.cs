@@ -22,7 +22,8 @@ internal static class EigenvalueCount
     /// The eigenvalues in a region and its margin, other than the known ones, which may lie anywhere.
     /// Null where no count can be had, as across a branch cut.
     /// </summary>
-    public static int? InRegion(SearchContext context, Region region, IEnumerable<Complex> known, double? margin = null)
+    public static int? InRegion(SearchContext context, Region region, IEnumerable<Complex> known, double? margin = null,
+        long mostEvaluations = WindingNumber.MostEvaluations)
     {
         double least = LeastMargin(region);
         Complex[] branchPoints = context.Function.BranchPoints;
@@ -30,13 +31,13 @@ internal static class EigenvalueCount
             return null;
         Cell cell = hull.Inflate(Math.Max(margin ?? 0, least), branchPoints);
         return !Array.Exists(branchPoints, cell.Contains) && Sheet.Over(context.Function, cell, hull.Edge) is [Sheet sheet]
-            ? Inside(context, sheet, region.Boundary(margin ?? least), known)
+            ? Inside(context, sheet, region.Boundary(margin ?? least), known, mostEvaluations)
             : null;
     }
 
     /// <summary>The eigenvalues in the cell of a sheet, other than the known ones.</summary>
     public static int? Unknown(SearchContext context, Sheet sheet, IEnumerable<Complex> known) =>
-        Inside(context, sheet, sheet.Cell.Boundary(0), known);
+        Inside(context, sheet, sheet.Cell.Boundary(0), known, WindingNumber.MostEvaluations);
 
     /// <summary>
     /// Whether eigenvalues lie too near a pole to be told apart from it in this cell. Then det T has a pole of higher
@@ -54,7 +55,7 @@ internal static class EigenvalueCount
         return close > 0 && (WindingNumber.PoleOrder(log, [], pole, farthest) is not int far || far < close);
     }
 
-    private static int? Inside(SearchContext context, Sheet sheet, Arc[] path, IEnumerable<Complex> known)
+    private static int? Inside(SearchContext context, Sheet sheet, Arc[] path, IEnumerable<Complex> known, long mostEvaluations)
     {
         Func<Complex, Complex>[] logs = Array.ConvertAll(
             context.Inverses.SideBySide(sheet.Function), inverse => new Func<Complex, Complex>(inverse.LogDeterminantAt));
@@ -68,7 +69,7 @@ internal static class EigenvalueCount
                     return null;
                 divisors.Add((pole, -order));
             }
-            return WindingNumber.Count(logs, path, [.. divisors], context.Function.BranchPoints, context.Monitor.Cancellation);
+            return WindingNumber.Count(logs, path, [.. divisors], context.Function.BranchPoints, context.Monitor.Cancellation, mostEvaluations);
         }
         catch (Interrupted)
         {

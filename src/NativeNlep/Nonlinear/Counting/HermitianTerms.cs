@@ -15,7 +15,8 @@ internal sealed class HermitianTerms
     // A diagonal dominates plainly below this ratio. A semidefinite matrix is definite once this share of it is added.
     private const double Plainly = 0.99, Lifted = 1e-12;
 
-    private const double SymmetryTolerance = 64 * Scalar.Epsilon;
+    /// <summary>Entries that were summed in another order differ by this share.</summary>
+    public const double SymmetryTolerance = 64 * Scalar.Epsilon;
 
     private readonly SearchContext context;
     private readonly InertiaCounter counter;

@@ -149,7 +149,7 @@ internal sealed class InertiaCount
         try
         {
             if (SharesFactors && context.Function.IsRealAt(z) && Array.Exists(Terms.Matrices, matrix => matrix.Structure == LinearAlgebra.MatrixStructure.Sparse)
-                && context.Inverses.Shared(context.Function) is SplitInverse shared && shared.Factor(z) && shared.NegativeEigenvalues is int count)
+                && context.Inverses.OfFormula(Terms.Function) is var shared && shared.Factor(z) && shared.NegativeEigenvalues is int count)
             {
                 return negatives[z] = count;
             }
@@ -164,7 +164,7 @@ internal sealed class InertiaCount
     /// <summary>Takes the inertia at the last shift of the solve, which comes for nothing.</summary>
     private void Recall()
     {
-        if (SharesFactors && context.Inverses.Shared(context.Function) is SplitInverse { Shift: { Imaginary: 0, Real: not double.NaN } shift, NegativeEigenvalues: int count })
+        if (SharesFactors && context.Inverses.OfFormula(Terms.Function) is { Shift: { Imaginary: 0, Real: not double.NaN } shift, NegativeEigenvalues: int count })
             negatives[shift.Real] = count;
     }
 }

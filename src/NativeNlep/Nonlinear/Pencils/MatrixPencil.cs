@@ -32,7 +32,17 @@ public sealed partial class MatrixPencil<T> where T : unmanaged, INumberBase<T>
         return trace.End(a.IsComplex || target.Imaginary != 0 ? Solve(target, task, options, cancellation) : Solve(target.Real, task, options, cancellation));
     }
 
-    /// <summary>The pencil is the nonlinear problem A − zB, whose methods take over if the default engine stops short.</summary>
+    /// <inheritdoc cref="SplitProblem.SolveLargest"/>
+    public SolveResult<Eigenpair> SolveLargest(int count, NonlinearOptions? options = null, CancellationToken cancellation = default) =>
+        Formula().SolveLargest(count, options, cancellation);
+
+    /// <inheritdoc cref="SplitProblem.SolveRightmost"/>
+    public SolveResult<Eigenpair> SolveRightmost(int count, NonlinearOptions? options = null, CancellationToken cancellation = default) =>
+        Formula().SolveRightmost(count, options, cancellation);
+
+    private SplitProblem Formula() => new((1.0, a), (-ScalarFunction.Z, b));
+
+    /// <summary>The pencil is the nonlinear problem A − zB, and is solved as that unless another engine is named.</summary>
     private SolveResult<Eigenpair> Solve<TWork>(TWork target, KrylovTask task, SolverOptions options, CancellationToken cancellation,
         Func<Matrix, Matrix, Factorization<TWork>, Workspace, IKrylovEngine<TWork>>? makeEngine = null) where TWork : unmanaged, INumberBase<TWork>
     {
@@ -41,15 +51,14 @@ public sealed partial class MatrixPencil<T> where T : unmanaged, INumberBase<T>
         b.RequireFinite("B");
         PartialSchurSolver<TWork>.RequireRoom(a.Rows, task);
         var request = Request.Nearest(task.Count, Scalar.ToComplex(target));
-        using var solver = new NonlinearSolver(new SplitFunction([1.0, -ScalarFunction.Z], [a, b]), request, new(options), cancellation)
+        var settings = new NonlinearOptions(options) { BasisSize = task.BasisSize };
+        using var solver = new NonlinearSolver(new SplitFunction([1.0, -ScalarFunction.Z], [a, b]), request, settings, cancellation)
         {
             Advice = makeEngine is null ? Leaner : "Solve factors one matrix only. " + Leaner,
         };
         Setting setting = solver.Setting;
         string name = makeEngine is not null ? "rational-krylov" : task.Engine.Name();
-        IEnumerable<PlanStep> plan = [new(name, () => new PencilSearch<TWork>(setting.Context, target, task, makeEngine))];
-        bool isDefault = makeEngine is null && task.Engine == KrylovMethod.KrylovSchur && task.BasisSize == 0
-            && options.MaxIterations == KrylovOptions.Default.MaxIterations;
-        return solver.Solve(isDefault ? plan.Concat(NonlinearPlan.For(setting, _ => { })) : plan).Checked(options);
+        PlanStep[] named = [new(name, () => new PencilSearch<TWork>(setting.Context, target, task, makeEngine))];
+        return solver.Solve(makeEngine is null && task.Engine == KrylovMethod.KrylovSchur ? null : named).Checked(options);
     }
 }

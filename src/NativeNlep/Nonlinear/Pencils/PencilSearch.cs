@@ -33,7 +33,7 @@ internal sealed class PencilSearch<T> : ISearch, IShiftInvertOperator<T> where T
         a = pencil.Matrices[0];
         b = pencil.Matrices[1];
         ratio = pencil.Norms[0] > 0 && pencil.Norms[1] > 0 ? pencil.Norms[0] / pencil.Norms[1] : 1;
-        inverse = (SplitInverse)context.Inverses.Shared(pencil);
+        inverse = context.Inverses.OfFormula(pencil);
         solver = new(context.Workspace, makeEngine?.Invoke(a, b, inverse.Factors<T>(), context.Workspace));
         inverse.Factors<T>().KeepsSolving = makeEngine is null;
     }

@@ -15,6 +15,7 @@ internal sealed class Inverses(SearchContext context)
 
     private readonly List<SplitInverse> sideBySide = [];
     private ShiftedInverse? shared;
+    private SplitInverse? ofFormula;
 
     /// <summary>Whether T has been seen to be regular at some z.</summary>
     public bool IsRegular { get; set; }
@@ -25,9 +26,19 @@ internal sealed class Inverses(SearchContext context)
     /// <param name="function">T, or a continuation of it across its cuts.</param>
     public ShiftedInverse Shared(MatrixFunction function)
     {
+        if (function.Split is { } split && context.Function.Split is not null)
+            return OfFormula(split);
         shared ??= context.NewInverse();
         shared.Rebind(function);
         return shared;
+    }
+
+    /// <summary>The same for a formula, with what only its factors can do.</summary>
+    public SplitInverse OfFormula(SplitFunction function)
+    {
+        ofFormula ??= new(function, context.Workspace, context.Monitor);
+        ofFormula.Rebind(function);
+        return ofFormula;
     }
 
     /// <summary>

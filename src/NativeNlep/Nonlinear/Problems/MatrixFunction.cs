@@ -86,11 +86,12 @@ internal abstract class MatrixFunction(int order)
     /// <summary>The backward error of a pair.</summary>
     public virtual double Residual(Complex z, ReadOnlySpan<Complex> x)
     {
+        if (!(IsRealAt(z) && Vectors.IsReal(x)))
+            return BackwardError(z, x);
         using var scratch = Scratch.Open();
-        Span<Complex> residual = scratch.Vector<Complex>(Order);
-        Apply<Complex>(z, 0, x, residual);
-        double norm = Vectors.Norm<Complex>(residual);
-        return norm == 0 && Vectors.Norm(x) > 0 ? 0 : double.MinNumber(norm / Vectors.Norm(x) / Norm(z), double.PositiveInfinity);
+        Span<double> real = scratch.Vector<double>(Order);
+        Vectors.Convert(x, real);
+        return BackwardError<double>(z, real);
     }
 
     /// <summary>The distance from z over which T changes by a rounding error, so that nothing within it can be told apart. It is 0 if T does not show one.</summary>
@@ -122,6 +123,15 @@ internal abstract class MatrixFunction(int order)
         Complex[] vector = x.ToArray();
         Vectors.Standardize(vector);
         return new(z, vector, Residual(z, vector));
+    }
+
+    private double BackwardError<T>(Complex z, ReadOnlySpan<T> x) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Scratch.Open();
+        Span<T> residual = scratch.Vector<T>(Order);
+        Apply<T>(z, 0, x, residual);
+        (double norm, double length) = (Vectors.Norm<T>(residual), Vectors.Norm(x));
+        return norm == 0 && length > 0 ? 0 : double.MinNumber(norm / length / Norm(z), double.PositiveInfinity);
     }
 }
 

@@ -45,7 +45,7 @@ internal static class Regularity
     }
 
     /// <summary>Whether rounding errors in the entries change a solution wholly: Skeel's condition number, which no scaling of rows or columns affects.</summary>
-    private static bool IsSingularAt(SearchContext context, Complex z)
+    public static bool IsSingularAt(SearchContext context, Complex z)
     {
         using var scratch = Scratch.Open();
         ShiftedInverse inverse = context.Inverses.Shared(context.Function);

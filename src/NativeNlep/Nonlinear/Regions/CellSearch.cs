@@ -125,6 +125,10 @@ internal sealed class CellSearch(SearchContext context, PieceContexts? pieces, b
             radius = distances.Length == before && IsTame(radius)
                 ? IdleGrowth * radius
                 : radius + Math.Clamp(doubling * Math.Log2((count + 2.0) / (distances.Length + 0.5)), LeastGrowth * radius, radius);
+
+            // The step that merely doubles an empty disk may take an exponential far beyond what a fit can follow.
+            while (distances.Length == 0 && function.Split is { } split && radius - searched > 2 * LeastGrowth * searched && Growth.Swings(split, target, radius, searched))
+                radius = (radius + searched) / 2;
         }
         if (search.Status != StopReason.Converged || Within(searched) >= count)
             return search.Status;

@@ -130,6 +130,12 @@ internal sealed class CellVisit(SearchContext context, ICellMethod method, Regio
         (Complex low, Complex high) = solve.Rejected.Length > 0 ? Cell.Box(solve.Rejected) : (0, double.MaxValue);
         if ((high - low).Magnitude < cell.Radius / Spot)
             return Split(cell.Frame(low / 2 + high / 2, (high - low).Magnitude + cell.Radius / AtSpot), failures + 2);
+
+        // What a count misses mostly hides beside the values that were found, at a scale that this cell does not resolve.
+        Complex[] found = [.. solve.Accepted.Select(pair => pair.Value)];
+        double Gap(Complex z) => found.Where(other => other != z).Select(other => (other - z).Magnitude).DefaultIfEmpty(double.MaxValue).Min();
+        if (solve.Status == StopReason.Incomplete && found.Length > 1 && found.MinBy(Gap) is var crowded && Gap(crowded) < cell.Radius / AtSpot)
+            return Split(cell.Frame(crowded, cell.Radius / Spot), failures + 1);
         if (solve.Status is null && Array.FindIndex(poles, cell.Contains) is >= 0 and int pole && Array.FindLastIndex(poles, cell.Contains) == pole)
             return Split(cell.Frame(poles[pole], cell.Radius / 4), failures);
         return Split(cell.Halves(), solve.Status is null ? failures : failures + 3);

@@ -9,6 +9,9 @@ internal static class FirstRadius
     // The projected problem is counted a dozen times, and Arnoldi's run is to cost less than the search.
     private const int MostProjected = 40, MostSteps = 150, MostBisections = 12, MostHalvings = 100;
 
+    // A count of the projected problem that takes more is following rounding errors, or far too many eigenvalues.
+    private const int MostEvaluations = 1000;
+
     // Shares of the unit of z: the guess without any evidence, and the least radius, on which rounding is negligible.
     private const double Guess = 0.125, Least = 1e-6;
 
@@ -65,6 +68,15 @@ internal static class FirstRadius
             : Math.Max(Shrink(projected, target, radius, count, context.Monitor.Cancellation), Math.Min(floor, radius));
     }
 
+    /// <summary>Whether a few steps at the centre of a disk show no eigenvalue but near its rim, or beyond.</summary>
+    public static bool OnlyTouches(SearchContext context, Region disk)
+    {
+        const double Rim = 0.9;
+        const int Values = 4;
+        return !IsSingular(context.Function.Split, disk.Centre) && !Array.Exists(context.Function.Poles, disk.Contains)
+            && RitzDistances(context, disk.Centre, Values, out _) is [double nearest, ..] && nearest > Rim * disk.Radius;
+    }
+
     private static bool IsSingular(SplitFunction? formula, Complex z) => formula is not null
         && (formula.Norm(z) == 0 || !formula.Functions.All(f => Complex.IsFinite(f.Evaluate(z) + f.Derivative(z))));
 
@@ -75,7 +87,7 @@ internal static class FirstRadius
         (double low, double high) = (0, radius);
         for (int step = 0; step < MostBisections && high > CloseEnough * low && !cancellation.IsCancellationRequested; step++)
         {
-            int? inside = EigenvalueCount.InRegion(context, Region.Disk(target, radius / Inside), []);
+            int? inside = EigenvalueCount.InRegion(context, Region.Disk(target, radius / Inside), [], mostEvaluations: MostEvaluations);
             (low, high) = inside < count ? (radius, high) : (low, radius);
             radius = (low + high) / 2;
         }

@@ -12,8 +12,11 @@ internal static class Growth
     private const int Points = 12;
 
     /// <summary>Whether a function grows faster than a moderate power on the way to the edge of a disk.</summary>
-    public static bool Swings(SplitFunction function, Complex centre, double radius) => function.Functions.Any(f => f.AsRational() is null
-        && !(Circle(centre, radius).Max(f.Size) <= Math.Min(Moderate * Circle(centre, radius / 2).Max(f.Size), double.MaxValue)));
+    public static bool Swings(SplitFunction function, Complex centre, double radius) => Swings(function, centre, radius, radius / 2);
+
+    /// <summary>The same for the way from an inner circle.</summary>
+    public static bool Swings(SplitFunction function, Complex centre, double radius, double inner) => function.Functions.Any(f => f.AsRational() is null
+        && !(Circle(centre, radius).Max(f.Size) <= Math.Min(Moderate * Circle(centre, inner).Max(f.Size), double.MaxValue)));
 
     public static bool Overflows(MatrixFunction function, Complex centre, double radius) =>
         function.CanApply && !Circle(centre, 1.1 * radius).All(z => function.Norm(z) < Huge);

@@ -72,7 +72,7 @@ public class InertiaCountTests
     }
 
     [Test]
-    public void EveryMethodIsConfirmedAcrossAPole([Values] NonlinearMethod method)
+    public void EveryMethodIsConfirmedAcrossAPole([ValueSource(typeof(Methods), nameof(Methods.General))] NonlinearMethod method)
     {
         SolveResult<Eigenpair> result = NonlinearGallery.LoadedString(100).Solve(Region.Interval(0, 70), new() { Method = method });
         result.ShouldBe(HermitianSpectra.StringValues(4), 1e-3);
