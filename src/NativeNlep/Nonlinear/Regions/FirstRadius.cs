@@ -27,6 +27,9 @@ internal static class FirstRadius
     // Bisection ends at this ratio, and each count keeps a little inside the radius that it stands for.
     private const double CloseEnough = 1.03, Inside = 1.02;
 
+    // Behind so wide a gap lie defective infinite eigenvalues, or others that a later disk will reach.
+    private const double Leap = 1e3;
+
     // A Ritz value below this share of the largest is rounding error, or stands for an infinite eigenvalue.
     private const double Negligible = 1e-14;
 
@@ -53,6 +56,7 @@ internal static class FirstRadius
             Complex aside = shift + Math.Max(OffEigenvalue * radius, OffInRoundings * resolution);
             distances = RitzDistances(context, aside, count, out projected);
         }
+        distances = [.. distances.TakeWhile((distance, i) => i < 2 || distance < Leap * distances[i - 1] || distances[i - 1] < OffSingularity * radius)];
         if (distances.Length > 0)
         {
             double last = distances[Math.Min(count, distances.Length) - 1];

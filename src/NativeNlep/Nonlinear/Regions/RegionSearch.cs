@@ -90,8 +90,8 @@ internal sealed partial class RegionSearch(SearchContext context, ICellMethod? m
         return listed > claimed ? null : new(claimed - listed, Certificate.Winding);
     }
 
-    /// <summary>Disks have been searched out to where an eigenvalue is as good as infinite.</summary>
-    public Tally? MissingAnywhere(EigenvalueSet known) => new(Found.Count - known.Count, Certificate.Winding);
+    /// <summary>Disks have been searched out to where an eigenvalue is as good as infinite. That says little of a cell that was not counted.</summary>
+    public Tally? MissingAnywhere(EigenvalueSet known) => hasSkippedCount && countsCells ? null : new(Found.Count - known.Count, Certificate.Winding);
 
     protected override CellOutcome Solve(CellTask task)
     {
