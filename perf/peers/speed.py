@@ -1,4 +1,4 @@
-"""Runs every race against a peer, and rewrites the table in docs/performance.md.
+"""Runs every race against a peer, and rewrites the tables in docs/performance.md.
 
 usage: speed.py PATH_TO_NLEP PATH_TO_BENCHMARKS_DLL
 """
@@ -13,11 +13,11 @@ from pathlib import Path
 import scipy
 
 import compare
+import compare_nearest
 import compare_nonlinear
 import slepc_problems
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "performance.md"
-TABLE = re.compile(r"(?<=<!-- speed -->\n).*(?=<!-- /speed -->)", re.DOTALL)
 
 
 def machine(blas):
@@ -33,6 +33,14 @@ def rows(folder, kernels):
     yield from kernels
 
 
+def rewrite(marker, lines, measured):
+    for line in measured:
+        print(line, flush=True)
+        lines.append(line)
+    table = re.compile(f"(?<=<!-- {marker} -->\n).*(?=<!-- /{marker} -->)", re.DOTALL)
+    PAGE.write_text(table.sub(lambda _: "\n".join(lines) + "\n", PAGE.read_text(encoding="utf-8")), encoding="utf-8")
+
+
 if __name__ == "__main__":
     if len(sys.argv) != 3:
         sys.exit(__doc__)
@@ -40,9 +48,6 @@ if __name__ == "__main__":
     if not slepc_problems.GUN.exists():
         sys.exit(f"The gun problem of the NLEVP collection is needed at {slepc_problems.GUN}.")
     library, *sylvester = subprocess.check_output(["dotnet", sys.argv[2], "sylvester"], env=dict(os.environ, DOTNET_TieredCompilation="0"), text=True).splitlines()
-    lines = [machine(library.removeprefix("// ")), ""]
     with tempfile.TemporaryDirectory() as root:
-        for line in rows(Path(root), sylvester):
-            print(line, flush=True)
-            lines.append(line)
-    PAGE.write_text(TABLE.sub(lambda _: "\n".join(lines) + "\n", PAGE.read_text(encoding="utf-8")), encoding="utf-8")
+        rewrite("speed", [machine(library.removeprefix("// ")), ""], rows(Path(root), sylvester))
+        rewrite("nearest", [compare.HEADER], (row for race in compare_nearest.RACES.values() for row in race(Path(root))))

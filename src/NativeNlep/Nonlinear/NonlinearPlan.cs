@@ -47,7 +47,7 @@ internal static class NonlinearPlan
         if (!findsAll && TriesKrylovSchur(context, request))
             yield return Step(NonlinearMethod.KrylovSchur);
         if (IsWideDisk(context, request))
-            yield return Step(NonlinearMethod.KrylovSchur, static at => new NearestSearch(at.Context, at.Counter.Winds)) with { NeedsCertificate = setting.Counter.Winds };
+            yield return Step(NonlinearMethod.KrylovSchur, static at => new NearestSearch(at.Context, at.Counter)) with { NeedsCertificate = setting.Counter.Winds };
         if (!findsAll && TriesSafeguarded(setting))
             yield return Step(NonlinearMethod.Safeguarded) with { NeedsCertificate = true };
         NonlinearMethod first = General(context);

@@ -22,6 +22,9 @@ internal sealed class WindingNumber
     // A wide path may start right beside a whole spectrum, and a root have some hundred copies that are not known.
     private const double FirstStep = 1e-8, FirstStepAroundRoot = 1e-3, LeastBesideBranchPoint = 1e-5, LongestStep = 1.0 / 12;
 
+    // The change in the logarithm that a first step aims at, and the share of the perimeter that it takes at most.
+    private const double FirstChange = 0.05, LongestFirstStep = 3e-4;
+
     // A zero that needs a shorter step than this lies on the path.
     private const double ShortestStep = 1e-11;
 
@@ -152,6 +155,8 @@ internal sealed class WindingNumber
         double step = Math.Max(course.FirstStep * course.Perimeter, Retreat * shortest);
         long attempts = 0;
         nodes.Add((start, Log(start)));
+        if (course.Noise == 0 && step < stretch[0].Length)
+            step = StepForSlope(stretch[0], step);
         foreach (Arc arc in stretch)
         {
             for (double done = 0; done < 1;)
@@ -183,6 +188,14 @@ internal sealed class WindingNumber
             }
         }
         return (Predict(stretch[^1].Point(1)) - nodes[0].Log).Imaginary;
+    }
+
+    /// <summary>One tiny step shows how long the first can be, which spares the many that would grow from it.</summary>
+    private double StepForSlope(Arc arc, double tiny)
+    {
+        Complex change = Log(arc.Point(tiny / arc.Length)) - nodes[0].Log;
+        double size = double.Hypot(change.Real, Math.IEEERemainder(change.Imaginary, Math.Tau));
+        return Math.Max(tiny, double.MinNumber(tiny * FirstChange / size, LongestFirstStep * course.Perimeter));
     }
 
     /// <summary>No polynomial predicts beyond a branch point, and its steep flank can cancel a zero's turn.</summary>

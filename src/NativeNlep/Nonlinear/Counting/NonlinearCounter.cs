@@ -9,8 +9,8 @@ internal sealed class NonlinearCounter(SearchContext context) : IEigenvalueCount
     // After so many factorizations, as Newton's methods take, a count is cheap beside the solve.
     private const int ManyFactorizations = 30;
 
-    // The multiplications of a factorization of which a hundred take a millisecond or two.
-    private const double Negligible = 1e5;
+    // The multiplications of a factorization of which a hundred take a millisecond or two, and some seconds.
+    private const double Negligible = 1e5, Bearable = 1e9;
 
     // Two disks in which to look for further eigenvalues, in multiples of the distance of the known ones. They are no
     // simple multiples, which would put the edge through a regular spectrum.
@@ -28,11 +28,16 @@ internal sealed class NonlinearCounter(SearchContext context) : IEigenvalueCount
         // Until a method of the plan runs, the search is a pencil's own, which takes one factorization.
         Confirmation.Auto when method == NonlinearMethod.Auto => context.Function.FactorizationCost <= Negligible,
 
+        Confirmation.Auto when MaySkip && context.Function.FactorizationCost <= Bearable => true,
+
         // Safeguarded iteration sees only real eigenvalues, so whoever names it needs a count at any price.
         Confirmation.Auto => EigenvalueCount.IsCheap(context.Function) || context.Method == NonlinearMethod.Safeguarded
             || (IsLocal && !context.IsInexact && context.Monitor.Factorizations >= ManyFactorizations),
         _ => false,
     };
+
+    /// <summary>Set by a search that has had to guess where to look, so that a count is worth a longer wait.</summary>
+    public bool MaySkip { get; set; }
 
     private bool IsLocal => NonlinearMethods.Has(method, Traits.Local) && (method != NonlinearMethod.Safeguarded || context.Method == method);
 

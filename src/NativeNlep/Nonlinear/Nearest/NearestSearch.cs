@@ -9,8 +9,8 @@ namespace NativeNlep.Nonlinear;
 /// iteration stalls does the shift move, to where its Ritz values show the spectrum.
 /// </summary>
 /// <param name="context">What it works with.</param>
-/// <param name="isCounted">Whether a count will show any copy that a single start misses.</param>
-internal sealed class NearestSearch(SearchContext context, bool isCounted) : ISearch
+/// <param name="counter">The counts. One that follows will show any copy that a single start misses.</param>
+internal sealed class NearestSearch(SearchContext context, NonlinearCounter counter) : ISearch
 {
     // The shifts that a search may take for any count, before cells are the better way.
     private const int MostSites = 24;
@@ -24,6 +24,7 @@ internal sealed class NearestSearch(SearchContext context, bool isCounted) : ISe
     private readonly ShiftRun<double> real = new(context);
     private readonly ShiftRun<Complex> complex = new(context);
     private readonly EigenvalueSet found = new(context.Workspace);
+    private readonly bool isCounted = counter.Winds;
     private Request asked;
     private bool hasMoved;
 
@@ -37,7 +38,7 @@ internal sealed class NearestSearch(SearchContext context, bool isCounted) : ISe
             throw new NotSupportedException("The method krylov-schur finds the eigenvalues nearest a target. The method aaa searches a region.");
         if (context.Options.BasisSize > 0)
             new KrylovTask(request.Count, context.Options.Tolerance, BasisSize: context.Options.BasisSize).Dimensions(Math.Max(context.Function.ExactOrder.Value, request.Count));
-        return new NearestSearch(context, counter.Winds);
+        return new NearestSearch(context, counter);
     }
 
     public StopReason Offer(in Request request, EigenvalueSet set) => Search(asked = request, probes: !isCounted, set);
@@ -91,7 +92,7 @@ internal sealed class NearestSearch(SearchContext context, bool isCounted) : ISe
         {
             if (map.Visits > MostSites || context.Monitor.Iterations - earlier >= context.Options.MaxIterations)
                 return StopReason.IterationLimit;
-            hasMoved = map.Visits > 0;
+            counter.MaySkip |= hasMoved = map.Visits > 0;
             int first = found.Count;
             int nearer = Enumerable.Range(0, first).Count(i => (found.Value(i) - target).Magnitude < (site - target).Magnitude);
             int count = request.Count == 0 ? nearer + 2 * Spare : hasMoved ? Math.Max(request.Count - nearer, 1) + Spare : request.Count;

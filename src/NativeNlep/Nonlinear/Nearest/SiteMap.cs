@@ -6,7 +6,7 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal sealed class SiteMap(Complex target)
 {
-    // A Ritz value that has not converged may be off by this share of its distance from the shift, or by the distance
+    // A Ritz value that has not converged may be off by this share of its distance from the shift, or by twice the distance
     // to its neighbour if that is less.
     private const double Doubt = 0.05;
 
@@ -32,7 +32,7 @@ internal sealed class SiteMap(Complex target)
         foreach ((int index, Complex place) in places.Index())
         {
             double distance = (place - site).Magnitude;
-            sightings.Add((place, Math.Min(Doubt * distance, Spacing(index)), distance));
+            sightings.Add((place, Math.Min(Doubt * distance, 2 * Spacing(index)), distance));
         }
         cleared.Add((site, radius));
     }
