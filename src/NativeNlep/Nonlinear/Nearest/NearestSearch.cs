@@ -1,5 +1,4 @@
 using NativeNlep.Krylov;
-using NativeNlep.LinearAlgebra;
 using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;

@@ -51,6 +51,9 @@ internal sealed class CellVisit(SearchContext context, ICellMethod method, Regio
     // count as one spot within the last.
     private const double AtPole = 300, AtBranchPoint = 32, AtSpot = 50, Spot = 16;
 
+    // A small problem spends its time on counting empty cells, so the square may be as small as its clearance allows.
+    private const double FarFromBranchPoint = 200;
+
     // A margin takes no more than this part of the way to a branch point.
     private const double ToBranchPoint = 8;
 
@@ -65,6 +68,9 @@ internal sealed class CellVisit(SearchContext context, ICellMethod method, Regio
     private readonly SheetSearch search = new(context, method);
     private readonly Complex[] branchPoints = context.Function.BranchPoints;
     private readonly Complex[] poles = context.Function.Poles;
+
+    /// <summary>Whether it closes in on a branch point in longer strides than those in which checkpoints hold their cells.</summary>
+    public bool Strides { get; init; }
 
     public static bool IsTiny(Cell cell, double wholeRadius) => cell.Radius < Math.Max(SmallestCell * wholeRadius, LeastRadius * cell.Centre.Magnitude);
 
@@ -121,7 +127,7 @@ internal sealed class CellVisit(SearchContext context, ICellMethod method, Regio
     /// <summary>Near a branch point the cells shrink, until one is shown to be empty or nothing can be resolved in it.</summary>
     private CellOutcome CloseInOn(Complex branchPoint, Cell cell, int failures, bool tiny) =>
         Emptiness.IsProven(context, cell, [branchPoint]) ? CellOutcome.Empty
-        : !tiny ? Split(cell.Frame(branchPoint, cell.Radius / AtBranchPoint), failures)
+        : !tiny ? Split(cell.Frame(branchPoint, cell.Radius / (Strides ? FarFromBranchPoint : AtBranchPoint)), failures)
         : new() { Counted = false, Pairs = Emptiness.EigenpairAt(context, branchPoint) is { } pair ? [pair] : [] };
 
     private CellOutcome SplitAfter(SheetOutcome solve, Cell cell, int failures)

@@ -49,7 +49,7 @@ internal sealed partial class RegionSearch(SearchContext context, ICellMethod? m
     public void Search(Region searched, int nearest = 0)
     {
         (region, Inside) = (searched, nearest > 0 ? null : searched);
-        visit ??= IsSpread ? null : new(context, method!, Inside);
+        visit ??= IsSpread ? null : new(context, method!, Inside) { Strides = context.Method == NonlinearMethod.Dense };
         Cell whole = Cell.Around(searched.Outline())!;
         Enqueue(IsSpread ? CutBeforehand(whole) : [whole], 0);
         var setting = new PieceSetting(context.Method, BalancedOn.Centre, BalancedOn.Radius, context.Function.FocusLength ?? 0);
