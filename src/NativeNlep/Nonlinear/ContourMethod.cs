@@ -23,6 +23,7 @@ internal sealed class ContourMethod(SearchContext context) : ICellMethod
 
     private Sheet sheet = null!;
     private int probes;
+    private bool isBalanced;
 
     // The largest solution on the last contour, and the share of it that the Hankel matrix left unexplained.
     private double largestSolution, unexplained;
@@ -49,7 +50,21 @@ internal sealed class ContourMethod(SearchContext context) : ICellMethod
     }
 
     /// <summary>Near a defective eigenvalue the errors of the solves fill the Hankel matrix, and those of a smaller cell would all the more.</summary>
-    private bool IsRounding() => sheet.Function.CanApply && unexplained <= Scalar.Epsilon * largestSolution * sheet.Function.Norm(sheet.Cell.Edge[0]);
+    private bool IsRounding() => sheet.Function.CanApply && unexplained <= Scalar.Epsilon * largestSolution * (isBalanced ? 1 : sheet.Function.Norm(sheet.Cell.Edge[0]));
+
+    /// <summary>
+    /// A formula has been balanced before. For a black box in unlike units the probes are scaled instead, or the moments
+    /// would hold only the eigenvectors of its large unknowns.
+    /// </summary>
+    private void Balance(MatrixSpan<Complex> right, MatrixSpan<Complex> left)
+    {
+        isBalanced = false;
+        if (sheet.Function.Entries(sheet.Cell.Edge[0]) is not { } entries || EvenScales.Of([entries], [1]) is not var (rows, columns))
+            return;
+        isBalanced = true;
+        Dense.ScaleRows(Array.ConvertAll(rows, bits => double.Exp2(-bits)), right);
+        Dense.ScaleRows(Array.ConvertAll(columns, bits => double.Exp2(-bits)), left);
+    }
 
     /// <summary>The nodes, and the weights Π(zⱼ − ξ) / Π(zⱼ − zᵢ). The ξ lie on nearby cuts, where they damp what the integrand has there.</summary>
     private (Complex[] Nodes, Complex[] Weights) Rule()
@@ -80,6 +95,7 @@ internal sealed class ContourMethod(SearchContext context) : ICellMethod
         MatrixSpan<Complex> moments = scratch.Matrix<Complex>(n, width), small = scratch.Matrix<Complex>(rows, 2 * width), seen = scratch.Matrix<Complex>(rows, probes);
         GramSchmidt.Randomize(right, 0, ref context.Random);
         GramSchmidt.Randomize(left, 0, ref context.Random);
+        Balance(right, left);
         moments.Clear();
         small.Clear();
         (Candidates, largestSolution) = ([], 0);

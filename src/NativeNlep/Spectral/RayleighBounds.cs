@@ -90,6 +90,8 @@ internal static class RayleighBounds<T> where T : unmanaged, INumberBase<T>
                 double size = Math.Abs(mode.Value), least = Scalar.Epsilon * Math.Max(size, Scalar.Epsilon * pencil.Length);
                 double floor = Math.Max(Math.Min(mode.Blur, Thresholds.FullAccuracy * size), least);
                 mode.Uncertainty = truncation + Math.Max(mode.Uncertainty, floor);
+                if (size <= mode.Uncertainty)
+                    (mode.Value, mode.Uncertainty) = (0, mode.Uncertainty + size);
 
                 // Seen from a distant shift, a whole spectrum may be one value within the tolerance.
                 double scale = Math.Max(size, Math.Min(distance, pencil.Length));

@@ -68,6 +68,13 @@ internal sealed class SparseMatrix<T>(int rows, int columns, int[] starts, int[]
         return new(matrix.Rows, matrix.Columns, starts, rowIndices, values);
     }
 
+    /// <summary>For a kernel that checks no bounds. The caller may have changed the arrays under a view.</summary>
+    public void RequireIndicesInRange()
+    {
+        if (Starts[..(Columns + 1)].ContainsAnyExceptInRange(0, Values.Length) || RowIndices.ContainsAnyExceptInRange(0, Rows - 1))
+            throw new ArgumentException("The indices of a sparse matrix have been changed, and are out of range.");
+    }
+
     public override Matrix<Complex> ToComplex() => this as Matrix<Complex> ?? new SparseMatrix<Complex>(Rows, Columns, starts, rowIndices, Widen(Values));
 
     internal override double Norm()
@@ -150,6 +157,13 @@ internal sealed class SparseMatrix<T>(int rows, int columns, int[] starts, int[]
             return;
         }
         Dense.Scale(beta, y);
+        if (typeof(TVector) == typeof(double))
+        {
+            RequireIndicesInRange();
+            for (int c = 0; c < x.Columns; c++)
+                AddRealProduct(op, Scalar.Real(alpha), Scalar.Parts(x.Column(c)), Scalar.Parts(y.Column(c)));
+            return;
+        }
         ReadOnlySpan<int> starts = Starts, rowIndices = RowIndices;
         ReadOnlySpan<T> values = Values;
         for (int c = 0; c < x.Columns; c++)
@@ -169,6 +183,29 @@ internal sealed class SparseMatrix<T>(int rows, int columns, int[] starts, int[]
                 for (int k = starts[j]; k < starts[j + 1]; k++)
                     sum += Scalar.Times(op == Op.Adjoint ? Scalar.Conjugate(values[k]) : values[k], input[rowIndices[k]]);
                 output[j] += alpha * sum;
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private unsafe void AddRealProduct(Op op, double alpha, ReadOnlySpan<double> input, Span<double> output)
+    {
+        fixed (int* startOf = starts, rowOf = rowIndices)
+        fixed (double* entries = Scalar.Parts(Values), x = input, y = output)
+        {
+            for (nint j = 0, columns = Columns; j < columns; j++)
+            {
+                nint k = startOf[j], end = startOf[j + 1];
+                if (op == Op.None)
+                {
+                    for (double weight = alpha * x[j]; k < end; k++)
+                        y[rowOf[k]] += entries[k] * weight;
+                    continue;
+                }
+                double sum = 0, other = 0;
+                for (; k + 1 < end; k += 2)
+                    (sum, other) = (sum + entries[k] * x[rowOf[k]], other + entries[k + 1] * x[rowOf[k + 1]]);
+                y[j] += alpha * (sum + other + (k < end ? entries[k] * x[rowOf[k]] : 0));
             }
         }
     }

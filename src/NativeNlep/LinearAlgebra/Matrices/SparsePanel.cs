@@ -34,6 +34,7 @@ internal unsafe ref struct SparsePanel
         MatrixSpan<T> y, Summation summation = Summation.Plain) where T : unmanaged
     {
         using var scratch = Scratch.Open();
+        a.RequireIndicesInRange();
         int partsOfEntry = sizeof(T) / sizeof(double);
         int widest = Vector512.IsHardwareAccelerated ? Widest : Vector256.IsHardwareAccelerated ? 4 : 2;
         fixed (double* rows = scratch.Vector<double>(MemoryLimit.Entries<double>(x.Rows, widest)))

@@ -10,6 +10,9 @@ internal static class MetricBasis<T> where T : unmanaged, INumberBase<T>
     // If it loses as much again, it was rounding error: Kahan's "twice is enough".
     private const double Kept = 0.125;
 
+    // After the recurrence of Lanczos only rounding errors are left to remove. Up to this share, the images stay good.
+    private const double Slight = 1e-13;
+
     /// <summary>
     /// Makes the columns from <paramref name="first"/> on orthonormal to all before them. Those that are dependent are
     /// dropped, and the others move up. Returns how many are left.
@@ -36,6 +39,14 @@ internal static class MetricBasis<T> where T : unmanaged, INumberBase<T>
         return left;
     }
 
+    private static bool IsSlight(MatrixSpan<T> removed, MatrixSpan<T> w, MatrixSpan<T> images)
+    {
+        bool isSlight = true;
+        for (int c = 0; c < w.Columns && isSlight; c++)
+            isSlight = Vectors.Norm<T>(removed.Column(c)) <= Slight * Math.Sqrt(Scalar.Real(Vectors.Dot<T>(w.Column(c), images.Column(c))));
+        return isSlight;
+    }
+
     private static int Pass(IDefinitePencil<T> pencil, MatrixSpan<T> basis, int first, MatrixSpan<T> images,
         MatrixSpan<T> triangle, double least, out bool hasCancelled)
     {
@@ -47,7 +58,8 @@ internal static class MetricBasis<T> where T : unmanaged, INumberBase<T>
         {
             GramSchmidt.Measure<T>(basis[.., ..first], images, along);
             GramSchmidt.Subtract<T>(basis[.., ..first], w, along);
-            pencil.ApplyMetric(w, images);
+            if (!IsSlight(along, w, images))
+                pencil.ApplyMetric(w, images);
         }
         int kept = 0;
         hasCancelled = false;
