@@ -28,6 +28,10 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
     // The ratio of the largest θ to the least that one run delivers, whatever the tolerance would allow.
     private const double LeastSpread = 1e3, WidestSpread = 1e6;
 
+    // Up to this order, the steps that make the vectors as good as those of QZ take microseconds.
+    private const int SmallOrder = 120;
+    private const double SmallResidual = 1e-14;
+
     // In multiplications: the eigenvectors of a projection over its cubed order, and the sparse part of a step for each entry.
     private const double CostOfALook = 8, CostOfASolve = 100;
 
@@ -52,8 +56,10 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
 
     private double Tolerance => Math.Max(monitor.Options.Tolerance, Scalar.Epsilon);
 
+    private double Aim => pencil.Order <= SmallOrder ? Math.Min(Tolerance, SmallResidual) : Tolerance;
+
     /// <summary>Rounding errors of the largest θ must not reach the tolerance of the least.</summary>
-    private double Spread => Math.Clamp(Tolerance / Scalar.Epsilon / Thresholds.Slack, LeastSpread, WidestSpread);
+    private double Spread => Math.Clamp(Aim / Scalar.Epsilon / Thresholds.Slack, LeastSpread, WidestSpread);
 
     /// <summary>Forgets all eigenvalues, and makes room for so many vectors, locked ones and those of a run together.</summary>
     public void Reset(ConvergenceMonitor watcher, int vectors)
@@ -171,7 +177,7 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
             pairs[i] = (-Math.Abs(theta[i]), i, theta[i], next > 0 ? LinearAlgebra.Vectors.Norm<T>(coupling.Column(i)) : 0);
         pairs.Sort();
         int count = 0;
-        while (count < size && pairs[count].Residual <= Tolerance * Math.Abs(pairs[count].Theta) && Bound(count) * Spread > Bound(0))
+        while (count < size && pairs[count].Residual <= Aim * Math.Abs(pairs[count].Theta) && Bound(count) * Spread > Bound(0))
             count++;
         return count;
     }
