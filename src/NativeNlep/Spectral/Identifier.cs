@@ -250,6 +250,10 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
             probe.Centre.CopyTo(Estimate.Point);
             Estimate.Magnification = 1;
             Estimate.Advance(x, y, Evidence.FactorsAtHand);
+
+            // Beside a Jordan chain the vectors may be mixed, and their step lead away from where the probe has seen the value.
+            if (!probe.Covers(Estimate.Point, Eigenspace.Offsets))
+                probe.Centre.CopyTo(Estimate.Point);
             int index = AddCopy(set, seed, x, y, family);
             Span<double> uncertainty = set.Uncertainty(index), blur = set.Blur(index);
             for (int j = 0; j < uncertainty.Length; j++)

@@ -32,6 +32,10 @@ internal sealed class LocalCount(
             if (count > 0)
                 return count;
             empty = count is null ? empty : 0;
+
+            // A search may have offered a value many times too often, and so many turns back are too much for the count.
+            if (count is null && WindingNumber.PoleOrder(logDeterminant, others, centre, 2 * radius) is < 0 and int order)
+                expected = -order;
         }
         return empty;
     }

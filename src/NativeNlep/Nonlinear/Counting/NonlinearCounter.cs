@@ -78,7 +78,8 @@ internal sealed class NonlinearCounter(SearchContext context) : IEigenvalueCount
         MatrixFunction function = context.Function;
         if (context.IsInexact || context.Options.JacobiDavidson.LeavesSomeOut || !EigenvalueCount.IsCheap(function))
             return null;
-        if (function.Poles.Length == 0 && AllEigenvalues.Degree(context) is int degree && degree <= known.Count + known.Infinite)
+        if (function.Poles.Length == 0 && AllEigenvalues.Degree(context) is int degree && degree <= known.Count + known.Infinite
+            && known.Count <= function.ExactOrder)
             return AllEigenvalues.TakenForInfinite(context, known) is > 0 and int skipped ? new(skipped, Certificate.Winding) : new(0, Certificate.Degree);
         double scale = Enumerable.Range(0, known.Count).Select(i => known.Value(i).Magnitude).Append(function.LeastLength(0))
             .Append(function.Resolution(0) / Scalar.Epsilon).Append(AllEigenvalues.LargestScale(function)).Max();

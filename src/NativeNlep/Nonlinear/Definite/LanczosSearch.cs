@@ -41,6 +41,8 @@ internal sealed class LanczosSearch<T>(SearchContext context, ShiftWalk<T> walk,
     {
         ModeRequest wanted = ModeRequest.Of(request, power);
         StopReason status = walk.Find(wanted, context.Monitor, context.Options.BasisSize);
+        if (walk.SeemsSingular)
+            Regularity.Require(context, request.Target, context.Unit(request.Target));
         Window window = wanted.WindowFor(walk.Modes);
         set.Reserve(walk.Modes.Length * power);
         long family = Verdict.Stamp();
