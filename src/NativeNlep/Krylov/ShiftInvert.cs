@@ -51,6 +51,10 @@ internal static class ShiftInvert
                 move = move < 3 * Blur * op.Scale && failed < MostFailedShifts ? Math.Max(Math.Min(31.7 * move, 4.1 * Blur * op.Scale), FirstMove(op)) : throw new SingularProblemException(op.SingularMessage);
                 leastMove = failed > 0 ? move : leastMove;
             }
+
+            // Without its factors, a compact operator has not even a space.
+            if (op is ICompactOperator<T>)
+                Interrupted.ThrowIf(monitor.Cancellation);
             StopReason status = solver.Find(op, task with { Offset = Scalar.ToComplex(target - shift) }, monitor);
             if (status != StopReason.Converged)
                 return status;

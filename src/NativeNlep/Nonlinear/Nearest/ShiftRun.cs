@@ -39,7 +39,11 @@ internal sealed class ShiftRun<T>(SearchContext context) where T : unmanaged, IN
     /// <param name="set">The list.</param>
     public RunOutcome Find(T site, int count, bool probes, EigenvalueSet set)
     {
+        SplitInverse inverse = context.Inverses.OfFormula(context.RequireSplit());
         Monitor.Patience = Patience;
+
+        // The engine stops between two solves, and then keeps what has converged.
+        inverse.KeepSolving(true);
         try
         {
             right.WantedDistance = null;
@@ -64,6 +68,7 @@ internal sealed class ShiftRun<T>(SearchContext context) where T : unmanaged, IN
         finally
         {
             Monitor.Patience = 0;
+            inverse.KeepSolving(false);
         }
     }
 

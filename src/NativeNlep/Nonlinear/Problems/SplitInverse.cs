@@ -69,6 +69,9 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
         ? (Factorization<T>)(object)(complex ??= new(workspace) { Reentrant = Reentrant })
         : (Factorization<T>)(object)(real ??= new(workspace));
 
+    /// <inheritdoc cref="Factorization{T}.KeepsSolving"/>
+    public void KeepSolving(bool keeps) => Factors<double>().KeepsSolving = Factors<Complex>().KeepsSolving = keeps;
+
     /// <summary>Factors T(z) into those, whichever arithmetic would have done.</summary>
     public bool Factor<T>(Complex z, ReadOnlySpan<T> coefficients) where T : unmanaged, INumberBase<T>
     {
