@@ -24,8 +24,8 @@ internal static unsafe class FillOrdering
     // A smaller sample would be little more than leaves.
     private const int SmallestSample = 4 * NestedDissection.Leaf;
 
-    // Each attempt after the first gains a few percent at best, so it may cost this share of the work.
-    private const double ShareOfAnAttempt = 0.03;
+    // A further attempt saves up to a tenth of the work, and often nothing, so it may cost this share.
+    private const double ShareOfAnAttempt = 0.05;
 
     private const int MostAttempts = 4;
 
