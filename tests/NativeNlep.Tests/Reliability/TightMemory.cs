@@ -8,7 +8,10 @@ using NativeNlep.TwoParameter;
 
 namespace NativeNlep.Tests.Reliability;
 
-/// <summary>Every method under a limit of 80 MB: on a cube whose sparse factors are too large, and on a chain whose vectors are.</summary>
+/// <summary>
+/// Every method under a limit of 80 MB: on a tangle whose sparse factors are too large, and on a chain whose vectors
+/// are.
+/// </summary>
 internal static class TightMemory
 {
     public const long Limit = 80 << 20;
@@ -18,15 +21,14 @@ internal static class TightMemory
     {
         if (OperatingSystem.IsLinux())
             AddressSpace.SuperLuDeclinesWhatMallocWouldRefuse();
-        Matrix<double> cube = Cube();
         RefuseHugeOrders();
         Refuse("collocation", () => EllipticMembrane.Modes(2, 1, 3, new() { Points = (900, 900) }));
-        RefuseAll(cube, "cube");
+        RefuseAll(Tangle(), "tangle");
         RefuseAll(Solves.Chain(400_000), "chain");
 
         // What the refusals suggest does fit. Each eigenvalue d of the cube gives d − z + exp(−z) / 10 = 0.
         var lean = new NonlinearOptions { Method = NonlinearMethod.JacobiDavidson, BasisSize = 12, Inner = new() { Preconditioner = Preconditioner.Ilu, FillLevel = 0 } };
-        Complex z = Solves.Delayed(cube).Solve(1, 0.1, lean)[0].Value;
+        Complex z = Solves.Delayed(Cube()).Solve(1, 0.1, lean)[0].Value;
         Child.Require((6 - 6 * double.CosPi(1.0 / (Side + 1)) - z + 0.1 * Complex.Exp(-z)).Magnitude < 1e-8, $"Jacobi-Davidson gave {z}.");
     }
 
@@ -99,6 +101,23 @@ internal static class TightMemory
         }
         NativeCalls.Observer = null;
         Child.Require(MemoryBudget.Held == 0, $"{what} left {MemoryBudget.Held} bytes booked.");
+    }
+
+    /// <summary>
+    /// A ring with random chords. It has no small separator, so even a count has no room for its front.
+    /// </summary>
+    private static SparseMatrix<double> Tangle()
+    {
+        const int Order = 10_000;
+        var random = new Random(1);
+        List<(int, int, double)> entries = [];
+        for (int i = 0; i < Order; i++)
+        {
+            entries.Add((i, i, 0.1));
+            foreach (int j in new[] { (i + 1) % Order, random.Next(Order), random.Next(Order) })
+                entries.AddRange([(i, j, -1), (j, i, -1), (i, i, 1), (j, j, 1)]);
+        }
+        return Grids.Sparse(Order, entries);
     }
 
     private static SparseMatrix<double> Cube()
