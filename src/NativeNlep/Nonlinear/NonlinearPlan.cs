@@ -44,11 +44,14 @@ internal static class NonlinearPlan
         if (!isAuto || request.IsAll)
             yield break;
 
+        bool numbersMany = !findsAll && request.Count > NumberedNearest.From && TriesSafeguarded(setting);
+        if (numbersMany)
+            yield return Step(NonlinearMethod.Safeguarded, NumberedNearest.Create) with { NeedsCertificate = true };
         if (!findsAll && TriesKrylovSchur(context, request))
             yield return Step(NonlinearMethod.KrylovSchur);
         if (IsWideDisk(context, request))
             yield return Step(NonlinearMethod.KrylovSchur, static at => new NearestSearch(at.Context, at.Counter)) with { NeedsCertificate = setting.Counter.Winds };
-        if (!findsAll && TriesSafeguarded(setting))
+        if (!findsAll && !numbersMany && TriesSafeguarded(setting))
             yield return Step(NonlinearMethod.Safeguarded) with { NeedsCertificate = true };
         NonlinearMethod first = General(context);
         if (!findsAll && first is NonlinearMethod.Aaa or NonlinearMethod.Dense && CellsWorthOneQz(context) is int cells)

@@ -110,6 +110,23 @@ public class NearestCaseTests
         Assert.That(result.Report, Has.Property("Method").EqualTo("krylov-schur").And.Property("Fallback").Null);
     }
 
+    /// <summary>The continuous string has z = k² with tan k = (1 − k²) / k, and linear elements raise that by z² h² / 12.</summary>
+    [TestCase(10, "krylov-schur")]
+    [TestCase(70, "safeguarded")]
+    public void TheLowestOfALoadedString(int count, string method)
+    {
+        const int Order = 2000;
+        SolveResult<Eigenpair> result = Gallery.NonlinearGallery.LoadedString(Order).Solve(count);
+        Assert.That((result.Report.Method, result.Report.Certificate, result.Count), Is.EqualTo((method, Certificate.Inertia, count)));
+        for (int j = 3; j < count; j++)
+        {
+            double k = (j - 0.5) * Math.PI;
+            for (int step = 0; step < 9; step++)
+                k = j * Math.PI + Math.Atan((1 - k * k) / k);
+            Assert.That(result[j].Value.Real, Is.EqualTo(k * k * (1 + k * k / 12 / Order / Order)).Within(1e-3).Percent);
+        }
+    }
+
     [TestCase("damped_beam-count", "krylov-schur")]
     [TestCase("shaft-count", "krylov-schur")]
     [TestCase("railtrack-count", "krylov-schur")]
