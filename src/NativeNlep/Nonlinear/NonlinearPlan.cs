@@ -3,7 +3,9 @@ using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
-/// <summary>The methods to try for a request, in order. The limits of <c>auto</c> are where the measured times cross.</summary>
+/// <summary>
+/// The methods to try for a request, in order. The limits of <c>auto</c> are where the measured times cross.
+/// </summary>
 internal static class NonlinearPlan
 {
     // Up to this order of the linearization, QZ on all of it is faster than a Krylov method.
@@ -26,7 +28,8 @@ internal static class NonlinearPlan
     public static IEnumerable<PlanStep> For(Setting setting, Action<ISearch> started)
     {
         (SearchContext context, Request request, _, _, _) = setting;
-        PlanStep Step(NonlinearMethod method, Func<Setting, ISearch>? start = null) => new(NonlinearMethods.Name(method), () =>
+        PlanStep Step(NonlinearMethod method, Func<Setting, ISearch>? start = null) =>
+            new(NonlinearMethods.Name(method), () =>
         {
             setting.Counter.Serve(method);
             ISearch search = (start ?? NonlinearMethods.Start)(setting with { Context = context.For(method) });
@@ -50,7 +53,10 @@ internal static class NonlinearPlan
         if (!findsAll && TriesKrylovSchur(context, request))
             yield return Step(NonlinearMethod.KrylovSchur);
         if (IsWideDisk(context, request))
-            yield return Step(NonlinearMethod.KrylovSchur, static at => new NearestSearch(at.Context, at.Counter)) with { NeedsCertificate = setting.Counter.Winds };
+        {
+            yield return Step(NonlinearMethod.KrylovSchur, static at =>
+                new NearestSearch(at.Context, at.Counter)) with { NeedsCertificate = setting.Counter.Winds };
+        }
         if (!findsAll && !numbersMany && TriesSafeguarded(setting))
             yield return Step(NonlinearMethod.Safeguarded) with { NeedsCertificate = true };
         NonlinearMethod first = General(context);
@@ -62,7 +68,8 @@ internal static class NonlinearPlan
         yield return Step(first);
         if (context.IsInexact)
             yield break;
-        foreach (NonlinearMethod method in (NonlinearMethod[])[NonlinearMethod.Aaa, NonlinearMethod.Dense, NonlinearMethod.Contour, NonlinearMethod.InverseIteration])
+        foreach (NonlinearMethod method in (NonlinearMethod[])[NonlinearMethod.Aaa, NonlinearMethod.Dense,
+            NonlinearMethod.Contour, NonlinearMethod.InverseIteration])
         {
             bool suits = method == NonlinearMethod.Dense
                 ? LinearizedOrder(context.Function) <= DenseAffordable
@@ -75,21 +82,29 @@ internal static class NonlinearPlan
     /// <summary>Whether the answer is best picked from all eigenvalues.</summary>
     public static bool FindsAll(SearchContext context, in Request request) => request.IsAll
         || (request.Count > 0 && context.Function.ExactOrder is int order && (context.Method == NonlinearMethod.Dense
-            || (context.Method == NonlinearMethod.Auto && !context.IsInexact && order <= Math.Clamp(3L * request.Count, DenseUpTo, DenseForMost))));
+            || (context.Method == NonlinearMethod.Auto && !context.IsInexact
+            && order <= Math.Clamp(3L * request.Count, DenseUpTo, DenseForMost))));
 
     private static bool TriesLanczos(SearchContext context, in Request request) => !request.IsAll && !context.IsInexact
-        && context.Options is { Spread: null, BasisSize: 0 or >= ShiftWalk<double>.LeastBasis } && request.Count <= context.Function.ExactOrder;
+        && context.Options is { Spread: null, BasisSize: 0 or >= ShiftWalk<double>.LeastBasis }
+        && request.Count <= context.Function.ExactOrder;
 
     private static bool TriesKrylovSchur(SearchContext context, in Request request) =>
-        request.Count > 0 && request.Count <= context.Function.ExactOrder && !context.IsInexact && context.Options.Spread is null
-        && (context.Options.BasisSize == 0 || context.Options.BasisSize >= request.Count + Krylov.KrylovTask.LeastSpare);
+        request.Count > 0 && request.Count <= context.Function.ExactOrder && !context.IsInexact
+            && context.Options.Spread is null
+        && (context.Options.BasisSize == 0
+        || context.Options.BasisSize >= request.Count + Krylov.KrylovTask.LeastSpare);
 
     /// <summary>Cells would have to close in on the spectrum along the whole rim.</summary>
-    private static bool IsWideDisk(SearchContext context, in Request request) => request.Region is { } region && region.Boundary(0).Length == 1
-        && context.Function.ExactOrder > DenseUpTo && !context.IsInexact && context.Options is { Spread: null, BasisSize: 0 }
+    private static bool IsWideDisk(SearchContext context, in Request request) =>
+        request.Region is { } region && region.Boundary(0).Length == 1
+        && context.Function.ExactOrder > DenseUpTo && !context.IsInexact
+        && context.Options is { Spread: null, BasisSize: 0 }
         && Try(() => FirstRadius.OnlyTouches(context, region));
 
-    /// <summary>A look at the problem may be cancelled or fail. The next method meets the same, and reports it.</summary>
+    /// <summary>
+    /// A look at the problem may be cancelled or fail. The next method meets the same, and reports it.
+    /// </summary>
     private static TResult? Try<TResult>(Func<TResult?> look)
     {
         try
@@ -103,28 +118,34 @@ internal static class NonlinearPlan
     }
 
     /// <summary>
-    /// Seen from afar, in a tight cluster or over many decades, eigenvalues take cell after cell. Where QZ for all is affordable,
-    /// this is the number of cells that cost about as much.
+    /// Seen from afar, in a tight cluster or over many decades, eigenvalues take cell after cell. Where QZ for all is
+    /// affordable, this is the number of cells that cost about as much.
     /// </summary>
     private static int? CellsWorthOneQz(SearchContext context) =>
-        context.Options is { Spread: null, BasisSize: 0 } && context.Function.ExactOrder is int order and <= DenseAffordable
+        context.Options is { Spread: null, BasisSize: 0 }
+            && context.Function.ExactOrder is int order and <= DenseAffordable
             ? (int)Math.Max(FewCells, Math.Pow(order, 3) / CubedOrderOfACell)
             : null;
 
     /// <summary>The method that solves the problem whatever its eigenvalues are.</summary>
     private static NonlinearMethod General(SearchContext context) =>
-        context.IsInexact && (context.Function.CanFactor || context.Function.Order >= NonlinearSystem.MatrixFreeFrom) ? NonlinearMethod.JacobiDavidson
+        context.IsInexact && (context.Function.CanFactor || context.Function.Order >= NonlinearSystem.MatrixFreeFrom)
+            ? NonlinearMethod.JacobiDavidson
         : context.Function.Split is null ? NonlinearMethod.Contour
         : LinearizedOrder(context.Function) <= DenseUpTo ? NonlinearMethod.Dense
         : NonlinearMethod.Aaa;
 
-    private static long LinearizedOrder(MatrixFunction function) => function.ExactOrder ?? (long)TypicalDegree * function.Order;
+    private static long LinearizedOrder(MatrixFunction function) =>
+        function.ExactOrder ?? (long)TypicalDegree * function.Order;
 
-    /// <summary>Safeguarded iteration goes first where inertia can confirm it, on the region or near the target.</summary>
+    /// <summary>
+    /// Safeguarded iteration goes first where inertia can confirm it, on the region or near the target.
+    /// </summary>
     private static bool TriesSafeguarded(Setting setting)
     {
         (SearchContext context, Request request, double reach, NonlinearCounter counter, _) = setting;
-        return context.Options.BasisSize == 0 && context.Function.Order >= SafeguardedFrom && General(context) == NonlinearMethod.Aaa
+        return context.Options.BasisSize == 0 && context.Function.Order >= SafeguardedFrom
+            && General(context) == NonlinearMethod.Aaa
             && (request.Region is not null || context.Options.Spread is null)
             && counter.InertiaIfWanted(request.Region ?? Region.Disk(request.Target, reach)) is not null;
     }

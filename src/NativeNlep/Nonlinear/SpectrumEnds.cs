@@ -4,8 +4,8 @@ using NativeNlep.Spectral;
 namespace NativeNlep.Nonlinear;
 
 /// <summary>
-/// The ends of a polynomial's spectrum, as requests that the solver knows. The largest eigenvalues are the reciprocals of
-/// those nearest 0 of the reversed polynomial. The rightmost lie in a rectangle that reaches out to the largest.
+/// The ends of a polynomial's spectrum, as requests that the solver knows. The largest eigenvalues are the reciprocals
+/// of those nearest 0 of the reversed polynomial. The rightmost lie in a rectangle that reaches out to the largest.
 /// </summary>
 internal sealed class SpectrumEnds
 {
@@ -43,12 +43,15 @@ internal sealed class SpectrumEnds
         PicksFromAll(count, DenseForLargest) ? All() : FromReversal(count, options) ?? All());
 
     public SolveResult<Eigenpair> Rightmost(int count) => Best(count, static z => z.Real,
-        PicksFromAll(count, DenseForRightmost) || FromReversal(1, Unnamed) is not { } largest ? All() : RightOfSome(count, largest));
+        PicksFromAll(count, DenseForRightmost) || FromReversal(1, Unnamed) is not { } largest ? All()
+            : RightOfSome(count, largest));
 
     private bool PicksFromAll(int count, int denseUpTo) => options.Method == NonlinearMethod.Dense
         || (options.Method == NonlinearMethod.Auto && (order <= denseUpTo || count >= order));
 
-    /// <summary>Null if the leading coefficient is singular, since the infinite eigenvalues are then the nearest.</summary>
+    /// <summary>
+    /// Null if the leading coefficient is singular, since the infinite eigenvalues are then the nearest.
+    /// </summary>
     private SolveResult<Eigenpair>? FromReversal(int count, NonlinearOptions settings)
     {
         SplitFunction reversed = function.With(Array.ConvertAll(function.Functions, Reversed));
@@ -58,7 +61,8 @@ internal sealed class SpectrumEnds
                 return null;
         }
         SolveResult<Eigenpair> nearest = Solve(reversed, Request.Nearest(count, 0), settings with { Start = null });
-        return nearest.Any(pair => pair.Value.Magnitude <= Thresholds.Slack * pair.Uncertainty) && nearest.Report.Status != StopReason.Cancelled
+        return nearest.Any(pair => pair.Value.Magnitude <= Thresholds.Slack * pair.Uncertainty)
+            && nearest.Report.Status != StopReason.Cancelled
             ? null
             : new([.. nearest.Select(Reciprocal)], nearest.Report);
     }
@@ -77,7 +81,8 @@ internal sealed class SpectrumEnds
         double left = -radius;
         foreach (double target in (ReadOnlySpan<double>)[0, radius])
         {
-            SolveResult<Eigenpair> some = Solve(function, Request.Nearest(Math.Min(count + Spare, order), target), Unnamed with { Confirm = Confirmation.Never });
+            SolveResult<Eigenpair> some = Solve(function, Request.Nearest(Math.Min(count + Spare, order), target),
+                Unnamed with { Confirm = Confirmation.Never });
             if (some.Report.Status == StopReason.Cancelled)
                 return some;
             if (LeftOf(some, count) is not double edge || edge <= left)
@@ -86,7 +91,8 @@ internal sealed class SpectrumEnds
             if (options.Method == NonlinearMethod.Auto && HoldsNoOther(Rectangle(left, radius), some))
             {
                 bool confirms = options.Confirm != Confirmation.Never;
-                SolveReport report = some.Report with { Status = StopReason.Converged, Complete = confirms, Certificate = confirms ? Certificate.Winding : null };
+                SolveReport report = some.Report with { Status = StopReason.Converged, Complete =
+                    confirms, Certificate = confirms ? Certificate.Winding : null };
                 return Within(new([.. some], report), largest);
             }
         }
@@ -99,7 +105,8 @@ internal sealed class SpectrumEnds
         if (pairs.Count < count)
             return null;
         Eigenpair last = pairs.OrderByDescending(pair => pair.Value.Real).ElementAt(count - 1);
-        double edge = last.Value.Real - Thresholds.Slack * last.Uncertainty - Thresholds.PathMargin * last.Value.Magnitude;
+        double edge =
+            last.Value.Real - Thresholds.Slack * last.Uncertainty - Thresholds.PathMargin * last.Value.Magnitude;
         return (edge + pairs.Select(pair => pair.Value.Real).Where(real => real < edge).DefaultIfEmpty(edge).Max()) / 2;
     }
 
@@ -121,7 +128,8 @@ internal sealed class SpectrumEnds
 
     /// <summary>A count within a radius confirms no more than the radius is confirmed.</summary>
     private static SolveResult<Eigenpair> Within(SolveResult<Eigenpair> result, SolveResult<Eigenpair> largest) =>
-        largest.Report.Complete ? result : new([.. result], result.Report with { Complete = false, Certificate = null });
+        largest.Report.Complete ? result
+            : new([.. result], result.Report with { Complete = false, Certificate = null });
 
     private SolveResult<Eigenpair> All()
     {
@@ -148,7 +156,8 @@ internal sealed class SpectrumEnds
 
     private SolveResult<Eigenpair> Best(int count, Func<Complex, double> merit, SolveResult<Eigenpair> result)
     {
-        Eigenpair[] best = [.. Ties.Sorted(result, pair => (-merit(pair.Value), pair.Value), upperFirst: true).Take(count)];
+        Eigenpair[] best =
+            [.. Ties.Sorted(result, pair => (-merit(pair.Value), pair.Value), upperFirst: true).Take(count)];
         SolveReport report = result.Report with
         {
             Iterations = work.Iterations,
@@ -156,7 +165,8 @@ internal sealed class SpectrumEnds
             Factorizations = work.Factorizations,
         };
         bool isShort = best.Length < count && report.Status == StopReason.Converged;
-        StopReason shortage = report.Certificate == Certificate.Degree ? StopReason.TooFewEigenvalues : StopReason.Incomplete;
+        StopReason shortage = report.Certificate == Certificate.Degree ? StopReason.TooFewEigenvalues
+            : StopReason.Incomplete;
         return new(best, isShort ? report with { Status = shortage, Complete = false, Certificate = null } : report);
     }
 
@@ -164,15 +174,20 @@ internal sealed class SpectrumEnds
     private ScalarFunction Reversed(ScalarFunction f)
     {
         RationalForm form = f.AsRational()!;
-        ScalarFunction Term(int power) => form.Numerator[power] / form.Denominator[0] * (power == degree ? 1.0 : ScalarFunction.Pow(ScalarFunction.Z, degree - power));
-        return Enumerable.Range(0, form.Numerator.Length).Where(power => form.Numerator[power] != 0).Select(Term).DefaultIfEmpty(0.0).Aggregate((sum, term) => sum + term);
+        ScalarFunction Term(int power) => form.Numerator[power] / form.Denominator[0] * (power == degree ? 1.0
+            : ScalarFunction.Pow(ScalarFunction.Z, degree - power));
+        return Enumerable.Range(0, form.Numerator.Length).Where(power =>
+            form.Numerator[power] != 0).Select(Term).DefaultIfEmpty(0.0).Aggregate((sum, term) => sum + term);
     }
 
-    /// <summary>T(z) = zᵈ R(1 / z), so that the vectors and the backward error stay, and yᴴT′x is −zᵈ⁻² yᴴR′x.</summary>
+    /// <summary>
+    /// T(z) = zᵈ R(1 / z), so that the vectors and the backward error stay, and yᴴT′x is −zᵈ⁻² yᴴR′x.
+    /// </summary>
     private Eigenpair Reciprocal(Eigenpair pair)
     {
         double size = 1 / pair.Value.Magnitude;
-        return new(pair.Value.Imaginary == 0 ? 1 / pair.Value.Real : 1 / pair.Value, pair.Vector.ToArray(), pair.Residual)
+        return new(pair.Value.Imaginary == 0 ? 1 / pair.Value.Real
+            : 1 / pair.Value, pair.Vector.ToArray(), pair.Residual)
         {
             Uncertainty = (pair.Uncertainty * size + Scalar.Epsilon) * size,
             LeftVector = pair.LeftVector,

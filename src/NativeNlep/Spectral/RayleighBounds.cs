@@ -2,12 +2,16 @@ using NativeNlep.LinearAlgebra;
 
 namespace NativeNlep.Spectral;
 
-/// <summary>A Hermitian pencil K − λM of which one matrix, the metric, is semidefinite, with its factors at a shift.</summary>
+/// <summary>
+/// A Hermitian pencil K − λM of which one matrix, the metric, is semidefinite, with its factors at a shift.
+/// </summary>
 internal interface IDefinitePencil<T> where T : unmanaged, INumberBase<T>
 {
     double Shift { get; }
 
-    /// <summary>The size that stands in for that of an eigenvalue of 0. No unknown alone has a smaller one but 0.</summary>
+    /// <summary>
+    /// The size that stands in for that of an eigenvalue of 0. No unknown alone has a smaller one but 0.
+    /// </summary>
     double Length { get; }
 
     void ApplyMetric(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y);
@@ -15,7 +19,9 @@ internal interface IDefinitePencil<T> where T : unmanaged, INumberBase<T>
     /// <summary>B ← (K − σM)⁻¹ B.</summary>
     void Solve(MatrixSpan<T> b);
 
-    /// <summary>Writes (K − λM) x in double-double for the value of each mode, and gives it its slope and rounding errors.</summary>
+    /// <summary>
+    /// Writes (K − λM) x in double-double for the value of each mode, and gives it its slope and rounding errors.
+    /// </summary>
     void WriteResiduals(ReadOnlyMatrixSpan<T> x, Span<Mode> modes, MatrixSpan<T> residuals);
 }
 
@@ -48,14 +54,19 @@ internal static class RayleighBounds<T> where T : unmanaged, INumberBase<T>
     // A register of the widest kind.
     private const int Block = 8;
 
-    /// <summary>Turns candidates into Rayleigh quotients with uncertainties, and returns where the first that fails is.</summary>
+    /// <summary>
+    /// Turns candidates into Rayleigh quotients with uncertainties, and returns where the first that fails is.
+    /// </summary>
     /// <param name="pencil">The pencil.</param>
     /// <param name="vectors">The known vectors and then those of the candidates, orthonormal in the metric.</param>
     /// <param name="modes">Their values.</param>
     /// <param name="first">The first candidate.</param>
     /// <param name="tolerance">The relative accuracy that the search aimed at.</param>
-    /// <param name="corrects">Whether the vectors from the first failure on get a step of residual inverse iteration.</param>
-    public static int Judge(IDefinitePencil<T> pencil, MatrixSpan<T> vectors, Span<Mode> modes, int first, double tolerance, bool corrects)
+    /// <param name="corrects">
+    /// Whether the vectors from the first failure on get a step of residual inverse iteration.
+    /// </param>
+    public static int Judge(IDefinitePencil<T> pencil, MatrixSpan<T> vectors, Span<Mode> modes, int first,
+        double tolerance, bool corrects)
     {
         int passed = first;
         for (int start = first; start < modes.Length && (passed == start || corrects); start += Block)
@@ -63,8 +74,10 @@ internal static class RayleighBounds<T> where T : unmanaged, INumberBase<T>
             using var scratch = Scratch.Open();
             Range block = start..Math.Min(start + Block, modes.Length);
             int width = modes[block].Length;
-            MatrixSpan<T> residuals = scratch.Matrix<T>(vectors.Rows, width), errors = scratch.Matrix<T>(vectors.Rows, width);
-            MatrixSpan<T> images = scratch.Matrix<T>(vectors.Rows, width), couplings = scratch.Matrix<T>(modes.Length, width);
+            MatrixSpan<T> residuals = scratch.Matrix<T>(vectors.Rows, width), errors =
+                scratch.Matrix<T>(vectors.Rows, width);
+            MatrixSpan<T> images = scratch.Matrix<T>(vectors.Rows, width), couplings =
+                scratch.Matrix<T>(modes.Length, width);
             pencil.WriteResiduals(vectors[.., block], modes[block], residuals);
 
             // What lies along the known vectors is measured exactly. The factors would magnify it.
@@ -87,7 +100,8 @@ internal static class RayleighBounds<T> where T : unmanaged, INumberBase<T>
                 // The bound of first order needs no gap, but misses what the metric cannot see.
                 double truncation = double.MinNumber(outside * (1 + distance / mode.Gap), outside + angle * distance)
                     + ErrorFromKnown(modes, i, couplings.Column(c));
-                double size = Math.Abs(mode.Value), least = Scalar.Epsilon * Math.Max(size, Scalar.Epsilon * pencil.Length);
+                double size = Math.Abs(mode.Value), least =
+                    Scalar.Epsilon * Math.Max(size, Scalar.Epsilon * pencil.Length);
                 double floor = Math.Max(Math.Min(mode.Blur, Thresholds.FullAccuracy * size), least);
                 mode.Uncertainty = truncation + Math.Max(mode.Uncertainty, floor);
                 if (size <= mode.Uncertainty)
@@ -104,13 +118,16 @@ internal static class RayleighBounds<T> where T : unmanaged, INumberBase<T>
         return passed;
     }
 
-    /// <summary>How far each coupling moves the value, as in a matrix of order 2: by its square over the gap, or by itself.</summary>
+    /// <summary>
+    /// How far each coupling moves the value, as in a matrix of order 2: by its square over the gap, or by itself.
+    /// </summary>
     private static double ErrorFromKnown(ReadOnlySpan<Mode> modes, int index, ReadOnlySpan<T> couplings)
     {
         double apart = 0, together = 0;
         for (int j = 0; j < modes.Length; j++)
         {
-            double coupling = Scalar.Abs(couplings[j]) / Math.Sqrt(Math.Abs(modes[j].Slope)) / Math.Sqrt(Math.Abs(modes[index].Slope));
+            double coupling =
+                Scalar.Abs(couplings[j]) / Math.Sqrt(Math.Abs(modes[j].Slope)) / Math.Sqrt(Math.Abs(modes[index].Slope));
             double gap = Math.Abs(modes[j].Value - modes[index].Value);
             if (j == index)
                 continue;

@@ -23,7 +23,8 @@ public class SpectrumEndsTests
     [Test]
     public void BothEndsOfAQuadratic([Values(20, 400)] int order, [Values] bool byModulus)
     {
-        Matrix<double> k = Grid(order, 1, scale: order * order, penalty: null), identity = Matrix.Identity<double>(order);
+        Matrix<double> k = Grid(order, 1, scale: order * order, penalty: null), identity =
+            Matrix.Identity<double>(order);
         SplitProblem problem = (1 + 0.3 * Z) * k + (0.1 * Z + Z * Z) * identity;
         IEnumerable<Complex> roots = LineValues(order).Select(value => value * order * order).SelectMany(value =>
         {
@@ -37,8 +38,10 @@ public class SpectrumEndsTests
     [Test]
     public void TheRightmostNeedNotBeNearTheAxisOrTheOrigin()
     {
-        Complex[] values = [.. Enumerable.Range(1, 500).Select(k => new Complex(-k, k % 7)), new(-0.5, 300), new(0.25, -450)];
-        ShouldLead(new MatrixPencil<Complex>(Matrix.Diagonal<Complex>(values)).SolveRightmost(3), values, 3, byModulus: false);
+        Complex[] values =
+            [.. Enumerable.Range(1, 500).Select(k => new Complex(-k, k % 7)), new(-0.5, 300), new(0.25, -450)];
+        ShouldLead(new MatrixPencil<Complex>(Matrix.Diagonal<Complex>(values)).SolveRightmost(3), values, 3,
+            byModulus: false);
     }
 
     [Test]
@@ -47,13 +50,15 @@ public class SpectrumEndsTests
         Matrix<double> mass = Matrix.Diagonal<double>([.. Enumerable.Range(0, 141).Select(i => i % 2)]);
         SplitProblem problem = Grid(141, 1, scale: 2, penalty: null) - Z * mass;
         ShouldLead(problem.SolveLargest(3), LineValues(70).Select(value => (Complex)value), 3, byModulus: true);
-        Assert.That(problem.SolveLargest(71, new() { AllowPartial = true }).Report, Has.Property("Status").EqualTo(StopReason.TooFewEigenvalues).And.Property("Found").EqualTo(70));
+        Assert.That(problem.SolveLargest(71, new() { AllowPartial = true }).Report,
+            Has.Property("Status").EqualTo(StopReason.TooFewEigenvalues).And.Property("Found").EqualTo(70));
     }
 
     [Test]
     public void TheConditionIsThatOfTheProblemAsGiven()
     {
-        Matrix<double> a = Matrix.Diagonal<double>([.. Enumerable.Range(1, 200)]), identity = Matrix.Identity<double>(200);
+        Matrix<double> a = Matrix.Diagonal<double>([.. Enumerable.Range(1, 200)]), identity =
+            Matrix.Identity<double>(200);
         Eigenpair pair = (a - Z * Z * Z * identity).SolveLargest(1, new() { LeftVectors = true })[0];
         Assert.That(pair.ConditionNumber, Is.EqualTo(1 / (3 * Math.Cbrt(200 * 200))).Within(1e-6).Percent);
     }
@@ -63,7 +68,8 @@ public class SpectrumEndsTests
     public void TheToolFindsAnEnd(string flag, double expected)
     {
         var run = ToolTests.Run(["solve", "(z+3)*(z-2)*(z-1)", flag, "1", "--format", "json"]);
-        Assert.That(JsonElement.Parse(run.Output).GetProperty("eigenvalues").EnumerateArray().Select(entry => entry.GetProperty("value")[0].GetDouble()),
+        Assert.That(JsonElement.Parse(run.Output).GetProperty("eigenvalues").EnumerateArray().Select(entry =>
+            entry.GetProperty("value")[0].GetDouble()),
             Is.EqualTo([expected]).Within(1e-14));
         ToolTests.ShouldBeRefused(ToolTests.Run(["solve", "z - exp(-z)", flag, "1"]), "polynomial");
         ToolTests.ShouldBeRefused(ToolTests.Run(["solve", "z", flag, "1", "--count", "1"]), "exactly one");

@@ -62,7 +62,8 @@ public class NearestCaseTests
     {
         (Matrix<double> k, Matrix<double> m, double[] values) = Cavity(20);
         SolveResult<Eigenpair> result = Parse("K - z*M", ("K", k), ("M", m)).Solve(count, 5.5);
-        Check(result, [.. values.OrderBy(value => Math.Abs(value - 5.5)).Take(count)], 1e-8, AssemblyError, atZero: 1e-10);
+        Check(result, [.. values.OrderBy(value => Math.Abs(value - 5.5)).Take(count)], 1e-8, AssemblyError,
+            atZero: 1e-10);
         ShouldBeModes(result, m, factorizations: 8);
     }
 
@@ -88,7 +89,8 @@ public class NearestCaseTests
     [TestCase(-1e9)]
     public void TargetBelowTheSpectrum(double target)
     {
-        SolveResult<Eigenpair> result = Parse("A - z*I", ("A", Grid(1000, 1, scale: 1, penalty: null))).Solve(3, target);
+        SolveResult<Eigenpair> result =
+            Parse("A - z*I", ("A", Grid(1000, 1, scale: 1, penalty: null))).Solve(3, target);
         Check(result, [.. LineValues(1000).Take(3)], 1e-8, FewRoundings);
         ShouldBeModes(result, Matrix.Identity<double>(1000), factorizations: 14);
     }
@@ -105,25 +107,30 @@ public class NearestCaseTests
     [TestCase(1000.2, 400, 999)]
     public void AFarTargetOfAnUnsymmetricPencil(double real, double imaginary, int least)
     {
-        SolveResult<Eigenpair> result = Hidden([.. Enumerable.Range(1, 2000)]).Solve(3, new(real, imaginary), new() { Confirm = Confirmation.Never });
+        SolveResult<Eigenpair> result = Hidden([.. Enumerable.Range(1, 2000)]).Solve(3, new(real, imaginary),
+            new() { Confirm = Confirmation.Never });
         Check(result, [least, least + 1, least + 2], 1e-8, AssemblyError);
         Assert.That(result.Report, Has.Property("Method").EqualTo("krylov-schur").And.Property("Fallback").Null);
     }
 
-    /// <summary>The continuous string has z = k² with tan k = (1 − k²) / k, and linear elements raise that by z² h² / 12.</summary>
+    /// <summary>
+    /// The continuous string has z = k² with tan k = (1 − k²) / k, and linear elements raise that by z² h² / 12.
+    /// </summary>
     [TestCase(10, "krylov-schur")]
     [TestCase(70, "safeguarded")]
     public void TheLowestOfALoadedString(int count, string method)
     {
         const int Order = 2000;
         SolveResult<Eigenpair> result = Gallery.NonlinearGallery.LoadedString(Order).Solve(count);
-        Assert.That((result.Report.Method, result.Report.Certificate, result.Count), Is.EqualTo((method, Certificate.Inertia, count)));
+        Assert.That((result.Report.Method, result.Report.Certificate, result.Count),
+            Is.EqualTo((method, Certificate.Inertia, count)));
         for (int j = 3; j < count; j++)
         {
             double k = (j - 0.5) * Math.PI;
             for (int step = 0; step < 9; step++)
                 k = j * Math.PI + Math.Atan((1 - k * k) / k);
-            Assert.That(result[j].Value.Real, Is.EqualTo(k * k * (1 + k * k / 12 / Order / Order)).Within(1e-3).Percent);
+            Assert.That(result[j].Value.Real,
+                Is.EqualTo(k * k * (1 + k * k / 12 / Order / Order)).Within(1e-3).Percent);
         }
     }
 
@@ -138,27 +145,35 @@ public class NearestCaseTests
     {
         JsonElement entry = JsonElement.Parse(File.ReadAllText(DataPaths.Nlevp("cases.json")))
             .EnumerateArray().Single(item => item.GetProperty("name").GetString() == name);
-        SplitProblem problem = FormulaParser.Parse(entry.GetProperty("formula").GetString()!, new([DataPaths.Nlevp(entry.GetProperty("file").GetString()!)]));
-        Complex[] expected = [.. entry.GetProperty("expected").EnumerateArray().Select(z => new Complex(z[0].GetDouble(), z[1].GetDouble()))];
-        Complex target = entry.GetProperty("args")[3].GetString() switch { "0" => 0, "1" => 1, _ => new Complex(-3, 12) };
+        SplitProblem problem = FormulaParser.Parse(entry.GetProperty("formula").GetString()!,
+            new([DataPaths.Nlevp(entry.GetProperty("file").GetString()!)]));
+        Complex[] expected = [.. entry.GetProperty("expected").EnumerateArray().Select(z =>
+            new Complex(z[0].GetDouble(), z[1].GetDouble()))];
+        Complex target =
+            entry.GetProperty("args")[3].GetString() switch { "0" => 0, "1" => 1, _ => new Complex(-3, 12) };
         SolveResult<Eigenpair> result = problem.Solve(expected.Length, target);
-        (double relative, double absolute) = (entry.GetProperty("rtol").GetDouble(), entry.GetProperty("atol").GetDouble());
+        (double relative, double absolute) =
+            (entry.GetProperty("rtol").GetDouble(), entry.GetProperty("atol").GetDouble());
         List<Complex> found = [.. result.Select(pair => pair.Value)];
         Assert.That(found, Has.Count.EqualTo(expected.Length));
         foreach (Complex value in expected)
         {
             Complex match = found.MinBy(z => (z - value).Magnitude);
-            Assert.That((match - value).Magnitude, Is.LessThanOrEqualTo(relative * value.Magnitude + absolute), $"{match} for {value}");
+            Assert.That((match - value).Magnitude, Is.LessThanOrEqualTo(relative * value.Magnitude + absolute),
+                $"{match} for {value}");
             found.Remove(match);
         }
-        Assert.That(result.Report, Has.Property("Method").EqualTo(method).And.Property("OperatorApplications").LessThan(1500));
+        Assert.That(result.Report,
+            Has.Property("Method").EqualTo(method).And.Property("OperatorApplications").LessThan(1500));
     }
 
     private static void ShouldBeModes(SolveResult<Eigenpair> result, Matrix<double> mass, int factorizations)
     {
-        Assert.That((result.Report.Method, result.Report.Certificate, result.Report.Fallback), Is.EqualTo(("lanczos", Certificate.Inertia, (string?)null)));
+        Assert.That((result.Report.Method, result.Report.Certificate, result.Report.Fallback),
+            Is.EqualTo(("lanczos", Certificate.Inertia, (string?)null)));
         Assert.That(result.Report.Factorizations, Is.LessThanOrEqualTo(factorizations));
-        Assert.That(result.SelectMany(pair => pair.Vector.ToArray().Append(pair.Value)).Count(entry => entry.Imaginary != 0), Is.Zero);
+        Assert.That(result.SelectMany(pair => pair.Vector.ToArray().Append(pair.Value)).Count(entry =>
+            entry.Imaginary != 0), Is.Zero);
         Assert.That(LargestCosine([.. result.Select(pair => pair.Vector.ToArray())], mass), Is.LessThan(1e-11));
     }
 }

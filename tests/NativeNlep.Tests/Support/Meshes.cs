@@ -16,12 +16,14 @@ internal static class Meshes
         int first = edge == Edge.Removed ? 1 : 0, side = cells + 1 - 2 * first;
         double Stiffness(int i, int j) => i != j ? -cells : i % cells == 0 ? cells : 2 * cells;
         double Mass(int i, int j) => (i != j ? 1.0 : i % cells == 0 ? 2 : 4) / (6 * cells);
-        IEnumerable<(int I, int J)> line = [.. from i in Enumerable.Range(first, side) from j in Enumerable.Range(first, side) where Math.Abs(i - j) <= 1 select (i, j)];
+        IEnumerable<(int I, int J)> line = [.. from i in Enumerable.Range(first, side) from j in Enumerable.Range(first,
+            side) where Math.Abs(i - j) <= 1 select (i, j)];
         List<(int, int, double)> k = [], m = [];
         foreach (((int a, int b), (int c, int d)) in line.SelectMany(x => line.Select(y => (x, y))))
         {
             (int row, int column) = ((a - first) * side + c - first, (b - first) * side + d - first);
-            bool isHeld = a % cells == 0 || b % cells == 0 || c % cells == 0 || d % cells == 0, isOne = isHeld && edge == Edge.Identity;
+            bool isHeld = a % cells == 0 || b % cells == 0 || c % cells == 0
+                || d % cells == 0, isOne = isHeld && edge == Edge.Identity;
             if (isOne && row != column)
                 continue;
             double penalty = isHeld && row == column && edge == Edge.Penalty ? 1e30 : 0;
@@ -35,7 +37,9 @@ internal static class Meshes
     public static double[] SquareValues(int cells, bool isFree = false) =>
         Sums(isFree ? ElementValues(cells, 1, 0, cells + 1) : ElementValues(cells, 1, 1, cells - 1));
 
-    /// <summary>Maxwell's equations by edge elements on a square of side π, where the gradients give (cells − 1)² zeros.</summary>
+    /// <summary>
+    /// Maxwell's equations by edge elements on a square of side π, where the gradients give (cells − 1)² zeros.
+    /// </summary>
     public static (Matrix<double> K, Matrix<double> M, double[] Values) Cavity(int cells)
     {
         double h = Math.PI / cells;
@@ -57,7 +61,8 @@ internal static class Meshes
                     m.Add((p.Unknown, q.Unknown, (p.Line == q.Line ? 2.0 : 1.0) / 6));
             }
         }
-        return (Assemble(2 * half, k), Assemble(2 * half, m), [.. new double[(cells - 1) * (cells - 1) - 1], .. Sums(ElementValues(cells, Math.PI, 0, cells))]);
+        return (Assemble(2 * half, k), Assemble(2 * half, m),
+            [.. new double[(cells - 1) * (cells - 1) - 1], .. Sums(ElementValues(cells, Math.PI, 0, cells))]);
     }
 
     /// <summary>A free steel plate in plane strain, of square elements 5 cm wide, in SI units.</summary>
@@ -66,20 +71,24 @@ internal static class Meshes
         const double Size = 0.05, Young = 210e9, Poisson = 0.3, Density = 7850;
         const double Lame = Young * Poisson / (1 + Poisson) / (1 - 2 * Poisson), Shear = Young / 2 / (1 + Poisson);
 
-        // The integral over an element of two shape functions, each differentiated along an axis or, for −1, not at all.
+        // The integral over an element of two shape functions, each differentiated along an axis or, for −1, not at
+        // all.
         static double Integral(int a, int i, int b, int j) => Enumerable.Range(0, 2).Aggregate(1.0, (product, axis) =>
         {
             (int p, int q) = (2 * (a >> axis & 1) - 1, 2 * (b >> axis & 1) - 1);
-            return product * (i == axis ? j == axis ? p * q / Size : p / 2.0 : j == axis ? q / 2.0 : (p == q ? 2 : 1) * Size / 6);
+            return product * (i == axis ? j == axis ? p * q / Size : p / 2.0 : j == axis ? q / 2.0
+                : (p == q ? 2 : 1) * Size / 6);
         });
         List<(int, int, double)> k = [], m = [];
         for (int entry = 0; entry < 64; entry++)
         {
             (int a, int i, int b, int j) = (entry & 3, entry >> 2 & 1, entry >> 3 & 3, entry >> 5);
-            double stiffness = Lame * Integral(a, i, b, j) + Shear * Integral(a, j, b, i) + (i == j ? Shear * (Integral(a, 0, b, 0) + Integral(a, 1, b, 1)) : 0);
+            double stiffness = Lame * Integral(a, i, b, j) + Shear * Integral(a, j, b, i) + (i == j
+                ? Shear * (Integral(a, 0, b, 0) + Integral(a, 1, b, 1)) : 0);
             for (int element = 0; element < width * height; element++)
             {
-                int Unknown(int corner, int axis) => 2 * ((element / height + (corner & 1)) * (height + 1) + element % height + (corner >> 1)) + axis;
+                int Unknown(int corner, int axis) =>
+                    2 * ((element / height + (corner & 1)) * (height + 1) + element % height + (corner >> 1)) + axis;
                 k.Add((Unknown(a, i), Unknown(b, j), stiffness));
                 if (i == j)
                     m.Add((Unknown(a, i), Unknown(b, j), Density * Integral(a, -1, b, -1)));
@@ -126,8 +135,10 @@ internal static class Meshes
                 select gram[i, j].Magnitude / Math.Sqrt((gram[i, i] * gram[j, j]).Magnitude)).Max();
     }
 
-    private static double[] ElementValues(int cells, double length, int first, int count) => [.. Enumerable.Range(first, count)
-        .Select(k => 12 * Math.Pow(cells / length * double.SinPi(k / (2.0 * cells)), 2) / (2 + double.CosPi((double)k / cells)))];
+    private static double[] ElementValues(int cells, double length, int first, int count) =>
+        [.. Enumerable.Range(first, count)
+        .Select(k => 12 * Math.Pow(cells / length * double.SinPi(k / (2.0 * cells)),
+            2) / (2 + double.CosPi((double)k / cells)))];
 
     private static double[] Sums(double[] line) => [.. line.SelectMany(a => line.Select(b => a + b)).Order()];
 }

@@ -6,7 +6,9 @@ namespace NativeNlep.Krylov;
 /// </summary>
 internal interface ICompactOperator<T> : ILinearOperator<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>Keeps the columns before <paramref name="first"/>, and fills the others with random orthonormal ones.</summary>
+    /// <summary>
+    /// Keeps the columns before <paramref name="first"/>, and fills the others with random orthonormal ones.
+    /// </summary>
     void Start(MatrixSpan<T> basis, int first, ref SeededRandom random);
 
     /// <inheritdoc cref="LinearAlgebra.GramSchmidt.Extend"/>

@@ -1,6 +1,8 @@
 namespace NativeNlep.LinearAlgebra;
 
-/// <summary>The sign of a semidefinite matrix, and whether it is definite. The sign is 0 for any other matrix.</summary>
+/// <summary>
+/// The sign of a semidefinite matrix, and whether it is definite. The sign is 0 for any other matrix.
+/// </summary>
 internal readonly record struct Signature(int Sign, bool IsDefinite);
 
 /// <summary>
@@ -33,7 +35,8 @@ internal sealed class Definiteness(Workspace workspace, InertiaCounter counter)
     /// <summary>The factorizations that the last test took.</summary>
     public int Factorizations { get; private set; }
 
-    public static void WriteDiagonal(ReadOnlySpan<Matrix> terms, ReadOnlySpan<double> coefficients, Span<double> diagonal)
+    public static void WriteDiagonal(ReadOnlySpan<Matrix> terms, ReadOnlySpan<double> coefficients,
+        Span<double> diagonal)
     {
         diagonal.Clear();
         for (int t = 0; t < terms.Length; t++)
@@ -75,7 +78,8 @@ internal sealed class Definiteness(Workspace workspace, InertiaCounter counter)
             return new(sign, !hasEmptyRows);
         if (!hasEmptyRows && CountNegative(terms, coefficients, sign, -Lift) == 0)
             return new(sign, true);
-        return dominance <= 1 + RoundingOfASum || CountNegative(terms, coefficients, sign, Lift) == 0 ? new(sign, false) : default;
+        return dominance <= 1 + RoundingOfASum || CountNegative(terms, coefficients, sign, Lift) == 0 ? new(sign, false)
+            : default;
     }
 
     /// <summary>

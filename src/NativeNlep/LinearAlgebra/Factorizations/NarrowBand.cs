@@ -50,7 +50,9 @@ internal static unsafe class NarrowBand<T> where T : unmanaged, INumberBase<T>
         return failed;
     }
 
-    /// <summary>Writes the reciprocals of the pivots, since a division in each step of a solve would set its pace.</summary>
+    /// <summary>
+    /// Writes the reciprocals of the pivots, since a division in each step of a solve would set its pace.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void InvertPivots(int diagonalRow, ReadOnlyMatrixSpan<T> band, Span<T> inverses)
     {
@@ -59,7 +61,8 @@ internal static unsafe class NarrowBand<T> where T : unmanaged, INumberBase<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Solve(Op op, int lower, int upper, ReadOnlyMatrixSpan<T> band, ReadOnlySpan<int> pivots, ReadOnlySpan<T> inverses, MatrixSpan<T> b)
+    public static void Solve(Op op, int lower, int upper, ReadOnlyMatrixSpan<T> band, ReadOnlySpan<int> pivots,
+        ReadOnlySpan<T> inverses, MatrixSpan<T> b)
     {
         int n = band.Columns, above = lower + upper;
         nint stride = band.Stride;
@@ -119,10 +122,12 @@ internal static unsafe class NarrowBand<T> where T : unmanaged, INumberBase<T>
             return;
         }
         Complex factor = Scalar.ToComplex(weight);
-        Vector128<double> direct = Vector128.Create(-factor.Real), crossed = Vector128.Create(factor.Imaginary, -factor.Imaginary);
+        Vector128<double> direct = Vector128.Create(-factor.Real), crossed =
+            Vector128.Create(factor.Imaginary, -factor.Imaginary);
         for (int i = 0; i < count; i++)
         {
-            Vector128<double> entry = Vector128.Load((double*)(x + i)), swapped = Vector128.Shuffle(entry, Vector128.Create(1L, 0L));
+            Vector128<double> entry = Vector128.Load((double*)(x + i)), swapped =
+                Vector128.Shuffle(entry, Vector128.Create(1L, 0L));
             Vector128<double> sum = Vector128.MultiplyAddEstimate(direct, entry, Vector128.Load((double*)(y + i)));
             Vector128.MultiplyAddEstimate(crossed, swapped, sum).Store((double*)(y + i));
         }

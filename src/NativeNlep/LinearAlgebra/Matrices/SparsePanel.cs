@@ -16,8 +16,8 @@ internal enum Summation
 }
 
 /// <summary>
-/// Y ← α Aᵀ X + β Y for a real sparse A and several vectors. A row of X lies in one register, so that A is read once for
-/// all of them, and the rows of Y are independent, so that the cores share them.
+/// Y ← α Aᵀ X + β Y for a real sparse A and several vectors. A row of X lies in one register, so that A is read once
+/// for all of them, and the rows of Y are independent, so that the cores share them.
 /// </summary>
 internal unsafe ref struct SparsePanel
 {

@@ -3,8 +3,9 @@ using NativeNlep.LinearAlgebra;
 namespace NativeNlep.Nonlinear;
 
 /// <summary>
-/// The vectors of a linearization in two levels: every block of every vector is a combination of the columns of one orthonormal Q,
-/// which gains at most a column a step. A vector's coordinates are its tails, and then for each column of Q its weights in all blocks.
+/// The vectors of a linearization in two levels: every block of every vector is a combination of the columns of one
+/// orthonormal Q, which gains at most a column a step. A vector's coordinates are its tails, and then for each column
+/// of Q its weights in all blocks.
 /// </summary>
 /// <typeparam name="T">It may be real if the linearization and its shift are.</typeparam>
 internal sealed class CompactSpace<T>(Workspace workspace) where T : unmanaged, INumberBase<T>
@@ -13,7 +14,9 @@ internal sealed class CompactSpace<T>(Workspace workspace) where T : unmanaged, 
     private Linearization pencil = null!;
     private int order, tail;
 
-    /// <summary><see cref="Op.Transpose"/> for the transposed problem, whose linearization must have no tails.</summary>
+    /// <summary>
+    /// <see cref="Op.Transpose"/> for the transposed problem, whose linearization must have no tails.
+    /// </summary>
     public Op Op { get; init; }
 
     /// <summary>The columns of Q.</summary>
@@ -32,17 +35,19 @@ internal sealed class CompactSpace<T>(Workspace workspace) where T : unmanaged, 
     private MatrixSpan<T> Q => q.View[..order, ..Rank];
 
     /// <summary>The most columns that Q needs for so many vectors.</summary>
-    public static int MostRank(Linearization pencil, int vectors) => Math.Min(vectors + pencil.Chains[0].Blocks + 1, pencil.Function.Order);
+    public static int MostRank(Linearization pencil, int vectors) =>
+        Math.Min(vectors + pencil.Chains[0].Blocks + 1, pencil.Function.Order);
 
     public void Reset(Linearization linearization, int vectors)
     {
-        (pencil, order, Blocks, tail, Rank) = (linearization, linearization.Function.Order, linearization.Chains[0].Blocks, linearization.TailLength, 0);
+        (pencil, order, Blocks, tail, Rank) =
+            (linearization, linearization.Function.Order, linearization.Chains[0].Blocks, linearization.TailLength, 0);
         q.Reshape((order + 7 & ~7) | 8, MostRank(pencil, vectors) + 1);
     }
 
     /// <summary>
-    /// Writes a unit multiple of T(σ)⁻¹r for a random r, or without a shift of r itself, and returns the norm that it had.
-    /// Each entry of r is of the size of its row in T, so that the scaling of the equations hides no eigenvector.
+    /// Writes a unit multiple of T(σ)⁻¹r for a random r, or without a shift of r itself, and returns the norm that it
+    /// had. Each entry of r is of the size of its row in T, so that the scaling of the equations hides no eigenvector.
     /// </summary>
     public double WriteStart(CompactShift? shift, Span<T> x, ref SeededRandom random)
     {
@@ -95,7 +100,8 @@ internal sealed class CompactSpace<T>(Workspace workspace) where T : unmanaged, 
             if (columnOf[i] >= 0)
                 matrix.Multiply<T>(Op, Blocks > 1 ? T.One : ofTerms[0, i], vectors.Column(columnOf[i]), T.One, side);
         }
-        Blas.Gemm<T>(Op.None, Op.None, T.One, scratch.Narrowed<T>(shift.Chains[0].Recurrence), weights, T.Zero, Weights(next[..Length]));
+        Blas.Gemm<T>(Op.None, Op.None, T.One, scratch.Narrowed<T>(shift.Chains[0].Recurrence), weights, T.Zero,
+            Weights(next[..Length]));
         if (pencil.Chains.Length > 1)
             StepTails(shift, vectors.Column(0), from, next, side);
         shift.Inverse.Solve<T>(side, Op);
@@ -103,8 +109,8 @@ internal sealed class CompactSpace<T>(Workspace workspace) where T : unmanaged, 
     }
 
     /// <summary>
-    /// Adds φ(σ) ⊗ <see cref="Next"/> to a vector, or without a shift that to its first block, and gives Q what it lacks of
-    /// it. The coordinates that a further column of Q would bring must be zero.
+    /// Adds φ(σ) ⊗ <see cref="Next"/> to a vector, or without a shift that to its first block, and gives Q what it
+    /// lacks of it. The coordinates that a further column of Q would bring must be zero.
     /// </summary>
     public void Absorb(CompactShift? shift, Span<T> vector, ref SeededRandom random)
     {
@@ -116,7 +122,10 @@ internal sealed class CompactSpace<T>(Workspace workspace) where T : unmanaged, 
             if (chain.Degree > 0)
                 rows.Restrict<T>(Next, restricted[..rows.Rank]);
             for (int j = 1; j < chain.Blocks; j++, start += rows.Rank)
-                Vectors.Add<T>(Scalar.From<T>(shift.Chains[c].Basis[j]), restricted[..rows.Rank], vector.Slice(start, rows.Rank));
+            {
+                Vectors.Add<T>(Scalar.From<T>(shift.Chains[c].Basis[j]), restricted[..rows.Rank],
+                    vector.Slice(start, rows.Rank));
+            }
         }
 
         GramSchmidt.Extend<T>(q.View[..order, ..(Rank + 1)], Rank, inQ, ref random);
@@ -130,7 +139,9 @@ internal sealed class CompactSpace<T>(Workspace workspace) where T : unmanaged, 
         }
     }
 
-    /// <summary>Cuts Q down to what these vectors of a Krylov space need, by their singular value decomposition.</summary>
+    /// <summary>
+    /// Cuts Q down to what these vectors of a Krylov space need, by their singular value decomposition.
+    /// </summary>
     public void Compress(MatrixSpan<T> coordinates)
     {
         using var scratch = Scratch.Open();
@@ -144,7 +155,8 @@ internal sealed class CompactSpace<T>(Workspace workspace) where T : unmanaged, 
         }
 
         // The weights of all blocks, stacked, are W = U Σ Vᴴ. So the blocks are Q Wᵀ = (Q V̄) Σ Uᵀ.
-        MatrixSpan<T> stacked = scratch.Matrix<T>(width, Rank), u = scratch.Matrix<T>(width, least), vAdjoint = scratch.Matrix<T>(least, Rank);
+        MatrixSpan<T> stacked = scratch.Matrix<T>(width, Rank), u = scratch.Matrix<T>(width, least), vAdjoint =
+            scratch.Matrix<T>(least, Rank);
         Span<double> values = scratch.Vector<double>(least);
         for (int j = 0; j < vectors; j++)
             Weights(coordinates.Column(j)[..Length]).CopyTo(stacked[(j * Blocks)..((j + 1) * Blocks), ..]);
@@ -205,7 +217,8 @@ internal sealed class CompactSpace<T>(Workspace workspace) where T : unmanaged, 
             rows.Extend<T>(mix, extended);
             pencil.Function.Matrices[chain.Terms[0]].Multiply<T>(Op.None, T.One, extended, T.One, side);
             ReadOnlyMatrixSpan<T> recurrence = scratch.Narrowed<T>(shift.Chains[c].Recurrence[1.., ..]);
-            Blas.Gemm<T>(Op.None, Op.Transpose, T.One, all, recurrence, T.Zero, new(next[start..], rows.Rank, chain.Degree));
+            Blas.Gemm<T>(Op.None, Op.Transpose, T.One, all, recurrence, T.Zero,
+                new(next[start..], rows.Rank, chain.Degree));
             start += rows.Rank * chain.Degree;
         }
     }

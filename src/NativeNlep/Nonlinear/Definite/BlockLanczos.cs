@@ -6,7 +6,9 @@ namespace NativeNlep.Nonlinear;
 /// <summary>What a run of Lanczos has learnt about the eigenvalues that it has not locked.</summary>
 /// <param name="Radius">None seems to be nearer the shift than this.</param>
 /// <param name="KeepsShift">Whether the shift is good for another run.</param>
-/// <param name="FillsBlock">Whether a value came as often as the block is wide, so that it may have further copies.</param>
+/// <param name="FillsBlock">
+/// Whether a value came as often as the block is wide, so that it may have further copies.
+/// </param>
 internal readonly record struct LanczosRun(double Radius, bool KeepsShift = false, bool FillsBlock = false);
 
 /// <summary>
@@ -32,7 +34,8 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
     private const int SmallOrder = 120;
     private const double SmallResidual = 1e-14;
 
-    // In multiplications: the eigenvectors of a projection over its cubed order, and the sparse part of a step for each entry.
+    // In multiplications: the eigenvectors of a projection over its cubed order, and the sparse part of a step for each
+    // entry.
     private const double CostOfALook = 8, CostOfASolve = 100;
 
     private readonly NativeMatrix<T> basis = workspace.Matrix<T>(), images = workspace.Matrix<T>();
@@ -61,7 +64,9 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
     /// <summary>Rounding errors of the largest θ must not reach the tolerance of the least.</summary>
     private double Spread => Math.Clamp(Aim / Scalar.Epsilon / Thresholds.Slack, LeastSpread, WidestSpread);
 
-    /// <summary>Forgets all eigenvalues, and makes room for so many vectors, locked ones and those of a run together.</summary>
+    /// <summary>
+    /// Forgets all eigenvalues, and makes room for so many vectors, locked ones and those of a run together.
+    /// </summary>
     public void Reset(ConvergenceMonitor watcher, int vectors)
     {
         (monitor, random) = (watcher, new(watcher.Options.Seed));
@@ -90,7 +95,9 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
             if (isDone || step == StepsToShowProgress || work >= CostOfALook * Math.Pow(size, 3))
             {
                 (converged, work) = (Look(start, size, next), 0);
-                monitor.Residual = ritz.Span[Math.Min(wanted, size) - 1] is var last ? last.Residual / Math.Abs(last.Theta) : null;
+                monitor.Residual = ritz.Span[Math.Min(wanted, size) - 1] is var last
+                    ? last.Residual / Math.Abs(last.Theta)
+                    : null;
                 isDrowned = converged > 0 && converged < Math.Min(wanted, size) && Bound(converged) * Spread < Bound(0);
                 bool isFar = step >= StepsToShowProgress && ritz.Span[0].Residual > ThreeDigits * Bound(0);
                 isDone |= converged >= wanted || isDrowned || isFar;
@@ -108,8 +115,8 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
     }
 
     /// <summary>
-    /// Real random vectors keep real data real. The operator is applied once, which takes out the unknowns that a penalty
-    /// holds and those that have no mass.
+    /// Real random vectors keep real data real. The operator is applied once, which takes out the unknowns that a
+    /// penalty holds and those that have no mass.
     /// </summary>
     private int Start(int first, int width)
     {
@@ -147,7 +154,9 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
             throw new ArithmeticException("A solve with the shifted pencil overflows.");
     }
 
-    /// <summary>The three-term recurrence from the block that ends at <paramref name="size"/>. Returns the next width.</summary>
+    /// <summary>
+    /// The three-term recurrence from the block that ends at <paramref name="size"/>. Returns the next width.
+    /// </summary>
     private int Step(int first, int previous, int start, int size)
     {
         using var scratch = Scratch.Open();
@@ -160,7 +169,8 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
         t[start..size, start..size].CopyTo(parts[(start - previous).., ..]);
         GramSchmidt.Subtract<T>(v[.., previous..size], next, parts);
         double noise = Thresholds.Resolved * Scalar.Epsilon * Dense.Largest<T>(parts);
-        return MetricBasis<T>.Extend(pencil, Basis[.., ..(first + size + width)], first + size, images.View, t[size..(size + width), start..size], noise);
+        return MetricBasis<T>.Extend(pencil, Basis[.., ..(first + size + width)], first + size, images.View,
+            t[size..(size + width), start..size], noise);
     }
 
     /// <summary>Sorts the Ritz values, nearest the shift first, and returns how many in a row have converged.</summary>
@@ -168,22 +178,30 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
     {
         using var scratch = Scratch.Open();
         Span<double> theta = scratch.Vector<double>(size);
-        MatrixSpan<T> vectors = rotation.Assign(projection.View[..size, ..size]), coupling = scratch.Matrix<T>(next, size);
+        MatrixSpan<T> vectors = rotation.Assign(projection.View[..size, ..size]), coupling =
+            scratch.Matrix<T>(next, size);
         Lapack.Syevd(Triangle.Lower, vectors, theta);
         if (next > 0)
             Dense.Multiply<T>(projection.View[size..(size + next), start..size], vectors[start.., ..], coupling);
         Span<(double Rank, int Index, double Theta, double Residual)> pairs = ritz.Resize(size);
         for (int i = 0; i < size; i++)
-            pairs[i] = (-Math.Abs(theta[i]), i, theta[i], next > 0 ? LinearAlgebra.Vectors.Norm<T>(coupling.Column(i)) : 0);
+        {
+            pairs[i] = (-Math.Abs(theta[i]), i, theta[i], next > 0 ? LinearAlgebra.Vectors.Norm<T>(coupling.Column(i))
+                : 0);
+        }
         pairs.Sort();
         int count = 0;
-        while (count < size && pairs[count].Residual <= Aim * Math.Abs(pairs[count].Theta) && Bound(count) * Spread > Bound(0))
+        while (count < size && pairs[count].Residual <= Aim * Math.Abs(pairs[count].Theta)
+            && Bound(count) * Spread > Bound(0))
+        {
             count++;
+        }
         return count;
     }
 
     /// <summary>The most that the eigenvalue of the operator behind a Ritz value may measure.</summary>
-    private double Bound(int index) => index < ritz.Rows ? Math.Abs(ritz.Span[index].Theta) + ritz.Span[index].Residual : 0;
+    private double Bound(int index) =>
+        index < ritz.Rows ? Math.Abs(ritz.Span[index].Theta) + ritz.Span[index].Residual : 0;
 
     /// <summary>Forms the best Ritz vectors, and locks those that pass.</summary>
     private LanczosRun Lock(int count, int block, bool isDrowned)
@@ -202,7 +220,8 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
         {
             rotation.View.Column(ritz.Span[i].Index).CopyTo(coordinates.Column(i));
             double offset = unit / ritz.Span[i].Theta, slope = pencil.MassIsMetric ? 1 : 1 / (pencil.Shift + offset);
-            found[first + i] = new() { Value = pencil.Shift + offset, Slope = slope, Gap = Math.Max(beyond - Distance(i), 0) };
+            found[first + i] =
+                new() { Value = pencil.Shift + offset, Slope = slope, Gap = Math.Max(beyond - Distance(i), 0) };
         }
         for (int i = 0; i < count; i++)
         {
@@ -218,8 +237,12 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
         int end = Judge(found, first);
         found[..end].CopyTo(modes.Resize(end));
         if (end < found.Length)
-            radius = Math.Min(radius, unit / Bound(end - first) * (1 - Thresholds.Slack * Math.Min(Tolerance, ThreeDigits)));
-        return new(isDrowned ? Math.Min(radius, Distance(count - 1)) : radius, end > first && (isDrowned || fillsBlock), fillsBlock);
+        {
+            radius = Math.Min(radius,
+                unit / Bound(end - first) * (1 - Thresholds.Slack * Math.Min(Tolerance, ThreeDigits)));
+        }
+        return new(isDrowned ? Math.Min(radius, Distance(count - 1))
+            : radius, end > first && (isDrowned || fillsBlock), fillsBlock);
     }
 
     private int Copies(int index)

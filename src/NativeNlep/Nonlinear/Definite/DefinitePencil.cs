@@ -9,6 +9,9 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal sealed class DefinitePencil<T> : IDefinitePencil<T> where T : unmanaged, INumberBase<T>
 {
+    // So many entries in a row mean a mesh in three dimensions, whose factors dwarf the basis.
+    private const int RowOfASolid = 40;
+
     private readonly Factorization<T> factors;
     private readonly InertiaCounter counter;
     private readonly Definiteness definiteness;
@@ -33,7 +36,9 @@ internal sealed class DefinitePencil<T> : IDefinitePencil<T> where T : unmanaged
     /// <summary>Whether the metric is not shown to be definite, so that it may be blind to some vectors.</summary>
     public bool MayBeSingular { get; private set; }
 
-    /// <summary>The lowest decile of |Kᵢᵢ / Mᵢᵢ|, which penalties do not move. The upper eigenvalues are of this size.</summary>
+    /// <summary>
+    /// The lowest decile of |Kᵢᵢ / Mᵢᵢ|, which penalties do not move. The upper eigenvalues are of this size.
+    /// </summary>
     public double Scale { get; private set; }
 
     public double Length { get; private set; }
@@ -41,10 +46,20 @@ internal sealed class DefinitePencil<T> : IDefinitePencil<T> where T : unmanaged
     /// <summary>For each unknown, the size at which it weighs 1 in the metric; 0 if it weighs nothing.</summary>
     public ReadOnlySpan<double> Units => units.Span;
 
-    /// <summary>Whether a solve takes so long to read the factors that a wider block comes almost free.</summary>
-    public bool HasLargeFactors => Structure is MatrixStructure.Sparse or MatrixStructure.Dense or MatrixStructure.Banded;
-
-    private MatrixStructure Structure => new Combination<double>(terms.Forms, terms.Mass).Structure;
+    /// <summary>The columns that a solve takes in little more time than one, since it waits to read the factors.</summary>
+    public int FreeColumns
+    {
+        get
+        {
+            foreach (Matrix term in terms.Forms)
+            {
+                if (term is SparseMatrix<double> sparse && sparse.Values.Length >= (long)RowOfASolid * sparse.Rows)
+                    return BlockLanczos<T>.WidestBlock;
+            }
+            MatrixStructure structure = new Combination<double>(terms.Forms, terms.Mass).Structure;
+            return structure is MatrixStructure.Diagonal or MatrixStructure.Tridiagonal ? 2 : 4;
+        }
+    }
 
     private int Copies => terms.IsReal ? 1 : 2;
 
@@ -89,7 +104,9 @@ internal sealed class DefinitePencil<T> : IDefinitePencil<T> where T : unmanaged
         return regular;
     }
 
-    /// <summary>Whether K − σM is regular to working precision, as it is not if K and M have a common null vector.</summary>
+    /// <summary>
+    /// Whether K − σM is regular to working precision, as it is not if K and M have a common null vector.
+    /// </summary>
     public bool SolvesHaveDigits()
     {
         using var scratch = Scratch.Open();
@@ -97,7 +114,8 @@ internal sealed class DefinitePencil<T> : IDefinitePencil<T> where T : unmanaged
     }
 
     /// <summary>The number at the shift, if that comes almost free.</summary>
-    public int? NumberAtShift() => !Scalar.IsComplex<T>() ? Signed(Shift, factors.Ldlt?.CountNegative() ?? CountNegative(Shift)) : null;
+    public int? NumberAtShift() =>
+        !Scalar.IsComplex<T>() ? Signed(Shift, factors.Ldlt?.CountNegative() ?? CountNegative(Shift)) : null;
 
     /// <summary>A number that grows by 1 at each eigenvalue.</summary>
     public int NumberAt(double point)
@@ -106,7 +124,8 @@ internal sealed class DefinitePencil<T> : IDefinitePencil<T> where T : unmanaged
         return Signed(point, CountNegative(point));
     }
 
-    public void ApplyMetric(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y) => Apply(MassIsMetric ? terms.Mass : terms.Stiffness, x, y);
+    public void ApplyMetric(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y) =>
+        Apply(MassIsMetric ? terms.Mass : terms.Stiffness, x, y);
 
     public void ApplyMass(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y) => Apply(terms.Mass, x, y);
 
@@ -132,8 +151,10 @@ internal sealed class DefinitePencil<T> : IDefinitePencil<T> where T : unmanaged
             {
                 ref Mode mode = ref modes[c];
                 double weight = Scalar.Epsilon * (Math.Abs(terms.Stiffness[t]) + Math.Abs(mode.Value * terms.Mass[t]));
-                Vectors.Add<T>(Coefficient(t, terms.Stiffness[t] - mode.Value * terms.Mass[t]), products.Column(c), residuals.Column(c));
-                mode.Slope += Scalar.Real(Coefficient(t, terms.Mass[t]) * Vectors.Dot<T>(x.Column(c), products.Column(c)));
+                Vectors.Add<T>(Coefficient(t, terms.Stiffness[t] - mode.Value * terms.Mass[t]), products.Column(c),
+                    residuals.Column(c));
+                mode.Slope += Scalar.Real(Coefficient(t, terms.Mass[t]) * Vectors.Dot<T>(x.Column(c),
+                    products.Column(c)));
                 mode.Blur += weight * sizes[c];
                 mode.Uncertainty += weight * Sizes.Dot<T>(x.Column(c), products.Column(c));
             }
@@ -198,7 +219,8 @@ internal sealed class DefinitePencil<T> : IDefinitePencil<T> where T : unmanaged
         }
     }
 
-    private T Coefficient(int term, double weight) => Scalar.From<T>(terms.IsImaginary[term] ? new Complex(0, weight) : weight);
+    private T Coefficient(int term, double weight) =>
+        Scalar.From<T>(terms.IsImaginary[term] ? new Complex(0, weight) : weight);
 
     private Span<T> Coefficients(double point, Scratch scratch)
     {

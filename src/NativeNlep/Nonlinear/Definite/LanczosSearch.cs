@@ -24,7 +24,8 @@ internal static class LanczosSearch
 }
 
 /// <summary>Hands the modes of a <see cref="ShiftWalk{T}"/> to the driver as eigenvalues z, with its count.</summary>
-internal sealed class LanczosSearch<T>(SearchContext context, ShiftWalk<T> walk, int power) : ISearch, IEigenvalueCounter
+internal sealed class LanczosSearch<T>(SearchContext context, ShiftWalk<T> walk, int power)
+    : ISearch, IEigenvalueCounter
     where T : unmanaged, INumberBase<T>
 {
     private int offered;
@@ -56,7 +57,8 @@ internal sealed class LanczosSearch<T>(SearchContext context, ShiftWalk<T> walk,
                 ? (mode.Value, mode.Uncertainty, Math.Max(mode.Blur, mode.Uncertainty))
                 : SquareRoot(mode, wanted);
             set.Point(index)[0] = z = i % power == 0 ? z : 0 - z;
-            set[index] = new() { Standing = Standing.Accepted, Family = family, Round = family, Start = z, HasLeft = set.KeepsLeft };
+            set[index] = new() { Standing = Standing.Accepted, Family = family, Round = family, Start = z, HasLeft =
+                set.KeepsLeft };
             Vectors.Convert(walk.Vectors.Column(i / power), set.Right(index));
             if (set.KeepsLeft)
                 set.Right(index).CopyTo(set.Left(index));
@@ -80,6 +82,7 @@ internal sealed class LanczosSearch<T>(SearchContext context, ShiftWalk<T> walk,
         double size = Math.Abs(mode.Value), blur = Math.Max(mode.Blur, mode.Uncertainty), root = Math.Sqrt(size);
         if (size <= blur)
             return (0, Math.Sqrt(size + mode.Uncertainty), Math.Sqrt(size + blur));
-        return (wanted.Root(mode.Value), Math.Max(mode.Uncertainty / root, Scalar.Epsilon * root), Math.Max(blur / root, Scalar.Epsilon * root));
+        return (wanted.Root(mode.Value), Math.Max(mode.Uncertainty / root, Scalar.Epsilon * root),
+            Math.Max(blur / root, Scalar.Epsilon * root));
     }
 }

@@ -23,7 +23,8 @@ internal static class MetricBasis<T> where T : unmanaged, INumberBase<T>
     /// <param name="images">Receives the metric times the new columns.</param>
     /// <param name="triangle">Receives the parts of the given columns along the new ones.</param>
     /// <param name="least">The norm below which a column is rounding error.</param>
-    public static int Extend(IDefinitePencil<T> pencil, MatrixSpan<T> basis, int first, MatrixSpan<T> images, MatrixSpan<T> triangle, double least = 0)
+    public static int Extend(IDefinitePencil<T> pencil, MatrixSpan<T> basis, int first, MatrixSpan<T> images,
+        MatrixSpan<T> triangle, double least = 0)
     {
         using var scratch = Scratch.Open();
         int width = basis.Columns - first;
@@ -43,7 +44,10 @@ internal static class MetricBasis<T> where T : unmanaged, INumberBase<T>
     {
         bool isSlight = true;
         for (int c = 0; c < w.Columns && isSlight; c++)
-            isSlight = Vectors.Norm<T>(removed.Column(c)) <= Slight * Math.Sqrt(Scalar.Real(Vectors.Dot<T>(w.Column(c), images.Column(c))));
+        {
+            isSlight = Vectors.Norm<T>(removed.Column(c)) <= Slight * Math.Sqrt(Scalar.Real(Vectors.Dot<T>(w.Column(c),
+                images.Column(c))));
+        }
         return isSlight;
     }
 

@@ -4,10 +4,12 @@ using NativeNlep.Spectral;
 namespace NativeNlep.Nonlinear;
 
 /// <summary>
-/// The modes of K x = λ M x for a hot loop, by block Lanczos with a count by inertia. The solver owns its workspace, the
-/// caller owns the results, and a second solve with matrices of the same pattern allocates nothing.
+/// The modes of K x = λ M x for a hot loop, by block Lanczos with a count by inertia. The solver owns its workspace,
+/// the caller owns the results, and a second solve with matrices of the same pattern allocates nothing.
 /// </summary>
-/// <remarks>K and M must be symmetric up to rounding, and M semidefinite or K definite. They are used as they are stored.</remarks>
+/// <remarks>
+/// K and M must be symmetric up to rounding, and M semidefinite or K definite. They are used as they are stored.
+/// </remarks>
 public sealed class ModalSolver : IDisposable
 {
     private readonly Workspace workspace = new(nameof(ModalSolver));
@@ -22,7 +24,10 @@ public sealed class ModalSolver : IDisposable
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(order);
         if (count < 1 || count > order)
-            throw new ArgumentOutOfRangeException(nameof(count), $"The count is {count}, but must lie between 1 and the order, {order}.");
+        {
+            throw new ArgumentOutOfRangeException(nameof(count),
+                $"The count is {count}, but must lie between 1 and the order, {order}.");
+        }
         if (options is { LeftVectors: true })
             throw new ArgumentException("The modes of a symmetric pencil are their own left vectors, so none are given apart.", nameof(options));
         if (options is not null && options.GetType() != typeof(SolverOptions))
@@ -33,17 +38,23 @@ public sealed class ModalSolver : IDisposable
         walk = new(workspace);
     }
 
-    /// <summary>Finds the modes nearest the target, nearest first. The report says how many were written, and why if they are too few.</summary>
+    /// <summary>
+    /// Finds the modes nearest the target, nearest first. The report says how many were written, and why if they are
+    /// too few.
+    /// </summary>
     /// <param name="stiffness">K.</param>
     /// <param name="mass">M.</param>
     /// <param name="values">Receives each λ.</param>
-    /// <param name="shapes">Optional, order × count: receives the modes, with |xᵀMx| = 1 and the largest entry positive.</param>
+    /// <param name="shapes">
+    /// Optional, order × count: receives the modes, with |xᵀMx| = 1 and the largest entry positive.
+    /// </param>
     /// <param name="uncertainties">Optional: receives each <see cref="Eigenpair.Uncertainty"/>.</param>
     /// <param name="target">The target for λ. The default gives the lowest modes of a structure.</param>
     /// <param name="cancellation">Ends the solve with the modes that have been found.</param>
     /// <exception cref="ArgumentException">The pencil is not symmetric, or not definite.</exception>
     /// <exception cref="SingularProblemException">K and M have a common null vector.</exception>
-    public SolveReport Solve(Matrix<double> stiffness, Matrix<double> mass, Span<double> values, MatrixSpan<double> shapes = default,
+    public SolveReport Solve(Matrix<double> stiffness, Matrix<double> mass, Span<double> values,
+        MatrixSpan<double> shapes = default,
         Span<double> uncertainties = default, double target = 0, CancellationToken cancellation = default)
     {
         workspace.RequireAlive();
@@ -84,7 +95,10 @@ public sealed class ModalSolver : IDisposable
     {
         ArgumentNullException.ThrowIfNull(matrix, parameter);
         if (matrix.Rows != order || matrix.Columns != order)
-            throw new ArgumentException($"{name} is {matrix.Rows} x {matrix.Columns}, but must be {order} x {order}.", parameter);
+        {
+            throw new ArgumentException($"{name} is {matrix.Rows} x {matrix.Columns}, but must be {order} x {order}.",
+                parameter);
+        }
         matrix.RequireFinite(name);
         return matrix.IsSymmetric(HermitianTerms.SymmetryTolerance)
             ? matrix
@@ -110,7 +124,8 @@ public sealed class ModalSolver : IDisposable
                 continue;
             Span<double> shape = shapes.Column(k);
             walk.Vectors.Column(ranks[k].Index).CopyTo(shape);
-            Vectors.Scale(Math.Sign(shape[Vectors.IndexOfLargest<double>(shape)]) / Math.Sqrt(Math.Abs(mode.Slope)), shape);
+            Vectors.Scale(Math.Sign(shape[Vectors.IndexOfLargest<double>(shape)]) / Math.Sqrt(Math.Abs(mode.Slope)),
+                shape);
         }
         return found;
     }

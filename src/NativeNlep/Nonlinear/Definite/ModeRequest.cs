@@ -17,7 +17,8 @@ internal readonly record struct Window(double Low, double High)
 
     public bool Contains(Window other) => other.IsEmpty || (other.Low >= Low && other.High <= High);
 
-    public Window Hull(Window other) => other.IsEmpty ? this : IsEmpty ? other : new(Math.Min(Low, other.Low), Math.Max(High, other.High));
+    public Window Hull(Window other) =>
+        other.IsEmpty ? this : IsEmpty ? other : new(Math.Min(Low, other.Low), Math.Max(High, other.High));
 
     public double End(int side) => side < 0 ? Low : High;
 }
@@ -45,7 +46,8 @@ internal readonly record struct ModeRequest(int Power, int Count, Complex Target
         if (region.Boundary(0).Length > 1)
         {
             Complex[] corners = region.Outline();
-            static Window Clip(Window chord, IEnumerable<double> along) => new(Math.Max(chord.Low, along.Min()), Math.Min(chord.High, along.Max()));
+            static Window Clip(Window chord, IEnumerable<double> along) =>
+                new(Math.Max(chord.Low, along.Min()), Math.Min(chord.High, along.Max()));
             real = Clip(real, corners.Select(z => z.Real));
             imaginary = Clip(imaginary, corners.Select(z => z.Imaginary));
         }
@@ -53,7 +55,8 @@ internal readonly record struct ModeRequest(int Power, int Count, Complex Target
     }
 
     /// <summary>The z of a λ; for p = 2, one of the two, and the other is its negative.</summary>
-    public Complex Root(double value) => Power == 1 ? value : value >= 0 ? Math.Sqrt(value) : new Complex(0, Math.Sqrt(-value));
+    public Complex Root(double value) =>
+        Power == 1 ? value : value >= 0 ? Math.Sqrt(value) : new Complex(0, Math.Sqrt(-value));
 
     /// <summary>A measure that ranks a λ as the distance from the target ranks its nearest z.</summary>
     public double Distance(double value) => Power == 1 || Count == 0
@@ -69,13 +72,16 @@ internal readonly record struct ModeRequest(int Power, int Count, Complex Target
         Span<double> distances = WriteDistances(modes, scratch);
         distances.Sort();
         double radius = distances[Count - 1];
-        Window window = Power == 1 ? Chord(Centre, radius) : Squares(Chord(Target, radius), Chord(Swapped(Target), radius));
+        Window window = Power == 1 ? Chord(Centre, radius)
+            : Squares(Chord(Target, radius), Chord(Swapped(Target), radius));
         foreach (Mode mode in modes)
             window = Distance(mode.Value) <= radius ? window.Hull(new(mode.Value, mode.Value)) : window;
         return window;
     }
 
-    /// <summary>About how many λ are yet to be found, if these modes hold all that are nearer than a given one.</summary>
+    /// <summary>
+    /// About how many λ are yet to be found, if these modes hold all that are nearer than a given one.
+    /// </summary>
     public int Lacking(ReadOnlySpan<Mode> modes, double frontier)
     {
         using var scratch = Scratch.Open();
@@ -90,7 +96,8 @@ internal readonly record struct ModeRequest(int Power, int Count, Complex Target
     /// <summary>The part of the real axis in a disk.</summary>
     private static Window Chord(Complex centre, double radius)
     {
-        double height = Math.Abs(centre.Imaginary), half = height == 0 ? radius : Math.Sqrt(radius - height) * Math.Sqrt(radius + height);
+        double height = Math.Abs(centre.Imaginary), half = height == 0 ? radius
+            : Math.Sqrt(radius - height) * Math.Sqrt(radius + height);
         return double.IsNaN(half) ? Window.Empty : new(centre.Real - half, centre.Real + half);
     }
 
@@ -98,7 +105,8 @@ internal readonly record struct ModeRequest(int Power, int Count, Complex Target
     private static Window Squares(Window real, Window imaginary)
     {
         static Window Square(Window roots) => roots.IsEmpty ? roots : new(
-            Math.Pow(Math.Clamp(0, roots.Low, roots.High), 2), Math.Max(roots.Low * roots.Low, roots.High * roots.High));
+            Math.Pow(Math.Clamp(0, roots.Low, roots.High), 2),
+                Math.Max(roots.Low * roots.Low, roots.High * roots.High));
         return Square(real).Hull(new(-Square(imaginary).High, -Square(imaginary).Low));
     }
 
@@ -109,7 +117,10 @@ internal readonly record struct ModeRequest(int Power, int Count, Complex Target
         {
             distances[i] = Distance(modes[i].Value);
             if (Power == 2)
-                distances[modes.Length + i] = Math.Max((Root(modes[i].Value) - Target).Magnitude, (Root(modes[i].Value) + Target).Magnitude);
+            {
+                distances[modes.Length + i] =
+                    Math.Max((Root(modes[i].Value) - Target).Magnitude, (Root(modes[i].Value) + Target).Magnitude);
+            }
         }
         return distances;
     }

@@ -11,7 +11,8 @@ namespace NativeNlep.Nonlinear;
 /// </example>
 public sealed class NormalModes : SolveResult
 {
-    private NormalModes(double[] values, double[] uncertainties, double[][] shapes, SolveReport report) : base(report) =>
+    private NormalModes(double[] values, double[] uncertainties, double[][] shapes, SolveReport report)
+        : base(report) =>
         (Values, Uncertainties, Shapes) = (values, uncertainties, shapes);
 
     /// <summary>The eigenvalues, nearest the target first.</summary>
@@ -23,7 +24,9 @@ public sealed class NormalModes : SolveResult
     /// <summary>For each eigenvalue its mode, with |xᵀMx| = 1 and the largest entry positive.</summary>
     public IReadOnlyList<double[]> Shapes { get; }
 
-    /// <summary>The modes nearest a target, which by default are the lowest of a structure. A count by inertia confirms them.</summary>
+    /// <summary>
+    /// The modes nearest a target, which by default are the lowest of a structure. A count by inertia confirms them.
+    /// </summary>
     /// <param name="stiffness">K, symmetric up to rounding. It may be singular, as that of a free body is.</param>
     /// <param name="mass">M, symmetric and semidefinite; or only symmetric, if K is definite.</param>
     /// <param name="count">How many.</param>
@@ -32,7 +35,9 @@ public sealed class NormalModes : SolveResult
     /// <param name="cancellation">Ends the solve with the modes that have been found.</param>
     /// <exception cref="ArgumentException">The pencil is not symmetric, or not definite.</exception>
     /// <exception cref="SingularProblemException">K and M have a common null vector.</exception>
-    /// <exception cref="ConvergenceException">The solve stopped short, and <see cref="SolverOptions.AllowPartial"/> is not set.</exception>
+    /// <exception cref="ConvergenceException">
+    /// The solve stopped short, and <see cref="SolverOptions.AllowPartial"/> is not set.
+    /// </exception>
     public static NormalModes Find(Matrix<double> stiffness, Matrix<double> mass, int count, double target = 0,
         SolverOptions? options = null, CancellationToken cancellation = default)
     {
@@ -40,10 +45,14 @@ public sealed class NormalModes : SolveResult
         ArgumentNullException.ThrowIfNull(mass);
         int order = Matrix.CommonOrder((stiffness, "K"), (mass, "M"));
         using var solver = new ModalSolver(order, count, options);
-        double[] values = new double[count], uncertainties = new double[count], entries = new double[MemoryLimit.Entries<double>(order, count)];
-        SolveReport report = solver.Solve((Matrix<double>)stiffness.Compact(), (Matrix<double>)mass.Compact(), values, new(entries, order, count), uncertainties, target, cancellation);
+        double[] values = new double[count], uncertainties = new double[count], entries =
+            new double[MemoryLimit.Entries<double>(order, count)];
+        SolveReport report = solver.Solve((Matrix<double>)stiffness.Compact(), (Matrix<double>)mass.Compact(), values,
+            new(entries, order, count), uncertainties, target, cancellation);
         double[][] shapes = [.. Enumerable.Range(0, report.Found).Select(k => entries[(k * order)..((k + 1) * order)])];
         var modes = new NormalModes(values[..report.Found], uncertainties[..report.Found], shapes, report);
-        return report.Status is StopReason.Converged or StopReason.Cancelled || options is { AllowPartial: true } ? modes : throw new ConvergenceException(modes, options ?? new());
+        return report.Status is StopReason.Converged or StopReason.Cancelled || options is { AllowPartial: true }
+            ? modes
+            : throw new ConvergenceException(modes, options ?? new());
     }
 }

@@ -6,7 +6,8 @@ namespace NativeNlep.Nonlinear;
 /// <summary>
 /// Finds modes of a definite pencil with one shift after another. Each run of Lanczos clears a window around its shift,
 /// and the next shift goes to the nearest end of what is cleared: across a gap if the target is far from the spectrum,
-/// and into the next slice if many are wanted. Inertia then shows whether any was skipped. Once warm, it allocates nothing.
+/// and into the next slice if many are wanted. Inertia then shows whether any was skipped. Once warm, it allocates
+/// nothing.
 /// </summary>
 internal sealed class ShiftWalk<T> where T : unmanaged, INumberBase<T>
 {
@@ -58,7 +59,9 @@ internal sealed class ShiftWalk<T> where T : unmanaged, INumberBase<T>
 
     public ReadOnlyMatrixSpan<T> Vectors => lanczos.Vectors;
 
-    /// <summary>The window in which inertia leaves no room for another eigenvalue, but for ties at its ends; null if none.</summary>
+    /// <summary>
+    /// The window in which inertia leaves no room for another eigenvalue, but for ties at its ends; null if none.
+    /// </summary>
     public Window? Confirmed { get; private set; }
 
     /// <summary>Whether the pencil was singular at every shift that was tried.</summary>
@@ -85,11 +88,15 @@ internal sealed class ShiftWalk<T> where T : unmanaged, INumberBase<T>
     private StopReason Search()
     {
         bool confirms = monitor.Options.Confirm != Confirmation.Never;
-        if (request.Count == 0 && Pencil.MayBeSingular && !TryFactor(Beside(request.Fixed.IsEmpty ? 0 : request.Centre)))
+        if (request.Count == 0 && Pencil.MayBeSingular
+            && !TryFactor(Beside(request.Fixed.IsEmpty ? 0 : request.Centre)))
+        {
             return StopReason.Breakdown;
-        int missing = request.Count > 0 ? Math.Min(request.Lacking([], request.Centre), Pencil.Order) : count.Missing(Goal(), []);
+        }
+        int missing = request.Count > 0 ? Math.Min(request.Lacking([], request.Centre), Pencil.Order)
+            : count.Missing(Goal(), []);
         Reserve(missing);
-        for (int block = Pencil.HasLargeFactors ? 4 : 2; missing > 0; block = Math.Min(2 * block, BlockLanczos<T>.WidestBlock))
+        for (int block = Pencil.FreeColumns; missing > 0; block = Math.Min(2 * block, BlockLanczos<T>.WidestBlock))
         {
             int before = Modes.Length;
             StopReason status = Walk(block, before == 0 && request.Count > 0 ? int.MaxValue : missing);
@@ -108,7 +115,10 @@ internal sealed class ShiftWalk<T> where T : unmanaged, INumberBase<T>
         int vectors = modes + Capacity(Wanted(modes), BlockLanczos<T>.WidestBlock) + 3 * BlockLanczos<T>.WidestBlock;
         double entries = (double)Pencil.Order * vectors, result = 4.0 * Pencil.Order * modes * request.Power;
         if (!MemoryLimit.Fits<T>(entries, entries + result))
-            throw Driver.ForEveryMethod(MemoryLimit.Refusal<T>($"A result of {modes} modes", entries, entries + result, "Ask for fewer at a time."));
+        {
+            throw Driver.ForEveryMethod(MemoryLimit.Refusal<T>($"A result of {modes} modes", entries, entries + result,
+                "Ask for fewer at a time."));
+        }
         lanczos.Reset(monitor, vectors);
     }
 
@@ -119,25 +129,32 @@ internal sealed class ShiftWalk<T> where T : unmanaged, INumberBase<T>
         LanczosRun run = new(0);
         double lastFrontier = double.NaN;
         int known = request.Count == 0 ? CountIn(Goal()) : 0;
-        for (int idle = 0, lacking = missing; ; lacking = request.Count == 0 ? missing + known - CountIn(Goal()) : missing)
+        for (int idle = 0; ;)
         {
             (Window goal, Window done) = (Goal(), Cleared());
+            int lacking = request.Count == 0 ? missing + known - CountIn(goal) : missing;
             if (done.Contains(goal) || lacking <= 0)
                 return Modes.Length * request.Power >= request.Count ? StopReason.Converged : StopReason.Breakdown;
-            if (cleared.Rows > 0 && monitor.EndIteration(runs, Modes.Length, Math.Max(request.Count / request.Power, Modes.Length)) is { } reason)
+            if (cleared.Rows > 0 && monitor.EndIteration(runs, Modes.Length,
+                Math.Max(request.Count / request.Power, Modes.Length)) is { } reason)
+            {
                 return reason;
+            }
 
-            int side = goal.Low < done.Low && (goal.High <= done.High || request.Distance(done.Low) < request.Distance(done.High)) ? -1 : 1;
+            int side = goal.Low < done.Low
+                && (goal.High <= done.High || request.Distance(done.Low) < request.Distance(done.High)) ? -1 : 1;
             double frontier = done.IsEmpty ? request.Centre : done.End(side);
             if (request.Count > 0)
                 lacking = Math.Min(lacking, request.Lacking(Modes, frontier) is > 0 and var more ? more : block);
             int wanted = Wanted(lacking), before = Modes.Length;
             double shift = cleared.Rows == 0 ? Beside(frontier)
-                : frontier + side * ((frontier == lastFrontier || done.IsEmpty ? 0 : Lead(frontier, side, wanted)) - Short * Math.Abs(frontier));
+                : frontier + side * ((frontier == lastFrontier || done.IsEmpty ? 0
+                : Lead(frontier, side, wanted)) - Short * Math.Abs(frontier));
             if (idle > MostIdleRuns || !(run.KeepsShift || TryFactor(shift)))
                 return StopReason.Breakdown;
 
-            int width = Math.Min(run.FillsBlock || wanted >= Slice / 2 && Pencil.HasLargeFactors ? 2 * block : block, BlockLanczos<T>.WidestBlock);
+            bool widens = run.FillsBlock || (wanted >= Slice / 2 && Pencil.FreeColumns > 2);
+            int width = Math.Min(widens ? 2 * block : block, BlockLanczos<T>.WidestBlock);
             width = basisSize > 0 ? Math.Clamp(basisSize / LeastBasis, 2, width) : width;
             run = lanczos.Run(wanted, width, Capacity(wanted, width));
             Clear(new(Pencil.Shift - run.Radius, Pencil.Shift + run.Radius));
@@ -157,13 +174,15 @@ internal sealed class ShiftWalk<T> where T : unmanaged, INumberBase<T>
     }
 
     private int Capacity(int wanted, int block) =>
-        Math.Min(basisSize > 0 ? basisSize : VectorsPerValue * wanted + Math.Max(SpareSteps * block, 2 * LeastBasis), Pencil.Order + block);
+        Math.Min(basisSize > 0 ? basisSize
+            : VectorsPerValue * wanted + Math.Max(SpareSteps * block, 2 * LeastBasis), Pencil.Order + block);
 
     /// <summary>The first factors also show whether a semidefinite pencil is regular.</summary>
     private bool TryFactor(double shift)
     {
         double move = Short * Math.Abs(shift) + Noise * Pencil.Scale;
-        for (int tries = 0; tries < MostSingularShifts && double.IsFinite(shift); tries++, move *= Thresholds.ProbeDistance)
+        for (int tries = 0; tries < MostSingularShifts
+            && double.IsFinite(shift); tries++, move *= Thresholds.ProbeDistance)
         {
             if (Pencil.Factor(shift - tries * move) && (runs > 0 || !Pencil.MayBeSingular || Pencil.SolvesHaveDigits()))
                 return true;
@@ -188,7 +207,10 @@ internal sealed class ShiftWalk<T> where T : unmanaged, INumberBase<T>
         return steps < 1 ? 0 : Ahead * (wanted - 1) * (behind[steps] - behind[0]) / steps;
     }
 
-    /// <summary>The window to clear. Whatever ties with the last of the nearest is outside, and whatever reaches a region inside.</summary>
+    /// <summary>
+    /// The window to clear. Whatever ties with the last of the nearest is outside, and whatever reaches a region
+    /// inside.
+    /// </summary>
     private Window Goal()
     {
         Window window = request.WindowFor(Modes);
@@ -201,11 +223,16 @@ internal sealed class ShiftWalk<T> where T : unmanaged, INumberBase<T>
 
     private double End(double point, int direction, double margin)
     {
-        double least = Thresholds.Tie / 4 * Math.Abs(point) + Thresholds.ProbeDistance * Scalar.Epsilon * Math.Abs(request.Centre);
-        return double.IsFinite(point) ? ModeCount<T>.Clear(point + direction * (least + margin), direction, least, Modes) : point;
+        double least =
+            Thresholds.Tie / 4 * Math.Abs(point) + Thresholds.ProbeDistance * Scalar.Epsilon * Math.Abs(request.Centre);
+        return double.IsFinite(point)
+            ? ModeCount<T>.Clear(point + direction * (least + margin), direction, least, Modes)
+            : point;
     }
 
-    /// <summary>The nearest are first counted in the gaps beyond them, where the factors are far from singular.</summary>
+    /// <summary>
+    /// The nearest are first counted in the gaps beyond them, where the factors are far from singular.
+    /// </summary>
     private int Missing()
     {
         (Window wanted, Window done) = (request.WindowFor(Modes), Cleared());
@@ -217,7 +244,8 @@ internal sealed class ShiftWalk<T> where T : unmanaged, INumberBase<T>
             double point = End(end + side * Math.Max(room, 0) / 2, side, 0);
             return done.Contains(point) ? point : Goal().End(side);
         }
-        return request.Count > 0 && !Goal().IsEmpty && count.Missing(new(Beyond(-1), Beyond(1)), Modes) == 0 ? 0 : count.Missing(Goal(), Modes);
+        return request.Count > 0 && !Goal().IsEmpty && count.Missing(new(Beyond(-1), Beyond(1)), Modes) == 0 ? 0
+            : count.Missing(Goal(), Modes);
     }
 
     private void Clear(Window window) => cleared.Resize(cleared.Rows + 1, keep: true)[^1] = window;
@@ -231,7 +259,8 @@ internal sealed class ShiftWalk<T> where T : unmanaged, INumberBase<T>
             grows = false;
             foreach (Window window in cleared.Span)
             {
-                bool touches = joined.IsEmpty ? window.Contains(request.Centre) : window.Low <= joined.High && window.High >= joined.Low;
+                bool touches = joined.IsEmpty ? window.Contains(request.Centre)
+                    : window.Low <= joined.High && window.High >= joined.Low;
                 if (touches && !joined.Contains(window))
                     (joined, grows) = (joined.Hull(window), true);
             }

@@ -4,16 +4,16 @@ using NativeNlep.LinearAlgebra;
 namespace NativeNlep.Nonlinear;
 
 /// <summary>
-/// The shifted and inverted linearization of a polynomial or rational T, on the coordinates of a compact basis: Lu, Su and
-/// Bai, "Stability analysis of the two-level orthogonal Arnoldi procedure". A linear T needs no second level.
+/// The shifted and inverted linearization of a polynomial or rational T, on the coordinates of a compact basis: Lu, Su
+/// and Bai, "Stability analysis of the two-level orthogonal Arnoldi procedure". A linear T needs no second level.
 /// </summary>
 /// <param name="context">What it works with.</param>
 /// <param name="op"><see cref="Op.Transpose"/> for the transposed problem, which takes the same factors.</param>
 internal sealed class CompactOperator<T>(SearchContext context, Op op) : IShiftInvertOperator<T>, ICompactOperator<T>
     where T : unmanaged, INumberBase<T>
 {
-    // A shift is known to about a hundred roundings of the scale. A thousand times the largest scale, rounding can bring
-    // a defective infinite eigenvalue.
+    // A shift is known to about a hundred roundings of the scale. A thousand times the largest scale, rounding can
+    // bring a defective infinite eigenvalue.
     private const double ShiftNoise = 1e-14, FarOut = 1e3;
 
     // The terms of the Taylor series by which z is scaled.
@@ -101,7 +101,8 @@ internal sealed class CompactOperator<T>(SearchContext context, Op op) : IShiftI
             NewDirection(basis[.., ..(j + 1)], ref random);
     }
 
-    public void Extend(MatrixSpan<T> basis, int first, MatrixSpan<T> coefficients, ref SeededRandom random, double bearable)
+    public void Extend(MatrixSpan<T> basis, int first, MatrixSpan<T> coefficients, ref SeededRandom random,
+        double bearable)
     {
         GramSchmidt.Extend(IsLinear ? basis : basis[..space.Length, ..], first, coefficients, ref random, bearable);
         if (!IsLinear && T.IsZero(coefficients[first, 0]))
@@ -124,8 +125,8 @@ internal sealed class CompactOperator<T>(SearchContext context, Op op) : IShiftI
     }
 
     /// <summary>
-    /// A solve takes out of the last column what a penalty holds. If that leaves it in the span of the others, as near the
-    /// end of a small space, any direction will do.
+    /// A solve takes out of the last column what a penalty holds. If that leaves it in the span of the others, as near
+    /// the end of a small space, any direction will do.
     /// </summary>
     private void NewDirection(MatrixSpan<T> basis, ref SeededRandom random)
     {
@@ -140,7 +141,8 @@ internal sealed class CompactOperator<T>(SearchContext context, Op op) : IShiftI
             random.Fill<T>(column[..pencil.TailLength]);
             space.Absorb(shift, column, ref random);
         }
-        GramSchmidt.Extend<T>(IsLinear ? basis : basis[..space.Length, ..], last, scratch.Vector<T>(last + 1), ref random);
+        GramSchmidt.Extend<T>(IsLinear ? basis
+            : basis[..space.Length, ..], last, scratch.Vector<T>(last + 1), ref random);
     }
 
     /// <summary>The least and the largest distance at which a power of z − σ outweighs T(σ), by the norms.</summary>
@@ -160,8 +162,8 @@ internal sealed class CompactOperator<T>(SearchContext context, Op op) : IShiftI
     }
 
     /// <summary>
-    /// Two steps of the power method on T(σ)⁻¹ times each term of the series. The first step sees the whole spectrum and
-    /// the second the nearest eigenvalue, so their mean lies among the wanted ones.
+    /// Two steps of the power method on T(σ)⁻¹ times each term of the series. The first step sees the whole spectrum
+    /// and the second the nearest eigenvalue, so their mean lies among the wanted ones.
     /// </summary>
     private double GuessDistance(ReadOnlyMatrixSpan<Complex> series)
     {
@@ -180,7 +182,10 @@ internal sealed class CompactOperator<T>(SearchContext context, Op op) : IShiftI
                 for (int t = 0; t < series.Columns; t++)
                 {
                     if (series[j + 1, t] != 0)
-                        function.Matrices[t].Multiply<T>(Op.None, Scalar.From<T>(series[j + 1, t]), x.Column(j), T.One, y.Column(j));
+                    {
+                        function.Matrices[t].Multiply<T>(Op.None, Scalar.From<T>(series[j + 1, t]), x.Column(j), T.One,
+                            y.Column(j));
+                    }
                 }
             }
             Inverse.Solve(y);

@@ -4,8 +4,8 @@ using NativeNlep.Spectral;
 namespace NativeNlep.Nonlinear;
 
 /// <summary>
-/// The eigenvalues of a polynomial or rational problem nearest a target or in a disk, from one factorization there. Only if the
-/// iteration stalls does the shift move, to where its Ritz values show the spectrum.
+/// The eigenvalues of a polynomial or rational problem nearest a target or in a disk, from one factorization there.
+/// Only if the iteration stalls does the shift move, to where its Ritz values show the spectrum.
 /// </summary>
 /// <param name="context">What it works with.</param>
 /// <param name="counter">The counts. One that follows will show any copy that a single start misses.</param>
@@ -36,7 +36,11 @@ internal sealed class NearestSearch(SearchContext context, NonlinearCounter coun
         if (request.Count == 0)
             throw new NotSupportedException("The method krylov-schur finds the eigenvalues nearest a target. The method aaa searches a region.");
         if (context.Options.BasisSize > 0)
-            new KrylovTask(request.Count, context.Options.Tolerance, BasisSize: context.Options.BasisSize).Dimensions(Math.Max(context.Function.ExactOrder.Value, request.Count));
+        {
+            new KrylovTask(request.Count, context.Options.Tolerance,
+                BasisSize: context.Options.BasisSize).Dimensions(Math.Max(context.Function.ExactOrder.Value,
+                request.Count));
+        }
         return new NearestSearch(context, counter);
     }
 
@@ -46,11 +50,13 @@ internal sealed class NearestSearch(SearchContext context, NonlinearCounter coun
     public StopReason? OfferMore(in Request request, Shortfall shortfall, EigenvalueSet set)
     {
         int count = Math.Max(asked.Count, request.Region is null ? 0 : set.Count);
-        asked = Request.Nearest(count + Math.Min(shortfall.Missing, Math.Max(count, Spare)) + (hasMoved ? Spare : 1), request.Target);
+        asked = Request.Nearest(count + Math.Min(shortfall.Missing, Math.Max(count, Spare)) + (hasMoved ? Spare : 1),
+            request.Target);
         return Search(asked, probes: true, set);
     }
 
-    public StopReason? LookAround(in Request request, EigenvalueSet set) => isCounted ? Search(asked, probes: true, set) : null;
+    public StopReason? LookAround(in Request request, EigenvalueSet set) =>
+        isCounted ? Search(asked, probes: true, set) : null;
 
     private StopReason Search(in Request request, bool probes, EigenvalueSet set)
     {
@@ -71,7 +77,8 @@ internal sealed class NearestSearch(SearchContext context, NonlinearCounter coun
             for (int i = 0; i < found.Count; i++)
             {
                 Complex value = found.Value(i);
-                found[i].IsGuess |= Array.Exists(context.Function.Poles, pole => (value - pole).Magnitude <= AtPole * pole.Magnitude);
+                found[i].IsGuess |= Array.Exists(context.Function.Poles, pole =>
+                    (value - pole).Magnitude <= AtPole * pole.Magnitude);
                 found[i].Standing = (value - request.Target).Magnitude > radius ? Standing.Surplus : Standing.Offered;
             }
             found.Sweep();
@@ -93,12 +100,19 @@ internal sealed class NearestSearch(SearchContext context, NonlinearCounter coun
                 return StopReason.IterationLimit;
             counter.MaySkip |= hasMoved = map.Visits > 0;
             int first = found.Count;
-            int nearer = Enumerable.Range(0, first).Count(i => (found.Value(i) - target).Magnitude < (site - target).Magnitude);
-            int count = request.Count == 0 ? nearer + 2 * Spare : hasMoved ? Math.Max(request.Count - nearer, 1) + Spare : request.Count;
-            RunOutcome run = mirrors && site.Imaginary == 0 ? real.Find(site.Real, count, probes, found) : complex.Find(site, count, probes, found);
-            if (run.Status == StopReason.Cancelled || (!hasMoved && request.Count > 0 && run.Status != StopReason.IterationLimit))
+            int nearer = Enumerable.Range(0, first).Count(i =>
+                (found.Value(i) - target).Magnitude < (site - target).Magnitude);
+            int count = request.Count == 0 ? nearer + 2 * Spare : hasMoved ? Math.Max(request.Count - nearer, 1) + Spare
+                : request.Count;
+            RunOutcome run = mirrors && site.Imaginary == 0 ? real.Find(site.Real, count, probes, found)
+                : complex.Find(site, count, probes, found);
+            if (run.Status == StopReason.Cancelled
+                || (!hasMoved && request.Count > 0 && run.Status != StopReason.IterationLimit))
+            {
                 return run.Status;
-            double radius = Enumerable.Range(first, found.Count - first).Select(i => (found.Value(i) - site).Magnitude).DefaultIfEmpty(0).Max();
+            }
+            double radius = Enumerable.Range(first, found.Count - first).Select(i =>
+                (found.Value(i) - site).Magnitude).DefaultIfEmpty(0).Max();
             DropCleared(map, first);
             map.Add(site, radius, run.Sightings);
             if (!mirrors || site.Imaginary == 0)

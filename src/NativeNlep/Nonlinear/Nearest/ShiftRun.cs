@@ -30,9 +30,12 @@ internal sealed class ShiftRun<T>(SearchContext context) where T : unmanaged, IN
     private ConvergenceMonitor Monitor => context.Monitor;
 
     /// <summary>Whether the linearization around a real point is real.</summary>
-    public bool IsRealAt(double point) => context.RequireSplit().HasRealMatrices && Array.TrueForAll(right.Linearize(point, 1).Chains, chain => chain.IsReal);
+    public bool IsRealAt(double point) => context.RequireSplit().HasRealMatrices
+        && Array.TrueForAll(right.Linearize(point, 1).Chains, chain => chain.IsReal);
 
-    /// <summary>Appends the eigenvalues that converge, nearest first, and none of the others is nearer than the last.</summary>
+    /// <summary>
+    /// Appends the eigenvalues that converge, nearest first, and none of the others is nearer than the last.
+    /// </summary>
     /// <param name="site">Where to look.</param>
     /// <param name="count">How many to find.</param>
     /// <param name="probes">Whether to look for further copies of them, from new starts.</param>
@@ -49,21 +52,27 @@ internal sealed class ShiftRun<T>(SearchContext context) where T : unmanaged, IN
             right.WantedDistance = null;
             KrylovTask task = Task(right, count, context.Options.Tolerance);
             StopReason status = FindInScale(site, task, out T shift);
-            Complex[] sightings = status == StopReason.Cancelled ? [] : [.. RitzValues(Scalar.ToComplex(shift)).Skip(solver.Result.Locked)];
-            if (status == StopReason.IterationLimit && solver.Result.Locked > 0 && Monitor.Iterations < context.Options.MaxIterations)
+            Complex[] sightings = status == StopReason.Cancelled ? []
+                : [.. RitzValues(Scalar.ToComplex(shift)).Skip(solver.Result.Locked)];
+            if (status == StopReason.IterationLimit && solver.Result.Locked > 0
+                && Monitor.Iterations < context.Options.MaxIterations)
             {
                 // The values that have converged may have copies, and may have been spoilt by one at the shift.
                 task = Task(right, Math.Min(solver.Result.Locked, count), context.Options.Tolerance);
                 if (FindInScale(site, task, out shift) == StopReason.Cancelled)
                     status = StopReason.Cancelled;
             }
-            if (probes && solver.Result.Locked >= task.Count && status != StopReason.Cancelled && solver.FindMissedCopies(right, Monitor, out _) == StopReason.Cancelled)
+            if (probes && solver.Result.Locked >= task.Count && status != StopReason.Cancelled
+                && solver.FindMissedCopies(right, Monitor, out _) == StopReason.Cancelled)
+            {
                 status = StopReason.Cancelled;
+            }
             int first = set.Count;
             bool reachesInfinity = !Append(Scalar.ToComplex(shift), set) || set.Count - first < task.Count;
             if (status == StopReason.Converged && !reachesInfinity && NeedsLeft(set, first))
                 AddLeftVectors(shift, task with { Offset = Scalar.ToComplex(site - shift) }, set, first);
-            return new(status == StopReason.Converged && reachesInfinity ? StopReason.TooFewEigenvalues : status, Scalar.ToComplex(shift), sightings);
+            return new(status == StopReason.Converged && reachesInfinity ? StopReason.TooFewEigenvalues
+                : status, Scalar.ToComplex(shift), sightings);
         }
         finally
         {
@@ -78,7 +87,8 @@ internal sealed class ShiftRun<T>(SearchContext context) where T : unmanaged, IN
         count = Math.Min(basis > 0 && basis < order ? Math.Min(count, basis - KrylovTask.LeastSpare) : count, order);
         var task = new KrylovTask(count, tolerance, BasisSize: basis) { IsSerial = !op.IsLinear };
         op.BasisSize = task.Dimensions(order).Size;
-        PartialSchurSolver<T>.RequireRoom(context.Function.Order, task with { Count = Math.Min(count, context.Function.Order), BasisSize = 0 });
+        PartialSchurSolver<T>.RequireRoom(context.Function.Order,
+            task with { Count = Math.Min(count, context.Function.Order), BasisSize = 0 });
         return task;
     }
 
@@ -89,7 +99,8 @@ internal sealed class ShiftRun<T>(SearchContext context) where T : unmanaged, IN
             StopReason status = ShiftInvert.Find(solver, right, site, task, Monitor, out shift);
             if (status == StopReason.Cancelled || right.IsLinear || rescalings == MostRescalings)
                 return status;
-            double distance = RitzValues(0).Take(task.Count).Select(Complex.Abs).Where(size => size <= right.Horizon).DefaultIfEmpty(right.Unit).Max();
+            double distance = RitzValues(0).Take(task.Count).Select(Complex.Abs).Where(size =>
+                size <= right.Horizon).DefaultIfEmpty(right.Unit).Max();
             if (distance <= OffScale * right.Unit && right.Unit <= OffScale * distance)
                 return status;
             right.WantedDistance = distance;
@@ -133,10 +144,13 @@ internal sealed class ShiftRun<T>(SearchContext context) where T : unmanaged, IN
     }
 
     /// <summary>Without its left vector, each value costs the judge a factorization.</summary>
-    private bool NeedsLeft(EigenvalueSet set, int first) => set.KeepsLeft && !context.Function.IsSymmetric && set.Count > first + 1
+    private bool NeedsLeft(EigenvalueSet set, int first) =>
+        set.KeepsLeft && !context.Function.IsSymmetric && set.Count > first + 1
         && context.Function.FactorizationCost > Thresholds.FreeFactorization;
 
-    /// <summary>A run on the transposed problem, with the same factors. A value that it does not repeat goes without.</summary>
+    /// <summary>
+    /// A run on the transposed problem, with the same factors. A value that it does not repeat goes without.
+    /// </summary>
     private void AddLeftVectors(T shift, in KrylovTask asked, EigenvalueSet set, int first)
     {
         using var scratch = Scratch.Open();
@@ -144,16 +158,24 @@ internal sealed class ShiftRun<T>(SearchContext context) where T : unmanaged, IN
         left.WantedDistance = right.Unit;
         double tolerance = context.Options.LeftVectors ? asked.Tolerance : Math.Max(asked.Tolerance, LeftTolerance);
         KrylovTask task = Task(left, asked.Count, tolerance) with { Offset = asked.Offset };
-        if (!left.TryShift(shift) || solver.Find(left, task, Monitor) == StopReason.Cancelled || solver.Result.Locked == 0)
+        if (!left.TryShift(shift) || solver.Find(left, task, Monitor) == StopReason.Cancelled
+            || solver.Result.Locked == 0)
+        {
             return;
-        MatrixSpan<Complex> vectors = scratch.Matrix<Complex>(context.Function.Order, ShiftInvert.CountFinite(solver.Result));
+        }
+        MatrixSpan<Complex> vectors =
+            scratch.Matrix<Complex>(context.Function.Order, ShiftInvert.CountFinite(solver.Result));
         WriteVectors(left, vectors);
         for (int j = 0; j < vectors.Columns; j++)
         {
             Complex step = 1 / solver.Result.Eigenvalue(j), value = Scalar.ToComplex(shift) + step;
-            int best = Enumerable.Range(first, set.Count - first).MinBy(i => set[i].HasLeft ? double.MaxValue : (set.Value(i) - value).Magnitude);
-            if (set[best].HasLeft || !((set.Value(best) - value).Magnitude <= Thresholds.Slack * LeftTolerance * step.Magnitude))
+            int best = Enumerable.Range(first, set.Count - first).MinBy(i =>
+                set[i].HasLeft ? double.MaxValue : (set.Value(i) - value).Magnitude);
+            if (set[best].HasLeft
+                || !((set.Value(best) - value).Magnitude <= Thresholds.Slack * LeftTolerance * step.Magnitude))
+            {
                 continue;
+            }
             vectors.Column(j).CopyTo(set.Left(best));
             Vectors.Conjugate(set.Left(best));
             set[best].HasLeft = true;

@@ -6,8 +6,8 @@ namespace NativeNlep.Nonlinear;
 /// </summary>
 internal sealed class SiteMap(Complex target)
 {
-    // A Ritz value that has not converged may be off by this share of its distance from the shift, or by twice the distance
-    // to its neighbour if that is less.
+    // A Ritz value that has not converged may be off by this share of its distance from the shift, or by twice the
+    // distance to its neighbour if that is less.
     private const double Doubt = 0.05;
 
     // A sighting yields to those of a shift that is this many times nearer.
@@ -28,7 +28,8 @@ internal sealed class SiteMap(Complex target)
     public void Add(Complex site, double radius, IEnumerable<Complex> ritzValues)
     {
         Complex[] places = [.. ritzValues.Where(Complex.IsFinite)];
-        double Spacing(int index) => places.Where((_, i) => i != index).Select(z => (z - places[index]).Magnitude).DefaultIfEmpty(double.MaxValue).Min();
+        double Spacing(int index) => places.Where((_, i) => i != index).Select(z =>
+            (z - places[index]).Magnitude).DefaultIfEmpty(double.MaxValue).Min();
         foreach ((int index, Complex place) in places.Index())
         {
             double distance = (place - site).Magnitude;
@@ -37,10 +38,13 @@ internal sealed class SiteMap(Complex target)
         cleared.Add((site, radius));
     }
 
-    /// <summary>Takes the best place to look for an eigenvalue nearer the target than a radius; null if there is none.</summary>
+    /// <summary>
+    /// Takes the best place to look for an eigenvalue nearer the target than a radius; null if there is none.
+    /// </summary>
     public Complex? NextSite(double radius)
     {
-        sightings.RemoveAll(seen => IsCleared(seen.Place) || cleared.Exists(disk => Nearer * (seen.Place - disk.Shift).Magnitude < seen.SeenFrom));
+        sightings.RemoveAll(seen => IsCleared(seen.Place)
+            || cleared.Exists(disk => Nearer * (seen.Place - disk.Shift).Magnitude < seen.SeenFrom));
         var hopeful = sightings.FindAll(seen => (seen.Place - target).Magnitude - seen.Error < radius);
         if (hopeful.Count == 0)
             return null;

@@ -30,7 +30,8 @@ internal sealed class NumberedNearest(ISearch slices, Request interval) : ISearc
         for (int growths = 0; count < wanted; growths++)
         {
             (low, high) = (high, Growth * high);
-            count = growths < MostGrowths ? Count(high) : throw new NotSupportedException("There are fewer real eigenvalues than are wanted. The method aaa finds the others.");
+            count = growths < MostGrowths ? Count(high)
+                : throw new NotSupportedException("There are fewer real eigenvalues than are wanted. The method aaa finds the others.");
         }
         for (int bisections = 0; bisections < MostBisections && count > (1 + Spare) * wanted + 1; bisections++)
         {
@@ -39,10 +40,12 @@ internal sealed class NumberedNearest(ISearch slices, Request interval) : ISearc
             (low, high, count) = inside < wanted ? (middle, high, count) : (low, middle, inside);
         }
         var interval = Request.In(Around(high));
-        return new NumberedNearest(ProjectionMethods.Search(setting with { Request = interval, Reach = high }), interval);
+        return new NumberedNearest(ProjectionMethods.Search(setting with { Request = interval, Reach = high }),
+            interval);
     }
 
     public StopReason Offer(in Request request, EigenvalueSet set) => slices.Offer(interval, set);
 
-    public StopReason? OfferMore(in Request request, Shortfall shortfall, EigenvalueSet set) => slices.OfferMore(interval, shortfall, set);
+    public StopReason? OfferMore(in Request request, Shortfall shortfall, EigenvalueSet set) =>
+        slices.OfferMore(interval, shortfall, set);
 }
