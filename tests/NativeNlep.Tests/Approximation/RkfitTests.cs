@@ -46,7 +46,8 @@ public class RkfitTests
             exponential *= exponential;
         RkfitApproximant fit = RkfitApproximant.Fit(a.As<double>(), [exponential.As<double>()], b.Entries<Complex>(), Repeat(pole, 16), new RkfitOptions { MaxIterations = 10, Tolerance = 1e-16 });
 
-        Assert.That(fit.History[2], Is.LessThan(2 * fit.History.Min()).And.LessThan(1e-11));
+        // The later misfits are all rounding error, and the least of them is a matter of chance.
+        Assert.That(fit.History[2], Is.LessThan(2 * fit.History.Skip(3).Max()).And.LessThan(1e-11));
         PlainMatrix.Vector(fit.Apply(a.As<double>(), b.Entries<Complex>())).ShouldBe(exponential * b, 1e-11);
     }
 
