@@ -172,11 +172,14 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
 
     private bool IsConfirming => monitor.Options.Confirm != Confirmation.Never;
 
-    /// <summary>What the search cannot find may tie with the last of the nearest, too closely for a count to pass between them.</summary>
+    /// <summary>
+    /// What the search cannot find may tie with the last of the nearest, too closely for a count to pass between them.
+    /// The answer is then as good as any, but not confirmed.
+    /// </summary>
     private Outcome GiveUp(in Request request, EigenvalueSet set, StopReason status, long? missing)
     {
-        if (missing > 0 && Certifier.CheckUpToTies(request, set, counter, judge.System.Length(set.Parameters - 1)) is { Missing: 0 } tally)
-            return new(StopReason.Converged, tally.Kind);
+        if (missing > 0 && Certifier.CheckUpToTies(request, set, counter, judge.System.Length(set.Parameters - 1)) is { Missing: 0 })
+            return new(StopReason.Converged);
         return new(status is not (StopReason.Converged or StopReason.TooFewEigenvalues) ? status
             : missing > 0 ? StopReason.Incomplete
             : StopReason.Inaccurate);

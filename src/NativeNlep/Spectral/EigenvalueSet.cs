@@ -47,6 +47,9 @@ internal struct Verdict
     /// <summary>Whether a cancellation has left it without a left vector, so that its condition is unknown.</summary>
     public bool IsOneSided;
 
+    /// <summary>The distance to the nearest value that the search has seen and not offered; 0 if it knows of none.</summary>
+    public double Gap;
+
     /// <summary>The round of the judge in which it was offered.</summary>
     public long Round;
 

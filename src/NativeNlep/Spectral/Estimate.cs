@@ -288,7 +288,7 @@ internal sealed class Estimate(Workspace workspace, int thread)
         if (accurate)
             term += System[i].Rounding<T>(Point, error, part.Y, default, accurate: false);
         if (evidence == Evidence.FactorsAtHand)
-            return Magnification * term;
+            return Magnification * Outgrowth(i, part) * term;
 
         // The part along x is the share of the step that Newton's model got wrong.
         IsNonlinear |= !(along.Magnitude <= Thresholds.Nonlinear);
@@ -298,6 +298,16 @@ internal sealed class Estimate(Workspace workspace, int thread)
             Vectors.Normalize(part.X);
         }
         return term + Math.Min(along.Magnitude, 1) * before.Magnitude;
+    }
+
+    /// <summary>By how much W at a distant shift exceeds its linear model, and its inverse so understates the errors.</summary>
+    private double Outgrowth<T>(int i, State<T> part) where T : unmanaged, INumberBase<T>
+    {
+        if (!(Magnification > Thresholds.Slack) || System.FactoredAt is not Complex shift)
+            return 1;
+        System[i].Combine<T>(Op.None, [shift], part.X, part.Products, part.Images);
+        double there = Scalar.Abs(Vectors.Dot<T>(part.Y, part.Images.Column(0)));
+        return double.MaxNumber(there / (slopes.View[i, 0] * (shift - Point[0])).Magnitude, 1);
     }
 
     /// <summary>The vectors, the products of the matrices with x, and W x with its derivatives.</summary>

@@ -282,6 +282,7 @@ internal sealed class Judge
         // Other threads move the values of this round meanwhile.
         Complex Place(int i) => set[i].Round == set[index].Round ? set[i].Start : set.Value(i);
         double gap = Math.Max((Place(index) - shift).Magnitude, double.Epsilon), tie = tolerance * Place(index).Magnitude;
+        gap = set[index].Gap > tie ? Math.Min(gap, set[index].Gap) : gap;
         for (int i = 0; i < set.Count; i++)
         {
             double distance = (Place(i) - Place(index)).Magnitude;

@@ -60,7 +60,16 @@ internal readonly struct Request
             wanted += counts ? 1 : 0;
         }
         order.Sort();
-        Ties.Settle(order[..wanted], static entry => (entry.Key, new(entry.Real, entry.Below)), upperFirst: false);
+
+        // A tie decides which value is the last only where the uncertainties leave that open.
+        int tied = Count > 0 ? Math.Min(Count, wanted) : wanted;
+        for (int last = tied - 1; tied > 0 && tied < wanted
+            && order[tied].Key - order[last].Key <= set.Reach(order[tied].Index) + set.Reach(order[last].Index)
+                + Thresholds.Resolved * Scalar.Epsilon * order[last].Key;)
+        {
+            tied++;
+        }
+        Ties.Settle(order[..tied], static entry => (entry.Key, new(entry.Real, entry.Below)), upperFirst: false);
 
         Span<int> indices = scratch.Vector<int>(set.Count);
         for (int i = 0; i < set.Count; i++)

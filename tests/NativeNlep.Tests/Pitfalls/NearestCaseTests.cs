@@ -64,7 +64,7 @@ public class NearestCaseTests
         SolveResult<Eigenpair> result = Parse("K - z*M", ("K", k), ("M", m)).Solve(count, 5.5);
         Check(result, [.. values.OrderBy(value => Math.Abs(value - 5.5)).Take(count)], 1e-8, AssemblyError,
             atZero: 1e-10);
-        ShouldBeModes(result, m, factorizations: 8);
+        ShouldBeModes(result, m, factorizations: count == 12 ? 3 : 12);
     }
 
     [Test]

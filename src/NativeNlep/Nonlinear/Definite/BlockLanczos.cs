@@ -30,9 +30,9 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
     // The ratio of the largest θ to the least that one run delivers, whatever the tolerance would allow.
     private const double LeastSpread = 1e3, WidestSpread = 1e6;
 
-    // Up to this order, the steps that make the vectors as good as those of QZ take microseconds.
+    // Up to this order, and for tridiagonal matrices, the steps that give the vectors their last digits cost little.
     private const int SmallOrder = 120;
-    private const double SmallResidual = 1e-14;
+    private const double SmallResidual = 1e-13;
 
     // In multiplications: the eigenvectors of a projection over its cubed order, and the sparse part of a step for each
     // entry.
@@ -59,7 +59,9 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
 
     private double Tolerance => Math.Max(monitor.Options.Tolerance, Scalar.Epsilon);
 
-    private double Aim => pencil.Order <= SmallOrder ? Math.Min(Tolerance, SmallResidual) : Tolerance;
+    private double Aim => pencil.Order <= SmallOrder || pencil.FreeColumns == 2
+        ? Math.Min(Tolerance, SmallResidual)
+        : Tolerance;
 
     /// <summary>Rounding errors of the largest θ must not reach the tolerance of the least.</summary>
     private double Spread => Math.Clamp(Aim / Scalar.Epsilon / Thresholds.Slack, LeastSpread, WidestSpread);

@@ -188,6 +188,7 @@ internal sealed class CompactOperator<T>(SearchContext context, Op op) : IShiftI
                     }
                 }
             }
+            context.Workspace.StopIfCancelled();
             Inverse.Solve(y);
             y.CopyTo(x);
             for (int j = 0; j < powers; j++)

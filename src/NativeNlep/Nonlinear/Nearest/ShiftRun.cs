@@ -69,6 +69,8 @@ internal sealed class ShiftRun<T>(SearchContext context) where T : unmanaged, IN
             }
             int first = set.Count;
             bool reachesInfinity = !Append(Scalar.ToComplex(shift), set) || set.Count - first < task.Count;
+            for (int i = first; i < set.Count; i++)
+                set[i].Gap = sightings.Select(seen => (seen - set.Value(i)).Magnitude).DefaultIfEmpty().Min();
             if (status == StopReason.Converged && !reachesInfinity && NeedsLeft(set, first))
                 AddLeftVectors(shift, task with { Offset = Scalar.ToComplex(site - shift) }, set, first);
             return new(status == StopReason.Converged && reachesInfinity ? StopReason.TooFewEigenvalues

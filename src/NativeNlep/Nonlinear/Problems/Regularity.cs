@@ -51,6 +51,7 @@ internal static class Regularity
         ShiftedInverse inverse = context.Inverses.Shared(context.Function);
         if (!inverse.Factor(z))
             return true;
+        context.Workspace.StopIfCancelled();
         Span<Complex> x = scratch.Vector<Complex>(inverse.Order), noise = scratch.Vector<Complex>(inverse.Order), change = scratch.Vector<Complex>(inverse.Order);
         var random = new SeededRandom(1);
         random.Fill<Complex>(x);
