@@ -54,8 +54,8 @@ internal static class NonlinearPlan
             yield return Step(NonlinearMethod.KrylovSchur);
         if (IsWideDisk(context, request))
         {
-            yield return Step(NonlinearMethod.KrylovSchur, static at =>
-                new NearestSearch(at.Context, at.Counter)) with { NeedsCertificate = setting.Counter.Winds };
+            PlanStep hops = Step(NonlinearMethod.KrylovSchur, static at => new NearestSearch(at.Context, at.Counter));
+            yield return hops with { NeedsCertificate = setting.Counter.Winds };
         }
         if (!findsAll && !numbersMany && TriesSafeguarded(setting))
             yield return Step(NonlinearMethod.Safeguarded) with { NeedsCertificate = true };

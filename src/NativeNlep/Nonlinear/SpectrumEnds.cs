@@ -91,8 +91,12 @@ internal sealed class SpectrumEnds
             if (options.Method == NonlinearMethod.Auto && HoldsNoOther(Rectangle(left, radius), some))
             {
                 bool confirms = options.Confirm != Confirmation.Never;
-                SolveReport report = some.Report with { Status = StopReason.Converged, Complete =
-                    confirms, Certificate = confirms ? Certificate.Winding : null };
+                SolveReport report = some.Report with
+                {
+                    Status = StopReason.Converged,
+                    Complete = confirms,
+                    Certificate = confirms ? Certificate.Winding : null,
+                };
                 return Within(new([.. some], report), largest);
             }
         }

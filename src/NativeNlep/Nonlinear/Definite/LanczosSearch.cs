@@ -57,8 +57,14 @@ internal sealed class LanczosSearch<T>(SearchContext context, ShiftWalk<T> walk,
                 ? (mode.Value, mode.Uncertainty, Math.Max(mode.Blur, mode.Uncertainty))
                 : SquareRoot(mode, wanted);
             set.Point(index)[0] = z = i % power == 0 ? z : 0 - z;
-            set[index] = new() { Standing = Standing.Accepted, Family = family, Round = family, Start = z, HasLeft =
-                set.KeepsLeft };
+            set[index] = new()
+            {
+                Standing = Standing.Accepted,
+                Family = family,
+                Round = family,
+                Start = z,
+                HasLeft = set.KeepsLeft,
+            };
             Vectors.Convert(walk.Vectors.Column(i / power), set.Right(index));
             if (set.KeepsLeft)
                 set.Right(index).CopyTo(set.Left(index));
