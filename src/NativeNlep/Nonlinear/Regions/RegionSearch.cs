@@ -83,8 +83,9 @@ internal sealed partial class RegionSearch(SearchContext context, ICellMethod? m
 
         // The edge keeps clear of the values, since the judge may have moved them since.
         double margin = exact ? 0 : Certifier.Margin(counted, known, Thresholds.FullAccuracy * counted.Radius);
-        int claimed = Found.Count(pair => counted.Distance(pair.Value) <= margin);
-        int listed = KnownValue.In(known).Count(value => counted.Distance(value.Value) <= margin);
+        bool Holds(Complex value, double reach) => counted.Distance(value) <= Math.Max(margin, exact ? 0 : reach);
+        int claimed = Found.Count(pair => Holds(pair.Value, pair.Reach));
+        int listed = KnownValue.In(known).Count(value => Holds(value.Value, value.Reach));
 
         // The list may also hold the conjugate of its last value, from a cell that was not needed.
         return listed > claimed ? null : new(claimed - listed, Certificate.Winding);
