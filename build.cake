@@ -24,11 +24,11 @@ Task("Build")
     });
 
 Task("Lint")
-    .Description("Checks the formatting; 'dotnet format' mends it.")
-    .Does(() => Run("dotnet", "format", Solution, "--verify-no-changes"));
+    .Description("Checks the formatting; 'dotnet format' mends it. The other analyzers run in the build, and would take minutes again here.")
+    .Does(() => Run("dotnet", "format", Solution, "--verify-no-changes", "--diagnostics", "IDE0055"));
 
 Task("Test")
-    .Description("Runs all tests on OpenBLAS, and the interop tests again on reference LAPACK. --filter=Name keeps to those whose name holds that.")
+    .Description("Runs the tests on OpenBLAS, and the interop tests again on reference LAPACK. --long adds the slowest; --filter=Name keeps to those whose name holds that.")
     .IsDependentOn("Build")
     .Does(() =>
     {
@@ -42,15 +42,17 @@ Task("Test")
         // A test host keeps one core busy, so the largest project runs in parts, and the longest runs come first.
         const string Main = "tests/NativeNlep.Tests/NativeNlep.Tests.csproj";
         string[] parts = HasArgument("filter") ? ["."] : ["Tests.Nonlinear", "Tests.(Pitfalls|TwoParameter)"];
+        string quick = HasArgument("long") ? "" : " and cat != Long";
         foreach (var (index, part) in parts.Index())
-            runs.Add(() => TestsPass(Main, $"openblas-{index + 1}", openBlas, "--", $"NUnit.Where=namespace =~ /{part}/"));
+            runs.Add(() => TestsPass(Main, $"openblas-{index + 1}", openBlas, "--", $"NUnit.Where=namespace =~ /{part}/{quick}"));
         if (parts.Length > 1)
-            runs.Add(() => TestsPass(Main, "openblas-rest", openBlas, "--", $"NUnit.Where=namespace !~ /{string.Join('|', parts)}/"));
+            runs.Add(() => TestsPass(Main, "openblas-rest", openBlas, "--", $"NUnit.Where=namespace !~ /{string.Join('|', parts)}/{quick}"));
         foreach (var project in GetFiles("tests/*/*.Tests.csproj").Where(project => !project.FullPath.EndsWith(PackageTests) && !project.FullPath.EndsWith(Main)))
             runs.Add(() => TestsPass(project, "openblas", openBlas));
 
         // Our kernels have a path for each vector width.
-        foreach (string wide in HasArgument("filter") ? [] : new[] { "AVX512", "AVX2" })
+        string[] widths = System.Runtime.Intrinsics.X86.Avx512F.IsSupported ? ["AVX512", "AVX2"] : ["AVX2"];
+        foreach (string wide in HasArgument("filter") ? [] : widths)
         {
             var narrower = new Dictionary<string, string>(openBlas) { ["DOTNET_Enable" + wide] = "0", ["NLEP_PROBLEMS"] = "300" };
             runs.Add(() => TestsPass(Main, "without-" + wide, narrower, "--", "NUnit.Where=namespace =~ /Tests.(LinearAlgebra|Factorizations)/"));

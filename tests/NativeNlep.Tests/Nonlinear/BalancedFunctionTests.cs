@@ -11,6 +11,7 @@ public class BalancedFunctionTests
         ["path", "grid", "penalty", "graded", "decades", "saddle", "noisy", "unsymmetric grid", "cycle", "full"];
 
     [Test]
+    [Category("Long")]
     public void NoScalingChangesTheBalancedMatrices(
         [ValueSource(nameof(Irreducible))] string family, [Values(36, 20_164)] int order,
         [Values(1e-100, 1, 1e100)] double factor)

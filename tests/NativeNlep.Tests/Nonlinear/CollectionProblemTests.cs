@@ -19,6 +19,7 @@ public class CollectionProblemTests
     }
 
     [Test]
+    [Category("Long")]
     public void ACountConfirmsAPartOfTheGunsEigenvalues()
     {
         Region part = Region.UpperHalfDisk(46000, 4000);

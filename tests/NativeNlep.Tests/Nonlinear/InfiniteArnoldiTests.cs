@@ -52,6 +52,7 @@ public class InfiniteArnoldiTests(Confirmation confirm)
         NonlinearGallery.Hadeler().Solve(Region.Interval(-8, 4), options).ShouldBe(HadelerValues, 2e-9);
 
     [Test]
+    [Category("Long")]
     public void TheLoadedStringIsSolvedPastItsPole([Values(0, 1, 30)] double target, [Range(1, 3)] int seed) =>
         NonlinearGallery.LoadedString().Solve(3, target, options with { Seed = seed })
             .ShouldBe([0.4573184890, 4.4821765459, 24.223573113], 2e-10);

@@ -97,6 +97,7 @@ public class NonlinearProblemTests
     }
 
     [Test]
+    [Category("Long")]
     public void AutoNumbersTheEigenvaluesOfALargeSymmetricProblemAndFallsBackWhereItCannot()
     {
         SplitProblem problem = NonlinearGallery.DelayedDiffusion(50);

@@ -86,6 +86,7 @@ public class RegionMethodTests(NonlinearMethod method, NleigsVariant variant, Co
     [TestCase(3, 10)]
     [TestCase(12, 25)]
     [TestCase(53, 100)]
+    [Category("Long")]
     public void DelayProblemsAgreeWithLambertsFunction(double radius, int about)
     {
         double[] a = [-1, -2, 0.5, -0.3, -3, 1], b = [2, -1, -1.5, 1.2, 4, -3];
@@ -114,6 +115,7 @@ public class RegionMethodTests(NonlinearMethod method, NleigsVariant variant, Co
     }
 
     [Test]
+    [Category("Long")]
     public void TheNearestAreFoundInOrder([Values(1, 7, 30)] int count)
     {
         double[] a = [-1, -2, 0.5, -0.3], b = [2, -1, -1.5, 1.2];

@@ -66,6 +66,7 @@ public class NonlinearPitfallTests
     public void TheOtherSheetOfARootGivesNoEigenvalue() => Check([(Root, Matrix.Identity<double>(2)), (One, Matrix.Diagonal(1.2, -2))], Area.Disk(1, 2), Unnumbered([]));
 
     [Test]
+    [Category("Long")]
     public void ACutCrossesTheRegion([Values] bool half)
     {
         // Of the roots of √z = c, the principal branch has those with Re c > 0 and the upper side of the cut.

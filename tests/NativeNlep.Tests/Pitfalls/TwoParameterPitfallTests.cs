@@ -44,6 +44,7 @@ public class TwoParameterPitfallTests
     public void MathieuHasNoRealEigenvectorBasisAtAHighTarget() => EveryMethod(Problems.Mathieu(93, 45), Nearest(PiEvenModes(), 3, 800) with { Tolerance = 1e-8 }, Skip.Dense);
 
     [Test]
+    [Category("Long")]
     public void ASmallBackwardErrorIsNoProofForLame()
     {
         // Collocation has no large entries. Full vectors would be too long to index.

@@ -15,6 +15,7 @@ public class ChildProcessTests
 
     // The JIT compiler would otherwise take megabytes as it compiles again, and give its cache back at times of its own.
     [Test]
+    [Category("Long")]
     public Task TenThousandSolvesLeaveMemoryFlat() => Child.ShouldRunSilently(nameof(Soak), ("DOTNET_TieredCompilation", "0"), ("DOTNET_JitHostMaxSlabCache", "0"));
 
     // The runtime turns a container's limit into this same setting.

@@ -97,6 +97,7 @@ public class EllipseTests
     [TestCase(MembraneEdge.Free, 12, 1, 13.8788430696972762)]
     [TestCase(MembraneEdge.Free, 99, 1, 102.755872196812386)]
     [TestCase(MembraneEdge.Free, 0, 24, 73.0368952255738348)]
+    [Category("Long")]
     public void HighModesOfACircleAreWithinTheirUncertainties(MembraneEdge edge, int m, int r, double zero)
     {
         EllipticMode mode = EllipticMembrane.Modes(1, 1, 2000, new() { Parity = Parity.Even, Edge = edge })

@@ -25,6 +25,7 @@ public class SeparableProblemTests
     }
 
     [Test]
+    [Category("Long")]
     public void AHugeNormDoesNotPassForAccuracy()
     {
         // ‖A‖ is 3e11, so any μ near these has a tiny backward error, and adding λ to the diagonal rounds it by 1e-5.

@@ -19,6 +19,7 @@ public class CompressionTests
     }
 
     [Test]
+    [Category("Long")]
     public void TheSphereIsAccurateAtWavenumbersThatWereNotSampled([Values] bool doubleLayer)
     {
         var mesh = TriangleMesh.Sphere(4);

@@ -8,6 +8,7 @@ public class ResonanceTests
     private static Complex[] Values(SolveResult<Eigenpair> found) => [.. found.Select(pair => pair.Value)];
 
     [Test]
+    [Category("Long")]
     public void TheSphereConvergesToTheZerosOfTheBesselFunctions()
     {
         double[] exact = [Math.PI, 4.493409, 4.493409, 4.493409];

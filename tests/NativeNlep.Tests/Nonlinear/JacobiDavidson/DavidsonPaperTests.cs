@@ -23,6 +23,7 @@ public class DavidsonPaperTests
     internal static readonly double[] CavityModuli = [417.78005, 853.63067, 1284.60203, 2202.17357, 2251.39666, 2421.63431, 3028.27694, 3284.92850, 3605.16700, 3751.81292];
 
     [Test]
+    [Category("Long")]
     public void CavityHasItsTenEigenvaluesToSecondOrder([Values] bool cubic)
     {
         NonlinearOptions options = Davidson with

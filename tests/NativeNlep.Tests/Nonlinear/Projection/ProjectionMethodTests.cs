@@ -76,6 +76,7 @@ public class ProjectionMethodTests(string variant)
     }
 
     [Test]
+    [Category("Long")]
     public void RandomRationalProblemsWithCopies([Values(0, 1, 2, 3, 11, 34)] int seed)
     {
         (SplitProblem problem, double[] values) = HermitianSpectra.Rational(seed, ((int[])[3, 20, 80])[seed / 2 % 3]);

@@ -9,6 +9,7 @@ public class JacobiDavidsonTableTests
     private static readonly DefiniteExample[] Examples = [.. Enumerable.Range(1, 5).Select(seed => new DefiniteExample(100, seed))];
 
     [Test]
+    [Category("Long")]
     public void FewInnerStepsAndOrthogonalProjectionsSuitTheLargestLambda()
     {
         Cell Orthogonally(int steps, int starts) => Measure(exterior: true, Orthogonal, steps, starts);
@@ -24,6 +25,7 @@ public class JacobiDavidsonTableTests
     }
 
     [Test]
+    [Category("Long")]
     public void ManyInnerStepsSuitTheInterior()
     {
         Cell[] Column(JacobiDavidsonCorrection correction) => [Measure(false, correction, 30, 2), Measure(false, correction, 50, 4), Measure(false, correction, 90, 6)];
