@@ -274,7 +274,8 @@ internal sealed class Estimate(Workspace workspace, int thread)
     {
         using var scratch = Scratch.Open();
         Span<T> error = scratch.Copy<T>(part.Images.Column(0)).Column(0);
-        System.Factors(i, evidence == Evidence.FactorsAtHand ? 0 : thread).Solve<T>(error, Op.None);
+        bool isShared = evidence == Evidence.FactorsAtHand && System.FactoredAt is not null;
+        System.Factors(i, isShared ? 0 : thread).Solve<T>(error, Op.None);
 
         Op symmetry = System[i].SymmetryAt(Point);
         if (symmetry == Op.None)
