@@ -288,6 +288,11 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
         double offsets = Math.Max(least, extent) / offset;
         int? copies = CountAround(set, seed, weights, ref offsets, cancellation);
         offsets = copies is null ? Math.Max(CountedDistances, extent / offset) : offsets;
+        if (EnclosesInfinite(set.Value(seed), offsets * offset))
+        {
+            set[seed].Standing = Standing.Infinite;
+            return;
+        }
 
         long family = Verdict.Stamp();
         int offered = 0;
@@ -320,6 +325,13 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
             set[index].IsDefective = true;
         }
     }
+
+    /// <summary>
+    /// Rounding splits a chain at infinity into a wide ring around the origin. A circle that starts far out, and allows a
+    /// count only once it holds the origin, has counted that ring.
+    /// </summary>
+    private bool EnclosesInfinite(Complex value, double radius) =>
+        radius > value.Magnitude && Math.Sqrt(Thresholds.FewDigits) * value.Magnitude > System.Length(System.Parameters - 1);
 
     /// <summary>The copies around the probe's centre, which for one parameter it moves to their mean, and the radius in offsets.</summary>
     private int? CountAround(EigenvalueSet set, int seed, ReadOnlySpan<double> weights, ref double offsets, CancellationToken cancellation)
