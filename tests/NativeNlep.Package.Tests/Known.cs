@@ -12,7 +12,10 @@ internal static class Known
     /// <summary>The eigenvalues in the disk: each solves z − 2e⁻ᶻ = λ for one of the three least eigenvalues λ of the grid's Laplacian.</summary>
     public static double[] Roots => [Root(1, 1), Root(2, 1), Root(1, 2)];
 
-    /// <summary>Writes L, the five-point Laplacian, whose band is too wide and empty to be stored as one.</summary>
+    /// <summary>
+    /// Writes L, the five-point Laplacian, whose band is too wide and empty to be stored as one. A diagonal similarity keeps
+    /// its eigenvalues and makes it unsymmetric, so that it needs the native sparse solvers.
+    /// </summary>
     public static void WriteLaplacian(string path)
     {
         List<string> entries = [];
@@ -20,11 +23,11 @@ internal static class Known
         {
             entries.Add($"{k} {k} 4");
             if (k % Width != 0)
-                entries.Add($"{k + 1} {k} -1");
+                entries.AddRange($"{k + 1} {k} -1.024", $"{k} {k + 1} -0.9765625");
             if (k + Width <= Width * Height)
-                entries.Add($"{k + Width} {k} -1");
+                entries.AddRange($"{k + Width} {k} -1", $"{k} {k + Width} -1");
         }
-        File.WriteAllLines(path, ["%%MatrixMarket matrix coordinate real symmetric", $"{Width * Height} {Width * Height} {entries.Count}", .. entries]);
+        File.WriteAllLines(path, ["%%MatrixMarket matrix coordinate real general", $"{Width * Height} {Width * Height} {entries.Count}", .. entries]);
     }
 
     private static double Root(int i, int j)
