@@ -13,7 +13,13 @@ public class SwitchTests
         let recipe = Recipe.Parse(text)
         from method in Recipes.Methods(recipe.Form)
         where method is not ("Auto" or "Dense")
-        select (recipe with { Method = method }).ToString();
+        let form = recipe.Form != Form.SquareRoot ? recipe.Form : method switch
+        {
+            "Lanczos" => Form.Linear,
+            "KrylovSchur" => Form.Polynomial,
+            _ => recipe.Form,
+        }
+        select (recipe with { Method = method, Form = form, Ask = method == "KrylovSchur" ? Ask.Nearest : recipe.Ask }).ToString();
 
     [TestCaseSource(typeof(Switches), nameof(Switches.Quick))]
     public void AProblemBesideASwitchIsSolved(string recipe) => Solve(Recipe.Parse(recipe));

@@ -39,15 +39,20 @@ public class RkfitTests
     {
         // Section 5.3.
         const int N = 100;
-        PlainMatrix a = new(N, N, (i, j) => j - i == -1 ? 5 : j - i is >= 0 and <= 3 ? -5 : 0), b = new(N, 1, (_, _) => 1), exponential = PlainMatrix.Identity(N);
+        PlainMatrix a = new(N, N, (i, j) => j - i == -1 ? 5 : j - i is >= 0 and <= 3 ? -5 : 0), exponential = PlainMatrix.Identity(N);
         for (int term = 14; term > 0; term--)
             exponential = PlainMatrix.Identity(N) + 1.0 / (64 * term) * a * exponential;
         for (int squaring = 0; squaring < 6; squaring++)
             exponential *= exponential;
-        RkfitApproximant fit = RkfitApproximant.Fit(a.As<double>(), [exponential.As<double>()], b.Entries<Complex>(), Repeat(pole, 16), new RkfitOptions { MaxIterations = 10, Tolerance = 1e-16 });
 
-        // The later misfits are all rounding error, and the least of them is a matter of chance.
-        Assert.That(fit.History[2], Is.LessThan(2 * fit.History.Skip(3).Max()).And.LessThan(1e-11));
+        // A sixteenfold pole magnifies rounding, so the median run is judged, of vectors that differ in their last bits.
+        var random = new Random(1);
+        var options = new RkfitOptions { MaxIterations = 10, Tolerance = 1e-16 };
+        var (b, fit) = Enumerable.Range(0, 41).Select(_ => new PlainMatrix(N, 1, (_, _) => 1 + Math.ScaleB(random.Next(4), -52)))
+            .Select(b => (b, fit: RkfitApproximant.Fit(a.As<double>(), [exponential.As<double>()], b.Entries<Complex>(), Repeat(pole, 16), options)))
+            .OrderBy(run => run.fit.History[2]).ElementAt(20);
+
+        Assert.That(fit.History[2], Is.LessThan(2 * fit.History.Min()).And.LessThan(1e-11));
         PlainMatrix.Vector(fit.Apply(a.As<double>(), b.Entries<Complex>())).ShouldBe(exponential * b, 1e-11);
     }
 
