@@ -11,8 +11,6 @@ internal sealed class KrylovDecomposition<T>(Workspace workspace) where T : unma
     private readonly NativeMatrix<T> basis = workspace.Matrix<T>(), projection = workspace.Matrix<T>();
     private readonly NativeMatrix<T> ritzForm = workspace.Matrix<T>(), rotation = workspace.Matrix<T>();
 
-    // The columns of the basis before this one are untouched by the rotation.
-    private int firstRotated;
     private int order;
 
     public MatrixSpan<T> Basis => basis.View[..order, ..];
@@ -36,6 +34,9 @@ internal sealed class KrylovDecomposition<T>(Workspace workspace) where T : unma
 
     public ReadOnlyMatrixSpan<T> Rotation => rotation.View;
 
+    /// <summary>The columns of the basis before this one are untouched by the rotation.</summary>
+    public int FirstRotated { get; private set; }
+
     public Complex Eigenvalue(int index) => SchurForm.Eigenvalue<T>(Form, index);
 
     public void Reset(int order, int capacity, int block)
@@ -57,7 +58,7 @@ internal sealed class KrylovDecomposition<T>(Workspace workspace) where T : unma
         Dense.SetIdentity(q);
         SchurForm.Decompose(s[Locked.., Locked..], scratch.Vector<Complex>(size), q[Locked.., Locked..]);
         Dense.Multiply(Projection[..Locked, Locked..size], q[Locked.., Locked..], s[..Locked, Locked..]);
-        firstRotated = Locked;
+        FirstRotated = Locked;
         Amplification = Math.Max(Amplification, Dense.Largest<T>(s));
 
         Span<double> ranks = scratch.Vector<double>(size);
@@ -73,7 +74,7 @@ internal sealed class KrylovDecomposition<T>(Workspace workspace) where T : unma
                 continue;
             int end = SchurForm.Boundary<T>(s, best + 1);
             Lapack.Trexc(s, q, best, place);
-            firstRotated = Math.Min(firstRotated, place);
+            FirstRotated = Math.Min(FirstRotated, place);
             for (int i = place; i < end; i++)
                 ranks[i] = task.Rank(SchurForm.Eigenvalue<T>(s, i));
         }
@@ -82,7 +83,7 @@ internal sealed class KrylovDecomposition<T>(Workspace workspace) where T : unma
     /// <summary>Keeps the first Schur vectors of <see cref="RayleighRitz"/>, and clears the rest of H.</summary>
     public void Truncate(int kept)
     {
-        int first = Math.Min(firstRotated, kept);
+        int first = Math.Min(FirstRotated, kept);
         if (first < kept)
             Dense.Rotate(Basis[.., first..rotation.Rows], Rotation[first.., first..kept]);
         Projection.Clear();

@@ -18,6 +18,8 @@ internal static class KrylovSchur<T> where T : unmanaged, INumberBase<T>
     {
         int size = krylov.Locked, block = krylov.Block;
         int firstCheck = Math.Max(wanted, size + LeastSteps * block);
+        using var outer = Scratch.Open();
+        var copies = new HiddenCopies<T>(krylov, task, outer);
         krylov.Projection[size.., ..].Clear();
         krylov.Projection[.., size..].Clear();
         var compact = op as ICompactOperator<T>;
@@ -30,12 +32,15 @@ internal static class KrylovSchur<T> where T : unmanaged, INumberBase<T>
         {
             // A look at the Ritz values is due when the steps since the last one have cost a few times as much.
             bool full = false;
-            for (double work = 0; !full && (size < firstCheck || work < 15 * Math.Pow(size - krylov.Locked, 3) + 1); work += (double)op.Order * size * block)
+            for (double work = 0; !full && (size < firstCheck || work < 15 * Math.Pow(size - krylov.Locked, 3) + 1); work += (double)(compact?.Rows ?? op.Order) * size * block)
             {
                 if (monitor.IsCancelled)
                     return Salvage(krylov, size, task, monitor);
                 size = Expand(krylov, op, size, task, monitor, ref random);
                 full = size + block > krylov.Capacity;
+                copies.Step(size);
+                if (copies.AreRuledOut && size >= firstCheck)
+                    return StopReason.Converged;
             }
 
             int kept = Math.Min(wanted + (krylov.Capacity - wanted) * 3 / 10, size - block - 1);
@@ -52,7 +57,9 @@ internal static class KrylovSchur<T> where T : unmanaged, INumberBase<T>
             if (!full)
                 continue;
 
-            Restart(krylov, SchurForm.Boundary(krylov.RitzForm, Math.Max(kept, converged)), converged, coupling, ref size);
+            kept = SchurForm.Boundary(krylov.RitzForm, Math.Max(kept, converged));
+            copies.Restart(size, kept);
+            Restart(krylov, kept, converged, coupling, ref size);
             compact?.Compress(krylov.Basis[.., ..(size + block)]);
             if (monitor.EndIteration(++restarts, converged, task.Count) is { } reason)
                 return reason;

@@ -9,35 +9,51 @@ namespace NativeNlep.LinearAlgebra;
 /// </summary>
 internal static unsafe class FrancisQr
 {
-    /// <summary>Overwrites A with T, where A = Q T Qᵀ. Returns false, with both as they were, if the iteration stalls.</summary>
-    public static bool TryDecompose(MatrixSpan<double> a, MatrixSpan<double> q)
+    /// <summary>The sweeps for one eigenvalue after which the iteration has stalled.</summary>
+    public const int MostSweeps = 60;
+
+    /// <summary>Below this a norm may have lost digits in its squares.</summary>
+    public const double Underflows = 1e-140;
+
+    /// <summary>Overwrites A with T, where A = Q T Qᴴ. Returns false, with both as they were, if the iteration stalls.</summary>
+    public static bool TryDecompose<T>(MatrixSpan<T> a, MatrixSpan<T> q) where T : unmanaged, INumberBase<T>
     {
         // Padded copies let the loops run in whole, aligned registers; the scaling keeps squares in range.
         using var scratch = Scratch.Open();
         int n = a.Rows, stride = (n + 7 & ~7) | 8;
-        MatrixSpan<double> both = scratch.Matrix<double>(stride, 2 * n), h = both[..n, ..n], z = both[..n, n..];
-        double unit = Dense.ScaleToUnit(Dense.Largest<double>(a));
+        MatrixSpan<T> both = scratch.Matrix<T>(stride, 2 * n), h = both[..n, ..n], z = both[..n, n..];
+        double unit = Dense.ScaleToUnit(Dense.Largest<T>(a));
         both.Clear();
-        Dense.Add(unit, a, h);
+        Dense.Add(Scalar.From<T>(unit), a, h);
         Lapack.Hessenberg(h, z);
-        if (!(Vector512.IsHardwareAccelerated ? Iterate<Lanes512>(h, z) : Vector256.IsHardwareAccelerated ? Iterate<Lanes256>(h, z) : Iterate<Lanes128>(h, z)))
+        if (!(Vector512.IsHardwareAccelerated ? Iterate<T, Lanes512>(h, z) : Vector256.IsHardwareAccelerated ? Iterate<T, Lanes256>(h, z) : Iterate<T, Lanes128>(h, z)))
             return false;
-        Dense.Scale(1 / unit, h);
+        Dense.Scale(Scalar.From<T>(1 / unit), h);
         h.CopyTo(a);
         z.CopyTo(q);
         return true;
     }
 
+    /// <summary>Splits off the unreduced block that ends at a row, and returns its first.</summary>
+    public static int Deflate<T>(MatrixSpan<T> h, int last) where T : unmanaged, INumberBase<T>
+    {
+        int first = last;
+        while (first > 0 && !IsNegligible(h, first))
+            first--;
+        if (first > 0)
+            h[first, first - 1] = T.Zero;
+        return first;
+    }
+
+    private static bool Iterate<T, TLanes>(MatrixSpan<T> h, MatrixSpan<T> z) where T : unmanaged where TLanes : unmanaged, ILanes<TLanes> => Scalar.IsComplex<T>()
+        ? ComplexQr.Iterate<TLanes>(Dense.As<T, Complex>(h), Dense.As<T, Complex>(z))
+        : Iterate<TLanes>(Dense.As<T, double>(h), Dense.As<T, double>(z));
+
     private static bool Iterate<TLanes>(MatrixSpan<double> h, MatrixSpan<double> z) where TLanes : unmanaged, ILanes<TLanes>
     {
-        const int MostSweeps = 60;
         for (int last = h.Rows - 1, sweeps = 0; last > 0;)
         {
-            int first = last;
-            while (first > 0 && !IsNegligible(h, first))
-                first--;
-            if (first > 0)
-                h[first, first - 1] = 0;
+            int first = Deflate(h, last);
             if (first >= last - 1)
             {
                 if (first < last)
@@ -62,12 +78,12 @@ internal static unsafe class FrancisQr
 
     /// <summary>Small beside its neighbours on the diagonal and, as Ahues and Tisseur ask for graded matrices, in its effect on the eigenvalue below it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool IsNegligible(MatrixSpan<double> h, int row)
+    private static bool IsNegligible<T>(MatrixSpan<T> h, int row) where T : unmanaged, INumberBase<T>
     {
         const double Tiny = 1e-70;
-        double below = Math.Abs(h[row, row - 1]), upper = h[row - 1, row - 1], lower = h[row, row];
-        return below <= Tiny || (below <= Scalar.Epsilon * (Math.Abs(upper) + Math.Abs(lower))
-            && below * Math.Abs(h[row - 1, row]) <= Scalar.Epsilon * Math.Abs(lower) * Math.Max(Math.Abs(upper - lower), Scalar.Epsilon * Math.Abs(lower)));
+        double below = Scalar.Abs1(h[row, row - 1]), upper = Scalar.Abs1(h[row - 1, row - 1]), lower = Scalar.Abs1(h[row, row]);
+        return below <= Tiny || (below <= Scalar.Epsilon * (upper + lower) && below * Scalar.Abs1(h[row - 1, row])
+            <= Scalar.Epsilon * lower * Math.Max(Scalar.Abs1(h[row - 1, row - 1] - h[row, row]), Scalar.Epsilon * lower));
     }
 
     /// <summary>Chases one bulge down the active block, for the shifts that solve (p − s)(r − s) = product.</summary>
@@ -89,7 +105,7 @@ internal static unsafe class FrancisQr
                 if (k > first)
                     (x, y, w) = (bulge[0], bulge[1], three ? bulge[2] : 0);
                 double norm = Math.CopySign(Math.Sqrt(x * x + y * y + w * w), x);
-                if (Math.Abs(norm) < 1e-140)
+                if (Math.Abs(norm) < Underflows)
                     norm = Math.CopySign(double.Hypot(x, double.Hypot(y, w)), x);
                 if (norm == 0)
                     continue;

@@ -13,6 +13,9 @@ internal unsafe interface ILanes<TSelf> where TSelf : unmanaged, ILanes<TSelf>
     /// <summary>Half a register of numbers, each in two neighbouring lanes.</summary>
     static abstract TSelf LoadEachTwice(double* address);
 
+    /// <summary>The real or complex numbers at some places of a vector.</summary>
+    static abstract TSelf Gather<T>(T* vector, int* places) where T : unmanaged;
+
     /// <summary>The two numbers in turn, in every lane.</summary>
     static abstract TSelf Alternate(double even, double odd);
 
@@ -51,7 +54,13 @@ internal unsafe interface ILanes<TSelf> where TSelf : unmanaged, ILanes<TSelf>
     /// <summary>Swaps each real part with its imaginary part.</summary>
     TSelf SwapPairs();
 
+    /// <summary>Each real part, in its own lane and in that of its imaginary part.</summary>
+    TSelf EvenTwice();
+
     double Sum();
+
+    /// <summary>The sum of the real or complex numbers, in the first lanes.</summary>
+    Vector128<double> Total<T>() where T : unmanaged;
 }
 
 /// <summary>Work that is written once for registers of any width.</summary>
@@ -133,6 +142,17 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Sum() => Vector512.Sum(value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes512 EvenTwice() => new(Vector512.Shuffle(value, Vector512.Create(0, 0, 2, 2, 4, 4, 6, 6)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector128<double> Total<T>() where T : unmanaged => new Lanes256(value.GetLower() + value.GetUpper()).Total<T>();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 Gather<T>(T* vector, int* places) where T : unmanaged => new(Vector512.Create(
+        Unsafe.BitCast<Lanes256, Vector256<double>>(Lanes256.Gather(vector, places)),
+        Unsafe.BitCast<Lanes256, Vector256<double>>(Lanes256.Gather(vector, places + sizeof(Lanes256) / sizeof(T)))));
 }
 
 internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes256>
@@ -194,6 +214,17 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Sum() => Vector256.Sum(value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes256 EvenTwice() => new(Vector256.Shuffle(value, Vector256.Create(0, 0, 2, 2)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector128<double> Total<T>() where T : unmanaged => new Lanes128(value.GetLower() + value.GetUpper()).Total<T>();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 Gather<T>(T* vector, int* places) where T : unmanaged => new(Vector256.Create(
+        Unsafe.BitCast<Lanes128, Vector128<double>>(Lanes128.Gather(vector, places)),
+        Unsafe.BitCast<Lanes128, Vector128<double>>(Lanes128.Gather(vector, places + sizeof(Lanes128) / sizeof(T)))));
 }
 
 internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes128>
@@ -254,4 +285,15 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Sum() => Vector128.Sum(value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes128 EvenTwice() => new(Vector128.Shuffle(value, Vector128.Create(0L, 0L)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector128<double> Total<T>() where T : unmanaged => Scalar.IsComplex<T>() ? value : value + SwapPairs().value;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 Gather<T>(T* vector, int* places) where T : unmanaged => Scalar.IsComplex<T>()
+        ? Load((double*)(vector + *places))
+        : Alternate(*(double*)(vector + places[0]), *(double*)(vector + places[1]));
 }

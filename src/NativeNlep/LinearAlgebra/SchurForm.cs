@@ -5,19 +5,17 @@ namespace NativeNlep.LinearAlgebra;
 /// <summary>Computes and reads a Schur form: complex and triangular, or real with a 2 × 2 block for each conjugate pair.</summary>
 internal static class SchurForm
 {
-    /// <summary>As <see cref="Lapack.Gees"/>, which it calls outside the orders at which our own real iteration is faster.</summary>
+    /// <summary>As <see cref="Lapack.Gees"/>, which it calls outside the orders at which our own iteration is faster.</summary>
     public static void Decompose<T>(MatrixSpan<T> a, Span<Complex> eigenvalues, MatrixSpan<T> q) where T : unmanaged, INumberBase<T>
     {
-        const int OwnFrom = 16, OwnTo = 320;
-        if (Scalar.IsComplex<T>() || a.Rows is < OwnFrom or > OwnTo || !FrancisQr.TryDecompose(AsReal(a), AsReal(q)))
+        (int ownFrom, int ownTo) = Scalar.IsComplex<T>() ? (8, 200) : (16, 320);
+        if (a.Rows < ownFrom || a.Rows > ownTo || !FrancisQr.TryDecompose(a, q))
         {
             Lapack.Gees(a, eigenvalues, q);
             return;
         }
         for (int i = 0; i < a.Rows; i++)
             eigenvalues[i] = Eigenvalue<T>(a, i);
-
-        static MatrixSpan<double> AsReal(MatrixSpan<T> m) => new(ref Unsafe.As<T, double>(ref m.GetPinnableReference()), m.Rows, m.Columns, m.Stride);
     }
 
     /// <summary>Whether a 2 × 2 block starts at this position.</summary>

@@ -6,6 +6,9 @@ namespace NativeNlep.Krylov;
 /// </summary>
 internal interface ICompactOperator<T> : ILinearOperator<T> where T : unmanaged, INumberBase<T>
 {
+    /// <summary>The length of the vectors behind the coordinates.</summary>
+    int Rows { get; }
+
     /// <summary>
     /// Keeps the columns before <paramref name="first"/>, and fills the others with random orthonormal ones.
     /// </summary>

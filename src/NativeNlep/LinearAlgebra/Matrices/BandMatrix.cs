@@ -1,6 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 
 namespace NativeNlep.LinearAlgebra;
 
@@ -81,7 +79,9 @@ internal sealed class BandMatrix<T>(T[] diagonals, int order, int lower, int upp
             for (int offset = -Math.Min(lower, Rows - 1); offset <= Math.Min(upper, Rows - 1); offset++)
             {
                 int shift = op == Op.None ? offset : -offset;
-                AddProducts(alpha, Diagonal(offset), op == Op.Adjoint, x.Column(j)[Math.Max(shift, 0)..], y.Column(j)[Math.Max(-shift, 0)..]);
+                var product = new DiagonalProduct<T, TVector>(alpha, Diagonal(offset), op == Op.Adjoint,
+                    x.Column(j)[Math.Max(shift, 0)..], y.Column(j)[Math.Max(-shift, 0)..]);
+                Lanes.Run(ref product);
             }
         }
     }
@@ -116,35 +116,5 @@ internal sealed class BandMatrix<T>(T[] diagonals, int order, int lower, int upp
             for (int k = 0, place = 0; k < entries.Length; k++, place += step)
                 places[place] += Scalar.Times(entries[k], alpha);
         }
-    }
-
-    /// <summary>y ← y + α d ∘ x, over the length of d.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddProducts<TVector>(TVector alpha, ReadOnlySpan<T> d, bool conjugate, ReadOnlySpan<TVector> x, Span<TVector> y)
-        where TVector : unmanaged, INumberBase<TVector>
-    {
-        int i = 0;
-        if (!Scalar.IsComplex<TVector>())
-        {
-            ReadOnlySpan<Vector<double>> ds = MemoryMarshal.Cast<T, Vector<double>>(d), xs = MemoryMarshal.Cast<TVector, Vector<double>>(x);
-            Span<Vector<double>> ys = MemoryMarshal.Cast<TVector, Vector<double>>(y);
-            for (int k = 0; k < ds.Length; k++)
-                ys[k] += Scalar.Real(alpha) * ds[k] * xs[k];
-            i = ds.Length * Vector<double>.Count;
-        }
-        else if (!Scalar.IsComplex<T>())
-        {
-            ReadOnlySpan<Vector128<double>> xs = MemoryMarshal.Cast<TVector, Vector128<double>>(x)[..d.Length];
-            Span<Vector128<double>> ys = MemoryMarshal.Cast<TVector, Vector128<double>>(y)[..d.Length];
-            Complex factor = Scalar.ToComplex(alpha);
-            Vector128<double> direct = Vector128.Create(factor.Real), crossed = Vector128.Create(-factor.Imaginary, factor.Imaginary);
-            for (; i < d.Length; i++)
-            {
-                Vector128<double> product = xs[i] * Scalar.Real(d[i]);
-                ys[i] += direct * product + crossed * Vector128.Shuffle(product, Vector128.Create(1L, 0L));
-            }
-        }
-        for (; i < d.Length; i++)
-            y[i] += alpha * Scalar.Times(conjugate ? Scalar.Conjugate(d[i]) : d[i], x[i]);
     }
 }

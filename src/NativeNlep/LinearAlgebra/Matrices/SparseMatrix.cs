@@ -157,33 +157,13 @@ internal sealed class SparseMatrix<T>(int rows, int columns, int[] starts, int[]
             return;
         }
         Dense.Scale(beta, y);
-        if (typeof(TVector) == typeof(double))
-        {
-            RequireIndicesInRange();
-            for (int c = 0; c < x.Columns; c++)
-                AddRealProduct(op, Scalar.Real(alpha), Scalar.Parts(x.Column(c)), Scalar.Parts(y.Column(c)));
-            return;
-        }
-        ReadOnlySpan<int> starts = Starts, rowIndices = RowIndices;
-        ReadOnlySpan<T> values = Values;
+        RequireIndicesInRange();
         for (int c = 0; c < x.Columns; c++)
         {
-            ReadOnlySpan<TVector> input = x.Column(c);
-            Span<TVector> output = y.Column(c);
-            for (int j = 0; j < Columns; j++)
-            {
-                if (starts[j] == starts[j + 1])
-                    continue;
-                if (op == Op.None)
-                {
-                    AddColumn(rowIndices[starts[j]..starts[j + 1]], values[starts[j]..starts[j + 1]], alpha * input[j], output);
-                    continue;
-                }
-                TVector sum = TVector.Zero;
-                for (int k = starts[j]; k < starts[j + 1]; k++)
-                    sum += Scalar.Times(op == Op.Adjoint ? Scalar.Conjugate(values[k]) : values[k], input[rowIndices[k]]);
-                output[j] += alpha * sum;
-            }
+            if (Scalar.IsComplex<TVector>())
+                AddComplexProduct(op, Scalar.ToComplex(alpha), Scalar.Parts(x.Column(c)), Scalar.Parts(y.Column(c)));
+            else
+                AddRealProduct(op, Scalar.Real(alpha), Scalar.Parts(x.Column(c)), Scalar.Parts(y.Column(c)));
         }
     }
 
@@ -210,16 +190,31 @@ internal sealed class SparseMatrix<T>(int rows, int columns, int[] starts, int[]
         }
     }
 
-    /// <summary>A real entry scales both parts of a complex weight in one instruction.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddColumn<TVector>(ReadOnlySpan<int> rowOf, ReadOnlySpan<T> entries, TVector weight, Span<TVector> output) where TVector : unmanaged, INumberBase<TVector>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private unsafe void AddComplexProduct(Op op, Complex alpha, ReadOnlySpan<double> input, Span<double> output)
     {
-        for (int k = 0; k < rowOf.Length; k++)
+        // The adjoint's sum is the conjugate of the transpose's sum over the conjugates of x.
+        Vector128<double> mirror = Vector128.Create(0, op == Op.Adjoint ? -0.0 : 0);
+        fixed (int* startOf = starts, rowOf = rowIndices)
+        fixed (T* entries = Values)
+        fixed (double* x = input, y = output)
         {
-            if (Scalar.IsComplex<TVector>() && !Scalar.IsComplex<T>())
-                Unsafe.As<TVector, Vector128<double>>(ref output[rowOf[k]]) += Scalar.Real(entries[k]) * Unsafe.BitCast<TVector, Vector128<double>>(weight);
-            else
-                output[rowOf[k]] += Scalar.Times(entries[k], weight);
+            for (nint j = 0, columns = Columns; j < columns; j++)
+            {
+                nint k = startOf[j], end = startOf[j + 1];
+                if (k == end)
+                    continue;
+                if (op == Op.None)
+                {
+                    for (Vector128<double> weight = Products.Add(default, &alpha, Vector128.Load(x + 2 * j)); k < end; k++)
+                        Products.Add(Vector128.Load(y + 2 * (nint)rowOf[k]), entries + k, weight).Store(y + 2 * (nint)rowOf[k]);
+                    continue;
+                }
+                Vector128<double> sum = default, other = default;
+                for (; k < end; k++)
+                    (sum, other) = (other, Products.Add(sum, entries + k, Vector128.Load(x + 2 * (nint)rowOf[k]) ^ mirror));
+                Products.Add(Vector128.Load(y + 2 * j), &alpha, (sum + other) ^ mirror).Store(y + 2 * j);
+            }
         }
     }
 

@@ -9,9 +9,6 @@ namespace NativeNlep.LinearAlgebra;
 internal readonly unsafe struct PanelSweep<T>(Panels<T> panels, T* x, nint width, bool back) : ILaneKernel
     where T : unmanaged, INumberBase<T>
 {
-    // The bytes of L that are asked for ahead of their use. They fit the second-level cache twice over.
-    private const int Window = 64 << 10;
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run<TLanes>() where TLanes : unmanaged, ILanes<TLanes>
     {
@@ -53,7 +50,7 @@ internal readonly unsafe struct PanelSweep<T>(Panels<T> panels, T* x, nint width
             return;
         for (nint j = 0; j < k; j++)
         {
-            PrefetchRun(n, n + (k - j), Window);
+            PrefetchRun(n, n + (k - j), Streaming.Window);
             T* pivot = local + j * length;
             var known = Registers<T, TLanes, TCount>.Load(pivot);
             for (T* later = pivot + length; later < end; later += length)
@@ -87,7 +84,7 @@ internal readonly unsafe struct PanelSweep<T>(Panels<T> panels, T* x, nint width
             T* n = below.Row(row), pivot = local;
             for (; pivot < last; pivot += 2 * length, n += 2 * tile)
             {
-                PrefetchTwoColumns(n, Window);
+                PrefetchTwoColumns(n, Streaming.Window);
                 FourSums.Add(Registers<T, TLanes, TCount>.Load(pivot), n, ref a, ref b, ref c, ref d);
 
                 // It takes eight independent sums to keep the multipliers busy.
@@ -125,7 +122,7 @@ internal readonly unsafe struct PanelSweep<T>(Panels<T> panels, T* x, nint width
         T* n = panel.TriangleEnd, last = local + (k - 1) * length;
         for (nint j = k - 1; j >= 0; j--)
         {
-            PrefetchRun(n - (k - j), n, -Window);
+            PrefetchRun(n - (k - j), n, -Streaming.Window);
             T* pivot = local + j * length, later = last;
             Registers<T, TLanes, TCount> sum = Registers<T, TLanes, TCount>.Load(pivot), other = default;
             for (; later > pivot + length; later -= 2 * length, n -= 2)
@@ -157,7 +154,7 @@ internal readonly unsafe struct PanelSweep<T>(Panels<T> panels, T* x, nint width
             T* n = below.Row(row) + last * tile, pivot = local + last * length;
             for (; pivot > local; pivot -= 2 * length, n -= 2 * tile)
             {
-                PrefetchTwoColumns(n, -Window);
+                PrefetchTwoColumns(n, -Streaming.Window);
                 AddCombination(a, b, c, d, n, pivot);
                 AddCombination(a, b, c, d, n - tile, pivot - length);
             }
@@ -215,28 +212,16 @@ internal readonly unsafe struct PanelSweep<T>(Panels<T> panels, T* x, nint width
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void PrefetchTwoColumns(T* reading, nint ahead)
     {
-        PrefetchLine((nint)reading + ahead);
+        Streaming.Fetch((nint)reading + ahead);
         if (2 * Tiles<T>.Height * sizeof(T) > Pages.Alignment)
-            PrefetchLine((nint)reading + ahead + Pages.Alignment);
+            Streaming.Fetch((nint)reading + ahead + Pages.Alignment);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void PrefetchRun(T* first, T* end, nint ahead)
     {
         for (; first < end; first += Pages.Alignment / sizeof(T))
-            PrefetchLine((nint)first + ahead);
-    }
-
-    /// <summary>
-    /// Memory serves two streams faster than one. So the even lines of a window stand for those of its first half, and
-    /// the odd ones for those of its second.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void PrefetchLine(nint address)
-    {
-        const int Line = Pages.Alignment;
-        nint half = (address & Line) * (Window / 2 / Line), within = (address & (Window - 2 * Line)) >> 1;
-        Tiles<T>.Prefetch((void*)((address & -Window) + half + within));
+            Streaming.Fetch((nint)first + ahead);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

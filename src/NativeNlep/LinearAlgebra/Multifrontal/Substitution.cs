@@ -59,7 +59,7 @@ internal unsafe ref struct Substitution<T> where T : unmanaged, INumberBase<T>
         FrontSchedule schedule = analysis.Schedule;
         int stretches = (b.Rows + Stretch - 1) / Stretch, trunk = schedule.Branches;
         int perRegister = RegisterFor(b.Columns * sizeof(T)) / sizeof(T);
-        width = (b.Columns + perRegister - 1) & -perRegister;
+        width = b.Columns == 1 ? 1 : (b.Columns + perRegister - 1) & -perRegister;
         x = scratch.Pointer<T>(MemoryLimit.Entries<T>(width, schedule.Slots));
         Slots(schedule.FirstCopy(0), schedule.Slots).Clear();
         Cores.For(stretches, this, static (solve, stretch) => solve.Copy(stretch, back: false));
@@ -79,6 +79,12 @@ internal unsafe ref struct Substitution<T> where T : unmanaged, INumberBase<T>
 
     private readonly void Sweep(int part, bool back)
     {
+        if (width == 1)
+        {
+            var single = new VectorSweep<T>(parts[part], x, back);
+            Lanes.Run(ref single);
+            return;
+        }
         var sweep = new PanelSweep<T>(parts[part], x, width, back);
         int register = RegisterFor(width * sizeof(T));
         if (register == sizeof(Lanes128))
@@ -122,7 +128,14 @@ internal unsafe ref struct Substitution<T> where T : unmanaged, INumberBase<T>
         fixed (int* numbers = analysis.Tree.Numbers)
         fixed (double* scaleOf = scales)
         {
-            for (nint i = first; i < end; i++)
+            for (nint i = first; i < end && padded == 1; i++)
+            {
+                if (back)
+                    given[i] = Scaled(scaleOf[i], x[numbers[i]]);
+                else
+                    x[numbers[i]] = Scaled(scaleOf[i], given[i]);
+            }
+            for (nint i = first; i < end && padded > 1; i++)
             {
                 Tiles<T>.Prefetch(x + numbers[Math.Min(i + RowsAhead, end - 1)] * padded);
                 T* slot = x + numbers[i] * padded;

@@ -29,6 +29,7 @@ internal sealed class RowSpace
         var random = new SeededRandom(1);
         int s = columns.Length;
         bool mayShrink = s > 1 && (exact || (a.Structure == MatrixStructure.Dense ? s <= MostColumns : a.Structure != MatrixStructure.Diagonal && s is > ManyColumns and <= MostColumns && a.Nonzeros > FullColumn * s));
+        mayShrink &= exact || !HasTriangle(a, Math.Min(mostRank, WidestSketch));
         for (int width = Math.Min(exact ? s + 4 : FirstWidth, s + 4); mayShrink; width *= 4)
         {
             using var scratch = Scratch.Open();
@@ -83,6 +84,31 @@ internal sealed class RowSpace
         x.Clear();
         for (int i = 0; i < columns.Length; i++)
             x[columns[i]] = entries[i];
+    }
+
+    /// <summary>Whether more than so many columns each reach a row that none before has, which shows a higher rank.</summary>
+    private static bool HasTriangle(Matrix a, int order) => a switch
+    {
+        SparseMatrix<double> real => NewRows(real) > order,
+        SparseMatrix<Complex> complex => NewRows(complex) > order,
+        _ => false,
+    };
+
+    private static int NewRows<T>(SparseMatrix<T> a) where T : unmanaged, INumberBase<T>
+    {
+        bool[] isReached = new bool[a.Rows];
+        int count = 0;
+        for (int j = 0; j < a.Columns; j++)
+        {
+            bool isNew = false;
+            for (int k = a.Starts[j]; k < a.Starts[j + 1]; k++)
+            {
+                if (!isReached[a.RowIndices[k]] && !T.IsZero(a.Values[k]))
+                    isNew = isReached[a.RowIndices[k]] = true;
+            }
+            count += isNew ? 1 : 0;
+        }
+        return count;
     }
 
     /// <summary>A real matrix gets a real basis, which keeps its linearization real.</summary>

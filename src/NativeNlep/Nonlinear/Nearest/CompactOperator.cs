@@ -40,6 +40,8 @@ internal sealed class CompactOperator<T>(SearchContext context, Op op) : IShiftI
 
     public int Order => IsLinear ? function.Order : space.MostCoordinates;
 
+    public int Rows => function.Order;
+
     public double Resolution => ShiftNoise * Scale;
 
     public double Scale { get; private set; }
