@@ -7,7 +7,7 @@ internal static class Grouping
 {
     public static bool Overlap(EigenvalueSet set, int a, int b)
     {
-        if (WasCountedBeside(set[a], set[b]) || WasCountedBeside(set[b], set[a]))
+        if (WasCountedBeside(set, a, b) || WasCountedBeside(set, b, a))
             return false;
         for (int j = 0; j < set.Parameters; j++)
         {
@@ -90,8 +90,9 @@ internal static class Grouping
     }
 
     /// <summary>The count of a defective value has left out the sharp values that were known in its circle.</summary>
-    private static bool WasCountedBeside(in Verdict defective, in Verdict sharp) =>
-        defective.IsDefective && !sharp.IsDefective && Math.Max(sharp.Round, sharp.Family) < defective.Family;
+    private static bool WasCountedBeside(EigenvalueSet set, int defective, int sharp) =>
+        set[defective].IsDefective && !set[sharp].IsDefective && set.Reach(sharp) < set.Reach(defective)
+        && Math.Max(set[sharp].Round, set[sharp].Family) < set[defective].Family;
 
     // Along a slanted line, values on either axis spread out.
     private static double Position(Complex z) => 0.8 * z.Real + 0.6 * z.Imaginary;

@@ -146,9 +146,15 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
     private bool Settle(EigenvalueSet set, ReadOnlySpan<int> members, CancellationToken cancellation)
     {
         int seed = members[0];
+        bool isCounted = false;
         foreach (int member in members)
+        {
             seed = set.Blur(member)[^1] > set.Blur(seed)[^1] ? member : seed;
-        if (!set[seed].IsDefective && Grouping.AreIndependent(System, set, members))
+            isCounted |= set[member].IsDefective;
+        }
+
+        // The vectors of a defective value span less than its copies, so that another one is no sign of a further copy.
+        if (!isCounted && Grouping.AreIndependent(System, set, members))
         {
             long family = Verdict.Stamp();
             foreach (int member in members)
@@ -369,7 +375,15 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
     /// <summary>Whether a value is an eigenvalue in its own right, sharp beside the blur of a defective one.</summary>
     private bool StandsAlone(EigenvalueSet set, int index, int seed) => index != seed
         && set[index] is { Standing: Standing.Accepted, IsDefective: false }
-        && (!probe.Covers(set.Point(index), CountedDistances) || Thresholds.ProbeDistance * set.Reach(index) < probe.Closest * probe.Offset[^1].Magnitude);
+        && (IsClearOfProbe(set, index) || Thresholds.ProbeDistance * set.Reach(index) < probe.Closest * probe.Offset[^1].Magnitude);
+
+    private bool IsClearOfProbe(EigenvalueSet set, int index)
+    {
+        bool reaches = true;
+        for (int j = 0; j < set.Parameters; j++)
+            reaches &= Grouping.Overlap(set.Point(index)[j], set.Reach(index, j), probe.Centre[j], 0);
+        return !reaches && !probe.Covers(set.Point(index), CountedDistances);
+    }
 
     /// <summary>
     /// Candidates that Newton's method has led to one value may have stood for close neighbours. Each starts again with

@@ -46,7 +46,7 @@ internal static class Survey
             long start = Stopwatch.GetTimestamp();
             Verdict verdict = Trial.Run(recipe);
             trials.Add(new(recipe, verdict, Stopwatch.GetElapsedTime(start).TotalSeconds));
-            if (verdict.Outcome == Outcome.Fault || (recipe.IsAuto && !verdict.IsSolved))
+            if (verdict.Outcome == Outcome.Fault || verdict.Report.Status == StopReason.Cancelled || (recipe.IsAuto && !verdict.IsSolved))
                 log.WriteLine($"{recipe}: {verdict.Outcome}: {verdict.Reason}");
         });
         IGrouping<string, Row>[] methods = [.. trials.GroupBy(row => $"{row.Recipe.Kind} | `{row.Recipe.MethodName}`")

@@ -33,7 +33,7 @@ internal static class Trial
     private static Verdict Solve(KnownProblem problem, Request request, bool rescaled, TextWriter? log)
     {
         using var patience = new CancellationTokenSource(Limit);
-        var overdue = new Verdict(Outcome.Fault, $"no answer in {Limit.TotalSeconds} s")
+        var overdue = new Verdict(Outcome.Short, $"no answer in {Limit.TotalSeconds} s")
         {
             Report = new() { Status = StopReason.Cancelled },
         };
@@ -53,7 +53,8 @@ internal static class Trial
         }
         bool late = patience.IsCancellationRequested;
         var judge = new Judge(problem, request);
-        Verdict verdict = late ? overdue : judge.Decide(answer);
+        Verdict verdict = judge.Decide(answer);
+        verdict = late && verdict.Outcome != Outcome.Fault ? overdue : verdict;
         foreach (Found found in log is null ? [] : answer.Values)
             log!.WriteLine($"  {found}  error {Judge.Gap(found, judge.Closest(found)):G2}");
         log?.WriteLine(request.Kind == Ask.Count ? $"  count {answer.Count}" : $"  {answer.Report}");
