@@ -10,6 +10,15 @@ public class RegressionTests
 
     private static IEnumerable<string> RoundedCases => Cases.Where(IsRounded);
 
+    /// <summary>Subspace iteration cannot finish at these chains, and meets one of them in several rounds.</summary>
+    [Test]
+    public void AChainThatOnceLookedSemisimpleGetsNoSurplusCopy()
+    {
+        Verdict verdict = Trial.Run(Recipe.Parse("TwoParameter Jordan Real Full 7x3 Nearest 4 930416 SubspaceIteration None"));
+        Assert.That(verdict.Outcome, Is.Not.EqualTo(Outcome.Fault), verdict.Reason);
+        Assert.That(verdict.Values, Is.Positive);
+    }
+
     [TestCaseSource(nameof(ExactCases))]
     public void AnExactProblemIsSolved(string text)
     {

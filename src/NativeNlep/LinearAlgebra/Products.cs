@@ -28,6 +28,16 @@ internal static unsafe class Products
         return Scalar.IsComplex<TFactor>() ? Vector128.MultiplyAddEstimate(Vector128.Create(((double*)a)[1]), TimesI(b), sum) : sum;
     }
 
+    /// <summary>sum − a · b, for numbers of one type.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector128<double> Subtract<T>(Vector128<double> sum, Vector128<double> a, Vector128<double> b) where T : unmanaged
+    {
+        if (!Scalar.IsComplex<T>())
+            return Vector128.MultiplyAddEstimate(-a, b, sum);
+        sum = Vector128.MultiplyAddEstimate(-Vector128.Shuffle(a, Vector128.Create(0L, 0L)), b, sum);
+        return Vector128.MultiplyAddEstimate(-Vector128.Shuffle(a, Vector128.Create(1L, 1L)), TimesI(b), sum);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Multiplier<T, TLanes> Factor<T, TLanes>(T* number) where T : unmanaged where TLanes : unmanaged, ILanes<TLanes> =>
         new(TLanes.Broadcast(*(double*)number), Scalar.IsComplex<T>() ? TLanes.Alternate(-1, 1) * TLanes.Broadcast(((double*)number)[1]) : default);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace NativeNlep.LinearAlgebra;
 
@@ -10,6 +11,9 @@ internal sealed unsafe class TridiagonalLu<T>(Workspace workspace) : IFactors<T>
 {
     // More columns at once than this would compete for the ways of the cache.
     private const int Panel = 6;
+
+    // Up to so many columns are faster one by one, with the recurrence in registers.
+    private const int Few = 3;
 
     // The columns of the factors: the multipliers of L, the reciprocals of the diagonal of U, and its two other diagonals.
     private const int Multipliers = 0, Reciprocals = 1, Above = 2, Fill = 3;
@@ -118,6 +122,40 @@ internal sealed unsafe class TridiagonalLu<T>(Workspace workspace) : IFactors<T>
         }
     }
 
+    /// <summary>x ← U⁻¹ L⁻¹ x, where each row waits for no more than one product with the row before.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SolveOne(T* x)
+    {
+        nint last = factors.Rows - 1, stride = factors.View.Stride;
+        fixed (T* entries = factors.View)
+        fixed (int* interchanges = pivots.Span)
+        {
+            T* multipliers = entries + Multipliers * stride, reciprocals = entries + Reciprocals * stride;
+            T* above = entries + Above * stride, fill = entries + Fill * stride;
+            Vector128<double> carried = Products.Load(x);
+            for (nint i = 0; i < last; i++)
+            {
+                Vector128<double> next = Products.Load(x + i + 1);
+                if (interchanges[i] != i + 1)
+                    (carried, next) = (next, carried);
+                Products.Store(carried, x + i);
+                carried = Products.Subtract<T>(next, Products.Load(multipliers + i), carried);
+            }
+            Vector128<double> near = Products.Add(default, reciprocals + last, carried), far = default;
+            Products.Store(near, x + last);
+            for (nint i = last - 1; i >= 0; i--)
+            {
+                Vector128<double> rest = Products.Load(x + i);
+                if (i < last - 1 && !T.IsZero(fill[i]))
+                    rest = Products.Subtract<T>(rest, Products.Load(fill + i), far);
+                Vector128<double> ratio = Products.Add(default, reciprocals + i, Products.Load(above + i));
+                far = near;
+                near = Products.Subtract<T>(Products.Add(default, reciprocals + i, rest), ratio, near);
+                Products.Store(near, x + i);
+            }
+        }
+    }
+
     /// <summary>The columns of a solve, cut into panels of nearly equal width.</summary>
     private ref struct Panels
     {
@@ -133,11 +171,21 @@ internal sealed unsafe class TridiagonalLu<T>(Workspace workspace) : IFactors<T>
             fixed (T* b = columns)
             {
                 Lu.scaling.BeforeSolve(Op, columns);
-                if (Op == Op.None)
-                    Lu.SolveLower(Op, b, stride, length);
-                Lu.SolveUpper(Op, b, stride, length);
                 if (Op != Op.None)
+                {
+                    Lu.SolveUpper(Op, b, stride, length);
                     Lu.SolveLower(Op, b, stride, length);
+                }
+                else if (columns.Columns > Few || columns.IsEmpty)
+                {
+                    Lu.SolveLower(Op, b, stride, length);
+                    Lu.SolveUpper(Op, b, stride, length);
+                }
+                else
+                {
+                    for (int c = 0; c < columns.Columns; c++)
+                        Lu.SolveOne(b + c * stride);
+                }
                 Lu.scaling.AfterSolve(Op, columns);
             }
         }

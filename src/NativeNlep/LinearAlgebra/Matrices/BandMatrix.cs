@@ -73,15 +73,24 @@ internal sealed class BandMatrix<T>(T[] diagonals, int order, int lower, int upp
 
     private protected override void MultiplyChecked<TVector>(Op op, TVector alpha, ReadOnlyMatrixSpan<TVector> x, TVector beta, MatrixSpan<TVector> y)
     {
-        Dense.Scale(beta, y);
+        // So many rows of x and y stay in the first-level cache from one diagonal to the next.
+        const int Stretch = 1024;
         for (int j = 0; j < x.Columns; j++)
         {
-            for (int offset = -Math.Min(lower, Rows - 1); offset <= Math.Min(upper, Rows - 1); offset++)
+            for (int start = 0; start < Rows; start += Stretch)
             {
-                int shift = op == Op.None ? offset : -offset;
-                var product = new DiagonalProduct<T, TVector>(alpha, Diagonal(offset), op == Op.Adjoint,
-                    x.Column(j)[Math.Max(shift, 0)..], y.Column(j)[Math.Max(-shift, 0)..]);
-                Lanes.Run(ref product);
+                int end = Math.Min(start + Stretch, Rows);
+                Dense.Scale(beta, y[start..end, j..(j + 1)]);
+                for (int offset = -lower; offset <= upper; offset++)
+                {
+                    int shift = op == Op.None ? offset : -offset, top = Math.Max(-shift, 0);
+                    int first = Math.Max(start, top), last = Math.Min(end, Rows - shift);
+                    if (first >= last)
+                        continue;
+                    var product = new DiagonalProduct<T, TVector>(alpha, Diagonal(offset)[(first - top)..(last - top)], op == Op.Adjoint,
+                        x.Column(j)[(first + shift)..], y.Column(j)[first..]);
+                    Lanes.Run(ref product);
+                }
             }
         }
     }

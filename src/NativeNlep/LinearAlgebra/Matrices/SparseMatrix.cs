@@ -69,9 +69,14 @@ internal sealed class SparseMatrix<T>(int rows, int columns, int[] starts, int[]
     }
 
     /// <summary>For a kernel that checks no bounds. The caller may have changed the arrays under a view.</summary>
-    public void RequireIndicesInRange()
+    public void RequireIndicesInRange() => RequireIndicesInRange(..Columns);
+
+    /// <summary>The same for some columns.</summary>
+    public void RequireIndicesInRange(Range columns)
     {
-        if (Starts[..(Columns + 1)].ContainsAnyExceptInRange(0, Values.Length) || RowIndices.ContainsAnyExceptInRange(0, Rows - 1))
+        ReadOnlySpan<int> bounds = Starts[columns.Start..(columns.End.Value + 1)];
+        if (bounds[0] < 0 || bounds[^1] > Values.Length || bounds.ContainsAnyExceptInRange(bounds[0], Math.Max(bounds[0], bounds[^1]))
+            || RowIndices[bounds[0]..bounds[^1]].ContainsAnyExceptInRange(0, Rows - 1))
             throw new ArgumentException("The indices of a sparse matrix have been changed, and are out of range.");
     }
 

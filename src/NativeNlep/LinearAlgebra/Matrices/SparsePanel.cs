@@ -26,15 +26,14 @@ internal unsafe ref struct SparsePanel
     private SparseMatrix<double> matrix;
     private Summation summation;
     private double alpha, beta;
-    private double* rows, output;
-    private nint outputStride;
+    private double* input, rows, output;
+    private nint inputStride, outputStride;
     private int columns, partsOfEntry, parts;
 
     public static void Multiply<T>(SparseMatrix<double> a, double alpha, ReadOnlyMatrixSpan<T> x, double beta,
         MatrixSpan<T> y, Summation summation = Summation.Plain) where T : unmanaged
     {
         using var scratch = Scratch.Open();
-        a.RequireIndicesInRange();
         int partsOfEntry = sizeof(T) / sizeof(double);
         int widest = Vector512.IsHardwareAccelerated ? Widest : Vector256.IsHardwareAccelerated ? 4 : 2;
         fixed (double* rows = scratch.Vector<double>(MemoryLimit.Entries<double>(x.Rows, widest)))
@@ -42,7 +41,7 @@ internal unsafe ref struct SparsePanel
             for (int first = 0; first < x.Columns; first += widest / partsOfEntry)
             {
                 Range taken = first..Math.Min(first + widest / partsOfEntry, x.Columns);
-                fixed (T* output = y[.., taken])
+                fixed (T* input = x[.., taken], output = y[.., taken])
                 {
                     var panel = new SparsePanel
                     {
@@ -50,6 +49,8 @@ internal unsafe ref struct SparsePanel
                         summation = summation,
                         alpha = alpha,
                         beta = beta,
+                        input = (double*)input,
+                        inputStride = x.Stride,
                         rows = rows,
                         output = (double*)output,
                         outputStride = (nint)y.Stride * partsOfEntry,
@@ -57,7 +58,7 @@ internal unsafe ref struct SparsePanel
                         partsOfEntry = partsOfEntry,
                         parts = Dense.Parts(4.0 * a.Values.Length),
                     };
-                    panel.Interleave(x[.., taken]);
+                    Cores.For(panel.parts, panel, static (panel, part) => panel.Interleave<T>(part));
                     Cores.For(panel.parts, panel, static (panel, part) => panel.Run(part));
                 }
             }
@@ -67,26 +68,25 @@ internal unsafe ref struct SparsePanel
     private readonly int Width => Math.Max((int)BitOperations.RoundUpToPowerOf2((uint)(columns * partsOfEntry)), 2);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private readonly void Interleave<T>(ReadOnlyMatrixSpan<T> x) where T : unmanaged
+    private readonly void Interleave<T>(int part) where T : unmanaged
     {
         int width = Width / partsOfEntry, count = columns;
-        nint stride = x.Stride;
-        fixed (T* input = x)
+        Range share = Cores.Part(matrix.Rows, parts, part);
+        nint stride = inputStride, first = share.Start.Value, end = share.End.Value;
+        T* from = (T*)input, to = (T*)rows;
+        for (nint i = first; i < end; i++)
         {
-            for (nint i = 0; i < x.Rows; i++)
-            {
-                T* row = (T*)rows + i * width;
-                for (nint c = 0; c < width; c++)
-                    row[c] = c < count ? input[i + c * stride] : default;
-            }
+            for (nint c = 0; c < width; c++)
+                to[i * width + c] = c < count ? from[i + c * stride] : default;
         }
-        for (nint k = 0, end = summation == Summation.OfSizes ? (nint)x.Rows * Width : 0; k < end; k++)
+        for (nint k = first * Width, stop = summation == Summation.OfSizes ? end * Width : 0; k < stop; k++)
             rows[k] = Math.Abs(rows[k]);
     }
 
     private readonly void Run(int part)
     {
         Range share = Cores.Part(matrix.Columns, parts, part);
+        matrix.RequireIndicesInRange(share);
         if (Width == Widest)
             Run<Lanes512>(share);
         else if (Width == 4)
