@@ -47,6 +47,14 @@ Task("Fill")
         Run("dotnet", variables, [benchmarks, "ldlt"]);
     });
 
+Task("Lu")
+    .Description("Times our sparse LU beside MUMPS and SuperLU. Other arguments name the matrices.")
+    .Does(() =>
+    {
+        Stage("runtime");
+        Run("dotnet", new Dictionary<string, string>(UnpinnedKernel()) { ["DOTNET_TieredCompilation"] = "0" }, [BuildBenchmarks(), "lu", .. OtherArguments()]);
+    });
+
 Task("Startup")
     .Description("Times nlep from its start to its answer on small problems, and a first solve beside a warm one on large ones.")
     .IsDependentOn("Cli")

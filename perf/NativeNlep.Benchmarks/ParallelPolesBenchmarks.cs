@@ -4,7 +4,7 @@ namespace NativeNlep.Benchmarks;
 
 /// <summary>
 /// A rational Krylov space with two poles, each used ten times, for a five-point operator on 500 × 500 points. The factorizations are included.
-/// With a drift the matrix is not symmetric, so that MUMPS too must use LU.
+/// With a drift the matrix is not symmetric, and needs LU.
 /// </summary>
 [SimpleJob(BenchmarkDotNet.Engines.RunStrategy.Monitoring, warmupCount: 1, iterationCount: 5)]
 public class ParallelPolesBenchmarks
@@ -41,7 +41,7 @@ public class ParallelPolesBenchmarks
     public int TwoThreadsFromRuhesVector() => Run(threads: 2, new() { Width = 2, Continuation = Continuation.Ruhe });
 
     [Benchmark]
-    public int OnePoleAtATimeWithMumps() => Run(threads: 2, parallel: null);
+    public int OnePoleAtATime() => Run(threads: 2, parallel: null);
 
     private int Run(int threads, ParallelPoles? parallel)
     {

@@ -76,7 +76,7 @@ public class ToolPitfallTests
     }
 
     [Test]
-    public void SixteenCommandsAtOnceShareArpackAndMumps()
+    public void SixteenCommandsAtOnceShareTheNativeLibraries()
     {
         Truth truth = SaveGrid(15, 16) with { Count = 3, Target = 1 };
         Answer.Save(folder, "B1", Matrix.Identity<double>(240));
@@ -94,7 +94,7 @@ public class ToolPitfallTests
     {
         // At this target the diagonal vanishes, so the fill is far above the estimate.
         Truth truth = SaveGrid(60, 61) with { Count = 2, Target = 4 };
-        (int exit, string output, string error) = RunProcess([], "solve", "A1 - z*I", "--data", folder.Path, "--count", "2", "--target", "4", "--method", "inverse-iteration", "--format", "json");
+        (int exit, string output, string error) = RunProcess([("NLEP_SPARSE", "mumps")], "solve", "A1 - z*I", "--data", folder.Path, "--count", "2", "--target", "4", "--method", "inverse-iteration", "--format", "json");
         Assert.That(error, Is.Empty);
         Assert.That(truth.Fault(Answer.OfOutput((exit, output, error), "value")), Is.Null);
     }

@@ -38,7 +38,7 @@ internal sealed class CentredPencil<T> : IPencilOperator<T> where T : unmanaged,
         if (newShift == shift)
             return 0;
         int before = pencil.Factorizations;
-        (shift, cycle[^1], pencil.SideBySide, ShiftAlone) = (newShift, Homogeneous<T>.At(T.Zero), sideBySide, false);
+        (shift, cycle[^1], ShiftAlone) = (newShift, Homogeneous<T>.At(T.Zero), false);
         pencil.Forget();
         using var cores = Cores.Use(sideBySide ? 0 : 1);
         Cores.For(others.Length, (this, cancellation), static (state, i) => state.Item1.Settle(i, state.cancellation));

@@ -34,9 +34,6 @@ internal sealed class FactoredPencil<T> : IPencilOperator<T> where T : unmanaged
     /// <summary>How many matrices have been factored.</summary>
     public int Factorizations => factorizations;
 
-    /// <summary>Whether poles that are new from now on get factors that several threads can make and use at once.</summary>
-    public bool SideBySide { get; set; }
-
     /// <summary>Drops the factors. Their memory and analyses serve the next poles.</summary>
     public void Forget() => inUse = 0;
 
@@ -97,7 +94,7 @@ internal sealed class FactoredPencil<T> : IPencilOperator<T> where T : unmanaged
             }
             if (inUse == cache.Count)
                 cache.Add(new(workspace));
-            cache[inUse].Start(alpha, beta, SideBySide);
+            cache[inUse].Start(alpha, beta);
             return cache[inUse++];
         }
     }
@@ -119,11 +116,7 @@ internal sealed class FactoredPencil<T> : IPencilOperator<T> where T : unmanaged
 
         public bool IsSingular { get; private set; }
 
-        public void Start(T alpha, T beta, bool reentrant)
-        {
-            (Alpha, Beta, IsFactored, examined) = (alpha, beta, false, false);
-            real.Reentrant = general.Reentrant = reentrant;
-        }
+        public void Start(T alpha, T beta) => (Alpha, Beta, IsFactored, examined) = (alpha, beta, false, false);
 
         public void Factor(Matrix a, Matrix b)
         {

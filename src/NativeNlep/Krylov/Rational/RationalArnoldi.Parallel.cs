@@ -57,7 +57,6 @@ public sealed partial class RationalArnoldi<T>
             Roots = scratch.Vector<Homogeneous<T>>(count),
             Continuations = scratch.Matrix<T>(old, count),
         };
-        (Operator as FactoredPencil<T>)?.SideBySide = count > 1;
         Cores.For(count, batch, static (batch, i) => batch.Run(i));
 
         MatrixSpan<T> coefficients = scratch.Matrix<T>(old + count, count);

@@ -112,7 +112,6 @@ public sealed partial class RationalArnoldi<T> : IDisposable where T : unmanaged
         using var use = Started().Workspace.Enter();
         using var cores = Cores.Use(Threads);
         Admit(poles);
-        (Operator as FactoredPencil<T>)?.SideBySide = false;
         foreach (T pole in poles)
             Step(Point(pole));
     }

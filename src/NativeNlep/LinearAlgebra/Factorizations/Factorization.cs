@@ -15,16 +15,18 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
     private TridiagonalLu<T>? tridiagonal;
     private BandLu<T>? band;
     private SparseFactors<T>? sparse;
-    private ReentrantFactors<T>? reentrant;
+    private SuperLuFactors<T>? superLu;
+    private SparseBackend? backend;
     private IFactors<T>? dense;
     private IFactors<T> factors = null!;
     private bool regular;
 
-    /// <summary>
-    /// Whether a sparse matrix goes to SuperLU, which is slower than MUMPS but lets other threads factor and solve meanwhile.
-    /// All other structures always do that. A wish for LDLᵀ goes before this.
-    /// </summary>
-    public bool Reentrant { get; set; }
+    /// <summary>By default, the user's choice.</summary>
+    public SparseBackend Backend
+    {
+        get => backend ??= SparseBackends.Selected;
+        init => backend = value;
+    }
 
     /// <summary>Whether solves go on after a cancellation, for a caller that stops between them by itself.</summary>
     public bool KeepsSolving { get; set; }
@@ -32,8 +34,10 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
     /// <summary>Whether many solves with single vectors follow each factorization, so that a small dense matrix should go to <see cref="SmallLu{T}"/>.</summary>
     public bool FavoursSolves { get; init; }
 
-    /// <summary>Whether the last factors are those of MUMPS, whose calls from all threads take turns.</summary>
-    public bool TakesTurns => factors is SparseFactors<T> { TakesTurns: true } or ReentrantFactors<T> { TakesTurns: true };
+    /// <summary>Who made the last factors. A back end may have passed them on.</summary>
+    public SparseBackend Maker => factors is SparseFactors<T> { TakesTurns: true } ? SparseBackend.Mumps
+        : factors is SuperLuFactors<T> { HasDeclined: false } ? SparseBackend.SuperLu
+        : SparseBackend.Own;
 
     /// <summary>Whether several threads may solve with the last factors at once.</summary>
     public bool CanBeShared => factors is TridiagonalLu<T>;
@@ -128,8 +132,8 @@ internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) w
         MatrixStructure.Diagonal => diagonal ??= new(workspace),
         MatrixStructure.Tridiagonal => tridiagonal ??= new(workspace),
         MatrixStructure.Banded when ldlt != true => band ??= new(workspace),
-        MatrixStructure.Sparse when Reentrant && ldlt != true => reentrant ??= new(workspace, ldlt),
-        MatrixStructure.Banded or MatrixStructure.Sparse => sparse ??= new(workspace, ldlt),
+        MatrixStructure.Sparse when Backend == SparseBackend.SuperLu && ldlt != true => superLu ??= new(workspace, ldlt),
+        MatrixStructure.Banded or MatrixStructure.Sparse => sparse ??= new(workspace, ldlt) { PrefersMumps = Backend == SparseBackend.Mumps },
         _ => dense ??= ldlt == true ? new DenseLdlt<T>(workspace) : new DenseLu<T>(workspace, FavoursSolves),
     };
 }

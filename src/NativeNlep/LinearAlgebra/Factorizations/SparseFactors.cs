@@ -1,8 +1,8 @@
 namespace NativeNlep.LinearAlgebra;
 
 /// <summary>
-/// Sparse LU or LDLᵀ factors. MUMPS is loaded only for what <see cref="MultifrontalLdlt{T}"/> does not factor: a matrix
-/// that is unsymmetric or very large. The analyses of the last few patterns are kept.
+/// Sparse LU or LDLᵀ factors. MUMPS is loaded only on request, or for factors beyond the range of our indices. The analyses
+/// of the last few patterns are kept.
 /// </summary>
 /// <param name="workspace">Owns the memory.</param>
 /// <param name="ldlt">
@@ -21,15 +21,20 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt, bool kee
     private readonly List<SymmetricAnalysis> analyses = new(MostPatterns);
     private readonly List<MumpsFactors<T>> mumps = new(MostPatterns);
     private MultifrontalLdlt<T>? multifrontal;
+    private MultifrontalLu<T>? lu;
+    private bool isLu;
+    private int analysed;
+
+    public bool PrefersMumps { get; init; }
 
     /// <summary>How many patterns have been analysed.</summary>
-    public int Analyses { get; private set; }
+    public int Analyses => analysed + (lu?.Analyses ?? 0);
 
     /// <summary>Whether the last factors are those of MUMPS.</summary>
     public bool TakesTurns { get; private set; }
 
     public int? NegativePivots =>
-        TakesTurns ? mumps[0].NegativePivots : Scalar.IsComplex<T>() ? null : multifrontal?.NegativePivots;
+        TakesTurns ? mumps[0].NegativePivots : Scalar.IsComplex<T>() || isLu ? null : multifrontal?.NegativePivots;
 
     /// <summary>Analyses the pattern of a matrix, unless that is known.</summary>
     public void Analyze(Combination<T> matrix)
@@ -37,8 +42,10 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt, bool kee
         using var loan = eliminations.Borrow();
         SparseSum<T> sum = loan.Elimination.Matrix;
         bool symmetric = Assemble(matrix, sum);
-        if (!symmetric || !MultifrontalLdlt<T>.Suits(AnalysisOf(sum.Pattern)))
+        if (PrefersMumps || (symmetric && !MultifrontalLdlt<T>.Suits(AnalysisOf(sum.Pattern))))
             MumpsFor(sum, symmetric);
+        else if (!symmetric)
+            (lu ??= new(workspace)).Analyze(sum);
     }
 
     public bool Factor(Combination<T> matrix)
@@ -46,13 +53,17 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt, bool kee
         using var loan = eliminations.Borrow();
         SparseSum<T> sum = loan.Elimination.Matrix;
         bool symmetric = Assemble(matrix, sum);
-        if (symmetric && AnalysisOf(sum.Pattern) is var analysis && MultifrontalLdlt<T>.Suits(analysis))
+        TakesTurns = false;
+        isLu = !symmetric;
+        if (!PrefersMumps && !symmetric)
+            return (lu ??= new(workspace)).Factor(matrix, sum);
+        if (!PrefersMumps && AnalysisOf(sum.Pattern) is var analysis && MultifrontalLdlt<T>.Suits(analysis))
         {
             workspace.StopIfCancelled();
-            TakesTurns = false;
             multifrontal ??= new(workspace, keepsFactors);
-            if (multifrontal.Factor(matrix, analysis, loan.Elimination))
-                return multifrontal.IsRegular;
+            return multifrontal.Factor(matrix, analysis, loan.Elimination)
+                ? multifrontal.IsRegular
+                : throw new ArithmeticException("The elimination of a sparse matrix overflows.");
         }
         MumpsFactors<T> instance = MumpsFor(sum, symmetric);
         workspace.StopIfCancelled();
@@ -64,11 +75,13 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt, bool kee
     {
         if (TakesTurns)
             mumps[0].Solve(op, b);
+        else if (isLu)
+            lu!.Solve(op, b);
         else
             multifrontal!.Solve(op, b);
     }
 
-    public Complex LogDeterminant() => TakesTurns ? mumps[0].LogDeterminant() : multifrontal!.LogDeterminant();
+    public Complex LogDeterminant() => TakesTurns ? mumps[0].LogDeterminant() : isLu ? lu!.LogDeterminant() : multifrontal!.LogDeterminant();
 
     public int CountNegative() =>
         NegativePivots ?? throw new InvalidOperationException("Only a real symmetric matrix has an inertia.");
@@ -100,7 +113,7 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt, bool kee
         if (analyses.Count == MostPatterns)
             analyses.RemoveAt(MostPatterns - 1);
         analyses.Insert(0, analysis);
-        Analyses++;
+        analysed++;
         return analysis;
     }
 
@@ -114,7 +127,7 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt, bool kee
         if (mumps.Count < MostPatterns)
             mumps.Add(workspace.Own(new MumpsFactors<T>()));
         mumps[^1].Analyze(sum, symmetric, workspace.Cancellation);
-        Analyses++;
+        analysed++;
         return MoveToFront(mumps, mumps.Count - 1);
     }
 }

@@ -73,10 +73,20 @@ internal sealed unsafe class SparseSum<T>(Workspace workspace) where T : unmanag
     /// <summary>Multiplies each value by the scales of its row and its column.</summary>
     public void Scale(ReadOnlySpan<double> rowScales, ReadOnlySpan<double> columnScales)
     {
-        ReadOnlySpan<int> rowOf = Rows, columnOf = Columns;
+        ReadOnlySpan<int> rowOf = Rows, startOf = Starts;
         Span<T> entries = Values;
-        for (int k = 0; k < entries.Length; k++)
-            entries[k] = Scalar.Times(rowScales[rowOf[k]], Scalar.Times(columnScales[columnOf[k]], entries[k]));
+        for (int j = 0; j < columnScales.Length; j++)
+        {
+            for (int k = startOf[j]; k < startOf[j + 1]; k++)
+                entries[k] = Scalar.Times(rowScales[rowOf[k]], Scalar.Times(columnScales[j], entries[k]));
+        }
+    }
+
+    /// <exception cref="ArgumentException">An entry is NaN or infinite.</exception>
+    public void RequireFinite()
+    {
+        if (Check.FirstNonFinite<T>(Values) is >= 0 and int bad)
+            throw Check.NotFinite("The matrix", Values[bad], Rows[bad], Columns[bad]);
     }
 
     /// <summary>
@@ -116,8 +126,7 @@ internal sealed unsafe class SparseSum<T>(Workspace workspace) where T : unmanag
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void FindSymmetricScales(Span<double> scales)
     {
-        if (Check.FirstNonFinite<T>(Values) is >= 0 and int bad)
-            throw Check.NotFinite("The matrix", Values[bad], Rows[bad], Columns[bad]);
+        RequireFinite();
         using var scratch = Scratch.Open();
         double* largest = scratch.Filled(Order, 0.0);
         scales.Fill(1);

@@ -10,9 +10,9 @@ namespace NativeNlep.LinearAlgebra;
 /// <param name="keepsFactors">False if only the inertia and the determinant are wanted.</param>
 internal sealed class MultifrontalLdlt<T>(Workspace workspace, bool keepsFactors) where T : unmanaged, INumberBase<T>
 {
-    // The factors and the largest front stay well within the range of an int.
-    private const double MostEntries = 5e8;
-    private const int LargestFront = 20_000;
+    // The factors and the largest front stay within the range of an int.
+    private const double MostEntries = 1.5e9;
+    private const int LargestFront = 40_000;
 
     // The factors take about this many times their entries, with spare rows, slots and room for delayed pivots.
     private const double Padding = 1.3;

@@ -54,7 +54,7 @@ internal sealed class Inverses(SearchContext context)
             return [Shared(function)];
         }
         while (sideBySide.Count < threads)
-            sideBySide.Add(new(split, context.Workspace, context.Monitor) { Reentrant = true });
+            sideBySide.Add(new(split, context.Workspace, context.Monitor) { IsSideBySide = true });
         sideBySide.ForEach(inverse => inverse.Rebind(split));
         return [.. sideBySide.Take(threads)];
     }

@@ -15,8 +15,8 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
     private CorrectedFactorization? corrected;
     private bool isReal, isCorrected, isExact;
 
-    /// <summary>Whether other threads may factor and solve meanwhile, each with its own inverse.</summary>
-    public bool Reentrant { get; init; }
+    /// <summary>Whether it is one of several for different threads, whose few solves would not repay a correction.</summary>
+    public bool IsSideBySide { get; init; }
 
     /// <summary>Whether the last factorization met no zero pivot.</summary>
     public bool IsRegular { get; private set; }
@@ -54,7 +54,7 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
         isExact = false;
         isReal = function.HasRealMatrices && Vectors.IsReal(coefficients);
         Begin();
-        isCorrected = !isReal && !Reentrant && ComplexColumns(coefficients) is { } support
+        isCorrected = !isReal && !IsSideBySide && ComplexColumns(coefficients) is { } support
             && (corrected ??= new(workspace, real ??= new(workspace))).TryFactor(function.Matrices, coefficients, support);
         if (!isReal)
             return End(z, isCorrected || Factors<Complex>().Factor(function.Matrices, coefficients));
@@ -66,7 +66,7 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
 
     /// <summary>The factors in one arithmetic, for a search that solves with them by itself.</summary>
     public Factorization<T> Factors<T>() where T : unmanaged, INumberBase<T> => Scalar.IsComplex<T>()
-        ? (Factorization<T>)(object)(complex ??= new(workspace) { Reentrant = Reentrant })
+        ? (Factorization<T>)(object)(complex ??= new(workspace))
         : (Factorization<T>)(object)(real ??= new(workspace));
 
     /// <inheritdoc cref="Factorization{T}.KeepsSolving"/>

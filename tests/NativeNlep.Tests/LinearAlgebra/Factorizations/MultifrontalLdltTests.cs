@@ -11,7 +11,7 @@ public class MultifrontalLdltTests<T> where T : unmanaged, INumberBase<T>
     {
         int n = terms[0].Rows;
         T[] x = [];
-        Assert.That((factors.Factor(terms, coefficients), factors.TakesTurns), Is.EqualTo((true, false)));
+        Assert.That((factors.Factor(terms, coefficients), factors.Maker), Is.EqualTo((true, SparseBackend.Own)));
         foreach ((int width, Op op) in new[] { (1, Op.None), (2, Op.Adjoint), (5, Op.Transpose), (9, Op.Adjoint), (50, Op.None) })
         {
             T[] b = Grids.RandomEntries<T>(width * n, width);
@@ -149,7 +149,7 @@ public class MultifrontalLdltTests<T> where T : unmanaged, INumberBase<T>
         using var workspace = new Workspace("test");
         var factors = new Factorization<T>(workspace);
         Matrix[] terms = [Symmetric(40, Enumerable.Range(0, 13).SelectMany(k => new[] { (3 * k, 3 * k + 1, T.One), (3 * k, 3 * k + 2, T.One) })), Matrix.Identity<double>(40)];
-        Assert.That((factors.Factor(terms, [T.One, T.Zero]), factors.TakesTurns), Is.EqualTo((false, false)));
+        Assert.That((factors.Factor(terms, [T.One, T.Zero]), factors.Maker), Is.EqualTo((false, SparseBackend.Own)));
         T[] x = Grids.RandomEntries<T>(40, 1), product = new T[40];
         factors.Solve(x.AsSpan());
         terms[0].Multiply<T>(x, product);

@@ -1,6 +1,6 @@
 namespace NativeNlep.Tests.Factorizations;
 
-public enum FactorKind { Tridiagonal, Band, Dense, SmallLu, DenseLdlt, SparseLdlt, Mumps, SuperLu }
+public enum FactorKind { Tridiagonal, Band, Dense, SmallLu, DenseLdlt, SparseLdlt, SparseLu, Mumps, SuperLu }
 
 /// <summary>
 /// Factors of S (L − zI) S, for a Laplacian L with a known spectrum, beside a penalty and in unlike units.
@@ -71,7 +71,7 @@ public class ScaledFactorsTests<T> where T : unmanaged, INumberBase<T>
     [Test]
     public void RowsAndColumnsInUnlikeUnitsKeepTheDigitsOfASolve(
         [Values(FactorKind.Tridiagonal, FactorKind.Band, FactorKind.Dense, FactorKind.SmallLu,
-            FactorKind.Mumps, FactorKind.SuperLu)] FactorKind kind,
+            FactorKind.SparseLu, FactorKind.Mumps, FactorKind.SuperLu)] FactorKind kind,
         [Values] bool graded, [Values] Op op)
     {
         // The shifted Laplacian has a condition number under 1000, and integer entries, so that b is exact.
@@ -110,7 +110,7 @@ public class ScaledFactorsTests<T> where T : unmanaged, INumberBase<T>
     private static Factorization<T> New(FactorKind kind, Workspace workspace) =>
         new(workspace, ldlt: kind is FactorKind.DenseLdlt or FactorKind.SparseLdlt)
         {
-            Reentrant = kind == FactorKind.SuperLu,
+            Backend = kind == FactorKind.SuperLu ? SparseBackend.SuperLu : kind == FactorKind.Mumps ? SparseBackend.Mumps : SparseBackend.Own,
             FavoursSolves = kind == FactorKind.SmallLu,
         };
 

@@ -1,11 +1,11 @@
 namespace NativeNlep.LinearAlgebra;
 
 /// <summary>
-/// Sparse LU factors from SuperLU, which threads can make and use side by side. It keeps to the diagonal as far as it can, since every other pivot
-/// adds fill, and a step of refinement in each solve makes up for that where a trial shows the need. What it cannot do well goes to MUMPS:
-/// a singular matrix, one with nearly dense rows, and one whose solves stay inaccurate.
+/// Sparse LU factors from SuperLU, for a user who selects it. It keeps to the diagonal as far as it can, since every other pivot adds
+/// fill, and a step of refinement in each solve makes up for that where a trial shows the need. What it cannot do well goes to our own
+/// factorizations: a singular matrix, one with nearly dense rows, and one whose solves stay inaccurate.
 /// </summary>
-internal sealed class ReentrantFactors<T>(Workspace workspace, bool? ldlt) : IFactors<T> where T : unmanaged, INumberBase<T>
+internal sealed class SuperLuFactors<T>(Workspace workspace, bool? ldlt) : IFactors<T> where T : unmanaged, INumberBase<T>
 {
     private const double DiagonalThreshold = 1e-4;
 
@@ -18,11 +18,11 @@ internal sealed class ReentrantFactors<T>(Workspace workspace, bool? ldlt) : IFa
 
     // The factors are those of R A C, with the diagonals of R and C as the two columns of this.
     private readonly NativeMatrix<double> scales = workspace.Matrix<double>();
-    private SparseFactors<T>? mumps;
+    private SparseFactors<T>? own;
     private bool refine;
 
-    /// <summary>Whether the last matrix went to MUMPS.</summary>
-    public bool TakesTurns { get; private set; }
+    /// <summary>Whether the last matrix went to our own factorizations.</summary>
+    public bool HasDeclined { get; private set; }
 
     private int Order => scales.Rows;
 
@@ -33,15 +33,15 @@ internal sealed class ReentrantFactors<T>(Workspace workspace, bool? ldlt) : IFa
         Span<double> rowScales = scales.View.Column(0), columnScales = scales.View.Column(1);
         TermScales.Find(matrix, rowScales, columnScales);
         sum.Scale(rowScales, columnScales);
-        TakesTurns = !(IndexColumns() && sum.Equilibrate(sum.Values, rowScales, columnScales) && TryFactor());
-        return !TakesTurns || (mumps ??= new(workspace, ldlt)).Factor(matrix);
+        HasDeclined = !(IndexColumns() && sum.Equilibrate(sum.Values, rowScales, columnScales) && TryFactor());
+        return !HasDeclined || (own ??= new(workspace, ldlt)).Factor(matrix);
     }
 
     public void Solve(Op op, MatrixSpan<T> b)
     {
-        if (TakesTurns)
+        if (HasDeclined)
         {
-            mumps!.Solve(op, b);
+            own!.Solve(op, b);
             return;
         }
         Check.Shape<T>(b, Order, b.Columns);
@@ -52,8 +52,8 @@ internal sealed class ReentrantFactors<T>(Workspace workspace, bool? ldlt) : IFa
 
     public Complex LogDeterminant()
     {
-        if (TakesTurns)
-            return mumps!.LogDeterminant();
+        if (HasDeclined)
+            return own!.LogDeterminant();
         using var scratch = Scratch.Open();
         Span<T> pivots = scratch.Vector<T>(Order);
         lu.SignedPivots(pivots);

@@ -1,9 +1,15 @@
 namespace NativeNlep.Tests.Factorizations;
 
-[TestFixture(typeof(double))]
-[TestFixture(typeof(Complex))]
-public class ReentrantFactorsTests<T> where T : unmanaged, INumberBase<T>
+[TestFixture(typeof(double), "Own")]
+[TestFixture(typeof(Complex), "Own")]
+[TestFixture(typeof(double), "Mumps")]
+[TestFixture(typeof(Complex), "Mumps")]
+[TestFixture(typeof(double), "SuperLu")]
+[TestFixture(typeof(Complex), "SuperLu")]
+public class SparseBackendTests<T>(string name) where T : unmanaged, INumberBase<T>
 {
+    private SparseBackend Backend => Enum.Parse<SparseBackend>(name);
+
     private static T[] ShouldSolve(Factorization<T> factors, Matrix[] terms, T[] coefficients)
     {
         int n = terms[0].Rows;
@@ -28,12 +34,12 @@ public class ReentrantFactorsTests<T> where T : unmanaged, INumberBase<T>
     public void SolvesAndDeterminantsAgreeWithDenseLu([Values(1, 2, 7, 150)] int n, [Values(1, 1e-150)] double size)
     {
         using var workspace = new Workspace("test");
-        Factorization<T> sparse = new(workspace) { Reentrant = true }, dense = new(workspace);
+        Factorization<T> sparse = new(workspace, ldlt: false) { Backend = Backend }, dense = new(workspace);
         for (int seed = 0; seed < 6; seed++)
         {
             Matrix<T> a = Grids.Random<T>(MatrixStructure.Sparse, n, seed);
             ShouldSolve(sparse, [a], [Scalar.From<T>(size)]);
-            Assert.That(sparse.TakesTurns, Is.False);
+            Assert.That(sparse.Maker, Is.EqualTo(Backend));
             dense.Factor([Grids.Store(a, MatrixStructure.Dense)], [Scalar.From<T>(size)]);
             Assert.That((Complex.Exp(sparse.LogDeterminant() - dense.LogDeterminant()) - 1).Magnitude, Is.LessThan(1e-9));
         }
@@ -44,16 +50,16 @@ public class ReentrantFactorsTests<T> where T : unmanaged, INumberBase<T>
     public void AnIndefiniteMatrixIsSolvedToWorkingPrecision([Values(0.3, 2, 3.1, 3.98, 4)] double shift)
     {
         using var workspace = new Workspace("test");
-        var factors = new Factorization<T>(workspace) { Reentrant = true };
+        var factors = new Factorization<T>(workspace, ldlt: false) { Backend = Backend };
         ShouldSolve(factors, [Grids.Laplacian(40, 36), Matrix.Identity<double>(1440)], [T.One, Scalar.From<T>(-shift)]);
-        Assert.That(factors.TakesTurns, Is.False);
+        Assert.That(factors.Maker, Is.EqualTo(Backend));
     }
 
     [Test]
     public void ALargeMatrixIsFactoredAgainAndAgain()
     {
         using var workspace = new Workspace("test");
-        var factors = new Factorization<T>(workspace) { Reentrant = true };
+        var factors = new Factorization<T>(workspace, ldlt: false) { Backend = Backend };
         foreach (double shift in new[] { -1, 0.3, 4, 2 })
             ShouldSolve(factors, [Grids.Laplacian(80, 70), Matrix.Identity<double>(5600)], [T.One, Scalar.From<T>(-shift)]);
     }
@@ -64,7 +70,7 @@ public class ReentrantFactorsTests<T> where T : unmanaged, INumberBase<T>
         const int N = 60;
         var random = new Random(seed);
         using var workspace = new Workspace("test");
-        var factors = new Factorization<T>(workspace) { Reentrant = true };
+        var factors = new Factorization<T>(workspace, ldlt: false) { Backend = Backend };
         var a = Grids.Sparse(N, [.. Enumerable.Range(0, 30 * seed).Select(_ => (random.Next(N - 1), random.Next(N), T.One))]);
         Assert.That(factors.Factor([a], [T.One]), Is.False);
         T[] x = Grids.RandomEntries<T>(N, seed);
@@ -73,14 +79,14 @@ public class ReentrantFactorsTests<T> where T : unmanaged, INumberBase<T>
     }
 
     [Test]
-    public void AnArrowheadGoesToMumpsAndNaNIsNamed()
+    public void AnArrowheadIsSolvedAndNaNIsNamed()
     {
         const int N = 500;
         using var workspace = new Workspace("test");
-        var factors = new Factorization<T>(workspace) { Reentrant = true };
+        var factors = new Factorization<T>(workspace, ldlt: false) { Backend = Backend };
         var arrow = Grids.Sparse(N, [.. Enumerable.Range(0, N).SelectMany(i => new[] { (i, i, 3.0), (0, i, 1.0), (i, 0, 1.0) })]);
         ShouldSolve(factors, [arrow], [T.One]);
-        Assert.That(factors.TakesTurns);
+        Assert.That(factors.Maker, Is.EqualTo(Backend == SparseBackend.SuperLu ? SparseBackend.Own : Backend));
         Assert.That(() => factors.Factor([Grids.Laplacian(9, 9)], [Scalar.From<T>(double.NaN)]), Throws.ArgumentException.With.Message.Contains("NaN"));
     }
 
@@ -91,7 +97,7 @@ public class ReentrantFactorsTests<T> where T : unmanaged, INumberBase<T>
         T[] Solve(int i)
         {
             using var workspace = new Workspace("test");
-            return ShouldSolve(new(workspace) { Reentrant = true }, terms, [T.One, Scalar.From<T>(new Complex(0.1 * i, 1))]);
+            return ShouldSolve(new(workspace, ldlt: false) { Backend = Backend }, terms, [T.One, Scalar.From<T>(new Complex(0.1 * i, 1))]);
         }
         Task<T[]>[] together = [.. Enumerable.Range(0, 16).Select(i => Task.Factory.StartNew(() => Solve(i), TaskCreationOptions.LongRunning))];
         Task.WaitAll(together);
