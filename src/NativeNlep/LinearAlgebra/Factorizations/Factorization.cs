@@ -7,7 +7,7 @@ namespace NativeNlep.LinearAlgebra;
 /// <param name="workspace">Owns the memory.</param>
 /// <param name="ldlt">
 /// True for LDLᵀ of symmetric terms wider than tridiagonal; false for LU;
-/// null for LDLᵀ if the sum is sparse and all terms are symmetric.
+/// null for LDLᵀ if the sum is sparse and all terms are symmetric, or LDLᴴ if it is Hermitian.
 /// </param>
 internal sealed class Factorization<T>(Workspace workspace, bool? ldlt = null) where T : unmanaged, INumberBase<T>
 {

@@ -6,7 +6,7 @@ namespace NativeNlep.LinearAlgebra;
 /// </summary>
 /// <param name="workspace">Owns the memory.</param>
 /// <param name="ldlt">
-/// True for LDLᵀ from the lower triangles, false for LU, and null for LDLᵀ if all terms are symmetric.
+/// True for LDLᵀ from the lower triangles, false for LU, and null for LDLᵀ if all terms are symmetric, and LDLᴴ if the sum is Hermitian.
 /// </param>
 /// <param name="keepsFactors">False if no solve is to follow.</param>
 internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt, bool keepsFactors = true) : ISymmetricFactors<T>
@@ -54,8 +54,8 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt, bool kee
         SparseSum<T> sum = loan.Elimination.Matrix;
         bool symmetric = Assemble(matrix, sum);
         TakesTurns = false;
-        isLu = !symmetric;
-        if (!PrefersMumps && !symmetric)
+        isLu = !symmetric && !(ldlt is null && !PrefersMumps && sum.TryHalveHermitian());
+        if (!PrefersMumps && isLu)
             return (lu ??= new(workspace)).Factor(matrix, sum);
         if (!PrefersMumps && AnalysisOf(sum.Pattern) is var analysis && MultifrontalLdlt<T>.Suits(analysis))
         {
@@ -65,6 +65,8 @@ internal sealed class SparseFactors<T>(Workspace workspace, bool? ldlt, bool kee
                 ? multifrontal.IsRegular
                 : throw new ArithmeticException("The elimination of a sparse matrix overflows.");
         }
+        if (sum.IsHermitianHalf)
+            sum.Assemble(matrix, lowerTriangle: false);
         MumpsFactors<T> instance = MumpsFor(sum, symmetric);
         workspace.StopIfCancelled();
         TakesTurns = true;

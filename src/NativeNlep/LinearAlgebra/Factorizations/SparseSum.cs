@@ -27,6 +27,9 @@ internal sealed unsafe class SparseSum<T>(Workspace workspace) where T : unmanag
 
     public Span<T> Values => values.Span[..count];
 
+    /// <summary>Whether it is the lower triangle of a complex Hermitian matrix.</summary>
+    public bool IsHermitianHalf { get; private set; }
+
     /// <summary>The places, where they are those of a lower triangle.</summary>
     public LowerPattern Pattern => new(Starts, Rows);
 
@@ -42,6 +45,7 @@ internal sealed unsafe class SparseSum<T>(Workspace workspace) where T : unmanag
         Span<T> valueOf = scratch.Vector<T>(n);
         Span<double> realValueOf = Scalar.Parts(valueOf);
         columns.Resize(count = 0);
+        IsHermitianHalf = false;
 
         // Room for the largest term spares most of the growing.
         foreach (Matrix term in matrix.Terms)
@@ -68,6 +72,25 @@ internal sealed unsafe class SparseSum<T>(Workspace workspace) where T : unmanag
             }
         }
         startOf[n] = count;
+    }
+
+    /// <summary>Drops the upper triangle of a complex sum, if that mirrors the lower one exactly.</summary>
+    public bool TryHalveHermitian()
+    {
+        if (!Scalar.IsComplex<T>() || !IsHermitian())
+            return false;
+        Span<int> startOf = starts.Span, rowOf = rows.Span;
+        columns.Resize(count = 0);
+        for (int j = 0, k = 0; j < Order; j++)
+        {
+            for (startOf[j] = count; k < startOf[j + 1]; k++)
+            {
+                if (rowOf[k] >= j)
+                    (rowOf[count], values.Span[count++]) = (rowOf[k], values.Span[k]);
+            }
+        }
+        startOf[Order] = count;
+        return IsHermitianHalf = true;
     }
 
     /// <summary>Multiplies each value by the scales of its row and its column.</summary>
@@ -175,6 +198,42 @@ internal sealed unsafe class SparseSum<T>(Workspace workspace) where T : unmanag
                 largest[j] = inColumn;
             }
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool IsHermitian()
+    {
+        ReadOnlySpan<int> startOf = Starts, rowOf = Rows;
+        ReadOnlySpan<T> entries = Values;
+        for (int j = 0; j < Order; j++)
+        {
+            if (Scalar.ToComplex(entries[startOf[j]]).Imaginary != 0)
+                return false;
+        }
+
+        // The entries below the diagonal are chained by rows, and met again in the column of that number.
+        using var scratch = Scratch.Open();
+        int* lastInRow = scratch.Filled(Order, -1), before = scratch.Pointer<int>(count), columnOf = scratch.Pointer<int>(count);
+        T* difference = scratch.Filled(Order, T.Zero);
+        for (int j = 0; j < Order; j++)
+        {
+            for (int k = lastInRow[j]; k >= 0; k = before[k])
+                difference[columnOf[k]] = Scalar.Conjugate(entries[k]);
+            for (int k = startOf[j] + 1; k < startOf[j + 1]; k++)
+            {
+                int row = rowOf[k];
+                if (row > j)
+                    (before[k], columnOf[k], lastInRow[row]) = (lastInRow[row], j, k);
+                else if (!T.IsZero(difference[row] -= entries[k]))
+                    return false;
+            }
+            for (int k = lastInRow[j]; k >= 0; k = before[k])
+            {
+                if (!T.IsZero(difference[columnOf[k]]))
+                    return false;
+            }
+        }
+        return true;
     }
 
     private Span<int> ListColumns()

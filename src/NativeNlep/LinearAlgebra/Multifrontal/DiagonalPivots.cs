@@ -23,10 +23,10 @@ internal unsafe struct DiagonalPivots<T> : ILaneKernel where T : unmanaged, INum
 
     public required Panel<T> Panel;
 
-    /// <summary>Takes the rows of W = L D below the triangle.</summary>
+    /// <summary>Takes the rows of W = L D below the triangle, or for L D Lᴴ their conjugates.</summary>
     public required Tiles<T> W;
 
-    // The triangle of N by columns in whole tiles' heights, and the diagonal of −D⁻¹.
+    // The triangle of N, conjugated like W, by columns in whole tiles' heights, and the diagonal of −D⁻¹.
     private T* triangle, scales;
     private int height, firstRow, endRow;
     private bool* isStable;
@@ -68,6 +68,8 @@ internal unsafe struct DiagonalPivots<T> : ILaneKernel where T : unmanaged, INum
             SolveRows<TLanes, OneRegister>(row);
         if (!AreSmall(Panel.Below.Row(first), Panel.Below.Row(endRow)))
             *isStable = false;
+        if (Panel.IsHermitian)
+            Vectors.Conjugate(new Span<T>(W.Row(first), (endRow - first) * Panel.Pivots));
     }
 
     /// <summary>Whether all these multipliers are within the bound, which NaN is not.</summary>
@@ -108,6 +110,8 @@ internal unsafe struct DiagonalPivots<T> : ILaneKernel where T : unmanaged, INum
                     sum.AddProduct(Registers<T, TLanes, OneRegister>.Load(w + at + i), n + at + j);
                 sum.Store(wj + i);
             }
+            if (Panel.IsHermitian)
+                wj[j] = Scalar.From<T>(Scalar.Real(wj[j]));
             if (!(Scalar.Abs1(wj[j]) >= PivotSearch<T>.Null))
                 return false;
             scales[j] = -(Panel.Inverse[j] = T.One / wj[j]);
@@ -115,6 +119,8 @@ internal unsafe struct DiagonalPivots<T> : ILaneKernel where T : unmanaged, INum
                 Registers<T, TLanes, OneRegister>.Load(wj + i).Times(scales + j).Store(nj + i);
             for (nint i = j + 1; i < k; i++)
                 *packed++ = nj[i];
+            if (Panel.IsHermitian)
+                Vectors.Conjugate(new Span<T>(nj + j, (int)(k - j)));
         }
         return AreSmall(Panel.Triangle, packed);
     }

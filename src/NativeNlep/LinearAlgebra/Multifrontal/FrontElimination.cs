@@ -29,6 +29,8 @@ internal sealed unsafe class FrontElimination<T>(Workspace workspace, Eliminatio
     /// <summary>False if a root was left without a pivot, which takes an overflow.</summary>
     public bool Succeeded { get; private set; }
 
+    private bool IsHermitian => Scalar.IsComplex<T>() && whole.Matrix.IsHermitianHalf;
+
     /// <summary>Eliminates the fronts of the part, and keeps their factors if it is given a place for them.</summary>
     public void Run(Panels<T>? factors)
     {
@@ -72,7 +74,7 @@ internal sealed unsafe class FrontElimination<T>(Workspace workspace, Eliminatio
         places.Resize(whole.Analysis.Tree.Order);
 
         // Pages that are never touched cost nothing, and a few pivots that are put off then cause no copy.
-        panels?.Reset(entries + entries / 8, slots);
+        panels?.Reset(entries + entries / 8, slots, IsHermitian);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -158,7 +160,12 @@ internal sealed unsafe class FrontElimination<T>(Workspace workspace, Eliminatio
                 T* column = columns.Column(placeOf[j]);
                 double scale = scales[j];
                 foreach ((int row, int source) in entries[starts[j]..starts[j + 1]])
-                    column[placeOf[row]] = Scalar.Times(scales[row], Scalar.Times(scale, given[source]));
+                {
+                    // The new numbering may have taken an entry across the diagonal.
+                    bool isMirrored = IsHermitian && whole.Analysis.Tree.Numbers[whole.Matrix.Rows[source]] == j;
+                    T value = isMirrored ? Scalar.Conjugate(given[source]) : given[source];
+                    column[placeOf[row]] = Scalar.Times(scales[row], Scalar.Times(scale, value));
+                }
             }
         }
     }
@@ -246,7 +253,7 @@ internal sealed unsafe class FrontElimination<T>(Workspace workspace, Eliminatio
     {
         long length = Panel<T>.Length(pivots, rows, hasPairs);
         w = new(scratch.Pointer<T>((long)rows * pivots), pivots);
-        return new(panels is null ? scratch.Pointer<T>(length) : panels.Room(length), pivots, rows, hasPairs);
+        return new(panels is null ? scratch.Pointer<T>(length) : panels.Room(length), pivots, rows, hasPairs, IsHermitian);
     }
 
     private Panel<T> SearchPivots(Scratch scratch, in Front<T> front, int done, int wanted, out Tiles<T> w)
@@ -258,6 +265,7 @@ internal sealed unsafe class FrontElimination<T>(Workspace workspace, Eliminatio
             Variables = front.Variables[done..],
             Summed = front.Summed - done,
             Wanted = wanted,
+            IsHermitian = IsHermitian,
             L = scratch.Pointer<T>(room),
             W = scratch.Pointer<T>(room),
             Inverse = scratch.Vector<T>(2 * wanted + 2),

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace NativeNlep.LinearAlgebra;
 
 /// <summary>
-/// S A S = L D Lᵀ for a sparse A = Aᵀ, by Duff and Reid, "The multifrontal solution of indefinite sparse symmetric
+/// S A S = L D Lᵀ for a sparse A = Aᵀ, or L D Lᴴ for A = Aᴴ, by Duff and Reid, "The multifrontal solution of indefinite sparse symmetric
 /// linear equations".
 /// </summary>
 /// <param name="workspace">Owns the memory.</param>
@@ -61,8 +61,9 @@ internal sealed class MultifrontalLdlt<T>(Workspace workspace, bool keepsFactors
         if (factored is null || parts is null)
             throw new InvalidOperationException("There are no factors to solve with.");
 
-        // Aᴴ x = b is the conjugate of A x̄ = b̄.
-        Substitution<T>.Solve(factored, parts, scales.Span, conjugates: op.Letter() == 'C', b);
+        // One of Aᵀ and Aᴴ is A, and the other is its conjugate.
+        bool conjugates = op.Letter() == (parts[factored.Schedule.Branches].IsHermitian ? 'T' : 'C');
+        Substitution<T>.Solve(factored, parts, scales.Span, conjugates, b);
     }
 
     public Complex LogDeterminant()

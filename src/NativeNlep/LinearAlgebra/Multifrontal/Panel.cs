@@ -7,7 +7,7 @@ namespace NativeNlep.LinearAlgebra;
 /// diagonal of D⁻¹, the entries below that if there are 2 × 2 pivots, the triangle of N by columns, and the rows below
 /// in tiles.
 /// </summary>
-internal readonly unsafe struct Panel<T>(T* start, int pivots, int rows, bool hasPairs) where T : unmanaged
+internal readonly unsafe struct Panel<T>(T* start, int pivots, int rows, bool hasPairs, bool isHermitian) where T : unmanaged, INumberBase<T>
 {
     /// <summary>Wider panels make the update more efficient, and the triangles of a solve less so.</summary>
     public const int MostPivots = 96;
@@ -20,6 +20,9 @@ internal readonly unsafe struct Panel<T>(T* start, int pivots, int rows, bool ha
     public int Rows { get; } = rows;
 
     public bool HasPairs { get; } = hasPairs;
+
+    /// <summary>Whether it belongs to L D Lᴴ.</summary>
+    public bool IsHermitian => Scalar.IsComplex<T>() && isHermitian;
 
     public T* BelowInverse => Inverse + Pivots;
 
@@ -36,6 +39,9 @@ internal readonly unsafe struct Panel<T>(T* start, int pivots, int rows, bool ha
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => new(Inverse + HeadLength(Pivots, HasPairs), Pivots);
     }
+
+    /// <summary>The entry of D⁻¹ to the right of its diagonal.</summary>
+    public T AboveInverse(nint row) => IsHermitian ? Scalar.Conjugate(BelowInverse[row]) : BelowInverse[row];
 
     public static long Length(int pivots, int rows, bool hasPairs) =>
         HeadLength(pivots, hasPairs) + (long)rows * pivots;

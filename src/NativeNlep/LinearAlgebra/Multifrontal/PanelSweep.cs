@@ -62,9 +62,14 @@ internal readonly unsafe struct PanelSweep<T>(Panels<T> panels, T* x, nint width
             T* pivot = local + j * length;
             var z = Registers<T, TLanes, TCount>.Load(pivot).Times(panel.Inverse + j);
             if (panel.HasPairs && !T.IsZero(panel.BelowInverse[j]))
-                z.AddProduct(Registers<T, TLanes, TCount>.Load(pivot + length), panel.BelowInverse + j);
+            {
+                T above = panel.AboveInverse(j);
+                z.AddProduct(Registers<T, TLanes, TCount>.Load(pivot + length), &above);
+            }
             else if (panel.HasPairs && j > 0 && !T.IsZero(panel.BelowInverse[j - 1]))
+            {
                 z.AddProduct(Registers<T, TLanes, TCount>.Load(pivot - length), panel.BelowInverse + j - 1);
+            }
             z.Store(x + slots[j] * width);
         }
     }

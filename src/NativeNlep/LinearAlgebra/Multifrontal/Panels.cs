@@ -14,20 +14,23 @@ internal sealed unsafe class Panels<T>(Workspace workspace) where T : unmanaged,
 
     public int Count => places.Count;
 
+    public bool IsHermitian { get; private set; }
+
     public Panel<T> this[int index]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
             Place* place = places.At(index);
-            return new(values.At(place->Values), place->Pivots, place->Rows, place->HasPairs);
+            return new(values.At(place->Values), place->Pivots, place->Rows, place->HasPairs, IsHermitian);
         }
     }
 
     public int* SlotsOf(int index) => slots.At(places.At(index)->Slots);
 
-    public void Reset(long expectedValues, long expectedSlots)
+    public void Reset(long expectedValues, long expectedSlots, bool isHermitian)
     {
+        IsHermitian = isHermitian;
         values.Count = slots.Count = places.Count = 0;
         values.Room(expectedValues);
         slots.Room(expectedSlots);

@@ -32,6 +32,9 @@ internal unsafe ref struct PivotSearch<T> : ILaneKernel where T : unmanaged, INu
 
     public required T* L, W;
 
+    /// <summary>Whether the upper part of the front holds the conjugates of the lower, so that L Wᴴ is to be subtracted.</summary>
+    public required bool IsHermitian;
+
     /// <summary>For each pivot the diagonal entry of D⁻¹ and the one below. Both are 0 for a zero column.</summary>
     public required Span<T> Inverse;
 
@@ -72,7 +75,7 @@ internal unsafe ref struct PivotSearch<T> : ILaneKernel where T : unmanaged, INu
             for (int j = 0; j < Count; j++)
             {
                 toN[j * Tiles<T>.Height] = exists ? -L[j * stride + i] : T.Zero;
-                toW[j * Tiles<T>.Height] = exists ? W[j * stride + i] : T.Zero;
+                toW[j * Tiles<T>.Height] = exists ? Mirror(W[j * stride + i]) : T.Zero;
             }
         }
     }
@@ -95,7 +98,7 @@ internal unsafe ref struct PivotSearch<T> : ILaneKernel where T : unmanaged, INu
         T b = first[q];
         if (!(Scalar.Abs1(b) >= Null))
             return false;
-        T c = Update<TLanes>(q, second), determinant = a * c - b * b;
+        T c = Update<TLanes>(q, second), determinant = a * c - b * Mirror(b);
         first[q] = second[p] = T.Zero;
         double firstRest = Largest(first), secondRest = Largest(second), size = Scalar.Abs1(determinant);
         double growth = Math.Max(
@@ -104,7 +107,7 @@ internal unsafe ref struct PivotSearch<T> : ILaneKernel where T : unmanaged, INu
         if (size >= Math.Max(Scalar.Abs1(a * c), Scalar.Abs1(b * b)) / 2 && size >= Threshold * growth)
             return TakeTwo(p, q, c / determinant, -b / determinant, a / determinant);
 
-        second[p] = b;
+        second[p] = Mirror(b);
         if (!Passes(c, Largest(second)))
             return false;
         Column(second).CopyTo(Column(first));
@@ -119,12 +122,22 @@ internal unsafe ref struct PivotSearch<T> : ILaneKernel where T : unmanaged, INu
     {
         Front.Column(j)[j..].CopyTo(Column(column)[j..]);
         for (int i = Count; i < j; i++)
-            column[i] = Front[j, i];
+            column[i] = Mirror(Front[j, i]);
         Column(column)[Front.Rows..].Clear();
+        MirrorRow(j);
         PanelKernels<T, TLanes>.Subtract(L, stride, Count, W + j, Count, column);
+        MirrorRow(j);
         Column(column)[..Count].Clear();
         (T diagonal, column[j]) = (column[j], T.Zero);
-        return diagonal;
+        return IsHermitian ? Scalar.From<T>(Scalar.Real(diagonal)) : diagonal;
+    }
+
+    private readonly T Mirror(T entry) => Scalar.IsComplex<T>() && IsHermitian ? Scalar.Conjugate(entry) : entry;
+
+    private readonly void MirrorRow(int row)
+    {
+        for (int k = 0; k < Count && IsHermitian; k++)
+            W[k * stride + row] = Mirror(W[k * stride + row]);
     }
 
     private readonly Span<T> Column(T* start) => new(start, stride);
@@ -148,7 +161,7 @@ internal unsafe ref struct PivotSearch<T> : ILaneKernel where T : unmanaged, INu
         Swap(k + 1, q == k ? p : q, 2);
         (Inverse[2 * k], Inverse[2 * k + 1], Inverse[2 * k + 2], Inverse[2 * k + 3]) = (first, between, second, T.Zero);
         Vectors.Add<T>(between, Column(W + (k + 1) * stride), WriteColumn(k, first));
-        Vectors.Add<T>(between, Column(W + k * stride), WriteColumn(k + 1, second));
+        Vectors.Add<T>(Mirror(between), Column(W + k * stride), WriteColumn(k + 1, second));
         Count += 2;
         return true;
     }
@@ -178,7 +191,7 @@ internal unsafe ref struct PivotSearch<T> : ILaneKernel where T : unmanaged, INu
         // The variable that moves up becomes a pivot, so its entries are not read again.
         Span<T> from = Front.Column(i), to = Front.Column(j);
         for (int between = i + 1; between < j; between++)
-            Front[j, between] = from[between];
+            Front[j, between] = Mirror(from[between]);
         to[j] = from[i];
         from[(j + 1)..].CopyTo(to[(j + 1)..]);
     }

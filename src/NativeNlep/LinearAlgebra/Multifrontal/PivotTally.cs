@@ -24,7 +24,7 @@ internal unsafe struct PivotTally<T>() where T : unmanaged, INumberBase<T>
             bool isNegative = Scalar.Real(determinant) < 0;
             if (panel.HasPairs && !T.IsZero(panel.BelowInverse[j]))
             {
-                determinant = determinant * panel.Inverse[j + 1] - panel.BelowInverse[j] * panel.BelowInverse[j];
+                determinant = determinant * panel.Inverse[j + 1] - panel.BelowInverse[j] * panel.AboveInverse(j);
                 j++;
             }
             Negative += Scalar.Real(determinant) < 0 ? 1 : isNegative ? 2 : 0;

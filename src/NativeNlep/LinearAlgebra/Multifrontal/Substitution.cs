@@ -28,7 +28,7 @@ internal unsafe ref struct Substitution<T> where T : unmanaged, INumberBase<T>
     private T* x;
     private int width;
 
-    /// <summary>B ← S (L D Lᵀ)⁻¹ S B, or the same for the conjugates of B.</summary>
+    /// <summary>B ← S (L D Lᵀ)⁻¹ S B, with Lᴴ if the factors are Hermitian, or the same for the conjugates of B.</summary>
     public static void Solve(
         SymmetricAnalysis analysis, Panels<T>[] parts, ReadOnlySpan<double> scales, bool conjugates, MatrixSpan<T> b)
     {
@@ -69,6 +69,13 @@ internal unsafe ref struct Substitution<T> where T : unmanaged, INumberBase<T>
 
         // An infinity would have left NaN in the spare slots, and their products with zero would spread it.
         Slots(schedule.FirstCopy(trunk), schedule.Slots).Clear();
+
+        // L⁻ᴴ z is the conjugate of L⁻ᵀ z̄.
+        if (parts[trunk].IsHermitian)
+        {
+            Vectors.Conjugate(Slots(0, b.Rows));
+            conjugates = !conjugates;
+        }
         Sweep(trunk, back: true);
         ExchangeCopies(back: true);
         Cores.For(trunk, this, static (solve, branch) => solve.Sweep(branch, back: true));

@@ -84,9 +84,14 @@ internal readonly unsafe struct VectorSweep<T>(Panels<T> panels, T* x, bool back
         {
             Vector128<double> z = Add(default, panel.Inverse + j, Load(local + j));
             if (panel.HasPairs && !T.IsZero(panel.BelowInverse[j]))
-                z = Add(z, panel.BelowInverse + j, Load(local + j + 1));
+            {
+                T above = panel.AboveInverse(j);
+                z = Add(z, &above, Load(local + j + 1));
+            }
             else if (panel.HasPairs && j > 0 && !T.IsZero(panel.BelowInverse[j - 1]))
+            {
                 z = Add(z, panel.BelowInverse + j - 1, Load(local + j - 1));
+            }
             Store(z, x + slots[j]);
         }
     }
