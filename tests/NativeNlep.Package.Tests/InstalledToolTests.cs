@@ -28,7 +28,11 @@ public class InstalledToolTests
     public void Remove() => user?.Dispose();
 
     [SetUp]
-    public void UseThisProcessor() => User.Variables.Remove("DOTNET_EnableAVX");
+    public void UseTheDefaults()
+    {
+        User.Variables.Remove("DOTNET_EnableAVX");
+        User.Variables.Remove("NLEP_SPARSE");
+    }
 
     [Test]
     public void ItSolvesTheEllipse([Values] bool oldProcessor)
@@ -43,7 +47,16 @@ public class InstalledToolTests
     {
         Pretend(oldProcessor);
         Assert.That(Roots(Eigenvalues(Sparse)), Is.EqualTo(Known.Roots).Within(1e-10));
-        ExpectInItsMap(Sparse, oldProcessor, "openblas", "dmumps", "gfortran");
+        ExpectInItsMap(Sparse, oldProcessor, "openblas", "gfortran");
+    }
+
+    [TestCase("mumps", "dmumps")]
+    [TestCase("superlu", "superlu")]
+    public void ItFactorsWithTheSelectedBackEnd(string name, string library)
+    {
+        User.Variables["NLEP_SPARSE"] = name;
+        Assert.That(Roots(Eigenvalues(Sparse)), Is.EqualTo(Known.Roots).Within(1e-10));
+        ExpectInItsMap(Sparse, oldProcessor: false, "openblas", library);
     }
 
     [Test]
@@ -52,7 +65,6 @@ public class InstalledToolTests
         Assume.That(Environment.ProcessorCount, Is.GreaterThan(1));
         string[] contour = [.. Sparse, "--method", "contour"];
         Assert.That(Roots(Eigenvalues(contour)), Is.EqualTo(Known.Roots).Within(1e-10));
-        ExpectInItsMap(contour, oldProcessor: false, "openblas", "superlu");
     }
 
     [Test]

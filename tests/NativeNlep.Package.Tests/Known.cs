@@ -14,7 +14,7 @@ internal static class Known
 
     /// <summary>
     /// Writes L, the five-point Laplacian, whose band is too wide and empty to be stored as one. A diagonal similarity keeps
-    /// its eigenvalues and makes it unsymmetric, so that it needs the native sparse solvers.
+    /// its eigenvalues and makes it unsymmetric, so that it needs LU.
     /// </summary>
     public static void WriteLaplacian(string path)
     {

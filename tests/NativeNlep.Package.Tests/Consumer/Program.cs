@@ -21,8 +21,13 @@ foreach (var method in new[] { NonlinearMethod.Auto, NonlinearMethod.Contour })
         Console.WriteLine($"{method} {pair.Value.Real}");
 }
 
-// With one core no solve would have asked for it.
-NativeLibraries.PathOf(NativeComponent.SuperLu);
+// The other back ends are loaded only on request.
+foreach (string backend in new[] { "mumps", "superlu" })
+{
+    Environment.SetEnvironmentVariable("NLEP_SPARSE", backend);
+    using var solver = new LinearSolver<double>((Matrix<double>)laplacian);
+    solver.Factor((Matrix<double>)laplacian);
+}
 foreach (string line in File.ReadLines("/proc/self/maps"))
     Console.WriteLine($"map {line}");
 
