@@ -13,6 +13,9 @@ internal static class KrylovSchur<T> where T : unmanaged, INumberBase<T>
 
     private const int LongFrom = 10_000;
 
+    // The residual that may stand among the copies of one value. Its square is full accuracy.
+    private const double LoosestAmongCopies = 1e-6;
+
     /// <summary>From a new random start, goes on until the best <paramref name="wanted"/> eigenvalues are locked, with those that already are.</summary>
     public static StopReason Converge(KrylovDecomposition<T> krylov, ILinearOperator<T> op, in KrylovTask task, int wanted, ConvergenceMonitor monitor, ref SeededRandom random)
     {
@@ -118,6 +121,10 @@ internal static class KrylovSchur<T> where T : unmanaged, INumberBase<T>
         for (int i = 0; i < task.Count; i++)
             smallest = Math.Min(smallest, values[i].Magnitude);
         double limit = Math.Max(task.Tolerance * smallest, Scalar.Epsilon * largestEntry);
+
+        // If all that are wanted lie at the target, they may be among thousands of copies, which only rounding sets apart.
+        if (Math.Abs(smallest * task.Offset.Magnitude - 1) < task.Resolution * smallest)
+            limit = Math.Max(limit, Math.Min(task.Resolution * smallest, LoosestAmongCopies) * smallest);
 
         int count = 0, asked = SchurForm.Boundary(s, task.Count);
         for (int end; count < wanted; count = end)

@@ -11,6 +11,9 @@ internal readonly record struct KrylovTask(int Count, double Tolerance, KrylovMe
     /// <summary>For a shift-inverted operator: the target less the shift, where the shift had to move.</summary>
     public Complex Offset { get; init; }
 
+    /// <summary>For a shift that had to move off an eigenvalue at the target: how far rounding may spread its copies.</summary>
+    public double Resolution { get; init; }
+
     /// <summary>Whether the operator takes one vector at a time.</summary>
     public bool IsSerial { get; init; }
 

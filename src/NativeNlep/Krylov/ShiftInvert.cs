@@ -55,7 +55,7 @@ internal static class ShiftInvert
             // Without its factors, a compact operator has not even a space.
             if (op is ICompactOperator<T>)
                 Interrupted.ThrowIf(monitor.Cancellation);
-            StopReason status = solver.Find(op, task with { Offset = Scalar.ToComplex(target - shift) }, monitor);
+            StopReason status = solver.Find(op, task with { Offset = Scalar.ToComplex(target - shift), Resolution = op.Resolution }, monitor);
             if (status != StopReason.Converged)
                 return status;
 

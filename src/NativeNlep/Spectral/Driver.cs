@@ -62,6 +62,7 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
         Outcome? outcome = null;
         ExceptionDispatchInfo? refusal = null;
         string? trouble = null, lastToRun = null;
+        int tooFew = -1;
         foreach (PlanStep step in plan)
         {
             if (trouble is not null)
@@ -83,6 +84,11 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
                 trouble = $"{step.Method} could not take the problem";
                 continue;
             }
+
+            // A method that has no count and adds nothing does not overrule the count of an earlier one.
+            if (outcome.Value is { Status: StopReason.Converged, Certificate: null } && Wanted(request, set) <= tooFew)
+                outcome = new(StopReason.Incomplete);
+            tooFew = outcome.Value.Status == StopReason.Incomplete ? Wanted(request, set) : tooFew;
             bool isFinal = outcome.Value is { Status: StopReason.Cancelled } or { IsExhausted: true } or { Certificate: not null }
                 || (outcome.Value.Status is StopReason.Converged && !step.NeedsCertificate);
             if (isFinal)
@@ -96,6 +102,14 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
             refusal?.Throw();
         monitor.Method = lastToRun ?? monitor.Method;
         return outcome ?? throw new ArgumentException("A plan needs at least one method.", nameof(plan));
+    }
+
+    private static int Wanted(in Request request, EigenvalueSet set)
+    {
+        int count = 0;
+        for (int i = 0; i < set.Count; i++)
+            count += request.Region?.Contains(set.Value(i)) ?? true ? 1 : 0;
+        return count;
     }
 
     private void Conclude(in Request request, EigenvalueSet set)

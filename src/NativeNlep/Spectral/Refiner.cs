@@ -275,6 +275,10 @@ internal sealed class Refiner(Workspace workspace, int thread)
             {
                 from.CopyTo(Estimate.Point);
                 Vectors.Add<Complex>(1, Estimate.SureStep, Estimate.Point);
+
+                // The uncertainty was that of the point that the whole step reaches.
+                for (int j = 0; j < k; j++)
+                    Estimate.Uncertainty[j] += (Estimate.Step[j] - Estimate.SureStep[j]).Magnitude;
             }
             if (atFloor && (gains || set[index].Standing == Standing.Rejected) && !IsAtPole())
             {

@@ -45,6 +45,8 @@ public sealed class PadeApproximant : Approximant
         PadeApproximant? best = null;
         for (int order = 1; order <= Math.Clamp(maxDegree, 1, power is null ? SeriesPade.HighestUsefulOrder : 500) && !(best?.Error <= tolerance); order += 1 + order / 16)
         {
+            if (power is null && best is not null && !SeriesPade.Reaches(function, point, order))
+                break;
             IPadeForm form = (IPadeForm?)power?.At(point, order) ?? SeriesPade.At(function, point, order, region.Radius);
             double error = 0;
             for (int i = 0; i < edge.Length; i++)

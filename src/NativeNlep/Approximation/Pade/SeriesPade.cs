@@ -15,6 +15,14 @@ internal sealed class SeriesPade(RationalForm form, Complex point, double unit) 
 
     public Complex[] Poles => [.. form.ZerosAndPoles().Poles.Select(w => point + unit * w)];
 
+    /// <summary>Whether the series that an order needs is finite, as it is not where z has a tiny unit.</summary>
+    public static bool Reaches(ScalarFunction function, Complex point, int order)
+    {
+        var series = new Complex[2 * order + 1];
+        function.Taylor(point, series);
+        return Array.TrueForAll(series, Complex.IsFinite);
+    }
+
     /// <summary>The unit should be about the distance over which it is used. By default it comes from the decay of the series.</summary>
     public static SeriesPade At(ScalarFunction function, Complex point, int order, double? unit = null)
     {
