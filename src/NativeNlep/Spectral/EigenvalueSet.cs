@@ -198,6 +198,19 @@ internal sealed class EigenvalueSet(Workspace workspace)
         Vectors.Conjugate(Point(to));
         Vectors.Conjugate(Right(to));
         Vectors.Conjugate(Left(to));
+
+        // Nothing backs a copy that lands on its original.
+        if (from != to && Grouping.Overlap(this, from, to))
+            this[to].Family = 0;
+    }
+
+    /// <summary>Whether a value cannot be told from its conjugate.</summary>
+    public bool ReachesAxis(int index)
+    {
+        bool reaches = true;
+        for (int j = 0; j < Parameters; j++)
+            reaches &= Math.Abs(Point(index)[j].Imaginary) <= Reach(index, j);
+        return reaches;
     }
 
     /// <summary>Drops what is surplus or rejected, and keeps the order of the rest.</summary>

@@ -53,7 +53,10 @@ internal static class Trial
         }
         bool late = patience.IsCancellationRequested;
         var judge = new Judge(problem, request);
-        Verdict verdict = judge.Decide(answer);
+
+        // A cancellation may leave no time for a left vector, and the uncertainty then says that it promises nothing.
+        Found[] promised = Array.FindAll(answer.Values, found => !late || found.Parts.All(part => double.IsFinite(part.Radius)));
+        Verdict verdict = judge.Decide(answer with { Values = promised });
         verdict = late && verdict.Outcome != Outcome.Fault ? overdue : verdict;
         foreach (Found found in log is null ? [] : answer.Values)
             log!.WriteLine($"  {found}  error {Judge.Gap(found, judge.Closest(found)):G2}");

@@ -74,8 +74,10 @@ internal sealed class EigenpairSet(Workspace workspace)
             {
                 Resize(added);
             }
-            else if (mirror && IsReal(added))
+            else if (mirror && Values.ReachesAxis(added))
             {
+                foreach (ref Complex part in Values.Point(added))
+                    part = part.Real;
                 TakeRealPart(X(added));
                 TakeRealPart(Y(added));
             }
