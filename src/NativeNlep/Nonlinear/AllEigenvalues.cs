@@ -48,7 +48,10 @@ internal sealed class AllEigenvalues(SearchContext context, bool judgesAll = tru
     /// <summary>
     /// The number of finite eigenvalues of a small polynomial or rational problem, or a little more if it has poles.
     /// </summary>
-    public static int? Degree(SearchContext context)
+    public static int? Degree(SearchContext context) => Sizes(context)?.Length;
+
+    /// <summary>The moduli of those, ascending.</summary>
+    public static double[]? Sizes(SearchContext context)
     {
         if (context.Function.ExactOrder is not <= LargestCounted)
             return null;
@@ -57,7 +60,7 @@ internal sealed class AllEigenvalues(SearchContext context, bool judgesAll = tru
         own.Inverses.IsRegular = true;
         var search = new AllEigenvalues(own);
         search.Solve();
-        return search.all.Count(pair => !search.IsNearPole(pair.Value, AroundPole));
+        return [.. search.all.Where(pair => !search.IsNearPole(pair.Value, AroundPole)).Select(pair => pair.Value.Magnitude).Order()];
     }
 
     /// <summary>

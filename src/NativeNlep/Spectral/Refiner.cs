@@ -269,9 +269,10 @@ internal sealed class Refiner(Workspace workspace, int thread)
             double error = Estimate.Uncertainty[^1] + (Estimate.IsNonlinear ? Estimate.Step[^1].Magnitude : 0);
             bool gains = error < best || step == 0;
 
-            // A step that is all rounding error leads nowhere if W is far from linear, and gains nothing at a multiple value.
+            // A step that is all rounding error leads nowhere if W is far from linear, unless it shows a gain. It gains
+            // nothing at a multiple value.
             bool isNoise = atFloor && IsWithinBlur() && (Estimate.IsNonlinear || suspect);
-            if (isNoise && Estimate.IsNonlinear)
+            if (isNoise && Estimate.IsNonlinear && !(Thresholds.Slack * Estimate.Uncertainty[^1] < Estimate.Step[^1].Magnitude))
             {
                 from.CopyTo(Estimate.Point);
                 Vectors.Add<Complex>(1, Estimate.SureStep, Estimate.Point);

@@ -90,10 +90,11 @@ internal sealed class CellSearch(SearchContext context, PieceContexts? pieces, b
     private StopReason Nearest(int count, Complex target)
     {
         MatrixFunction function = context.Function;
+        double length = function.LeastLength(target);
         bool IsTame(double radius) => function.Split is { } split && !Growth.Swings(split, target, IdleGrowth * radius);
 
         // Over a distance on which T hardly changes, empty disks say nothing about what lies further out.
-        bool IsFar(double radius) => !function.CanApply || radius > function.Resolution(target) / Scalar.Epsilon;
+        bool IsFar(double radius) => !function.CanApply || radius > Math.Max(function.Resolution(target) / Scalar.Epsilon, length);
         double radius = FirstRadius.Estimate(pieces?.Original ?? context, count, target), searched = 0;
 
         // The threads leave their mark on the last digits, and the cells of a checkpoint must not depend on them.
