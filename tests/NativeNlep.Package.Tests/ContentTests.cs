@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Reflection.Metadata;
+using System.Reflection.PortableExecutable;
 using System.Text;
 
 namespace NativeNlep.Package.Tests;
@@ -17,11 +18,28 @@ public class ContentTests
     [Test]
     public void TheNativeLibrariesHaveTheirLicencesAndSources([Values("NativeNlep.Runtime.linux-x64", "nlep")] string name)
     {
-        string notices = Encoding.UTF8.GetString(Entries(name).Single(entry => entry.Name.EndsWith("native/NativeNlep.Notices.txt", StringComparison.Ordinal)).Bytes);
+        string notices = Encoding.UTF8.GetString(Entries(name).Single(entry => entry.Name.EndsWith("linux-x64/native/NativeNlep.Notices.txt", StringComparison.Ordinal)).Bytes);
         foreach (string source in (string[])["openblas", "arpack", "mumps", "scotch", "superlu", @"gcc-\d+"])
             Assert.That(notices, Does.Match($@"built from {source}=\d"));
         foreach (string licence in (string[])["GNU LESSER GENERAL PUBLIC LICENSE", "GNU GENERAL PUBLIC LICENSE", "GCC RUNTIME LIBRARY EXCEPTION", "COMPATIBILITY WITH THE CeCILL LICENSE"])
             Assert.That(notices.Contains(licence, StringComparison.Ordinal), licence);
+    }
+
+    /// <summary>The tool is compiled for x64 before it is packed, and that build shares its folders with the pack.</summary>
+    [Test]
+    public void TheAssembliesAreForAnyProcessor([Values("NativeNlep", "NativeNlep.Interop", "NativeNlep.Mpi", "nlep")] string name)
+    {
+        var assemblies = Entries(name)
+            .Where(entry => entry.Name.EndsWith(".dll", StringComparison.Ordinal) && !entry.Name.Contains("/native/", StringComparison.Ordinal))
+            .ToArray();
+        Assert.That(assemblies.Select(entry => Path.GetFileName(entry.Name)), Does.Contain(name + ".dll"));
+        foreach ((string file, byte[] bytes) in assemblies)
+        {
+            // AnyCPU is written as an image for i386 that holds only IL and does not ask for 32 bits.
+            var headers = new PEHeaders(new MemoryStream(bytes));
+            Assert.That(headers.CoffHeader.Machine, Is.EqualTo(Machine.I386), file);
+            Assert.That(headers.CorHeader!.Flags & (CorFlags.ILOnly | CorFlags.Requires32Bit), Is.EqualTo(CorFlags.ILOnly), file);
+        }
     }
 
     [Test]
