@@ -56,9 +56,19 @@ internal static class EntrySizes
         if (!Scalar.IsComplex<T>())
             return first;
         Vector256<double> second = Vector256.Abs(Vector256.LoadUnsafe(ref parts, Step));
+        if (!Vector256.IsHardwareAccelerated)
+            return Vector256.Create(AddPairs(first), AddPairs(second));
         first += Vector256.Shuffle(first, Vector256.Create(1, 0, 3, 2));
         second += Vector256.Shuffle(second, Vector256.Create(1, 0, 3, 2));
         Vector256<double> mixed = Vector256.ConditionalSelect(Vector256.Create(-1, 0, -1, 0).AsDouble(), first, second);
         return Vector256.Shuffle(mixed, Vector256.Create(0, 2, 1, 3));
+    }
+
+    /// <summary>With 128-bit registers a wider vector is computed in halves, but would be shuffled lane by lane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<double> AddPairs(Vector256<double> parts)
+    {
+        Vector128<double> lower = parts.GetLower(), upper = parts.GetUpper();
+        return lower.WithElement(1, upper[0]) + upper.WithElement(0, lower[1]);
     }
 }

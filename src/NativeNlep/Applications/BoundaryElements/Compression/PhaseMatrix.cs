@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace NativeNlep.Applications;
@@ -53,6 +54,11 @@ internal sealed class PhaseMatrix(Point3[] centres)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Turn(Span<double> parts, Vector512<double> cosine, Vector512<double> sine)
     {
+        if (!Vector512.IsHardwareAccelerated)
+        {
+            TurnSingly(parts, cosine, sine);
+            return;
+        }
         Half(parts, Vector512.Shuffle(cosine, Vector512.Create(0, 0, 1, 1, 2, 2, 3, 3)), Vector512.Shuffle(sine, Vector512.Create(0, 0, 1, 1, 2, 2, 3, 3)));
         Half(parts[Lanes..], Vector512.Shuffle(cosine, Vector512.Create(4, 4, 5, 5, 6, 6, 7, 7)), Vector512.Shuffle(sine, Vector512.Create(4, 4, 5, 5, 6, 6, 7, 7)));
 
@@ -61,6 +67,20 @@ internal sealed class PhaseMatrix(Point3[] centres)
         {
             Vector512<double> values = Vector512.Create<double>(parts), swapped = Vector512.Shuffle(values, Vector512.Create(1, 0, 3, 2, 5, 4, 7, 6));
             Vector512.MultiplyAddEstimate(values, cosine, swapped * sine * Vector512.Create(-1.0, 1, -1, 1, -1, 1, -1, 1)).CopyTo(parts);
+        }
+    }
+
+    /// <summary>The same, a number to a register. Narrower processors compute a wide vector in parts, but shuffle it lane by lane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void TurnSingly(Span<double> parts, in Vector512<double> cosine, in Vector512<double> sine)
+    {
+        Span<Vector128<double>> numbers = MemoryMarshal.Cast<double, Vector128<double>>(parts)[..Lanes];
+        ReadOnlySpan<double> cosines = MemoryMarshal.Cast<Vector512<double>, double>(new ReadOnlySpan<Vector512<double>>(in cosine));
+        ReadOnlySpan<double> sines = MemoryMarshal.Cast<Vector512<double>, double>(new ReadOnlySpan<Vector512<double>>(in sine));
+        for (int k = 0; k < Lanes; k++)
+        {
+            Vector128<double> crossed = Vector128.Shuffle(numbers[k], Vector128.Create(1, 0)) * sines[k] * Vector128.Create(-1.0, 1);
+            numbers[k] = Vector128.MultiplyAddEstimate(numbers[k], Vector128.Create(cosines[k]), crossed);
         }
     }
 }
