@@ -112,6 +112,8 @@ public class GalleryCommandTests : FolderTests
     /// <summary>The arguments that a shell would hand to nlep.</summary>
     internal static string[] Words(string command)
     {
+        if (OperatingSystem.IsWindows())
+            Assert.Ignore("This needs a POSIX shell.");
         using Process shell = Process.Start(new ProcessStartInfo("sh", ["-c", $"nlep() {{ printf '%s\\n' \"$@\"; }}; {command}"]) { RedirectStandardOutput = true })!;
         return shell.StandardOutput.ReadToEnd().TrimEnd('\n').Split('\n');
     }
