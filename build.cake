@@ -1,7 +1,9 @@
 // The targets of build.sh. Their names may be typed in any letter case.
 #load "build/processes.cake"
 #load "build/tool.cake"
+#load "build/openblas.cake"
 #load "build/packages.cake"
+#load "build/platforms.cake"
 #load "build/timing.cake"
 using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
@@ -100,7 +102,9 @@ RunTarget(Argument("target", "Build"));
 
 void Stage(params string[] sets)
 {
-    if (!IsRunningOnWindows() && Start("bash", new(), ["native/stage.sh", native.FullPath, .. sets]) != 0)
+    if (!IsRunningOnLinux())
+        StageOpenBlasOfHost();
+    else if (Start("bash", new(), ["native/stage.sh", native.FullPath, .. sets]) != 0)
         WarnOrFail("The native libraries could not be staged", "the system's are used. docs/native-libraries.md says what to install.");
 }
 

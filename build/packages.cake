@@ -3,12 +3,13 @@
 const string PackageTests = "tests/NativeNlep.Package.Tests/NativeNlep.Package.Tests.csproj";
 
 Task("Pack")
-    .Description("Leaves the NuGet packages in artifacts/packages. --cpu lists the levels of processor for which the tool is also compiled, or is 'any' for none.")
+    .Description("Leaves the NuGet packages in artifacts/packages. --cpu lists the levels of processor for which the tool is also compiled, or is 'any' for none. --platforms=linux-x64 leaves out the other platforms.")
     .Does(() =>
     {
         Stage("runtime");
         if (!DirectoryExists(native.Combine("runtime")) || RuntimeInformation.OSArchitecture != System.Runtime.InteropServices.Architecture.X64)
             throw new CakeException("The packages carry native libraries for x64 Linux, so they are made on Debian or Ubuntu on x64.");
+        bool allPlatforms = StageOtherPlatforms();
         CleanDirectories([artifacts.Combine("packages"), artifacts.Combine("tool")]);
 
         // The package takes all that is in artifacts/tool, and the tool looks for these names.
@@ -24,7 +25,14 @@ Task("Pack")
                 break;
             MoveFile(compiled.CombineWithFilePath("nlep"), beside.CombineWithFilePath("nlep-" + cpu));
         }
-        Run("dotnet", "pack", Solution, "--configuration", "Release", "--output", "artifacts/packages", "--verbosity", "quiet", "-p:NlepAsTool=true");
+        string[] options =
+        [
+            "--configuration", "Release", "--output", "artifacts/packages", "--verbosity", "quiet",
+            "-p:NlepAsTool=true", $"-p:NlepAllPlatforms={allPlatforms}",
+        ];
+        Run("dotnet", ["pack", Solution, .. options]);
+        foreach (string platform in allPlatforms ? OtherPlatforms() : [])
+            Run("dotnet", ["pack", $"native/platforms/NativeNlep.Runtime.{platform}.csproj", .. options]);
     });
 
 Task("PackageTest")
@@ -33,12 +41,34 @@ Task("PackageTest")
     .Does(() =>
     {
         Stage("mpich");
-        Run("dotnet", "build", PackageTests, "--configuration", "Release", "--verbosity", "quiet");
-        var variables = new Dictionary<string, string>
-        {
-            ["NLEP_PACKAGES"] = artifacts.Combine("packages").FullPath,
-            ["NLEP_PUBLISH_CONSUMERS"] = HasArgument("publish") ? "true" : null,
-        };
-        if (!TestsPass(PackageTests, "installed", variables))
-            throw new CakeException("The packages failed their tests.");
+        TestPackages("installed", "TestCategory!=Platforms");
     });
+
+// All or none, since the bindings' package depends on each runtime package that is made with it.
+bool StageOtherPlatforms()
+{
+    string wanted = Argument("platforms", "all");
+    if (wanted is not ("all" or "linux-x64"))
+        throw new CakeException($"--platforms is {wanted}, but must be all or linux-x64.");
+    foreach (string platform in OtherPlatforms())
+    {
+        string trouble = wanted == "all" ? StageOpenBlas(platform, native.Combine("platforms/" + platform)) : "--platforms is linux-x64";
+        if (trouble is null)
+            continue;
+        Warning($"{trouble}, so the packages leave out the native libraries for {string.Join(", ", OtherPlatforms())}.");
+        return false;
+    }
+    return true;
+}
+
+void TestPackages(string label, string filter)
+{
+    Run("dotnet", "build", PackageTests, "--configuration", "Release", "--verbosity", "quiet");
+    var variables = new Dictionary<string, string>
+    {
+        ["NLEP_PACKAGES"] = artifacts.Combine("packages").FullPath,
+        ["NLEP_PUBLISH_CONSUMERS"] = HasArgument("publish") ? "true" : null,
+    };
+    if (!TestsPass(PackageTests, label, variables, "--filter", filter))
+        throw new CakeException("The packages failed their tests.");
+}

@@ -36,9 +36,14 @@ bool TryCompile(string cpu, DirectoryPath folder)
 {
     const string Slow = "nlep is not compiled ahead of time, and takes about a second to start.";
     const string CanLink = "echo 'int main(void) { return 0; }' | \"$(command -v clang || command -v gcc)\" -x c - -o /dev/null 2>/dev/null";
-    if (!IsRunningOnLinux() || !Succeeds("sh", "-c", CanLink))
+    if (!IsRunningOnLinux())
     {
-        WarnOrFail(IsRunningOnLinux() ? "There is no C compiler to link with (on Debian and Ubuntu, install gcc and libc6-dev)" : "This system is not Linux", Slow);
+        Information("This system is not Linux, so " + Slow);
+        return false;
+    }
+    if (!Succeeds("sh", "-c", CanLink))
+    {
+        WarnOrFail("There is no C compiler to link with (on Debian and Ubuntu, install gcc and libc6-dev)", Slow);
         return false;
     }
     Information($"Compiling nlep ahead of time for {(cpu == "native" ? "this processor" : cpu)}. After a change of the code that takes about a minute.");
