@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using System.Xml.Linq;
 
 namespace NativeNlep.Package.Tests.Platforms;
@@ -36,11 +37,31 @@ public class EmulatedTests(string platform, string openBlas)
         user?.Dispose();
     }
 
+    [TearDown]
+    public void StopListingKernels() => user?.Variables.Remove("DOTNET_JitDisasm");
+
     [Test]
     public void APublishedProgramHasTheFilesOfItsPlatformAlone() => Deployment.ExpectOnly(openBlas, User.In("published"));
 
     [Test]
-    public void APublishedProgramSolves() => ExpectAnswers("published/app", "published/" + openBlas);
+    public void APublishedProgramSolves()
+    {
+        string[] kernels = ["Skinny", "EntrySizes", "SylvesterWavefront", "SylvesterTiles", "PanelKernels"];
+        if (!Emulator.IsWine)
+        {
+            User.Variables["DOTNET_JitDisasm"] = string.Join(' ', kernels.Select(kernel => $"*.{kernel}*:*"));
+            User.Variables["DOTNET_JitStdOutFile"] = User.In("kernels.txt");
+        }
+        ExpectAnswers("published/app", "published/" + openBlas);
+        if (Emulator.IsWine)
+            return;
+
+        // In Arm's assembly language, .2d marks an instruction on two doubles.
+        IEnumerable<string> vectorised = File.ReadAllText(User.In("kernels.txt")).Split("; Assembly listing for method ")
+            .Where(method => Regex.IsMatch(method, @"(fmla|fmul) +v\d+\.2d"))
+            .Select(method => method[..method.IndexOf(':', StringComparison.Ordinal)]);
+        Assert.That(kernels.Where(kernel => !vectorised.Any(type => type.Contains(kernel, StringComparison.Ordinal))), Is.Empty, "not vectorised");
+    }
 
     /// <summary>This is what <c>dotnet run</c> starts. Only the launcher is made for the platform.</summary>
     [Test]
@@ -67,7 +88,6 @@ public class EmulatedTests(string platform, string openBlas)
     public void TheToolSaysInOneLineThatArpackIsMissing()
     {
         string errors = Emulator.Fail(2, nlep, "ellipse", "--alpha", "2", "--beta", "1", "--count", "4", "--method", "arpack");
-        TestContext.Out.Write(errors);
         Assert.That(errors.TrimEnd(), Does.StartWith("nlep: ARPACK").And.Not.Contain("\n"));
     }
 
