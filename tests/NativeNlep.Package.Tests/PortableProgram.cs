@@ -22,6 +22,7 @@ internal static class PortableProgram
             lines[name].Select(line => double.Parse(line.Split(' ')[column], CultureInfo.InvariantCulture));
 
         Assert.That(Numbers("ellipse", 0), Is.EqualTo(Known.Omegas).Within(1e-9));
+        Assert.That(Numbers("sylvester", 0), Is.EqualTo(Enumerable.Range(0, 400)).Within(1e-10));
         foreach (string name in (string[])["dense", "symmetric", "unsymmetric", "contour"])
         {
             Assert.That(Numbers(name, 0), Is.EqualTo(name == "dense" ? [0.5, 1, 1.5] : Known.Roots).Within(1e-10), name);

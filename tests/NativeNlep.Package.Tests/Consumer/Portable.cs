@@ -21,6 +21,7 @@ SolveDelay("dense", Dense(order: 12), Region.Disk(centre: 1, radius: 0.75), Nonl
 SolveDelay("symmetric", Laplacian(width: 24, height: 21), disk, NonlinearMethod.Auto);
 SolveDelay("unsymmetric", unsymmetric, disk, NonlinearMethod.Auto);
 SolveDelay("contour", unsymmetric, disk, NonlinearMethod.Contour);
+SolveSylvester(order: 20);
 
 foreach (string line in OperatingSystem.IsLinux() ? File.ReadLines("/proc/self/maps") : [])
     Console.WriteLine($"map {line}");
@@ -32,6 +33,25 @@ static void SolveDelay(string name, Matrix a, Region region, NonlinearMethod met
     var delay = a - z * identity + 2 * ScalarFunction.Exp(-z) * identity;
     foreach (var pair in delay.Solve(region, new() { Method = method }).OrderBy(pair => pair.Value.Real))
         Console.WriteLine($"{name} {pair.Value.Real} {pair.Value.Imaginary}");
+}
+
+// A X + X A = C, with the C for which the entries of X count up from 0. The diagonal of A dominates.
+static void SolveSylvester(int order)
+{
+    double[] a = new double[order * order], c = new double[a.Length];
+    for (int k = 0; k < a.Length; k++)
+        a[k] = Math.Sin(k * k) + (k % (order + 1) == 0 ? 2 * order : 0);
+    for (int k = 0; k < c.Length; k++)
+    {
+        int i = k % order, j = k / order;
+        for (int l = 0; l < order; l++)
+            c[k] += a[i + l * order] * (l + j * order) + (i + l * order) * a[l + j * order];
+    }
+    using var solver = new SylvesterSolver<double>();
+    solver.Factor(new MatrixSpan<double>(a, order, order), new MatrixSpan<double>(a, order, order));
+    solver.Solve(new MatrixSpan<double>(c, order, order), new MatrixSpan<double>(c, order, order));
+    foreach (double entry in c)
+        Console.WriteLine($"sylvester {entry}");
 }
 
 // S D S⁻¹, where D makes 0.5, 1, 1.5 and so on roots of the delay problem. S = I + 1 vᵀ has the inverse I − 1 vᵀ, as v sums to 0.
