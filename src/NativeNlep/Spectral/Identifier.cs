@@ -301,17 +301,20 @@ internal sealed class Identifier(Workspace workspace, Refiner refiner)
         }
 
         long family = Verdict.Stamp();
-        int offered = 0;
+        int offered = 0, listed = 0;
         for (int i = 0; i < set.Count; i++)
         {
             if (i != seed && !(IsLive(set, i) && probe.Covers(set.Point(i), offsets) && !StandsAlone(set, i, seed)))
                 continue;
-            offered += set[i].Round == set[seed].Round ? 1 : 0;
+
+            // Copies that an earlier examination has listed may stand for the very candidates that are left.
+            (set[i].Family == 0 ? ref offered : ref listed) += set[i].Round == set[seed].Round ? 1 : 0;
             set[i].Family = family;
             set[i].Standing = Standing.Surplus;
         }
         if (copies == 0)
             return;
+        offered = Math.Max(offered, listed);
 
         for (int j = 0; j < k; j++)
             radii[j] = offsets * probe.Offset[j].Magnitude;
