@@ -33,6 +33,23 @@ internal static class Certifier
     }
 
     /// <summary>
+    /// If the count had to pass within the last of the nearest, one that was not found may lie between the two, or in the
+    /// count's own rounding. The uncertainty of the last then covers that band.
+    /// </summary>
+    public static void CoverTies(in Request request, EigenvalueSet set, Region? counted)
+    {
+        double radius = request.Radius(set, out int last);
+        if (last < 0 || request.Region is not null || !(counted?.Radius < radius))
+            return;
+        double band = radius - counted!.Radius + Thresholds.FullAccuracy * (radius + request.Target.Magnitude);
+        for (int i = 0; i < set.Count; i++)
+        {
+            if ((set.Value(i) - request.Target).Magnitude > counted.Radius)
+                set.Uncertainty(i)[^1] = Math.Max(set.Uncertainty(i)[^1], band / Thresholds.Slack);
+        }
+    }
+
+    /// <summary>
     /// The tally of what is nearer than the last of the nearest by more than a tie. Null for any other request, and where
     /// the target is so far away that a tie would span values that differ in their leading digits.
     /// </summary>

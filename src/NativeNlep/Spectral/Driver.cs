@@ -144,8 +144,11 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
             var found = mayCount ? Certifier.Check(request, set, search.OwnCount) : null;
             if (mayCount && found?.Tally.Missing != 0)
                 found = Certifier.Check(request, set, counter) ?? found;
-            if (found is ({ Missing: 0 } tally, _))
+            if (found is ({ Missing: 0 } tally, var counted))
+            {
+                Certifier.CoverTies(request, set, counted);
                 return isShort ? new(StopReason.TooFewEigenvalues) { IsExhausted = true } : new(StopReason.Converged, IsConfirming ? tally.Kind : null);
+            }
             if (monitor.IsCancelled)
                 return new(StopReason.Cancelled);
 

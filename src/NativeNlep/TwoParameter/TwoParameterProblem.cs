@@ -57,7 +57,7 @@ public sealed partial class TwoParameterProblem<T> where T : unmanaged, INumberB
     public SolveResult<TwoParameterEigenpair> Solve(int count, Complex target = default, TwoParameterOptions? options = null, CancellationToken cancellation = default)
     {
         using var trace = StartTrace();
-        using var solver = new TwoParameterSolver(Equations(compact: true), options, cancellation);
+        using var solver = new TwoParameterSolver(Plainest(options), options, cancellation);
         return trace.End(solver.Nearest(count, target));
     }
 
@@ -66,7 +66,7 @@ public sealed partial class TwoParameterProblem<T> where T : unmanaged, INumberB
     public SolveResult<TwoParameterEigenpair> SolveAll(TwoParameterOptions? options = null, CancellationToken cancellation = default)
     {
         using var trace = StartTrace();
-        using var solver = new TwoParameterSolver(Equations(compact: true), options, cancellation);
+        using var solver = new TwoParameterSolver(Plainest(options), options, cancellation);
         return trace.End(solver.All());
     }
 
@@ -83,7 +83,7 @@ public sealed partial class TwoParameterProblem<T> where T : unmanaged, INumberB
     public SolveResult<TwoParameterEigenpair> SolveByIndex(int index1, int index2, TwoParameterOptions? options = null, CancellationToken cancellation = default)
     {
         using var trace = StartTrace();
-        using var solver = new TwoParameterSolver(Equations(compact: true), options, cancellation);
+        using var solver = new TwoParameterSolver(Plainest(options), options, cancellation);
         return trace.End(solver.ByIndex(index1, index2));
     }
 
@@ -111,11 +111,25 @@ public sealed partial class TwoParameterProblem<T> where T : unmanaged, INumberB
             : new(new(A1, B1, C1), new(A2, B2, C2));
     }
 
+    /// <summary>
+    /// Real matrices that are stored as complex ones are taken as real, since only those can be definite. A checkpoint is
+    /// tied to the matrices as they were given.
+    /// </summary>
+    private EquationPair Plainest(TwoParameterOptions? options)
+    {
+        Matrix<T>[] given = [A1, B1, C1, A2, B2, C2];
+        if (!Scalar.IsComplex<T>() || options?.Spread is not null || !Array.TrueForAll(given, RealParts.AreAll))
+            return Equations(compact: true);
+        RequireFinite();
+        Matrix<double>[] real = Array.ConvertAll(given, RealParts.Of);
+        return new(new(real[0], real[1], real[2]), new(real[3], real[4], real[5]));
+    }
+
     private long? Count(Complex centre, double radius, bool interval, TwoParameterOptions? options,
         CancellationToken cancellation) => Deadline.Within(options, token =>
     {
         TwoParameterOptions? untimed = options is null ? null : options with { TimeLimit = null };
-        using var solver = new TwoParameterSolver(Equations(compact: true), untimed, token);
+        using var solver = new TwoParameterSolver(Plainest(options), untimed, token);
         return solver.Count(centre, radius, interval);
     }, cancellation);
 
