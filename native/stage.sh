@@ -60,6 +60,13 @@ copy_libraries() {
     done < <(find "$1" -type f -name 'lib*.so*' -print0)
 }
 
+# Open MPI finds its programs, plug-ins and texts by the paths of its build, so they keep those below a root of their own.
+copy_open_mpi() {
+    mkdir "$2/root"
+    (cd "$1" && find . \( -type f -o -type l \) -regextype posix-extended -regex '.*/(bin/(orte|prte|mpiexec)[^/]*|(openmpi|pmix|prr?te)[0-9]*/.*)' -print0 |
+        xargs -0 cp -a --parents -t "$2/root")
+}
+
 # One file, so that it travels with the libraries wherever a build copies them.
 notices() {
     local deb file name
@@ -100,6 +107,7 @@ stage() {
     for deb in "$work/$set"/*.deb; do dpkg-deb -x "$deb" "$work/$set/files"; done
     copy_libraries "$work/$set/files" "$work/$set/out"
     find "$work/$set/files" -type f \( -name mpiexec.hydra -o -name hydra_pmi_proxy \) -exec cp {} "$work/$set/out/" \;
+    if [ "$set" = openmpi ]; then copy_open_mpi "$work/$set/files" "$work/$set/out"; fi
     notices "$work/$set" >"$work/$set/out/NativeNlep.Notices.txt"
 
     rm -rf "${root:?}/$set" "$root/$set.stamp"

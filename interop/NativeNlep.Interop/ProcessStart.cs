@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Text;
 
 namespace NativeNlep.Interop;
 
@@ -12,6 +13,30 @@ internal static unsafe class ProcessStart
             return;
         fixed (byte* terminatedName = (byte[])[.. name, 0], terminatedValue = (byte[])[.. value, 0])
             ((delegate* unmanaged<byte*, byte*, int, int>)setenv)(terminatedName, terminatedValue, 0);
+    }
+
+    /// <summary>Sets a variable for native code, or with null unsets it. Returns the value that it had.</summary>
+    public static string? ExchangeVariable(string name, string? value)
+    {
+        var getenv = (delegate* unmanaged<byte*, nint>)SystemLoader.Find("getenv");
+        var setenv = (delegate* unmanaged<byte*, byte*, int, int>)SystemLoader.Find("setenv");
+        var unsetenv = (delegate* unmanaged<byte*, int>)SystemLoader.Find("unsetenv");
+        if (getenv == null || setenv == null || unsetenv == null)
+            return null;
+        fixed (byte* terminatedName = Encoding.UTF8.GetBytes(name + '\0'), terminatedValue = Encoding.UTF8.GetBytes(value + '\0'))
+        {
+            string? before = Marshal.PtrToStringUTF8(getenv(terminatedName));
+            _ = value is null ? unsetenv(terminatedName) : setenv(terminatedName, terminatedValue, 1);
+            return before;
+        }
+    }
+
+    /// <summary>Bounds the heaps that glibc's <c>malloc</c> makes for threads, each of which maps 64 MB.</summary>
+    public static void LimitArenas(int count)
+    {
+        const int ArenaMax = -8;
+        if (SystemLoader.Find("mallopt") is not 0 and nint mallopt)
+            ((delegate* unmanaged<int, int, int>)mallopt)(ArenaMax, count);
     }
 
     /// <summary>Replaces this program with another, in the same process. It returns only if that cannot be started.</summary>

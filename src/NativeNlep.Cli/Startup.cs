@@ -5,7 +5,7 @@ using NativeNlep.Interop;
 
 namespace NativeNlep.Cli;
 
-/// <summary>Saves the time that the process would spend before its first solve.</summary>
+/// <summary>Fits the process to its host, and saves the time that it would spend before its first solve.</summary>
 internal static class Startup
 {
     public static void Prepare(string[] arguments)
@@ -17,6 +17,12 @@ internal static class Startup
                 HandOver("x86-64-v4", arguments);
             HandOver("x86-64-v3", arguments);
         }
+
+        MemoryCap.Fit(arguments);
+
+        // Open MPI's launcher gives a rank a terminal even if its own output goes to a file, where control codes would spoil the result.
+        if (Environment.GetEnvironmentVariable("OMPI_COMM_WORLD_SIZE") is not null)
+            Environment.SetEnvironmentVariable("TERM", "dumb");
 
         // A solve keeps BLAS on the calling thread, so OpenBLAS's own would be started only to spin.
         ProcessStart.DefaultVariable("OPENBLAS_NUM_THREADS"u8, "1"u8);

@@ -72,7 +72,7 @@ internal static class Tool
     {
         // The name of a C# parameter means nothing at the command line.
         string message = error is ArgumentException { ParamName: { } name } ? error.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal)
-            : error is OutOfMemoryException and not InsufficientMemoryException ? $"The memory ran out: there are {MemoryBudget.Gigabytes(MemoryBudget.Total)}. Ask for a smaller size, or for less at a time."
+            : error is OutOfMemoryException and not InsufficientMemoryException ? MemoryCap.Exhausted
             : error.Message;
         try
         {

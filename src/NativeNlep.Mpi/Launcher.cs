@@ -7,6 +7,8 @@ internal static class Launcher
 {
     public static int Size => Read("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS") ?? 1;
 
+    public static bool IsOfOpenMpi => Read("PMI_SIZE") is null && Read("OMPI_COMM_WORLD_SIZE") is not null;
+
     /// <summary>Whether this process is the one on its host that reports an error which all have.</summary>
     public static bool IsFirstOnHost => Read("MPI_LOCALRANKID", "OMPI_COMM_WORLD_LOCAL_RANK", "SLURM_LOCALID") is null or 0;
 

@@ -41,8 +41,8 @@ internal readonly record struct Message(int Sender, double[] Numbers)
 /// <summary>Messages that never block, since a blocking call of MPI spins. They arrive in the order in which they were sent. One thread at a time may call.</summary>
 internal sealed class Mailbox(Communicator world)
 {
-    private readonly List<(int Request, MemoryHandle Pin)> leaving = [];
-    private readonly Queue<(int Request, MemoryHandle Pin, Message Message)> arriving = [];
+    private readonly List<(nint Request, MemoryHandle Pin)> leaving = [];
+    private readonly Queue<(nint Request, MemoryHandle Pin, Message Message)> arriving = [];
 
     public int Rank => world.Rank;
 
@@ -102,12 +102,12 @@ internal sealed class Mailbox(Communicator world)
         while ((world.Probe() ?? world.Probe()) is var (sender, count))
         {
             double[] numbers = GC.AllocateUninitializedArray<double>(count);
-            (int request, MemoryHandle pin) = Start(sends: false, sender, numbers);
+            (nint request, MemoryHandle pin) = Start(sends: false, sender, numbers);
             arriving.Enqueue((request, pin, new(sender, numbers)));
         }
     }
 
-    private unsafe (int Request, MemoryHandle Pin) Start(bool sends, int peer, double[] numbers)
+    private unsafe (nint Request, MemoryHandle Pin) Start(bool sends, int peer, double[] numbers)
     {
         MemoryHandle pin = numbers.AsMemory().Pin();
         return (world.Start(sends, peer, (double*)pin.Pointer, numbers.Length), pin);

@@ -3,10 +3,10 @@ using System.Text;
 
 namespace NativeNlep.Mpi;
 
-/// <summary>Finds a library with the ABI of MPICH, which Intel MPI, MVAPICH and Cray's MPICH share. Its handles are integers, where Open MPI has pointers.</summary>
+/// <summary>Finds an MPI library, and tells which ABI it has.</summary>
 internal sealed unsafe class MpiLibrary
 {
-    private const string Install = "mpich (Debian, Ubuntu, Fedora, Homebrew, conda), or load the module of MPICH, Intel MPI or MVAPICH";
+    public const string Install = "mpich or openmpi-bin (Debian, Ubuntu), mpich or openmpi (Fedora, Homebrew, conda), or load your site's module of MPI";
     private const int LongestVersion = 8192;
 
     private readonly LoadedLibrary file;
@@ -17,26 +17,24 @@ internal sealed unsafe class MpiLibrary
         (this.file, byte[] text, int length) = (file, new byte[LongestVersion], 0);
         fixed (byte* start = text)
             ((delegate* unmanaged<byte*, int*, int>)Find("MPI_Get_library_version"))(start, &length);
-        RequireMpichAbi(file.Path, Encoding.UTF8.GetString(text).Split('\0')[0]);
+        Abi = MpiAbi.Of(file.Path, Encoding.UTF8.GetString(text).Split('\0')[0], Find);
     }
 
     public string Path => file.Path;
 
-    /// <summary>Looks in the folders of <c>NLEP_NATIVE_PATH</c>, and then the system's. Open MPI's name comes last, so that a user hears why it is refused.</summary>
-    public static MpiLibrary Load() => Load(new([.. (Environment.GetEnvironmentVariable("NLEP_NATIVE_PATH") ?? "")
-        .Split(System.IO.Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries).Select(System.IO.Path.GetFullPath)]));
+    public MpiAbi Abi { get; }
+
+    /// <summary>Looks in the folders of <c>NLEP_NATIVE_PATH</c>, and then the system's.</summary>
+    public static MpiLibrary Load() => Load(new(LibraryFolders.FromEnvironment()));
 
     public static MpiLibrary Load(LibraryLoader loader)
     {
-        // UCX, on which MPICH may be built, would take over the signals by which .NET raises NullReferenceException.
+        // UCX, on which either may be built, would take over the signals by which .NET raises NullReferenceException.
         CLibrary.SetDefault("UCX_ERROR_SIGNALS", "");
-        return new(loader.Load(new("MPI", ["mpich", "mpi_cray", "mpi"], ["12", "40"], "MPI_Get_library_version", Install)));
-    }
 
-    public static void RequireMpichAbi(string path, string version)
-    {
-        if (!Array.Exists(["MPICH", "MVAPICH", "Intel(R) MPI"], name => version.Contains(name, StringComparison.Ordinal)) || version.StartsWith("Open MPI", StringComparison.Ordinal))
-            throw new NativeLibraryException($"The MPI library {path} is {version.Split(',', '\n')[0].Trim()}, which does not have the ABI of MPICH. Install {Install}, and start the ranks with its launcher.");
+        // A system may have both, and only the launcher's own joins the ranks. Open MPI is libmpi.so.40, and all of MPICH's kin have 12.
+        LibraryDescription mpi = new("MPI", ["mpich", "mpi_cray", "mpi"], ["12", "40"], "MPI_Get_library_version", Install);
+        return new(loader.Load(Launcher.IsOfOpenMpi ? mpi with { Stems = ["mpi", "mpich", "mpi_cray"], Versions = ["40", "12"] } : mpi));
     }
 
     public nint Find(string symbol) => file.Find(symbol) is not 0 and var address ? address : throw new NativeLibraryException($"The MPI library {Path} has no {symbol}. Install {Install}.");

@@ -32,7 +32,7 @@ public sealed class MpiRanks : IDisposable
     public int Size => world.Size;
 
     /// <summary>Joins the other ranks, once in a process. Without a launcher there is one rank. If the program has initialised MPI itself, it must finalise it too.</summary>
-    /// <exception cref="NativeLibraryException">No library with MPICH's ABI is installed, or the launcher belongs to another.</exception>
+    /// <exception cref="NativeLibraryException">No library with the ABI of MPICH or Open MPI is installed, or the launcher belongs to another.</exception>
     public static MpiRanks Start()
     {
         var library = MpiLibrary.Load();

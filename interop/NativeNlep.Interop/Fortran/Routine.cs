@@ -169,6 +169,8 @@ internal sealed unsafe class Routine(NativeComponent component, string realName,
                 a[count++] = (void*)argument.Size;
         }
 
+        using ProviderCall call = ProviderCall.Begin();
+
         // The caller clears the stack in every C ABI, so a routine ignores the arguments beyond its own.
         if (count <= 16)
         {

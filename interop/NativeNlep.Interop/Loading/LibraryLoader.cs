@@ -9,97 +9,87 @@ internal sealed record LoadedLibrary(nint Handle, string Path)
     public nint Find(string symbol) => NativeLibrary.TryGetExport(Handle, symbol, out nint address) ? address : 0;
 }
 
-/// <summary>Finds a native library in a list of folders and then, if allowed, through the system's loader.</summary>
-internal sealed class LibraryLoader(IReadOnlyList<string> folders, bool searchSystem = true)
+/// <summary>
+/// Finds a native library in the folders that the user named, then in those that came with the program and, if allowed, through the system's loader.
+/// If named folders hold the library, no other copy stands in for it.
+/// </summary>
+internal sealed class LibraryLoader(string[] named, string[]? bundled = null, bool searchSystem = true)
 {
-    private readonly HashSet<string> loadedNames = [];
+    private readonly string[] folders = [.. named, .. bundled ?? []];
     private readonly Lock gate = new();
-
-    /// <summary>The folders where package managers that the system's loader doesn't know keep their libraries.</summary>
-    private static IEnumerable<string> PackageManagerFolders()
-    {
-        (string Variable, string Folder)[] rooted =
-        [
-            ("CONDA_PREFIX", "lib"), ("CONDA_PREFIX", "Library/bin"),
-            ("MKLROOT", "lib"), ("MKLROOT", "lib/intel64"), ("MKLROOT", "bin"),
-            ("VCPKG_ROOT", "installed/x64-windows/bin"), ("VCPKG_ROOT", "installed/x64-linux-dynamic/lib"),
-        ];
-        foreach ((string variable, string folder) in rooted)
-        {
-            if (Environment.GetEnvironmentVariable(variable) is { Length: > 0 } root)
-                yield return Path.Combine(root, folder);
-        }
-        foreach (string homebrew in (string[])["/opt/homebrew", "/usr/local", "/home/linuxbrew/.linuxbrew"])
-        {
-            foreach (string folder in (string[])["opt/openblas/lib", "opt/lapack/lib", "lib"])
-                yield return Path.Combine(homebrew, folder);
-        }
-    }
 
     public LoadedLibrary Load(LibraryDescription library)
     {
         lock (gate)
         {
             var failures = new StringBuilder();
-            foreach (string candidate in Candidates(library))
+            string[] chosen = [.. named.SelectMany(library.FilesIn)];
+            foreach (string candidate in chosen.Length > 0 ? chosen : Others(library))
             {
-                try
-                {
-                    var loaded = new LoadedLibrary(LoadWithDependencies(candidate), candidate);
-                    if (loaded.Find(library.Symbol) != 0)
-                        return loaded with { Path = MappedPath(loaded.Find(library.Symbol), candidate) };
-                    failures.Append("; ").Append(candidate).Append(": it has no ").Append(library.Symbol);
-                }
-                catch (Exception error) when (error is DllNotFoundException or BadImageFormatException)
-                {
-                    // The runtime puts general advice first and the system loader's own words last.
-                    string reason = error.Message.Trim().Split('\n')[^1].Trim();
-                    failures.Append("; ").Append(reason.StartsWith(candidate, StringComparison.Ordinal) ? reason : $"{candidate}: {reason}");
-                }
+                if (TryLoad(library, candidate, failures) is { } loaded)
+                    return loaded;
             }
+            string tried = $"{library.Title} could not be loaded. Tried {string.Join(", ", library.FileNames())} in ";
+            string advice = AddressLimit.Advice(failures.ToString()) ?? (chosen.Length > 0
+                ? $"Install {library.Install} in that folder, or leave it out of NLEP_NATIVE_PATH or Configure."
+                : $"Install {library.Install}, or set NLEP_NATIVE_PATH to its folder.");
             throw new NativeLibraryException(
-                $"{library.Title} could not be loaded. Tried {string.Join(", ", library.FileNames())} in {string.Join(", ", folders)}" +
-                $"{(searchSystem ? " and the system's folders" : "")}{failures}. Install {library.Install}, or set NLEP_NATIVE_PATH to its folder.");
+                $"{tried}{string.Join(", ", chosen.Length > 0 ? named : folders)}{(searchSystem && chosen.Length == 0 ? " and the system's folders" : "")}{failures}. {advice}");
         }
     }
 
-    private IEnumerable<string> Candidates(LibraryDescription library)
+    private IEnumerable<string> Others(LibraryDescription library)
     {
-        IEnumerable<string> FilesIn(IEnumerable<string> places) =>
-            places.SelectMany(folder => library.FileNames().Select(name => Path.Combine(folder, name))).Where(File.Exists);
+        IEnumerable<string> files = (bundled ?? []).SelectMany(library.FilesIn);
+        if (!searchSystem)
+            return files;
 
-        return searchSystem
-            ? FilesIn(folders).Concat(library.FileNames()).Concat(FilesIn(PackageManagerFolders()))
-            : FilesIn(folders);
+        // The system's loader takes only a whole name, so a version that we do not know must be looked up.
+        string[] listed = library.AnyVersion ? LibraryFolders.OfSystemLoader() : [];
+        return files.Concat(listed.SelectMany(library.FilesIn)).Concat(library.FileNames()).Concat(LibraryFolders.OfPackageManagers().SelectMany(library.FilesIn));
+    }
+
+    private LoadedLibrary? TryLoad(LibraryDescription library, string candidate, StringBuilder failures)
+    {
+        var ofDependencies = new StringBuilder();
+        nint handle = TryLoadWithDependencies(candidate, [], ofDependencies);
+        if (handle == 0)
+        {
+            failures.Append(ofDependencies);
+            return null;
+        }
+        var loaded = new LoadedLibrary(handle, candidate);
+        nint symbol = loaded.Find(library.Symbol);
+        if ((symbol == 0 ? $"it has no {library.Symbol}" : library.Objection?.Invoke(loaded)) is not { } reason)
+            return Path.IsPathRooted(candidate) ? loaded : loaded with { Path = SystemLoader.FileOf(symbol) ?? candidate };
+        failures.Append("; ").Append(candidate).Append(": ").Append(reason);
+        return null;
     }
 
     /// <summary>
-    /// The system's loader won't look beside a library for its dependencies, but reuses any that is loaded under
-    /// the same name. So ours go first, and each name only once: that keeps a second BLAS out of the process.
+    /// The system's loader may not look beside a library for its dependencies, but reuses any that is loaded under the same name. So ours go first.
+    /// One that fails alone may still load with the library, which can supply its symbols or its search path.
     /// </summary>
-    private nint LoadWithDependencies(string path, int depth = 0)
+    private nint TryLoadWithDependencies(string path, HashSet<string> seen, StringBuilder failures)
     {
-        const int MaxDepth = 16;
-        if (Path.IsPathRooted(path) && depth < MaxDepth)
+        foreach (string name in Path.IsPathRooted(path) ? ElfFile.Dependencies(path) : [])
         {
-            foreach (string name in ElfFile.Dependencies(path).Where(name => !loadedNames.Contains(name)))
-            {
-                string? found = folders.Prepend(Path.GetDirectoryName(path)!).Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
-                if (found is not null)
-                    LoadWithDependencies(found, depth + 1);
-            }
+            if (!seen.Add(name))
+                continue;
+            string? found = folders.Prepend(Path.GetDirectoryName(path)!).Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+            if (found is not null && !SystemLoader.IsLoaded(name))
+                TryLoadWithDependencies(found, seen, failures);
         }
-        nint handle = NativeLibrary.Load(path);
-        loadedNames.Add(Path.GetFileName(path));
-        return handle;
-    }
-
-    /// <summary>The file that holds a symbol, for a library that the system found by its name alone.</summary>
-    private static unsafe string MappedPath(nint symbol, string name)
-    {
-        if (Path.IsPathRooted(name) || !NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "dladdr", out nint dladdr))
-            return name;
-        nint* info = stackalloc nint[4];
-        return ((delegate* unmanaged[Cdecl]<nint, nint*, int>)dladdr)(symbol, info) != 0 ? Marshal.PtrToStringUTF8(info[0]) ?? name : name;
+        try
+        {
+            return NativeLibrary.Load(path);
+        }
+        catch (Exception error) when (error is DllNotFoundException or BadImageFormatException)
+        {
+            // The runtime puts general advice first and the system loader's own words last.
+            string reason = error.Message.Trim().Split('\n')[^1].Trim();
+            failures.Append("; ").Append(reason.StartsWith(path, StringComparison.Ordinal) ? reason : $"{path}: {reason}");
+            return 0;
+        }
     }
 }

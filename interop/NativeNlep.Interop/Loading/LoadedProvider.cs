@@ -11,17 +11,18 @@ internal sealed unsafe class LoadedProvider
     public LoadedProvider(BlasProvider kind, LibraryLoader loader)
     {
         Kind = kind;
-        Blas = loader.Load(kind switch
-        {
-            BlasProvider.OpenBlas => LibraryDescription.OpenBlas,
-            BlasProvider.Mkl => LibraryDescription.Mkl,
-            _ => LibraryDescription.ReferenceBlas,
-        });
+        Blas = AddressLimit.IsSet ? CappedProvider.Load(kind, loader) : loader.Load(LibraryDescription.Of(kind));
+
+        // The reference's names may lead to MKL too.
+        Mkl = Blas.Find("MKL_Set_Interface_Layer") != 0 ? new(Blas) : null;
+
         // Some builds of OpenBLAS, vcpkg's among them, leave LAPACK to a library of its own.
         Lapack = Blas.Find("dgees_") != 0 ? Blas : loader.Load(LibraryDescription.ReferenceLapack);
         LapackVersion = ReadLapackVersion(Lapack);
         getThreads = (delegate* unmanaged[Cdecl]<int>)Blas.Find(kind == BlasProvider.Mkl ? "MKL_Get_Max_Threads" : "openblas_get_num_threads");
         setThreads = (delegate* unmanaged[Cdecl]<int, void>)Blas.Find(kind == BlasProvider.Mkl ? "MKL_Set_Num_Threads" : "openblas_set_num_threads");
+        OpenMp = Mkl is null ? OpenMp.Of(Blas) : null;
+        Turns = AddressLimit.IsSet ? CappedProvider.Prepare(Blas, MostCallers()) : null;
     }
 
     public BlasProvider Kind { get; }
@@ -31,6 +32,14 @@ internal sealed unsafe class LoadedProvider
     public LoadedLibrary Lapack { get; }
 
     public Version LapackVersion { get; }
+
+    public MklInterface? Mkl { get; }
+
+    /// <summary>The runtime of an OpenBLAS built on OpenMP, which heeds the count of the calling thread and not its own.</summary>
+    public OpenMp? OpenMp { get; }
+
+    /// <summary>Bounds the calls under way, if need be.</summary>
+    public SemaphoreSlim? Turns { get; }
 
     public int Threads
     {
@@ -46,6 +55,13 @@ internal sealed unsafe class LoadedProvider
 
     public string? Kernel => OpenBlasText("openblas_get_corename");
 
+    /// <summary>Whether the dependencies of a library lead to no other BLAS or LAPACK than this.</summary>
+    public bool Serves(LoadedLibrary library)
+    {
+        bool Agrees(LoadedLibrary own, string symbol) => library.Find(symbol) is var address && (address == 0 || address == own.Find(symbol));
+        return Agrees(Blas, "dgemm_") && Agrees(Lapack, "dgees_");
+    }
+
     /// <summary>Also refuses 64-bit integers: such a library overwrites all eight bytes of each slot.</summary>
     internal static Version ReadLapackVersion(LoadedLibrary lapack)
     {
@@ -60,6 +76,14 @@ internal sealed unsafe class LoadedProvider
                 $"{lapack.Path} uses 64-bit integers (ILP64), and the bindings need 32-bit ones (LP64). Install {LibraryDescription.OpenBlas.Install}.");
         }
         return new((int)major, (int)minor, (int)patch);
+    }
+
+    /// <summary>OpenBLAS has places for the buffers of as many callers as it can have threads.</summary>
+    private int MostCallers()
+    {
+        const int Least = 25;
+        return OpenBlasText("openblas_get_config")?.Split("MAX_THREADS=") is not { } parts ? int.MaxValue
+            : parts is [_, string rest] && int.TryParse(rest.Split(' ')[0], out int most) ? Math.Max(most, Least) : Least;
     }
 
     private string? OpenBlasText(string symbol)

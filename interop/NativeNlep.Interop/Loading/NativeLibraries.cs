@@ -1,13 +1,12 @@
 using System.Runtime.InteropServices;
-using System.Text;
 
 namespace NativeNlep.Interop;
 
 /// <summary>Chooses, loads and describes the native libraries. Each is loaded at its first use, once for the process.</summary>
 /// <remarks>
 /// The provider is that of <see cref="Configure"/>, else that of the variable <c>NLEP_PROVIDER</c> (<c>openblas</c>, <c>mkl</c>
-/// or <c>reference</c>), else the first of those three that loads. The folders of <c>NLEP_NATIVE_PATH</c> are searched first,
-/// then those that came with the program, then the system.
+/// or <c>reference</c>), else the one in the folders of <c>NLEP_NATIVE_PATH</c>, else the first of those three that loads.
+/// Those folders are searched first, then those that came with the program, then the system.
 /// </remarks>
 public static class NativeLibraries
 {
@@ -16,6 +15,7 @@ public static class NativeLibraries
     private static string[] chosenFolders = [];
     private static LibraryLoader? loader;
     private static volatile LoadedProvider? provider;
+    private static volatile LoadedLibrary? arpack;
 
     /// <summary>The provider in use.</summary>
     /// <exception cref="NativeLibraryException">None could be loaded.</exception>
@@ -58,39 +58,38 @@ public static class NativeLibraries
     {
         NativeComponent.Blas => Loaded.Blas,
         NativeComponent.Lapack => Loaded.Lapack,
-        NativeComponent.Arpack => LoadOnProvider(LibraryDescription.Arpack),
+        NativeComponent.Arpack => LoadArpack(),
         NativeComponent.Mumps => MumpsLibrary.For<double>().File,
         NativeComponent.SuperLu => SuperLuLibrary.For<double>().File,
         _ => throw new ArgumentOutOfRangeException(nameof(component)),
     };
 
-    /// <summary>Loads the provider first, so that the library binds to that BLAS.</summary>
-    internal static LoadedLibrary LoadOnProvider(LibraryDescription library)
+    /// <summary>Loads a library that calls BLAS and LAPACK, so that its calls go to the provider.</summary>
+    internal static LoadedLibrary LoadOnTheOneBlas(LibraryDescription description)
     {
-        _ = Loaded;
-        return loader!.Load(library);
+        LoadedProvider loaded = Loaded;
+        lock (Gate)
+        {
+            // It asks for these names. The files that have them may be another BLAS, or Debian's fronts for the internals of its own OpenBLAS.
+            ElfAlias.TryAdd("libblas.so.3", loaded.Blas.Path);
+            ElfAlias.TryAdd("liblapack.so.3", loaded.Lapack.Path);
+            LoadedLibrary file = loader!.Load(description);
+            if (!OperatingSystem.IsLinux() || loaded.Serves(file))
+                return file;
+
+            // It names another BLAS outright, or the host had loaded one. So the provider goes before all its dependencies, and it binds anew.
+            NativeLibrary.Free(file.Handle);
+            SystemLoader.MakeGlobal(loaded.Blas.Path);
+            SystemLoader.MakeGlobal(loaded.Lapack.Path);
+            return loader.Load(description);
+        }
     }
 
-    /// <summary>
-    /// MUMPS and SuperLU ask for liblapack.so.3 or libblas.so.3, which lead to the provider unless that is MKL or the system keeps another BLAS under the name.
-    /// Then the provider moves to the global scope, which Linux searches before a library's own dependencies, and the library loads anew.
-    /// </summary>
-    internal static unsafe LoadedLibrary LoadOnTheOneBlas(LibraryDescription description)
+    private static LoadedLibrary LoadArpack()
     {
-        const int LazyGlobalIfLoaded = 0x1 | 0x100 | 0x4;
-        LoadedLibrary file = LoadOnProvider(description);
-        if (!OperatingSystem.IsLinux() || file.Find("dgemm_") == Loaded.Blas.Find("dgemm_")
-            || !NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "dlopen", out nint dlopen))
-        {
-            return file;
-        }
-        NativeLibrary.Free(file.Handle);
-        foreach (LoadedLibrary part in (LoadedLibrary[])[Loaded.Blas, Loaded.Lapack])
-        {
-            fixed (byte* path = Encoding.UTF8.GetBytes(part.Path + '\0'))
-                ((delegate* unmanaged[Cdecl]<byte*, int, nint>)dlopen)(path, LazyGlobalIfLoaded);
-        }
-        return LoadOnProvider(description);
+        LoadedLibrary file = arpack ??= LoadOnTheOneBlas(LibraryDescription.Arpack);
+        Loaded.Mkl?.RequireConventionOf(file);
+        return file;
     }
 
     private static LoadedProvider LoadProvider()
@@ -99,22 +98,24 @@ public static class NativeLibraries
         {
             if (provider is not null)
                 return provider;
-            string[] fromEnvironment = (Environment.GetEnvironmentVariable("NLEP_NATIVE_PATH") ?? "")
-                .Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries);
-            loader = new([.. chosenFolders.Concat(fromEnvironment).Select(Path.GetFullPath), .. ProgramFolders()]);
-            return provider = (chosenProvider ?? ProviderFromEnvironment()) is { } kind ? new(kind, loader) : FirstThatLoads(loader);
+            string[] named = [.. chosenFolders.Select(Path.GetFullPath), .. LibraryFolders.FromEnvironment()];
+            loader = new(named, LibraryFolders.OfProgram());
+            return provider = (chosenProvider ?? ProviderFromEnvironment() ?? ProviderIn(named)) is { } kind ? new(kind, loader) : FirstThatLoads(loader);
         }
     }
 
-    /// <summary>
-    /// Where a build puts the libraries: in <c>native</c>, or where the host keeps the assets of runtime packages.
-    /// A program compiled ahead of time has no such host, and has them beside it.
-    /// </summary>
-    private static IEnumerable<string> ProgramFolders()
+    /// <summary>That of the first folder that holds one.</summary>
+    internal static BlasProvider? ProviderIn(string[] folders)
     {
-        string[] ofPackages = (AppContext.GetData("NATIVE_DLL_SEARCH_DIRECTORIES") as string ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries);
-        string[] folders = [Path.Combine(AppContext.BaseDirectory, "native"), .. ofPackages, AppContext.BaseDirectory];
-        return folders.Select(Path.TrimEndingDirectorySeparator).Distinct();
+        foreach (string folder in folders)
+        {
+            foreach (BlasProvider kind in Enum.GetValues<BlasProvider>())
+            {
+                if (LibraryDescription.Of(kind).FilesIn(folder).Any())
+                    return kind;
+            }
+        }
+        return null;
     }
 
     private static LoadedProvider FirstThatLoads(LibraryLoader loader)

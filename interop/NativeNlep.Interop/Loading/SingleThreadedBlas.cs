@@ -9,6 +9,8 @@ internal readonly ref struct SingleThreadedBlas
     private static readonly Lock Gate = new();
     private static int scopes, hostThreads;
 
+    public static bool IsInForce => Volatile.Read(ref scopes) > 0;
+
     public static SingleThreadedBlas Enter()
     {
         LoadedProvider provider = NativeLibraries.Loaded;

@@ -8,8 +8,8 @@ namespace NativeNlep.Interop;
 /// </summary>
 internal static class MemoryBudget
 {
-    /// <summary>The memory of the machine, or what the runtime allows itself of a container's.</summary>
-    public static readonly long Total = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+    /// <summary>The memory of the machine, what the runtime allows itself of a container's, or a lower <see cref="AddressLimit"/>.</summary>
+    public static readonly long Total = Math.Min(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, AddressLimit.Bytes);
 
     // From these sizes a request is worth a look at the managed heap, and at what other processes have left.
     private const long Large = 1 << 20, Huge = 256 << 20;
@@ -43,8 +43,9 @@ internal static class MemoryBudget
 
     public static void Return(long bytes) => Interlocked.Add(ref held, -bytes);
 
-    public static InsufficientMemoryException Refusal(string what, double bytes, double free, string? suggestion = null) =>
-        Refusal($"{what} needs {Gigabytes(bytes)}, and {(free >= Total ? "there are" : $"{Gigabytes(Math.Max(free, 0))} are left of")} {Gigabytes(Total)}", suggestion);
+    public static InsufficientMemoryException Refusal(string what, double bytes, double free, string? suggestion = null) => AddressLimit.IsSet && bytes > AddressLimit.Left()
+        ? Refusal(AddressLimit.Shortfall(what, bytes, Math.Min(free, AddressLimit.Left())), suggestion)
+        : Refusal($"{what} needs {Gigabytes(bytes)}, and {(free >= Total ? "there are" : $"{Gigabytes(Math.Max(free, 0))} are left of")} {Gigabytes(Total)}", suggestion);
 
     public static InsufficientMemoryException Refusal(string reason, string? suggestion = null, Exception? cause = null) => new($"{reason}. {suggestion ?? advice}".TrimEnd(), cause);
 
@@ -70,6 +71,13 @@ internal static class MemoryBudget
             Pages.Trim();
         if (bytes >= Huge)
             free = Math.Min(free, LeftOnMachine());
+
+        // Small requests add up, so one is looked at whenever the account passes a further megabyte.
+        if (AddressLimit.IsSet && bytes > (Total - unbooked + bytes) % Large && bytes > AddressLimit.Left())
+        {
+            Pages.Trim();
+            free = Math.Min(free, AddressLimit.Left());
+        }
         if (bytes > free)
             Return(bytes);
         return bytes <= free;

@@ -28,7 +28,7 @@ internal static unsafe class Pages
         catch (OutOfMemoryException error)
         {
             MemoryBudget.Return(bytes);
-            throw MemoryBudget.Refusal($"{what} needs {MemoryBudget.Gigabytes(bytes)}, which the system refuses", cause: error);
+            throw MemoryBudget.Refusal($"{what} needs {MemoryBudget.Gigabytes(bytes)}, which {(AddressLimit.IsSet ? AddressLimit.Name : "the system")} refuses", cause: error);
         }
     }
 

@@ -12,16 +12,14 @@ internal sealed unsafe class MumpsLibrary
 
     private static volatile MumpsLibrary? real, complex;
     private readonly delegate* unmanaged[Cdecl]<byte*, void> entry;
+    private readonly OpenMp? openMp;
 
     private MumpsLibrary(LibraryDescription description)
     {
         File = NativeLibraries.LoadOnTheOneBlas(description);
         if (!Environment.Is64BitProcess)
             throw new NativeLibraryException("The binding to MUMPS needs a 64-bit process.");
-
-        // A real MPI, which unlike the stub has the profiling interface, would end the process because nobody has initialised it.
-        if (File.Find("PMPI_Init") != 0)
-            throw new NativeLibraryException($"{File.Path} is the MPI build of MUMPS, and the sequential one is needed. Install {description.Install}.");
+        openMp = OpenMp.Of(File);
         entry = (delegate* unmanaged[Cdecl]<byte*, void>)File.Find(description.Symbol);
         byte* probe = Create(symmetry: 0);
         try
@@ -68,7 +66,11 @@ internal sealed unsafe class MumpsLibrary
         NativeCalls.Observer?.Invoke(job switch { 1 => "mumps analysis", 2 => "mumps factorization", 3 => "mumps solve", _ => "mumps" }, *(int*)(structure + MumpsLayout.N));
         *(int*)(structure + MumpsLayout.Job) = job;
         lock (Gate)
+        {
+            using OpenMp.Scope alone = OpenMp.Confine(openMp);
+            using ProviderCall call = ProviderCall.Begin();
             entry(structure);
+        }
     }
 
     public void Destroy(byte* structure)

@@ -73,6 +73,7 @@ internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumb
             library.SpPreorder(&options, &a, permutations, tree, &permuted);
 
             // The library allocates for itself: with a work array of ours it is faster, but crashes on some indefinite matrices.
+            using ProviderCall call = ProviderCall.Begin();
             library.Gstrf(&options, &permuted, Relaxation, PanelSize, tree, null, 0, permutations, RowPermutation, l, u, &memory, stat, &info);
             library.DestroyCompColPermuted(&permuted);
         }
@@ -102,6 +103,7 @@ internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumb
         {
             var store = new DenseColumns { Stride = b.Stride, Values = pb };
             SuperMatrix sides = Describe(DenseStype, b.Columns, &store);
+            using ProviderCall call = ProviderCall.Begin();
             library.Gstrs(trans, l, u, permutations, RowPermutation, &sides, stat, &info);
         }
         GC.KeepAlive(this);
@@ -136,7 +138,7 @@ internal sealed unsafe class SuperLu<T> : IDisposable where T : unmanaged, INumb
         return fits && IsGranted(bytes + untouchedBytes);
     }
 
-    /// <summary>The budget does not know of a <c>ulimit</c>, or of a system that never overcommits, and the library exits if <c>malloc</c> fails.</summary>
+    /// <summary>The budget does not know of memory that is never touched, or of a system that never overcommits, and the library exits if <c>malloc</c> fails.</summary>
     private static bool IsGranted(long bytes)
     {
         try

@@ -21,7 +21,7 @@ internal static class InfoCommand
                 ("LAPACK version", NativeLibraries.LapackVersion.ToString()),
                 ("CPU kernel", NativeLibraries.CpuKernel ?? "not reported"),
                 .. Enum.GetValues<NativeComponent>().Select(component => (component.ToString().ToUpperInvariant(), Locate(component))),
-                ("Threads", $"{Environment.ProcessorCount} for a solve; BLAS has {NativeLibraries.BlasThreads} outside one"),
+                ("Threads", $"{Math.Min(Environment.ProcessorCount, AddressLimit.Threads)} for a solve; BLAS has {NativeLibraries.BlasThreads} outside one"),
                 ("Vectors", $"{(Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128)} bits"),
                 ("Runtime", $"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}"),
             ];

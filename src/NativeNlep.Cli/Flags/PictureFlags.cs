@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Runtime.CompilerServices;
+using NativeNlep.Interop;
 using NativeNlep.IO;
 
 namespace NativeNlep.Cli;
@@ -7,6 +8,9 @@ namespace NativeNlep.Cli;
 /// <summary><c>--plot</c> and <c>--history</c>. ScottPlot and Skia are loaded only if one of them is given.</summary>
 internal sealed class PictureFlags(string subject)
 {
+    // Skia crashes where an allocation fails.
+    private const long RoomForSkia = 32 << 20;
+
     public Option<string> Plot { get; } = new("--plot") { Description = $"Draw {subject} in a .png or .svg file." };
 
     public Option<string> History { get; } = new("--history") { Description = "Draw the convergence history in a .png or .svg file." };
@@ -21,6 +25,7 @@ internal sealed class PictureFlags(string subject)
             if (!IsSvg(path) && !path.EndsWith(".png", StringComparison.OrdinalIgnoreCase))
                 throw new ArgumentException($"{option.Name} is '{path}', but must end in .png or .svg.");
             AtomicFile.RequireWritable(path);
+            AddressLimit.Require(RoomForSkia, "Drawing");
             RequireSkia();
         }
         if (parsed.GetValue(Plot) is { } plot && parsed.GetValue(History) is { } history && Path.GetFullPath(plot) == Path.GetFullPath(history))
@@ -47,6 +52,9 @@ internal sealed class PictureFlags(string subject)
         string state = report.Status != StopReason.Converged ? $"stopped short ({Flags.Name(report.Status)})" : report.Complete ? "complete" : "not confirmed complete";
         string caption = $"{report.Found} found; method {report.Method}; {state}";
         using (figure)
+        {
+            AddressLimit.Require(RoomForSkia + figure.Bytes, "Drawing");
             AtomicFile.Write(path, IsSvg(path) ? stream => figure.WriteSvg(stream, caption) : stream => figure.WritePng(stream, caption));
+        }
     }
 }

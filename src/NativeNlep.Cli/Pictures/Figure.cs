@@ -19,6 +19,9 @@ internal sealed partial class Figure(string title, int width = 900, int height =
     /// <summary>The part of the picture that is left for panels.</summary>
     public PixelRect Body => new(0, width, height, HeaderHeight);
 
+    /// <summary>What its pixels and their encoding may take.</summary>
+    public long Bytes => 2L * sizeof(uint) * width * height;
+
     public Plot AddPlot(PixelRect frame)
     {
         Lettering.Load();

@@ -49,7 +49,7 @@ internal static unsafe class Cores
         {
             blas = SingleThreadedBlas.Enter();
             outer = budget;
-            budget = Math.Min(threads > 0 ? threads : int.MaxValue, outer > 0 ? outer : Environment.ProcessorCount);
+            budget = Math.Min(threads > 0 ? threads : int.MaxValue, outer > 0 ? outer : Math.Min(Environment.ProcessorCount, AddressLimit.Threads));
         }
 
         public void Dispose()

@@ -54,6 +54,60 @@ public class LibraryLoaderTests
     }
 
     [Test]
+    public void NoOtherCopyStandsInForThatOfANamedFolder()
+    {
+        using TemporaryFolder named = new(), bundled = new();
+        var loader = new LibraryLoader([named.Path], [bundled.Path]);
+        File.WriteAllBytes(bundled["libspecimen.so.7"], Zlib);
+        Assert.That(loader.Load(Specimen).Path, Is.EqualTo(bundled["libspecimen.so.7"]));
+        File.WriteAllText(named["libspecimen.so"], "damaged");
+        Assert.That(() => loader.Load(Specimen), Throws.TypeOf<NativeLibraryException>().With.Message.Contains(named["libspecimen.so"] + ": "));
+    }
+
+    [Test]
+    public void ADependencyThatFailsAloneIsLeftToTheSystem()
+    {
+        // A part of glibc that nothing else loads.
+        const string Part = "libBrokenLocale.so.1";
+        using var folder = new TemporaryFolder();
+        File.WriteAllBytes(folder["libspecimen.so.7"], ElfAlias.Image(Zlib, "libspecimen.so.7", Part));
+        File.WriteAllText(folder[Part], "damaged");
+        Assert.That(Load(Specimen with { Symbol = "__ctype_get_mb_cur_max" }, folder.Path).Path, Is.EqualTo(folder["libspecimen.so.7"]));
+    }
+
+    [Test]
+    public void ADependencyThatFailsForGoodIsNamedWithItsReason()
+    {
+        using var folder = new TemporaryFolder();
+        File.WriteAllBytes(folder["libspecimen.so.7"], Renamed(Zlib, "libc.so.6\0"u8, "libq.so.6\0"u8));
+        File.WriteAllText(folder["libq.so.6"], "damaged");
+        Assert.That(Failure(Specimen, folder.Path), Does.Contain(folder["libq.so.6"] + ": "));
+    }
+
+    [Test]
+    public void MklOfAnyVersionIsFoundAndTheNewestFirst()
+    {
+        using var folder = new TemporaryFolder();
+        string[] files = [folder["libmkl_rt.so.12"], folder["libmkl_rt.so.3"], folder["libmkl_rt.so"]];
+        Array.ForEach([.. files, folder["libmkl_rt.so.4.debug"]], file => File.WriteAllText(file, ""));
+        Assert.That(LibraryDescription.Mkl.FilesIn(folder.Path), Is.EqualTo(files));
+    }
+
+    [Test]
+    public void TheFirstNamedFolderWithAProviderChoosesIt()
+    {
+        using TemporaryFolder empty = new(), mkl = new(), openBlas = new();
+        Array.ForEach([mkl["libmkl_rt.so.3"], mkl["libblas.so.3"], openBlas["libopenblas.so.0"]], file => File.WriteAllText(file, ""));
+        Assert.That(NativeLibraries.ProviderIn([empty.Path, empty["absent"]]), Is.Null);
+        Assert.That(NativeLibraries.ProviderIn([empty.Path, mkl.Path, openBlas.Path]), Is.EqualTo(BlasProvider.Mkl));
+        Assert.That(NativeLibraries.ProviderIn([openBlas.Path, mkl.Path]), Is.EqualTo(BlasProvider.OpenBlas));
+    }
+
+    [Test]
+    public void MumpsIsFoundUnderTheNamesOfDebianFedoraAndConda([Values("libdmumps_seq-5.5.so", "libdmumps-5.7.so", "libdmumps_seq.so")] string name) =>
+        Assert.That(LibraryDescription.Mumps('d').FileNames(), Does.Contain(name));
+
+    [Test]
     public void AnotherLibraryUnderTheNameIsRefused()
     {
         using var folder = new TemporaryFolder();
@@ -64,8 +118,8 @@ public class LibraryLoaderTests
     [Test]
     public void SixtyFourBitIntegersAreRefused()
     {
-        // Copied without their Fortran runtime, these share the provider's.
-        _ = NativeLibraries.Provider;
+        // Copied without their Fortran runtime, these share ARPACK's.
+        NativeLibraries.PathOf(NativeComponent.Arpack);
         using var folder = new TemporaryFolder();
         foreach (string name in (string[])["libblas64.so.3", "liblapack64.so.3"])
             File.Copy(Path.Combine(Staged.Folder("ilp64"), name), folder[name]);

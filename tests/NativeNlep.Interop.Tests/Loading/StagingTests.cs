@@ -4,31 +4,36 @@ namespace NativeNlep.Interop.Tests.Loading;
 [Platform("Linux")]
 public class StagingTests
 {
-    private static bool OnReference => Environment.GetEnvironmentVariable("NLEP_PROVIDER") == "reference";
+    private static readonly string Beside = Path.Combine(AppContext.BaseDirectory, "native");
+
+    private static (BlasProvider Kind, string Version, string[] Files) Asked => Environment.GetEnvironmentVariable("NLEP_PROVIDER") switch
+    {
+        "reference" => (BlasProvider.Reference, "LAPACK 3.", ["libblas.so", "liblapack.so"]),
+        "mkl" => (BlasProvider.Mkl, "Intel", ["libmkl_rt"]),
+        _ => (BlasProvider.OpenBlas, "OpenBLAS", ["libopenblas"]),
+    };
 
     [Test]
     public void TheProviderIsTheOneAskedFor()
     {
         Staged.Folder("runtime");
-        Assert.That(NativeLibraries.Provider, Is.EqualTo(OnReference ? BlasProvider.Reference : BlasProvider.OpenBlas));
-        Assert.That(NativeLibraries.ProviderVersion, Does.StartWith(OnReference ? "LAPACK 3." : "OpenBLAS"));
+        Assert.That(NativeLibraries.Provider, Is.EqualTo(Asked.Kind));
+        Assert.That(NativeLibraries.ProviderVersion, Does.StartWith(Asked.Version));
     }
 
     [Test]
     public void OneBlasWithArpackAndFortranComesFromTheStagedFolder()
     {
         Staged.Folder("runtime");
-        string beside = Path.Combine(AppContext.BaseDirectory, "native"), provider = OnReference ? Staged.Folder("reference") : beside;
-        NativeLibraries.PathOf(NativeComponent.Arpack);
+        string provider = LibraryFolders.FromEnvironment().FirstOrDefault() ?? Beside;
+        Assert.That(NativeLibraries.Loaded.Serves(NativeLibraries.Load(NativeComponent.Arpack)));
         string[] mapped = [.. File.ReadLines("/proc/self/maps").Where(line => line.Contains('/')).Select(line => line[line.IndexOf('/')..]).Distinct()];
         string[] Folders(string name) => [.. mapped.Where(path => Path.GetFileName(path).StartsWith(name, StringComparison.Ordinal)).Select(path => Path.GetDirectoryName(path)!)];
 
-        // In Debian's OpenBLAS package, libblas.so.3 and liblapack.so.3 are fronts for libopenblas, and ARPACK asks for them.
-        Assert.That(Folders("libopenblas"), OnReference ? Is.Empty : Is.EqualTo(new[] { provider }));
-        Assert.That(Folders("libblas.so"), Is.EqualTo(new[] { provider }));
-        Assert.That(Folders("liblapack.so"), Is.EqualTo(new[] { provider }));
-        Assert.That(Folders("libgfortran"), Is.EqualTo(new[] { provider }));
-        Assert.That(Folders("libarpack"), Is.EqualTo(new[] { beside }));
-        Assert.That(Folders("libmkl"), Is.Empty);
+        // ARPACK asks for libblas.so.3 and liblapack.so.3. Those of Debian's OpenBLAS package are fronts that crash on any other OpenBLAS.
+        foreach (string file in (string[])["libopenblas", "libblas.so", "liblapack.so", "libmkl_rt"])
+            Assert.That(Folders(file), Asked.Files.Contains(file) ? Is.EqualTo(new[] { provider }) : Is.Empty, file);
+        Assert.That(Folders("libgfortran"), Is.EqualTo(new[] { Asked.Kind == BlasProvider.Mkl ? Beside : provider }));
+        Assert.That(Folders("libarpack"), Is.EqualTo(new[] { Beside }));
     }
 }

@@ -21,7 +21,12 @@ public class MumpsLibraryTests
         foreach (MumpsLibrary library in (MumpsLibrary[])[MumpsLibrary.For<double>(), MumpsLibrary.For<Complex>()])
         {
             nint called = NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "dgemm_", out nint global) ? global : library.File.Find("dgemm_");
-            Assert.That(called, Is.EqualTo(NativeLibraries.Load(NativeComponent.Blas).Find("dgemm_")));
+
+            // MKL puts the layer to which its single library forwards in the global scope.
+            if (NativeLibraries.Provider == BlasProvider.Mkl)
+                Assert.That(SystemLoader.FileOf(called), Does.StartWith(Path.GetDirectoryName(NativeLibraries.PathOf(NativeComponent.Blas)) + "/libmkl_"));
+            else
+                Assert.That(called, Is.EqualTo(NativeLibraries.Load(NativeComponent.Blas).Find("dgemm_")));
         }
     }
 

@@ -2,7 +2,7 @@ using System.Diagnostics;
 
 namespace NativeNlep.Tests.Mpi;
 
-/// <summary>A finished run of processes with the staged MPICH, on this machine alone.</summary>
+/// <summary>A finished run of processes with a staged MPI, on this machine alone.</summary>
 internal sealed record Launch(int Status, string Output, string Error)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(4);
@@ -16,11 +16,18 @@ internal sealed record Launch(int Status, string Output, string Error)
     /// <summary>Runs the launcher with these arguments.</summary>
     public static Launch Ranks(params string[] arguments) => Run(["bash", DataPaths.InRepository("native/mpiexec.sh"), .. arguments]);
 
+    /// <summary>The folder of a set that the Test target stages. Without it the test is skipped, except on a build server.</summary>
+    public static string Staged(string set)
+    {
+        string folder = DataPaths.InRepository("artifacts/native/" + set);
+        if (!Directory.Exists(folder) && Environment.GetEnvironmentVariable("CI")?.ToLowerInvariant() is null or "" or "false" or "0")
+            Assert.Ignore($"The set '{set}' is not staged. The Test target does that.");
+        return folder;
+    }
+
     public static Launch Run(string[] command, params (string Name, string Value)[] variables)
     {
-        string mpich = DataPaths.InRepository("artifacts/native/mpich");
-        if (!Directory.Exists(mpich) && Environment.GetEnvironmentVariable("CI")?.ToLowerInvariant() is null or "" or "false" or "0")
-            Assert.Ignore("MPICH is not staged. The Test target does that.");
+        string mpich = Staged("mpich");
         var start = new ProcessStartInfo(command[0], command[1..]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
 
         // Compiling each method in full would take longer than these small solves.

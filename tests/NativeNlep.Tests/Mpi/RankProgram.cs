@@ -48,6 +48,15 @@ internal static class RankProgram
                 int calls = 0;
                 var box = new BlackBoxProblem(1) { Evaluate = z => ranks.Rank == 1 && ++calls == 100 ? throw new InvalidOperationException("No licence.") : Matrix.Diagonal(Complex.Sin(z)) };
                 return Solve(SpreadCases.Nonlinear(box, Region.Disk(0, 10)));
+            case ["null"]:
+                try
+                {
+                    return $"{Environment.GetEnvironmentVariable("NLEP_NEVER_SET")!.Length}";
+                }
+                catch (NullReferenceException)
+                {
+                    return "caught";
+                }
             case ["differ"]:
                 return Solve(SpreadCases.Ellipse(2, ranks.Rank == 1 ? 1.5 : 1, 20, new()));
             case ["bad-on-all"]:

@@ -19,6 +19,17 @@ public class RankTests
     }
 
     [Test]
+    public void OpenMpiGivesTheSameAndPassesOnAFailure()
+    {
+        Launch.Staged("openmpi");
+        string[][] lines = Run(["--openmpi"], 2, ["throw", "null", .. Central]);
+        Assert.That(lines.Select(rank => rank[0]), Is.EqualTo(new[] { "MpiException: Rank 1: No licence.", "InvalidOperationException: No licence." }));
+        Assert.That(lines.Select(rank => rank[1]), Is.All.EqualTo("caught"), "the runtime's own signal");
+        Assert.That(lines[0][2..], Is.EqualTo(Central.Select(OnOneProcess)));
+        Assert.That(lines[1][2..], Is.All.EqualTo("none"));
+    }
+
+    [Test]
     public void KillingARankLosesAndDoublesNothing()
     {
         using TemporaryFolder logs = new(), first = new(), second = new(), third = new();
@@ -71,10 +82,12 @@ public class RankTests
         }
     }
 
-    private static string[][] Run(int size, params string[] steps)
+    private static string[][] Run(int size, params string[] steps) => Run([], size, steps);
+
+    private static string[][] Run(string[] flags, int size, string[] steps)
     {
         using var logs = new TemporaryFolder();
-        Assert.That(Launch.Ranks(["-n", $"{size}", .. Launch.Program, logs.Path, .. steps]), Is.EqualTo(new Launch(0, "", "")));
+        Assert.That(Launch.Ranks([.. flags, "-n", $"{size}", .. Launch.Program, logs.Path, .. steps]), Is.EqualTo(new Launch(0, "", "")));
         return [.. Enumerable.Range(0, size).Select(rank => File.ReadAllLines(logs[$"rank-{rank}"]))];
     }
 }

@@ -8,14 +8,14 @@ public class RankToolTests
     private static readonly string[] Ellipse = [.. Launch.Tool, "ellipse", "--alpha", "2", "--beta", "1", "--count", "40", "--format", "json"];
 
     [Test]
-    public void RankZeroPrintsTheOneResult()
+    public void RankZeroPrintsTheOneResult() => ShouldPrintTheOneResult(command => Launch.Ranks(["-n", "2", .. command]));
+
+    // MPICH is on the loader's path too. The launcher gives each rank a terminal, whose control codes must stay out of the JSON.
+    [Test]
+    public void UnderOpenMpiRankZeroPrintsTheOneResult()
     {
-        Launch run = Launch.Ranks(["-n", "2", .. Ellipse, "--mpi", "--repeat", "2"]);
-        Assert.That((run.Status, run.Error), Is.EqualTo((0, "")));
-        using var result = JsonDocument.Parse(run.Output);
-        Assert.That(result.RootElement.GetProperty("complete").GetBoolean());
-        Assert.That(result.RootElement.GetProperty("eigenvalues").EnumerateArray().Select(mode => mode.GetProperty("omega").GetDouble()),
-            Is.EqualTo(NativeNlep.Separable.EllipticMembrane.Modes(2, 1, 40).Select(mode => mode.Omega)));
+        Launch.Staged("openmpi");
+        ShouldPrintTheOneResult(command => Launch.Ranks(["--openmpi", "-x", "TERM=xterm", "-n", "2", .. command]));
     }
 
     [Test]
@@ -44,7 +44,8 @@ public class RankToolTests
     [Test]
     public void UnderAnotherLauncherOneProcessSaysSoAndNoneSolves()
     {
-        Launch As(string rank) => Launch.Run([.. Ellipse, "--mpi"], ("OMPI_COMM_WORLD_SIZE", "2"), ("OMPI_COMM_WORLD_LOCAL_RANK", rank));
+        string mpich = Launch.Staged("mpich");
+        Launch As(string rank) => Launch.Run([.. Ellipse, "--mpi"], ("NLEP_NATIVE_PATH", mpich), ("OMPI_COMM_WORLD_SIZE", "2"), ("OMPI_COMM_WORLD_LOCAL_RANK", rank));
         ShouldFail(As("0"), "the launcher belongs to another MPI");
         Assert.That(As("1"), Is.EqualTo(new Launch(2, "", "")));
     }
@@ -65,6 +66,16 @@ public class RankToolTests
         Assert.That(SavedPieces.Rewritten(folder), Is.Empty);
         ShouldFail(Solve("2"), "belongs to another problem");
         ShouldFail(Solve("1", "--repeat", "2"), "takes no --checkpoint");
+    }
+
+    internal static void ShouldPrintTheOneResult(Func<string[], Launch> launch)
+    {
+        Launch run = launch([.. Ellipse, "--mpi", "--repeat", "2"]);
+        Assert.That((run.Status, run.Error), Is.EqualTo((0, "")));
+        using var result = JsonDocument.Parse(run.Output);
+        Assert.That(result.RootElement.GetProperty("complete").GetBoolean());
+        Assert.That(result.RootElement.GetProperty("eigenvalues").EnumerateArray().Select(mode => mode.GetProperty("omega").GetDouble()),
+            Is.EqualTo(NativeNlep.Separable.EllipticMembrane.Modes(2, 1, 40).Select(mode => mode.Omega)));
     }
 
     private static void ShouldFail(Launch run, string cause)

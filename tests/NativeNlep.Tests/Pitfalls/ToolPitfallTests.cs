@@ -105,7 +105,6 @@ public class ToolPitfallTests
     {
         File.WriteAllText(folder["libmkl_rt.so.2"], "damaged");
         var run = RunProcess([("NLEP_PROVIDER", "mkl"), ("NLEP_NATIVE_PATH", folder.Path)], "solve", "z^2 - 2", "--all");
-        Assume.That(run.Exit, Is.Not.Zero, "MKL is installed here.");
         ToolTests.ShouldBeRefused(run, "libmkl_rt.so.1");
         Assert.That(run.Error, Does.Contain(folder["libmkl_rt.so.2"] + ": ").And.Contain("Install"));
     }

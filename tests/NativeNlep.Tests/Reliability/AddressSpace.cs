@@ -7,7 +7,7 @@ namespace NativeNlep.Tests.Reliability;
 /// <summary>Work under <c>ulimit -d</c>, where <c>malloc</c> fails although the memory is there. It needs Linux and a process of its own.</summary>
 internal static unsafe class AddressSpace
 {
-    private const int Resource = 2;
+    private const int Data = 2, Addresses = 9;
 
     public static void SuperLuDeclinesWhatMallocWouldRefuse()
     {
@@ -18,28 +18,32 @@ internal static unsafe class AddressSpace
         foreach (int megabytes in new[] { 8, 16, 30 })
         {
             long inUse = long.Parse(File.ReadAllText("/proc/self/statm").Split(' ')[5], CultureInfo.InvariantCulture) * Environment.SystemPageSize;
-            Child.Require(!Under(inUse + (megabytes << 20), () => Factor(large)), $"SuperLU was given {megabytes} MB.");
+            Child.Require(!Under(Data, inUse + (megabytes << 20), () => Factor(large)), $"SuperLU was given {megabytes} MB.");
         }
         Child.Require(Factor(large), "SuperLU failed after the limit.");
     }
 
-    private static bool Under(long bytes, Func<bool> work)
+    /// <summary>Runs work under a <c>ulimit -v</c> that leaves it this many bytes.</summary>
+    public static bool Within(long room, Func<bool> work) =>
+        Under(Addresses, long.Parse(File.ReadAllText("/proc/self/statm").Split(' ')[0], CultureInfo.InvariantCulture) * Environment.SystemPageSize + room, work);
+
+    private static bool Under(int resource, long bytes, Func<bool> work)
     {
         // The soft limit and the hard one.
         long* before = stackalloc long[2];
-        Call("getrlimit", before);
+        Call("getrlimit", resource, before);
         long* limited = stackalloc long[] { bytes, before[1] };
-        Call("setrlimit", limited);
+        Call("setrlimit", resource, limited);
         try
         {
             return work();
         }
         finally
         {
-            Call("setrlimit", before);
+            Call("setrlimit", resource, before);
         }
     }
 
-    private static void Call(string name, long* limits) =>
-        Child.Require(((delegate* unmanaged<int, long*, int>)NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), name))(Resource, limits) == 0, name + " failed.");
+    private static void Call(string name, int resource, long* limits) =>
+        Child.Require(((delegate* unmanaged<int, long*, int>)NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), name))(resource, limits) == 0, name + " failed.");
 }

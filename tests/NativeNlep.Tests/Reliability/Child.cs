@@ -15,6 +15,8 @@ internal static class Child
             nameof(HardInputs) => HardInputs.Run,
             nameof(Soak) => Soak.Run,
             nameof(TightMemory) => TightMemory.Run,
+            nameof(Capped) => Capped.Run,
+            nameof(Providers.OpenMpThreads) => Providers.OpenMpThreads.Run,
             _ => null,
         };
         if (scenario is null)

@@ -18,6 +18,12 @@ public class ChildProcessTests
     [Category("Long")]
     public Task TenThousandSolvesLeaveMemoryFlat() => Child.ShouldRunSilently(nameof(Soak), ("DOTNET_TieredCompilation", "0"), ("DOTNET_JitHostMaxSlabCache", "0"));
 
+    // Too little to load OpenBLAS, too little for its buffer, and enough for one buffer but not two.
+    [Test]
+    [Platform("Linux")]
+    public Task UnderACapOnAddressesASolveEndsOrNamesIt([Values(30, 150, Capped.Enough)] int megabytes) =>
+        Child.ShouldRunSilently(nameof(Capped), (Capped.Room, $"{megabytes}"), ("NLEP_PROVIDER", "openblas"), ("OPENBLAS_NUM_THREADS", "2"), ("MALLOC_ARENA_MAX", "1"));
+
     // The runtime turns a container's limit into this same setting.
     [Test]
     public Task WhatCannotFitIsRefusedBeforeItIsFactored() => Child.ShouldRunSilently(nameof(TightMemory), ("DOTNET_GCHeapHardLimit", $"{TightMemory.Limit:x}"));
