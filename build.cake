@@ -5,6 +5,7 @@
 #load "build/packages.cake"
 #load "build/platforms.cake"
 #load "build/timing.cake"
+#load "build/providers.cake"
 using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
 
@@ -35,7 +36,7 @@ Task("Test")
     .Does(() =>
     {
         CleanDirectory(results);
-        Stage("reference", "ilp64", "mpich");
+        Stage("reference", "ilp64", "mpich", "openmpi");
 
         // Where nothing is staged, the caller's variables may be all that leads to the libraries.
         Dictionary<string, string> openBlas = DirectoryExists(native.Combine("runtime")) ? new() { ["NLEP_PROVIDER"] = "openblas", ["NLEP_NATIVE_PATH"] = null } : new();
