@@ -17,7 +17,7 @@ Task("Providers")
     {
         const string Main = "tests/NativeNlep.Tests/NativeNlep.Tests.csproj", Interop = "tests/NativeNlep.Interop.Tests/NativeNlep.Interop.Tests.csproj";
         const string Quick = "namespace =~ /Tests.(Krylov|Factorizations|Solving)/ or test =~ /HardInputs|SylvesterArnoldiTests/";
-        if (!IsRunningOnLinux() || RuntimeInformation.ProcessArchitecture != Architecture.X64)
+        if (!IsRunningOnLinux() || RuntimeInformation.ProcessArchitecture != System.Runtime.InteropServices.Architecture.X64)
             throw new CakeException("The target Providers needs x64 Linux.");
         foreach (var (set, packages) in condaSets)
             StageEnvironment(set, packages);

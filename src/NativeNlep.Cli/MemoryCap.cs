@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using System.Text;
 using NativeNlep.Interop;
 
 namespace NativeNlep.Cli;
@@ -12,7 +13,7 @@ internal static class MemoryCap
     // Below this no provider fits anyway, and a quarter is too little for the runtime to start.
     private const long Least = 256 << 20;
 
-    private const string HeapRange = "DOTNET_GCRegionRange";
+    private const string Concurrent = "DOTNET_gcConcurrent";
 
     /// <summary>What to say when an allocation has failed that nothing foresaw.</summary>
     public static string Exhausted => AddressLimit.IsSet
@@ -25,11 +26,17 @@ internal static class MemoryCap
         if (cap == long.MaxValue)
             return;
 
-        // Both have mapped their share before the program starts, so under a tight cap it starts again. The variable shows that it has.
-        if (cap is >= Least and < Tight && !RuntimeFeature.IsDynamicCodeCompiled && Environment.GetEnvironmentVariable(HeapRange) is null && Environment.ProcessPath is { } program)
+        // Both have mapped their share before the program starts, so it starts again. The variable shows that it has.
+        if (cap >= Least && !RuntimeFeature.IsDynamicCodeCompiled && Environment.GetEnvironmentVariable(Concurrent) is null && Environment.ProcessPath is { } program)
         {
-            ProcessStart.ExchangeVariable(HeapRange, Math.Max(cap / 4, cap / 2 - ForBlas).ToString("x", CultureInfo.InvariantCulture));
-            ProcessStart.DefaultVariable("MALLOC_ARENA_MAX"u8, "1"u8);
+            // Without its concurrent mode, the collector of .NET 10 may crash as it reaches the end of its range.
+            ProcessStart.ExchangeVariable(Concurrent, "1");
+            if (cap < Tight)
+            {
+                string range = Math.Max(cap / 4, cap / 2 - ForBlas).ToString("x", CultureInfo.InvariantCulture);
+                ProcessStart.DefaultVariable("DOTNET_GCRegionRange"u8, Encoding.ASCII.GetBytes(range));
+                ProcessStart.DefaultVariable("MALLOC_ARENA_MAX"u8, "1"u8);
+            }
             ProcessStart.Become(program, arguments);
         }
         ProcessStart.LimitArenas((int)Math.Clamp(cap / Gigabyte, 1, Environment.ProcessorCount));

@@ -52,7 +52,7 @@ public class CondaTests
 
     [Test]
     public Task OpenMpKeepsToTheCallingThreadInASolve([Values("MUMPS", "OpenBLAS")] string library) => Child.ShouldRunSilently(nameof(OpenMpThreads),
-        (OpenMpThreads.Library, library), ("NLEP_PROVIDER", "openblas"), ("NLEP_NATIVE_PATH", Prefix("openmp") + "/lib"), ("OMP_NUM_THREADS", "2"));
+        (OpenMpThreads.Library, library), ("NLEP_PROVIDER", "openblas"), ("NLEP_NATIVE_PATH", Prefix("openmp") + "/lib"), ("OMP_NUM_THREADS", "2"), ("OPENBLAS_NUM_THREADS", "2"));
 
     // Its UCX has parts that load only together. Debian's MPICH is on the loader's path, so the test asks which file was used.
     [Test]
@@ -74,7 +74,7 @@ public class CondaTests
         if (tool == "")
             Assert.Ignore("The tool is not compiled. The Providers target does that.");
         using var pictures = new TemporaryFolder();
-        int enough = set is "" or "openblas" ? 550_000 : 1_000_000;
+        int enough = set == "" ? 550_000 : 1_000_000;
         for (int cap = 250_000; cap <= 1_500_000; cap += cap < 400_000 ? 10_000 : 50_000)
         {
             Launch run = Launch.Run(["sh", "-c", $"ulimit {kind} {cap}; exec timeout 30 \"$0\" ellipse --alpha 2 --beta 1 --count 2 --method arpack --plot \"$1\"", tool, pictures["modes.png"]],
