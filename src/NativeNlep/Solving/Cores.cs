@@ -91,6 +91,7 @@ internal static unsafe class Cores
             invoke = body;
             (count, next, failure, context, advice) = (iterations, 0, null, ExecutionContext.Capture(), MemoryBudget.Advice);
             open = true;
+            Interlocked.MemoryBarrier();
             for (int missing = threads - 1 - Volatile.Read(ref workers); missing > 0; missing--)
             {
                 Interlocked.Increment(ref workers);
@@ -126,6 +127,13 @@ internal static unsafe class Cores
                 leave = Stopwatch.GetTimestamp() + LingerTicks;
             }
             Interlocked.Decrement(ref workers);
+
+            // A loop that has just begun may have counted on this worker.
+            if (open && Volatile.Read(ref next) < count)
+            {
+                Interlocked.Increment(ref workers);
+                ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
+            }
         }
 
         private void Work()

@@ -142,11 +142,12 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
                 judge.AddConjugate(set, last);
             bool mayCount = !isShort || status == StopReason.TooFewEigenvalues;
             var found = mayCount ? Certifier.Check(request, set, search.OwnCount) : null;
-            if (mayCount && found?.Tally.Missing != 0)
+            bool isOwn = found?.Tally.Missing == 0;
+            if (mayCount && !isOwn)
                 found = Certifier.Check(request, set, counter) ?? found;
             if (found is ({ Missing: 0 } tally, var counted))
             {
-                Certifier.CoverTies(request, set, counted);
+                Certifier.CoverTies(request, set, isOwn ? null : counted);
                 return isShort ? new(StopReason.TooFewEigenvalues) { IsExhausted = true } : new(StopReason.Converged, IsConfirming ? tally.Kind : null);
             }
             if (monitor.IsCancelled)

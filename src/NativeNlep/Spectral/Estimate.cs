@@ -114,8 +114,8 @@ internal sealed class Estimate(Workspace workspace, int thread)
         for (int i = 0; i < K; i++)
         {
             // Where pivoting or fill has put errors into entries that should be zero, they are the limit.
-            bool isUnstable = noise[i] > Thresholds.Slack * rounding[i];
-            rounding[i] = isUnstable ? noise[i] : rounding[i];
+            bool isUnstable = noise[i] > Thresholds.Slack * Thresholds.PivotGrowth * rounding[i];
+            rounding[i] = noise[i] > Thresholds.Slack * rounding[i] ? noise[i] : rounding[i];
             State<T> part = state.Of(System, i);
             if (!accurate || isUnstable || Obliquity[i] > 0 || !System[i].MultiplyAccurately<T>(part.X, part.Products))
                 continue;

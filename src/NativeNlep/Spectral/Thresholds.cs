@@ -12,6 +12,9 @@ internal static class Thresholds
     /// </summary>
     public const double FullAccuracy = 1e-12;
 
+    /// <summary>Sparse pivoting admits multipliers of this size, so that stable factors may have so many times the errors of the entries.</summary>
+    public const double PivotGrowth = 10;
+
     /// <summary>A quantity is resolved when it is this many times its rounding error, which leaves it three bits.</summary>
     public const double Resolved = 8;
 

@@ -9,6 +9,7 @@ public class HermitianLdlTests
         Matrix[] terms = [Magnetic(side), Matrix.Identity<double>(side * side)];
         Complex[] coefficients = [1, -shift];
         int n = side * side;
+        using var cores = Cores.Use(2);
         using var workspace = new Workspace("test");
         var sum = new SparseSum<Complex>(workspace);
         sum.Assemble(new(terms, coefficients), lowerTriangle: false);

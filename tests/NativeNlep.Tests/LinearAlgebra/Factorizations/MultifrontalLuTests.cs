@@ -9,6 +9,8 @@ public class MultifrontalLuTests<T> where T : unmanaged, INumberBase<T>
     [Test]
     public void SolutionsAndDeterminantsAreThoseOfDenseLu([ValueSource(nameof(Kinds))] string kind, [Values(3, 9, 22)] int side, [Values(1, 1e100, 1e-100)] double size)
     {
+        // As in a solve. BLAS's own threads would be woken for each of the many small products.
+        using var cores = Cores.Use(1);
         using var workspace = new Workspace("test");
         Factorization<T> sparse = New(workspace), dense = new(workspace);
         for (int seed = 0; seed < 3; seed++)
@@ -32,6 +34,7 @@ public class MultifrontalLuTests<T> where T : unmanaged, INumberBase<T>
     [Test]
     public void ScalesOfRowsOrOfColumnsChangeNoDigits([ValueSource(nameof(Kinds))] string kind, [Values] bool ofRows)
     {
+        using var cores = Cores.Use(1);
         var random = new Random(5);
         Matrix<T> plain = Make(kind, 9, 4);
         int n = plain.Rows;
@@ -51,6 +54,7 @@ public class MultifrontalLuTests<T> where T : unmanaged, INumberBase<T>
     [Test]
     public void ASingularMatrixGivesItsNullVectors([ValueSource(nameof(Kinds))] string kind, [Values(1, 60)] int emptied, [Values] bool ofRows, [Values] Op op)
     {
+        using var cores = Cores.Use(1);
         Matrix<T> regular = Make(kind, 14, 2);
         int n = regular.Rows;
         SparseMatrix<T> a = Grids.Sparse(n, [.. Entries(regular).Where(e => (ofRows ? e.Row : e.Column) is var line && (line % 3 != 1 || line / 3 >= emptied))]);

@@ -70,9 +70,9 @@ internal unsafe ref struct FrontLu<T> : ILaneKernel where T : unmanaged, INumber
         Eliminate<TLanes>(panel, trial);
         double least = Math.Max(Threshold * ColumnKernels<T, TLanes>.Largest(trial + Done, Order - Done), Vanishing);
 
-        // An exchange of rows is the slowest step, so a pivot that is nearly the largest stays.
+        // The diagonal stays if it passes, since that keeps the errors where the entries are.
         int best = Done;
-        double size = 2 * Scalar.Abs1(trial[best]) >= least / Threshold ? double.MaxValue : Scalar.Abs1(trial[best]);
+        double size = Scalar.Abs1(trial[best]) >= least ? double.MaxValue : Scalar.Abs1(trial[best]);
         for (int i = Done + 1; i < Summed && size < double.MaxValue; i++)
         {
             if (Scalar.Abs1(trial[i]) > size)

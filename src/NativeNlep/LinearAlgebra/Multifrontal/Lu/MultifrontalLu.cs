@@ -58,6 +58,8 @@ internal sealed unsafe class MultifrontalLu<T> where T : unmanaged, INumberBase<
     /// <summary>Factors a matrix whose entries the sum holds, and scales those. Returns false if a pivot was zero.</summary>
     public bool Factor(Combination<T> matrix, SparseSum<T> sum)
     {
+        // Outside a solve too, BLAS must not wake its own threads for each small product.
+        using var cores = Cores.Use(Cores.Available);
         isFactored = false;
         sum.RequireFinite();
         MatrixSpan<double> both = scales.Reshape(matrix.Order, 2);
