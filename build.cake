@@ -115,6 +115,9 @@ bool TestsPass(FilePath project, string label, Dictionary<string, string> variab
     string name = $"{project.GetFilenameWithoutExtension()}.{label}";
     Information("Testing " + name);
     string[] filter = HasArgument("filter") ? ["--filter", Argument<string>("filter")] : selection;
+
+    // Past its limit, NUnit's adapter runs all tests and reports only those selected.
+    filter = [.. filter, .. filter.Contains("--") ? [] : new[] { "--" }, "NUnit.AssemblySelectLimit=1000000"];
     return Start("dotnet", variables, ["test", project.FullPath, "--configuration", "Release", "--no-build",
         "--results-directory", results.FullPath, "--logger", $"trx;LogFileName={name}.trx", .. filter]) == 0;
 }

@@ -19,6 +19,15 @@ public class RegressionTests
         Assert.That(verdict.Values, Is.Positive);
     }
 
+    /// <summary>A pole of high order lies between the target and the spectrum, and the plan may run out of time behind it.</summary>
+    [Test]
+    [Explicit("It takes up to 40 seconds.")]
+    public void AValueWithinItsUncertaintyOfAPoleIsNotListed()
+    {
+        Verdict verdict = Trial.Run(Recipe.Parse("Rational FarTarget Real Sparse 232 Nearest 5 955387 Auto StoredComplex"));
+        Assert.That(verdict.Outcome, Is.Not.EqualTo(Outcome.Fault), verdict.Reason);
+    }
+
     [TestCaseSource(nameof(ExactCases))]
     public void AnExactProblemIsSolved(string text)
     {

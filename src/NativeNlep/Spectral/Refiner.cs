@@ -360,9 +360,9 @@ internal sealed class Refiner(Workspace workspace, int thread)
 
     private bool HasDigits() => Estimate.Blur[^1] <= Thresholds.FewDigits * Estimate.Point[^1].Magnitude;
 
-    /// <summary>Beside a pole rounding explains any residual, and Newton's steps are short.</summary>
+    /// <summary>Beside a pole rounding explains any residual, and Newton's steps are short. No model holds as far as the pole.</summary>
     private bool IsAtPole() => System.Clearance(Estimate.Point) is var clearance
-        && clearance <= Thresholds.Slack * Math.Min(Estimate.Blur[^1], Thresholds.FewDigits * Estimate.Point[^1].Magnitude);
+        && clearance <= Thresholds.Slack * Math.Min(Math.Max(Estimate.Blur[^1], Estimate.Uncertainty[^1]), Thresholds.FewDigits * Estimate.Point[^1].Magnitude);
 
     /// <summary>Starts the estimate at an entry, and returns whether its left vectors are known.</summary>
     private bool Load<T>(EigenvalueSet set, int index, Span<T> x, Span<T> y) where T : unmanaged

@@ -70,9 +70,10 @@ internal unsafe ref struct FrontLu<T> : ILaneKernel where T : unmanaged, INumber
         Eliminate<TLanes>(panel, trial);
         double least = Math.Max(Threshold * ColumnKernels<T, TLanes>.Largest(trial + Done, Order - Done), Vanishing);
 
-        // The diagonal stays if it passes, since that keeps the errors where the entries are.
+        // The diagonal stays if it passes, since that keeps the errors where the entries are. Another row stays if it
+        // is nearly the largest.
         int best = Done;
-        double size = Scalar.Abs1(trial[best]) >= least ? double.MaxValue : Scalar.Abs1(trial[best]);
+        double size = Scalar.Abs1(trial[best]) >= (Rows[best] == Columns[j] ? least : least / Threshold / 2) ? double.MaxValue : Scalar.Abs1(trial[best]);
         for (int i = Done + 1; i < Summed && size < double.MaxValue; i++)
         {
             if (Scalar.Abs1(trial[i]) > size)
