@@ -145,6 +145,10 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
             bool isOwn = found?.Tally.Missing == 0;
             if (mayCount && !isOwn)
                 found = Certifier.Check(request, set, counter) ?? found;
+
+            // Cells that were not counted may have skipped one, so a second opinion comes before the claim that none is left.
+            if (isShort && isOwn && found?.Tally.Kind == Certificate.Winding && Certifier.Check(request, set, counter) is ({ Missing: > 0 }, _) more)
+                found = more;
             if (found is ({ Missing: 0 } tally, var counted))
             {
                 Certifier.CoverTies(request, set, isOwn ? null : counted);

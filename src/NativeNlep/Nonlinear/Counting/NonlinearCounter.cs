@@ -78,13 +78,14 @@ internal sealed class NonlinearCounter(SearchContext context) : IEigenvalueCount
         MatrixFunction function = context.Function;
         if (context.IsInexact || context.Options.JacobiDavidson.LeavesSomeOut || !EigenvalueCount.IsCheap(function))
             return null;
-        double[]? byQz = function.Poles.Length == 0 ? AllEigenvalues.Sizes(context) : null;
-        if (byQz?.Length <= known.Count + known.Infinite && known.Count <= function.ExactOrder)
+        double[]? byQz = AllEigenvalues.Sizes(context);
+        if (function.Poles.Length == 0 && byQz?.Length <= known.Count + known.Infinite && known.Count <= function.ExactOrder)
             return AllEigenvalues.TakenForInfinite(context, known) is > 0 and int skipped ? new(skipped, Certificate.Winding) : new(0, Certificate.Degree);
         double scale = Enumerable.Range(0, known.Count).Select(i => known.Value(i).Magnitude).Append(function.LeastLength(0))
-            .Append(function.Resolution(0) / Scalar.Epsilon).Append(AllEigenvalues.LargestScale(function))
-            .Append(byQz?.ElementAtOrDefault(known.Count) ?? 0).Max();
+            .Append(function.Resolution(0) / Scalar.Epsilon).Append(AllEigenvalues.LargestScale(function)).Max();
         Tally? Within(double radius) => Growth.Overflows(function, 0, radius) ? null : ByWinding(Region.Disk(0, radius), known, exact: false);
+        if (byQz?.ElementAtOrDefault(known.Count) is > 0 and double next && Within(Near * next) is { Missing: > 0 } seen)
+            return seen;
         if (Within(Near * scale) is { Missing: > 0 } near)
             return near;
 
