@@ -10,11 +10,12 @@ public class RegressionTests
 
     private static IEnumerable<string> RoundedCases => Cases.Where(IsRounded);
 
-    /// <summary>Subspace iteration cannot finish at these chains, and meets one of them in several rounds.</summary>
-    [Test]
-    public void AChainThatOnceLookedSemisimpleGetsNoSurplusCopy()
+    /// <summary>These named methods cannot finish. The first must list no surplus copy, and the second not claim that none is left.</summary>
+    [TestCase("TwoParameter Jordan Real Full 7x3 Nearest 4 930416 SubspaceIteration None")]
+    [TestCase("Rational SingularLeading Complex Sparse 4 Nearest 2 766139 Aaa Uncounted")]
+    public void AMethodThatStopsShortClaimsNothingFalse(string text)
     {
-        Verdict verdict = Trial.Run(Recipe.Parse("TwoParameter Jordan Real Full 7x3 Nearest 4 930416 SubspaceIteration None"));
+        Verdict verdict = Trial.Run(Recipe.Parse(text));
         Assert.That(verdict.Outcome, Is.Not.EqualTo(Outcome.Fault), verdict.Reason);
         Assert.That(verdict.Values, Is.Positive);
     }
