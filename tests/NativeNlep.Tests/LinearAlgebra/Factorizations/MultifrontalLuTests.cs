@@ -119,13 +119,15 @@ public class MultifrontalLuTests<T> where T : unmanaged, INumberBase<T>
         Factorization<T> factors = New(workspace);
         Matrix[] terms = [Make(kind, 60, 1)];
         T[] one = [T.One], x = Grids.RandomEntries<T>(terms[0].Rows, 1);
-        long allocated = 0;
-        for (int run = 0; run < 3; run++)
+
+        // The runtime itself allocates now and then, as when it compiles a method again.
+        long allocated = long.MaxValue;
+        for (int run = 0; run < 6; run++)
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
             factors.Factor(terms, one);
             factors.Solve(x.AsSpan());
-            allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+            allocated = Math.Min(allocated, GC.GetAllocatedBytesForCurrentThread() - before);
         }
         Assert.That((allocated, factors.Analyses), Is.EqualTo((0, 1)));
     }
