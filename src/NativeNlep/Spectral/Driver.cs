@@ -17,13 +17,20 @@ internal readonly record struct Outcome(StopReason Status, Certificate? Certific
 /// count says what is missing and where. The method then goes on while it gains, and after it the next one. All
 /// eigenvalues that any of them has found are kept.
 /// </summary>
-/// <param name="judge">The judge, bound to the problem.</param>
+/// <param name="general">The judge, bound to the problem, of every search that has none of its own.</param>
 /// <param name="counter">The counts that the options allow; null for none.</param>
 /// <param name="monitor">Follows the solve.</param>
-internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, ConvergenceMonitor monitor)
+internal sealed class Driver(IJudge general, IEigenvalueCounter? counter, ConvergenceMonitor monitor)
 {
     // The most times that one method is sent back. It is sent back only while it gains.
     private const int MostRounds = 12;
+
+    // That of the method that runs, or ran last.
+    private IJudge? own;
+
+    private IJudge Judge => own ?? general;
+
+    private bool IsConfirming => monitor.Options.Confirm != Confirmation.Never;
 
     /// <summary>Marks a refusal that would hold for any method, so that the plan ends with it.</summary>
     public static Exception ForEveryMethod(Exception refusal)
@@ -50,7 +57,7 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
         }
         catch (Interrupted)
         {
-            judge.Run(set);
+            Judge.Run(set);
         }
         Conclude(request, set);
         return outcome;
@@ -68,18 +75,19 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
             if (trouble is not null)
                 monitor.Fallback = $"{monitor.Fallback}{(monitor.Fallback is null ? "" : " ")}{trouble}, so {step.Method} took over.";
             monitor.Method = step.Method;
+            own = null;
             try
             {
                 outcome = Run(request, step.Start(), set);
             }
             catch (Interrupted)
             {
-                judge.Run(set);
+                Judge.Run(set);
                 return new(StopReason.Cancelled);
             }
             catch (Exception error) when (IsRefusal(error))
             {
-                judge.Run(set);
+                Judge.Run(set);
                 refusal ??= ExceptionDispatchInfo.Capture(error);
                 trouble = $"{step.Method} could not take the problem";
                 continue;
@@ -115,7 +123,7 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
     /// <summary>Cuts all that was found down to the answer, in its order.</summary>
     public void Conclude(in Request request, EigenvalueSet set)
     {
-        request.Select(judge.System, set);
+        request.Select(Judge, set);
         for (int i = 0; i < set.Count; i++)
         {
             // A residual alone would claim all digits even at a Jordan chain.
@@ -125,13 +133,14 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
     }
 
     /// <summary>Whether an exception says only that this method cannot go on.</summary>
-    private bool IsRefusal(Exception error) => !judge.System.CallsUser && !error.Data.Contains(nameof(ForEveryMethod))
+    private bool IsRefusal(Exception error) => !Judge.CallsUser && !error.Data.Contains(nameof(ForEveryMethod))
         && error is NotSupportedException or InsufficientMemoryException or (ArithmeticException and not SingularProblemException);
 
     private Outcome Run(in Request request, ISearch search, EigenvalueSet set)
     {
+        own = search.OwnJudge;
         StopReason status = search.Offer(request, set);
-        judge.Run(set);
+        Judge.Run(set);
         bool hasLooked = false, hasReexamined = false, gains = true;
         for (int round = 1; ; round++)
         {
@@ -140,11 +149,13 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
                 return new(StopReason.Cancelled);
             bool isShort = set.Count < request.Count;
             if (counter is not null && request.Target.Imaginary == 0 && double.IsFinite(request.Radius(set, out int last)))
-                judge.AddConjugate(set, last);
+                Judge.AddConjugate(set, last);
             bool mayCount = !isShort || status == StopReason.TooFewEigenvalues;
             var found = mayCount ? Certifier.Check(request, set, search.OwnCount) : null;
             bool isOwn = found?.Tally.Missing == 0;
-            if (mayCount && !isOwn)
+
+            // A second count by inertia would factor the same matrices.
+            if (mayCount && !isOwn && !(own is not null && found?.Tally is { Missing: > 0, Kind: Certificate.Inertia }))
                 found = Certifier.Check(request, set, counter) ?? found;
 
             // Cells that were not counted may have skipped one, so a second opinion comes before the claim that none is left.
@@ -164,7 +175,7 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
                 if (hasLooked || isShort || search.LookAround(request, set) is not { } looked)
                     return new(status);
                 (status, hasLooked) = (looked, true);
-                judge.Run(set);
+                Judge.Run(set);
                 continue;
             }
 
@@ -175,13 +186,13 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
             if (mayGoOn && search.OfferMore(request, shortfall, set) is { } again)
             {
                 status = again;
-                judge.Run(set);
+                Judge.Run(set);
                 gains = set.Count > before;
             }
             else if (found is not null && !hasReexamined)
             {
                 hasReexamined = true;
-                judge.Reexamine(set);
+                Judge.Reexamine(set);
                 gains = set.Count > before;
                 if (set.Count == before)
                     return GiveUp(request, set, status, missing);
@@ -193,15 +204,13 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
         }
     }
 
-    private bool IsConfirming => monitor.Options.Confirm != Confirmation.Never;
-
     /// <summary>
     /// What the search cannot find may tie with the last of the nearest, too closely for a count to pass between them.
     /// The answer is then as good as any, but not confirmed.
     /// </summary>
     private Outcome GiveUp(in Request request, EigenvalueSet set, StopReason status, long? missing)
     {
-        if (missing > 0 && Certifier.CheckUpToTies(request, set, counter, judge.System.Length(set.Parameters - 1)) is { Missing: 0 })
+        if (missing > 0 && Certifier.CheckUpToTies(request, set, counter, Judge.Length) is { Missing: 0 })
             return new(StopReason.Converged);
         return new(status is not (StopReason.Converged or StopReason.TooFewEigenvalues) ? status
             : missing > 0 ? StopReason.Incomplete
@@ -212,7 +221,7 @@ internal sealed class Driver(Judge judge, IEigenvalueCounter? counter, Convergen
     private bool HasRejectedAWantedValue(in Request request, EigenvalueSet set)
     {
         double radius = request.Radius(set, out _);
-        foreach (Complex value in judge.Rejected)
+        foreach (Complex value in Judge.Rejected)
         {
             if (request.Region?.Contains(value) ?? (value - request.Target).Magnitude < radius)
                 return true;

@@ -59,6 +59,9 @@ internal struct Verdict
     /// <summary>The last parameter as it was offered.</summary>
     public Complex Start;
 
+    /// <summary>Where its judge holds its vector, if the list keeps none.</summary>
+    public int Column;
+
     private static long stamps;
 
     /// <summary>A number for a round or a family that is higher than all before, whichever judge drew those.</summary>
@@ -82,6 +85,9 @@ internal sealed class EigenvalueSet(Workspace workspace)
 
     /// <summary>How many candidates have been dropped as infinite.</summary>
     public int Infinite { get; private set; }
+
+    /// <summary>Whether there is room for vectors.</summary>
+    public bool KeepsVectors => right.Rows > 0;
 
     /// <summary>Whether there is room for left vectors.</summary>
     public bool KeepsLeft => left.Rows > 0;

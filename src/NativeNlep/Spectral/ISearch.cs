@@ -8,6 +8,9 @@ internal interface ISearch
     /// <summary>A count that came with the search, such as the degree of a determinant or the counts of its cells.</summary>
     IEigenvalueCounter? OwnCount => null;
 
+    /// <summary>The judge of its kind of problem, if that has its own. The search then offers its candidates to that.</summary>
+    IJudge? OwnJudge => null;
+
     /// <summary>Appends candidates to the eigenvalues that are known. Offering a known one again does no harm.</summary>
     /// <returns>Why it stopped: <see cref="StopReason.Converged"/> if it has no reason to doubt its offer.</returns>
     StopReason Offer(in Request request, EigenvalueSet set);

@@ -7,7 +7,7 @@ namespace NativeNlep.Spectral;
 /// uncertainty, and each repeat is backed by an independent vector or a count. Once warm, it allocates nothing unless
 /// it counts.
 /// </summary>
-internal sealed class Judge
+internal sealed class Judge : IJudge
 {
     // A search gives the two of a conjugate pair close together.
     private const int MirrorWindow = 64;
@@ -38,8 +38,11 @@ internal sealed class Judge
 
     public EigenSystem System => system;
 
-    /// <summary>The last parameter of each candidate of the last call that was no eigenvalue.</summary>
     public ReadOnlySpan<Complex> Rejected => rejected.Span;
+
+    public bool CallsUser => system.CallsUser;
+
+    public double Length => system.Length(system.Parameters - 1);
 
     /// <param name="equations">The problem.</param>
     /// <param name="monitor">Gives the tolerance and the cancellation.</param>
@@ -155,7 +158,6 @@ internal sealed class Judge
         Run(list);
     }
 
-    /// <summary>Gives a complex value of a real problem its conjugate, with as many copies, unless the list has that.</summary>
     public void AddConjugate(EigenvalueSet list, int index)
     {
         bool mirrors = Math.Abs(list.Value(index).Imaginary) > list.Reach(index) && !system.LeavesSomeOut;
@@ -167,6 +169,19 @@ internal sealed class Judge
         {
             if (Grouping.Overlap(list, i, index))
                 list.Mirror(i, list.Add());
+        }
+    }
+
+    public void Standardize(EigenvalueSet list)
+    {
+        for (int i = 0; i < list.Count; i++)
+        {
+            for (int equation = 0; equation < system.Parameters; equation++)
+            {
+                Vectors.Standardize(list.Right(i)[system.Part(equation)]);
+                if (list[i].HasLeft)
+                    Vectors.Standardize(list.Left(i)[system.Part(equation)]);
+            }
         }
     }
 

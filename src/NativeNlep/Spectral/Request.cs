@@ -44,9 +44,9 @@ internal readonly struct Request
 
     /// <summary>
     /// Cuts a judged list down to the answer, in its order: by real part for a region, and otherwise by distance, with
-    /// the upper of a conjugate pair first. The vectors get norm 1, with their largest entry real and positive.
+    /// the upper of a conjugate pair first.
     /// </summary>
-    public void Select(EigenSystem system, EigenvalueSet set)
+    public void Select(IJudge judge, EigenvalueSet set)
     {
         using var scratch = Scratch.Open();
         Span<(double Key, double Below, double First, int Index, double Real)> order = scratch.Vector<(double, double, double, int, double)>(set.Count);
@@ -76,14 +76,6 @@ internal readonly struct Request
             indices[i] = order[i].Index;
         set.Permute(indices);
         set.Resize(Count > 0 ? Math.Min(Count, wanted) : wanted);
-        for (int i = 0; i < set.Count; i++)
-        {
-            for (int equation = 0; equation < system.Parameters; equation++)
-            {
-                Vectors.Standardize(set.Right(i)[system.Part(equation)]);
-                if (set[i].HasLeft)
-                    Vectors.Standardize(set.Left(i)[system.Part(equation)]);
-            }
-        }
+        judge.Standardize(set);
     }
 }

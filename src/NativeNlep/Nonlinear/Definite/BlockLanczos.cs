@@ -13,10 +13,12 @@ internal readonly record struct LanczosRun(double Radius, bool KeepsShift = fals
 
 /// <summary>
 /// Block Lanczos on (K − σM)⁻¹ M in the metric of the pencil, with full reorthogonalisation: Grimes, Lewis and Simon,
-/// "A shifted block Lanczos algorithm for solving sparse symmetric generalized eigenproblems". Each run locks the
-/// eigenvalues nearest the shift, and keeps orthogonal to the vectors of all earlier runs.
+/// "A shifted block Lanczos algorithm for solving sparse symmetric generalized eigenproblems". Each run offers the
+/// judge the Ritz pairs nearest the shift. Those that it accepts are locked: later runs keep orthogonal to them.
 /// </summary>
-internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pencil) where T : unmanaged, INumberBase<T>
+internal sealed class BlockLanczos<T>(
+    Workspace workspace, DefinitePencil<T> pencil, ModeJudge<T> judge, ConvergenceMonitor monitor)
+    where T : unmanaged, INumberBase<T>
 {
     public const int WidestBlock = 8;
 
@@ -38,24 +40,16 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
     // entry.
     private const double CostOfALook = 8, CostOfASolve = 100;
 
-    private readonly NativeMatrix<T> basis = workspace.Matrix<T>(), images = workspace.Matrix<T>();
+    private readonly NativeMatrix<T> images = workspace.Matrix<T>();
     private readonly NativeMatrix<T> projection = workspace.Matrix<T>(), rotation = workspace.Matrix<T>();
-    private readonly NativeMatrix<Mode> modes = workspace.Matrix<Mode>();
     private readonly NativeMatrix<(double Rank, int Index, double Theta, double Residual)> ritz =
         workspace.Matrix<(double, int, double, double)>();
     private SeededRandom random;
-    private ConvergenceMonitor monitor = null!;
 
     // The operator is scaled by this, so that the squares in a norm cannot overflow.
     private double unit;
 
-    /// <summary>The locked eigenvalues, in the order in which they were found.</summary>
-    public ReadOnlySpan<Mode> Modes => modes.Span;
-
-    /// <summary>Their vectors, orthonormal in the metric.</summary>
-    public ReadOnlyMatrixSpan<T> Vectors => Basis[.., ..modes.Rows];
-
-    private MatrixSpan<T> Basis => basis.View[..pencil.Order, ..];
+    private MatrixSpan<T> Basis => judge.Basis;
 
     private double Tolerance => Math.Max(monitor.Options.Tolerance, Scalar.Epsilon);
 
@@ -66,14 +60,11 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
     /// <summary>Rounding errors of the largest θ must not reach the tolerance of the least.</summary>
     private double Spread => Math.Clamp(Aim / Scalar.Epsilon / Thresholds.Slack, LeastSpread, WidestSpread);
 
-    /// <summary>
-    /// Forgets all eigenvalues, and makes room for so many vectors, locked ones and those of a run together.
-    /// </summary>
-    public void Reset(ConvergenceMonitor watcher, int vectors)
+    /// <summary>Starts a solve, and makes room for so many vectors, locked ones and those of a run together.</summary>
+    public void Reset(int vectors)
     {
-        (monitor, random) = (watcher, new(watcher.Options.Seed));
-        modes.Resize(0);
-        Reserve(vectors, keep: false);
+        random = new(monitor.Options.Seed);
+        judge.Reserve(vectors);
         images.Reshape(pencil.Order, WidestBlock);
     }
 
@@ -81,8 +72,8 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
     public LanczosRun Run(int wanted, int block, int capacity)
     {
         using var scratch = Scratch.Open();
-        int first = modes.Rows, start = 0, previous = 0, converged = 0;
-        Reserve(first + capacity + block, keep: true);
+        int first = judge.Modes.Length, start = 0, previous = 0, converged = 0;
+        judge.Reserve(first + capacity + block);
         projection.Reshape(capacity + block, capacity + block).Clear();
         int width = block = Start(first, block);
         if (width == 0)
@@ -107,13 +98,6 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
             (previous, start, width) = (start, size, next);
         }
         return Lock(Math.Min(converged, wanted + block), block, isDrowned);
-    }
-
-    private void Reserve(int vectors, bool keep)
-    {
-        // Columns start on cache lines, and an odd number of lines apart, so that they don't compete for cache sets.
-        if (!keep || vectors > basis.Columns)
-            basis.Reshape((pencil.Order + 7 & ~7) | 8, vectors, keep);
     }
 
     /// <summary>
@@ -205,46 +189,43 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
     private double Bound(int index) =>
         index < ritz.Rows ? Math.Abs(ritz.Span[index].Theta) + ritz.Span[index].Residual : 0;
 
-    /// <summary>Forms the best Ritz vectors, and locks those that pass.</summary>
+    /// <summary>Forms the best Ritz vectors, and offers them.</summary>
     private LanczosRun Lock(int count, int block, bool isDrowned)
     {
         using var scratch = Scratch.Open();
-        int first = modes.Rows, size = ritz.Rows;
+        int first = judge.Modes.Length, size = ritz.Rows;
         double Distance(int index) => unit / Math.Abs(ritz.Span[index].Theta);
         double beyond = unit / Math.Max(Bound(count), isDrowned ? Bound(0) / Spread : 0), radius = beyond;
         if (count == 0)
             return new(radius * (1 - Thresholds.Slack * Math.Min(Tolerance, ThreeDigits)));
 
         MatrixSpan<T> coordinates = scratch.Matrix<T>(size, count);
-        Span<Mode> found = scratch.Vector<Mode>(first + count);
-        Modes.CopyTo(found);
+        Span<Mode> found = scratch.Vector<Mode>(count);
         for (int i = 0; i < count; i++)
         {
             rotation.View.Column(ritz.Span[i].Index).CopyTo(coordinates.Column(i));
             double offset = unit / ritz.Span[i].Theta, slope = pencil.MassIsMetric ? 1 : 1 / (pencil.Shift + offset);
-            found[first + i] =
-                new() { Value = pencil.Shift + offset, Slope = slope, Gap = Math.Max(beyond - Distance(i), 0) };
+            found[i] = new() { Value = pencil.Shift + offset, Slope = slope, Gap = Math.Max(beyond - Distance(i), 0) };
         }
         for (int i = 0; i < count; i++)
         {
             if (Copies(i) < block)
                 continue;
             radius = Math.Min(radius, Distance(i));
-            foreach (ref Mode mode in found[first..])
-                mode.Gap = Math.Min(mode.Gap, Math.Abs(mode.Value - found[first + i].Value));
+            foreach (ref Mode mode in found)
+                mode.Gap = Math.Min(mode.Gap, Math.Abs(mode.Value - found[i].Value));
         }
         bool fillsBlock = radius < beyond;
         Dense.Rotate<T>(Basis[.., first..(first + size)], coordinates);
 
-        int end = Judge(found, first);
-        found[..end].CopyTo(modes.Resize(end));
-        if (end < found.Length)
+        int locked = Offer(found);
+        if (locked < count)
         {
             radius = Math.Min(radius,
-                unit / Bound(end - first) * (1 - Thresholds.Slack * Math.Min(Tolerance, ThreeDigits)));
+                unit / Bound(locked) * (1 - Thresholds.Slack * Math.Min(Tolerance, ThreeDigits)));
         }
         return new(isDrowned ? Math.Min(radius, Distance(count - 1))
-            : radius, end > first && (isDrowned || fillsBlock), fillsBlock);
+            : radius, locked > 0 && (isDrowned || fillsBlock), fillsBlock);
     }
 
     private int Copies(int index)
@@ -255,15 +236,16 @@ internal sealed class BlockLanczos<T>(Workspace workspace, DefinitePencil<T> pen
         return copies;
     }
 
-    /// <summary>Returns the end of the candidates that pass, if need be after one correction.</summary>
-    private int Judge(Span<Mode> found, int first)
+    /// <summary>Returns how many candidates the judge accepts, if need be after one correction.</summary>
+    private int Offer(Span<Mode> candidates)
     {
-        int end = pencil.MayBeSingular ? Orthonormalize(first, found.Length, purifies: true) : found.Length;
-        int passed = RayleighBounds<T>.Judge(pencil, Basis[.., ..end], found[..end], first, Tolerance, corrects: true);
-        if (passed == end)
+        int first = judge.Modes.Length, end = first + candidates.Length;
+        end = pencil.MayBeSingular ? Orthonormalize(first, end, purifies: true) : end;
+        int passed = judge.Accept(candidates[..(end - first)], corrects: true);
+        if (first + passed == end)
             return passed;
-        end = Orthonormalize(passed, end, purifies: false);
-        return RayleighBounds<T>.Judge(pencil, Basis[.., ..end], found[..end], passed, Tolerance, corrects: false);
+        end = Orthonormalize(first + passed, end, purifies: false);
+        return passed + judge.Accept(candidates[passed..(end - first)], corrects: false);
     }
 
     /// <summary>

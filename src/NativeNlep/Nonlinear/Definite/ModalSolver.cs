@@ -15,6 +15,8 @@ public sealed class ModalSolver : IDisposable
     private readonly Workspace workspace = new(nameof(ModalSolver));
     private readonly ConvergenceMonitor monitor = new();
     private readonly ShiftWalk<double> walk;
+    private readonly Driver driver;
+    private readonly EigenvalueSet found;
     private readonly PencilTerms terms;
     private readonly SolverOptions options;
     private readonly int order, count;
@@ -35,7 +37,9 @@ public sealed class ModalSolver : IDisposable
         (this.order, this.count, this.options) = (order, count, options ?? new());
         var matrices = new Matrix[2];
         terms = new(matrices, matrices, new double[2], new double[2], new bool[2]);
-        walk = new(workspace);
+        walk = new(workspace, monitor) { WhenSingular = static _ => throw CommonNullVector() };
+        driver = new(walk.Judge, counter: null, monitor);
+        found = new(workspace);
     }
 
     /// <summary>
@@ -73,26 +77,27 @@ public sealed class ModalSolver : IDisposable
         workspace.Cancellation = monitor.Cancellation;
         try
         {
-            if (!walk.Pencil.TryBind(terms, monitor))
+            if (!walk.TryBind(terms))
                 throw new ArgumentException("The mass matrix is not semidefinite, nor the stiffness matrix definite, so eigenvalues may be complex. MatrixPencil takes any matrices.", nameof(mass));
         }
         catch (Interrupted)
         {
             return trace.End(deadline.Explain(monitor.Report(StopReason.Cancelled, 0)));
         }
-        StopReason status = walk.Find(new(1, count, target), monitor);
-        if (walk.SeemsSingular)
-        {
-            throw new SingularProblemException("K and M have a common null vector, as where a node belongs to no element, "
-                + "so every number is an eigenvalue. " + Regularity.Advice);
-        }
-        int found = Write(target, values, shapes, uncertainties);
-        var outcome = new Outcome(status, walk.Confirmed is null ? null : Certificate.Inertia);
-        return trace.End(deadline.Explain(outcome.Report(monitor, found)));
+
+        // The vectors stay real, in the judge's basis.
+        found.Reset(parameters: 1, totalOrder: 0, keepsLeft: false);
+        Outcome outcome = driver.Solve(Request.Nearest(count, target), walk, found);
+        Write(values, shapes, uncertainties);
+        return trace.End(deadline.Explain(outcome.Report(monitor, found.Count)));
     }
 
     /// <summary>Frees the workspace.</summary>
     public void Dispose() => workspace.Dispose();
+
+    private static SingularProblemException CommonNullVector() =>
+        new("K and M have a common null vector, as where a node belongs to no element, so every number is an eigenvalue. "
+            + Regularity.Advice);
 
     private Matrix<double> Checked(Matrix<double> matrix, string name, string parameter)
     {
@@ -108,28 +113,19 @@ public sealed class ModalSolver : IDisposable
             : throw new ArgumentException($"{name} is not symmetric. Both triangles must be stored. MatrixPencil takes any matrices.", parameter);
     }
 
-    private int Write(double target, Span<double> values, MatrixSpan<double> shapes, Span<double> uncertainties)
+    private void Write(Span<double> values, MatrixSpan<double> shapes, Span<double> uncertainties)
     {
-        using var scratch = Scratch.Open();
-        ReadOnlySpan<Mode> modes = walk.Modes;
-        Span<(double Distance, double Value, int Index)> ranks = scratch.Vector<(double, double, int)>(modes.Length);
-        for (int i = 0; i < modes.Length; i++)
-            ranks[i] = (Math.Abs(modes[i].Value - target), modes[i].Value, i);
-        ranks.Sort();
-        int found = Math.Min(count, modes.Length);
-        for (int k = 0; k < found; k++)
+        for (int k = 0; k < found.Count; k++)
         {
-            Mode mode = modes[ranks[k].Index];
-            values[k] = mode.Value;
+            values[k] = found.Value(k).Real;
             if (!uncertainties.IsEmpty)
-                uncertainties[k] = mode.Uncertainty;
+                uncertainties[k] = found.Uncertainty(k)[0];
             if (shapes.IsEmpty)
                 continue;
             Span<double> shape = shapes.Column(k);
-            walk.Vectors.Column(ranks[k].Index).CopyTo(shape);
-            Vectors.Scale(Math.Sign(shape[Vectors.IndexOfLargest<double>(shape)]) / Math.Sqrt(Math.Abs(mode.Slope)),
-                shape);
+            walk.Judge.Basis.Column(found[k].Column).CopyTo(shape);
+            double modalMass = Math.Abs(walk.Judge.Modes[found[k].Column].Slope);
+            Vectors.Scale(Math.Sign(shape[Vectors.IndexOfLargest<double>(shape)]) / Math.Sqrt(modalMass), shape);
         }
-        return found;
     }
 }

@@ -6,10 +6,10 @@ namespace NativeNlep.Nonlinear;
 /// <summary>
 /// Finds modes of a definite pencil with one shift after another. Each run of Lanczos clears a window around its shift,
 /// and the next shift goes to the nearest end of what is cleared: across a gap if the target is far from the spectrum,
-/// and into the next slice if many are wanted. Inertia then shows whether any was skipped. Once warm, it allocates
-/// nothing.
+/// and into the next slice if many are wanted. Where the count shows that one was skipped, it walks again with a
+/// wider block. Once warm, it allocates nothing.
 /// </summary>
-internal sealed class ShiftWalk<T> where T : unmanaged, INumberBase<T>
+internal sealed class ShiftWalk<T> : ISearch where T : unmanaged, INumberBase<T>
 {
     /// <summary>The smallest basis with which a run gets anywhere.</summary>
     public const int LeastBasis = 24;
@@ -33,51 +33,80 @@ internal sealed class ShiftWalk<T> where T : unmanaged, INumberBase<T>
     // A run that only crosses a gap leaves a fiftieth of it, so these cross any on both sides.
     private const int MostIdleRuns = 24, MostSingularShifts = 4;
 
-    // Rounding in a factorization moves an eigenvalue by no more than this share of the pencil's scale.
-    private const double Noise = 1e3 * Scalar.Epsilon;
-
+    private readonly DefinitePencil<T> pencil;
     private readonly BlockLanczos<T> lanczos;
-    private readonly ModeCount<T> count;
+    private readonly ModeCounter<T> counter;
     private readonly NativeMatrix<Window> cleared;
-    private ConvergenceMonitor monitor = null!;
+    private readonly ConvergenceMonitor monitor;
     private ModeRequest request;
-    private int basisSize, runs;
+    private int power, block, runs;
+    private bool hasArrived, seemsSingular;
 
-    public ShiftWalk(Workspace workspace)
+    public ShiftWalk(Workspace workspace, ConvergenceMonitor monitor)
     {
-        Pencil = new(workspace);
-        lanczos = new(workspace, Pencil);
-        count = new(workspace, Pencil);
+        this.monitor = monitor;
+        pencil = new(workspace);
+        Judge = new(workspace, pencil);
+        lanczos = new(workspace, pencil, Judge, monitor);
+        counter = new(workspace, pencil, Judge);
         cleared = workspace.Matrix<Window>();
     }
 
-    /// <summary>The caller binds it before a search.</summary>
-    public DefinitePencil<T> Pencil { get; }
+    /// <summary>The largest basis of a run, or 0.</summary>
+    public int BasisSize { get; init; }
 
-    /// <summary>All that were found, which may be more than were wanted, in no order.</summary>
-    public ReadOnlySpan<Mode> Modes => lanczos.Modes;
+    /// <summary>Called with the target if the pencil was singular at every shift that was tried. It may refuse.</summary>
+    public required Action<Complex> WhenSingular { get; init; }
 
-    public ReadOnlyMatrixSpan<T> Vectors => lanczos.Vectors;
+    public ModeJudge<T> Judge { get; }
 
-    /// <summary>
-    /// The window in which inertia leaves no room for another eigenvalue, but for ties at its ends; null if none.
-    /// </summary>
-    public Window? Confirmed { get; private set; }
+    public IJudge OwnJudge => Judge;
 
-    /// <summary>Whether the pencil was singular at every shift that was tried.</summary>
-    public bool SeemsSingular { get; private set; }
+    /// <summary>A region is counted even where no confirmation is asked for, since its count steers the walk.</summary>
+    public IEigenvalueCounter? OwnCount =>
+        hasArrived && (request.Count == 0 || monitor.Options.Confirm != Confirmation.Never) ? counter : null;
 
-    /// <param name="wanted">The request.</param>
-    /// <param name="watcher">Has the options, and follows the search.</param>
-    /// <param name="mostVectors">The largest basis of a run, or 0.</param>
-    public StopReason Find(in ModeRequest wanted, ConvergenceMonitor watcher, int mostVectors = 0)
+    private ReadOnlySpan<Mode> Modes => Judge.Modes;
+
+    /// <summary>Takes in the matrices of a solve. Returns false if the pencil is not definite.</summary>
+    public bool TryBind(PencilTerms terms)
     {
-        (request, monitor, basisSize, runs, Confirmed, SeemsSingular) = (wanted, watcher, mostVectors, 0, null, false);
-        lanczos.Reset(monitor, 0);
-        count.Reset();
+        power = terms.Power;
+        return pencil.TryBind(terms, monitor);
+    }
+
+    public StopReason Offer(in Request request, EigenvalueSet set)
+    {
+        this.request = ModeRequest.Of(request, power);
+        Judge.Reset(this.request, monitor.Options.Tolerance);
+        counter.Reset(this.request);
+        block = pencil.FreeColumns;
+        runs = 0;
+        seemsSingular = false;
+        StopReason status = Resume(missing: null);
+        if (seemsSingular)
+            WhenSingular(request.Target);
+        bool hasAll = Modes.Length == pencil.Order && Modes.Length * power < request.Count;
+        return hasAll ? StopReason.TooFewEigenvalues : status;
+    }
+
+    public StopReason? OfferMore(in Request request, Shortfall shortfall, EigenvalueSet set)
+    {
+        if (!hasArrived || Modes.Length == pencil.Order)
+            return null;
+        block = Math.Min(2 * block, BlockLanczos<T>.WidestBlock);
+        return Resume(shortfall.Missing);
+    }
+
+    /// <summary>Walks for so many more modes, or for all that are wanted.</summary>
+    private StopReason Resume(int? missing)
+    {
+        hasArrived = false;
         try
         {
-            return Search();
+            StopReason status = missing is int more ? Walk(more) : Begin();
+            hasArrived = status == StopReason.Converged;
+            return status;
         }
         catch (Interrupted)
         {
@@ -85,54 +114,43 @@ internal sealed class ShiftWalk<T> where T : unmanaged, INumberBase<T>
         }
     }
 
-    private StopReason Search()
+    private StopReason Begin()
     {
-        bool confirms = monitor.Options.Confirm != Confirmation.Never;
-        if (request.Count == 0 && Pencil.MayBeSingular
-            && !TryFactor(Beside(request.Fixed.IsEmpty ? 0 : request.Centre)))
+        if (request.Count > 0)
         {
+            Reserve(Math.Min(request.Lacking([], request.Centre), pencil.Order));
+            return Walk(int.MaxValue);
+        }
+        if (pencil.MayBeSingular && !TryFactor(Beside(request.Fixed.IsEmpty ? 0 : request.Centre)))
             return StopReason.Breakdown;
-        }
-        int missing = request.Count > 0 ? Math.Min(request.Lacking([], request.Centre), Pencil.Order)
-            : count.Missing(Goal(), []);
-        Reserve(missing);
-        for (int block = Pencil.FreeColumns; missing > 0; block = Math.Min(2 * block, BlockLanczos<T>.WidestBlock))
-        {
-            int before = Modes.Length;
-            StopReason status = Walk(block, before == 0 && request.Count > 0 ? int.MaxValue : missing);
-            if (status != StopReason.Converged || (!confirms && request.Count > 0))
-                return status;
-            missing = Missing();
-            if (missing < 0 || (missing > 0 && Modes.Length == before))
-                return StopReason.Incomplete;
-        }
-        Confirmed = confirms ? request.WindowFor(Modes) : null;
-        return StopReason.Converged;
+        int inside = counter.Missing(counter.Goal);
+        Reserve(Math.Max(inside, 0));
+        return inside > 0 ? Walk(inside) : StopReason.Converged;
     }
 
     private void Reserve(int modes)
     {
         int vectors = modes + Capacity(Wanted(modes), BlockLanczos<T>.WidestBlock) + 3 * BlockLanczos<T>.WidestBlock;
-        double entries = (double)Pencil.Order * vectors, result = 4.0 * Pencil.Order * modes * request.Power;
+        double entries = (double)pencil.Order * vectors, result = 4.0 * pencil.Order * modes * request.Power;
         if (!MemoryLimit.Fits<T>(entries, entries + result))
         {
             throw Driver.ForEveryMethod(MemoryLimit.Refusal<T>($"A result of {modes} modes", entries, entries + result,
                 "Ask for fewer at a time."));
         }
-        lanczos.Reset(monitor, vectors);
+        lanczos.Reset(vectors);
     }
 
     /// <summary>Runs until the goal is cleared, or so many more modes are found in it.</summary>
-    private StopReason Walk(int block, int missing)
+    private StopReason Walk(int missing)
     {
         cleared.Resize(0);
         LanczosRun run = new(0);
         double lastFrontier = double.NaN;
-        int known = request.Count == 0 ? CountIn(Goal()) : 0;
+        int known = request.Count == 0 ? counter.Holds(counter.Goal) : 0;
         for (int idle = 0; ;)
         {
-            (Window goal, Window done) = (Goal(), Cleared());
-            int lacking = request.Count == 0 ? missing + known - CountIn(goal) : missing;
+            Window goal = counter.Goal, done = counter.Searched = Cleared();
+            int lacking = request.Count == 0 ? missing + known - counter.Holds(goal) : missing;
             if (done.Contains(goal) || lacking <= 0)
                 return Modes.Length * request.Power >= request.Count ? StopReason.Converged : StopReason.Breakdown;
             if (cleared.Rows > 0 && monitor.EndIteration(runs, Modes.Length,
@@ -153,41 +171,41 @@ internal sealed class ShiftWalk<T> where T : unmanaged, INumberBase<T>
             if (idle > MostIdleRuns || !(run.KeepsShift || TryFactor(shift)))
                 return StopReason.Breakdown;
 
-            bool widens = run.FillsBlock || (wanted >= Slice / 2 && Pencil.FreeColumns > 2);
+            bool widens = run.FillsBlock || (wanted >= Slice / 2 && pencil.FreeColumns > 2);
             int width = Math.Min(widens ? 2 * block : block, BlockLanczos<T>.WidestBlock);
-            width = basisSize > 0 ? Math.Clamp(basisSize / LeastBasis, 2, width) : width;
+            width = BasisSize > 0 ? Math.Clamp(BasisSize / LeastBasis, 2, width) : width;
             run = lanczos.Run(wanted, width, Capacity(wanted, width));
-            Clear(new(Pencil.Shift - run.Radius, Pencil.Shift + run.Radius));
-            Clear(count.TakeShift(Modes));
+            Clear(new(pencil.Shift - run.Radius, pencil.Shift + run.Radius));
+            Clear(counter.TakeShift());
             (runs, lastFrontier, idle) = (runs + 1, frontier, Modes.Length > before ? 0 : idle + 1);
             monitor.CountIterations(runs == 1 ? 1 : 0);
             monitor.Tell(Modes.Length, Math.Max(request.Count / request.Power, Modes.Length));
         }
     }
 
-    private double Beside(double point) => point - OffScale * Pencil.Scale - OffTarget * Math.Abs(point);
+    private double Beside(double point) => point - OffScale * pencil.Scale - OffTarget * Math.Abs(point);
 
     private int Wanted(int lacking)
     {
         int wanted = lacking <= MostInOneRun ? lacking : Math.Max(Slice, lacking / MostSlices);
-        return basisSize > 0 ? Math.Min(wanted, basisSize / VectorsPerValue) : wanted;
+        return BasisSize > 0 ? Math.Min(wanted, BasisSize / VectorsPerValue) : wanted;
     }
 
-    private int Capacity(int wanted, int block) =>
-        Math.Min(basisSize > 0 ? basisSize
-            : VectorsPerValue * wanted + Math.Max(SpareSteps * block, 2 * LeastBasis), Pencil.Order + block);
+    private int Capacity(int wanted, int width) =>
+        Math.Min(BasisSize > 0 ? BasisSize
+            : VectorsPerValue * wanted + Math.Max(SpareSteps * width, 2 * LeastBasis), pencil.Order + width);
 
     /// <summary>The first factors also show whether a semidefinite pencil is regular.</summary>
     private bool TryFactor(double shift)
     {
-        double move = Short * Math.Abs(shift) + Noise * Pencil.Scale;
+        double move = Short * Math.Abs(shift) + ModeCounter<T>.Noise * pencil.Scale;
         for (int tries = 0; tries < MostSingularShifts
             && double.IsFinite(shift); tries++, move *= Thresholds.ProbeDistance)
         {
-            if (Pencil.Factor(shift - tries * move) && (runs > 0 || !Pencil.MayBeSingular || Pencil.SolvesHaveDigits()))
+            if (pencil.Factor(shift - tries * move) && (runs > 0 || !pencil.MayBeSingular || pencil.SolvesHaveDigits()))
                 return true;
         }
-        SeemsSingular = runs == 0 && Pencil.MayBeSingular;
+        seemsSingular = runs == 0 && pencil.MayBeSingular;
         return false;
     }
 
@@ -205,47 +223,6 @@ internal sealed class ShiftWalk<T> where T : unmanaged, INumberBase<T>
         behind[..found].Sort();
         int steps = Math.Min(found - 1, wanted / 2);
         return steps < 1 ? 0 : Ahead * (wanted - 1) * (behind[steps] - behind[0]) / steps;
-    }
-
-    /// <summary>
-    /// The window to clear. Whatever ties with the last of the nearest is outside, and whatever reaches a region
-    /// inside.
-    /// </summary>
-    private Window Goal()
-    {
-        Window window = request.WindowFor(Modes);
-        if (window.IsEmpty)
-            return window;
-        int outwards = request.Count > 0 ? -1 : 1;
-        double margin = request.Count > 0 ? 0 : Noise * Pencil.Scale;
-        return new(End(window.Low, -outwards, margin), End(window.High, outwards, margin));
-    }
-
-    private double End(double point, int direction, double margin)
-    {
-        double least =
-            Thresholds.Tie / 4 * Math.Abs(point) + Thresholds.ProbeDistance * Scalar.Epsilon * Math.Abs(request.Centre);
-        return double.IsFinite(point)
-            ? ModeCount<T>.Clear(point + direction * (least + margin), direction, least, Modes)
-            : point;
-    }
-
-    /// <summary>
-    /// The nearest are first counted in the gaps beyond them, where the factors are far from singular.
-    /// </summary>
-    private int Missing()
-    {
-        (Window wanted, Window done) = (request.WindowFor(Modes), Cleared());
-        double Beyond(int side)
-        {
-            double end = wanted.End(side), room = Math.Min(side * (done.End(side) - end), wanted.High - wanted.Low);
-            foreach (Mode mode in Modes)
-                room = side * (mode.Value - end) > mode.Reach ? Math.Min(room, side * (mode.Value - end)) : room;
-            double point = End(end + side * Math.Max(room, 0) / 2, side, 0);
-            return done.Contains(point) ? point : Goal().End(side);
-        }
-        return request.Count > 0 && !Goal().IsEmpty && count.Missing(new(Beyond(-1), Beyond(1)), Modes) == 0 ? 0
-            : count.Missing(Goal(), Modes);
     }
 
     private void Clear(Window window) => cleared.Resize(cleared.Rows + 1, keep: true)[^1] = window;
@@ -266,13 +243,5 @@ internal sealed class ShiftWalk<T> where T : unmanaged, INumberBase<T>
             }
         }
         return joined;
-    }
-
-    private int CountIn(Window window)
-    {
-        int inside = 0;
-        foreach (Mode mode in Modes)
-            inside += window.Contains(mode.Value) ? 1 : 0;
-        return inside;
     }
 }

@@ -42,7 +42,7 @@ internal static class UserGuess
             return StopReason.Cancelled;
         }
         StopReason status = judge.RefineGuess(set, monitor);
-        Request.Nearest(1, guess).Select(judge.System, set);
+        Request.Nearest(1, guess).Select(judge, set);
         return status;
     }
 

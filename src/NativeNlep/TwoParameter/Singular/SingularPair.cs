@@ -204,7 +204,7 @@ internal sealed class SingularPair(EquationPair problem, TwoParameterOptions opt
                 + Enumerable.Range(0, found.Count).Count(i => found[i].Lambda.Magnitude > farthest);
             isIntact &= sure >= request.Count;
         }
-        request.Select(judge.System, found.Values);
+        request.Select(judge.Judge, found.Values);
         return result.Report.Status switch
         {
             StopReason.Converged or StopReason.TooFewEigenvalues when !isIntact => new(StopReason.Inaccurate),
