@@ -91,7 +91,7 @@ internal sealed class Leader(Mailbox mailbox) : Session(mailbox)
                 (peer.Complaint, peer.HasStopped) = (peer.Complaint ?? message.Text(), true);
                 break;
             case Subject.Stopped:
-                // A rank that stops unasked was cancelled, and takes its pieces with it.
+                // A rank that stops of its own accord was cancelled, and takes its pieces with it.
                 peer.HasStopped = true;
                 Stop();
                 break;

@@ -99,9 +99,8 @@ internal sealed class ResultPrinter<TItem>(SolveResult<TItem> result, double sec
         Tables.Print(terminal, rows, numeric: true);
         SolveReport report = result.Report;
         string certificate = SavedResult.CertificateOf(report) is { } name ? $" (certificate: {name})" : "";
-        string count = report.Complete
-            ? $"complete: a count confirms that none is missing{certificate}"
-            : "not confirmed by a count";
+        string claim = result is SolveResult<Applications.ConstrainedMinimum> ? "the minimum is global" : "none is missing";
+        string count = report.Complete ? $"complete: a count confirms that {claim}{certificate}" : "not confirmed by a count";
         string expected = report.Expected is int all ? $"; {result.Count} of the {all} solutions expected" : "";
         string verdict = string.Create(CultureInfo.InvariantCulture,
             $"{report.Method}: {Flags.Name(report.Status)} in {seconds:G3} s{expected}; {count}.");

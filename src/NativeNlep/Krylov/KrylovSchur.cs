@@ -115,7 +115,7 @@ internal static class KrylovSchur<T> where T : unmanaged, INumberBase<T>
         }
         Check.Finite<T>(krylov.Basis[.., next..end], "The operator's result");
 
-        // A sweep through long vectors is dear, and a loss of orthogonality far below the tolerance does no harm.
+        // A sweep through long vectors is costly, and a loss of orthogonality far below the tolerance does no harm.
         double bearable = op.Order >= LongFrom ? Math.Min(task.Tolerance / 100, 1e-12) : 0;
         if (op is ICompactOperator<T> compact)
             compact.Extend(krylov.Basis[.., ..end], next, krylov.Projection[..end, size..next], ref random, bearable);

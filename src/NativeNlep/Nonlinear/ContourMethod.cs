@@ -11,7 +11,7 @@ namespace NativeNlep.Nonlinear;
 internal sealed class ContourMethod(SearchContext context) : ICellMethod
 {
     // From so many multiplications, a factorization is worth more probes at once.
-    private const double DearFactorization = 1e8;
+    private const double CostlyFactorization = 1e8;
 
     // Values within this share of the radius may be copies of one, and a value's weight must be this far above the noise.
     private const double Copies = 1e-5, AboveNoise = 100;
@@ -32,7 +32,7 @@ internal sealed class ContourMethod(SearchContext context) : ICellMethod
 
     public StopReason? Solve(Sheet solved, bool willBeCounted)
     {
-        (sheet, probes) = (solved, Math.Min(solved.Function.Order, solved.Function.FactorizationCost > DearFactorization ? 2 * FirstProbes : FirstProbes));
+        (sheet, probes) = (solved, Math.Min(solved.Function.Order, solved.Function.FactorizationCost > CostlyFactorization ? 2 * FirstProbes : FirstProbes));
         while (true)
         {
             bool fits = Integrate();

@@ -268,7 +268,7 @@ internal sealed partial class Identifier(Workspace workspace, Refiner refiner)
                 blur[j] = Math.Min(Math.Max(blur[j], space.Coupling * offset), Eigenspace.Offsets * offset);
                 uncertainty[j] = copies > 1 ? blur[j] : Math.Min(uncertainty[j], blur[j]);
             }
-            refiner.MakeRealWithinBlur(set, index);
+            RealValues.SnapWithinBlur(System, set, index);
         }
         foreach (int member in members)
         {

@@ -19,6 +19,9 @@ internal sealed class Refiner(Workspace workspace, int thread)
     // A simple value that is known to three digits settles in two steps, and one more allows for a close neighbour.
     private const int MostFollowingSteps = 3;
 
+    // Factors at a converged value part two close neighbours in one step. The others allow for a third and a fourth.
+    private const int MostSecondLooks = 3;
+
     public Estimate Estimate { get; } = new(workspace, thread);
 
     /// <summary>The relative uncertainty with which a value may stand if lowering it would take a large factorization.</summary>
@@ -39,11 +42,11 @@ internal sealed class Refiner(Workspace workspace, int thread)
     /// <param name="share">The relative uncertainty that will do.</param>
     public bool TryAccept(EigenvalueSet set, int index, Evidence evidence, double share)
     {
-        MakeRealIfNearly(set, index, Thresholds.FullAccuracy);
+        RealValues.SnapIfNearly(System, set, index, Thresholds.FullAccuracy);
         if (!set[index].HasLeft && !System.IsSymmetricAt(set.Point(index)))
             return false;
         bool hasComplexFactors = evidence == Evidence.FactorsAtHand && System.FactoredAt is Complex shift && !System.IsRealAt([shift]);
-        return IsReal(set, index) && !hasComplexFactors
+        return RealValues.IsReal(System, set, index) && !hasComplexFactors
             ? Glance<double>(set, index, evidence, share)
             : Glance<Complex>(set, index, evidence, share);
     }
@@ -97,7 +100,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
         for (int j = 0; j < System.Parameters; j++)
             small &= Estimate.Truncation[j] <= Math.Max(Math.Sqrt(Tolerance) * Scale(j), Thresholds.Slack * Estimate.Blur[j]);
         Store<Complex>(set, index, x, y, small && double.IsFinite(Estimate.Uncertainty[^1]) ? Standing.Accepted : Standing.Rejected);
-        MakeRealWithinBlur(set, index);
+        RealValues.SnapWithinBlur(System, set, index);
 
         double Scale(int j) => Math.Max(Estimate.Point[j].Magnitude, System.Length(j));
     }
@@ -122,7 +125,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
     /// value seems multiple, or does not settle at once.
     /// </summary>
     public bool TryFollow(EigenvalueSet set, int index) =>
-        IsReal(set, index) ? TryFollow<double>(set, index) : TryFollow<Complex>(set, index);
+        RealValues.IsReal(System, set, index) ? TryFollow<double>(set, index) : TryFollow<Complex>(set, index);
 
     /// <summary>Writes the estimate into an entry.</summary>
     public void Store<T>(EigenvalueSet set, int index, ReadOnlySpan<T> x, ReadOnlySpan<T> y, Standing standing) where T : unmanaged
@@ -136,24 +139,6 @@ internal sealed class Refiner(Workspace workspace, int thread)
         set[index].HasLeft = set.KeepsLeft && !Estimate.Obliquity.ContainsAnyExcept(0);
         if (set[index].HasLeft)
             Vectors.Convert(y, set.Left(index));
-    }
-
-    /// <summary>A lone value of a real or Hermitian problem that lies within its blur of the axis is real.</summary>
-    public void MakeRealWithinBlur(EigenvalueSet set, int index)
-    {
-        using var scratch = Scratch.Open();
-        Span<Complex> point = set.Point(index), real = scratch.Vector<Complex>(point.Length);
-        for (int j = 0; j < point.Length; j++)
-        {
-            if (!(Math.Abs(point[j].Imaginary) <= set.Blur(index)[j]))
-                return;
-            real[j] = point[j].Real;
-        }
-        if (!System.IsRealAt(real) && System[0].SymmetryAt(real) != Op.Adjoint)
-            return;
-        real.CopyTo(point);
-        if (System.IsRealAt(real))
-            MakeVectorsReal(set, index, Thresholds.Independent);
     }
 
     private bool TryFollow<T>(EigenvalueSet set, int index) where T : unmanaged, INumberBase<T>
@@ -192,7 +177,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
             return false;
         Store<T>(set, index, x, y, Standing.Accepted);
         if (Scalar.IsComplex<T>())
-            MakeRealWithinBlur(set, index);
+            RealValues.SnapWithinBlur(System, set, index);
         return true;
     }
 
@@ -201,8 +186,8 @@ internal sealed class Refiner(Workspace workspace, int thread)
         using var scratch = Scratch.Open();
         Span<Complex> point = scratch.Copy<Complex>(set.Point(index)).Column(0);
         Span<Complex> vector = scratch.Copy<Complex>(set.Right(index)).Column(0);
-        MakeRealIfNearly(set, index, Math.Sqrt(Scalar.Epsilon));
-        if (IsReal(set, index))
+        RealValues.SnapIfNearly(System, set, index, Math.Sqrt(Scalar.Epsilon));
+        if (RealValues.IsReal(System, set, index))
         {
             Iterate<double>(set, index);
             if (set[index].Standing != Standing.Rejected)
@@ -219,7 +204,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
         }
         Iterate<Complex>(set, index);
         if (set[index].Standing == Standing.Accepted)
-            MakeRealWithinBlur(set, index);
+            RealValues.SnapWithinBlur(System, set, index);
     }
 
     private void Iterate<T>(EigenvalueSet set, int index) where T : unmanaged, INumberBase<T>
@@ -291,7 +276,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
             }
 
             // Factors from a long step away cannot see that x mixes two close neighbours, whose values then pass for exact.
-            if (converged && suspect && !IsAtFloor(smallest) && secondLooks++ < MostFollowingSteps)
+            if (converged && suspect && !IsAtFloor(smallest) && secondLooks++ < MostSecondLooks)
                 continue;
             if (converged || isNoise || (atFloor && !(error < best / 2)))
                 return;
@@ -391,44 +376,5 @@ internal sealed class Refiner(Workspace workspace, int thread)
                 || (set[index].HasLeft && Vectors.Normalize(left) is > 0 and < double.PositiveInfinity);
         }
         return known;
-    }
-
-    private bool IsReal(EigenvalueSet set, int index) => System.IsRealAt(set.Point(index)) && Vectors.IsReal(set.Right(index))
-        && (!set[index].HasLeft || Vectors.IsReal(set.Left(index)));
-
-    /// <summary>A candidate that a complex search has left beside the axis is tried as a real one.</summary>
-    private void MakeRealIfNearly(EigenvalueSet set, int index, double share)
-    {
-        using var scratch = Scratch.Open();
-        Span<Complex> point = set.Point(index), real = scratch.Vector<Complex>(point.Length);
-        for (int j = 0; j < point.Length; j++)
-        {
-            if (Math.Abs(point[j].Imaginary) > share * Math.Abs(point[j].Real))
-                return;
-            real[j] = point[j].Real;
-        }
-        if (System.IsRealAt(real) ? MakeVectorsReal(set, index, Thresholds.FewDigits) : System[0].SymmetryAt(real) == Op.Adjoint)
-            real.CopyTo(point);
-    }
-
-    /// <summary>Drops the imaginary parts of the vectors, if none has more than a share in them once it is turned.</summary>
-    private bool MakeVectorsReal(EigenvalueSet set, int index, double share)
-    {
-        for (int side = 0; side < (set[index].HasLeft ? 2 : 1); side++)
-        {
-            Span<Complex> vectors = side == 0 ? set.Right(index) : set.Left(index);
-            if (Vectors.IsReal(vectors))
-                continue;
-            for (int i = 0; i < System.Parameters; i++)
-                Vectors.Standardize(vectors[System.Part(i)]);
-            double imaginary = 0;
-            foreach (Complex entry in vectors)
-                imaginary += entry.Imaginary * entry.Imaginary;
-            if (!(imaginary <= share * share))
-                return false;
-            foreach (ref Complex entry in vectors)
-                entry = entry.Real;
-        }
-        return true;
     }
 }

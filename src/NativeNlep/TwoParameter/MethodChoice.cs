@@ -25,7 +25,7 @@ internal static class MethodChoice
     private const int DenseAtLast = 2500;
 
     // The orders of an equation up to which a winding number costs about as much as a solve, and a few times as much.
-    private const int CheaplyCounted = 64, DearlyCounted = 320;
+    private const int CheaplyCounted = 64, MostCounted = 320;
     private const long LeastEvaluations = 2000, EvaluationsPerValue = 200;
 
     // Beyond the first of those orders a count may take so many times as long as the search with full vectors. That was
@@ -74,7 +74,7 @@ internal static class MethodChoice
     }
 
     /// <summary>
-    /// Methods that keep full vectors rarely skip, so their count must be cheap; the others are worth a dearer one. Slices
+    /// Methods that keep full vectors rarely skip, so their count must be cheap; the others are worth a costlier one. Slices
     /// of the real axis were planned on trust that the problem is definite, which is checked at any price. The zeros
     /// of the resultant are always counted, since that method has no other way to tell what it has missed.
     /// </summary>
@@ -89,7 +89,7 @@ internal static class MethodChoice
         long evaluations = LeastEvaluations + EvaluationsPerValue * count;
         bool confirms = confirm != Confirmation.Never;
         if (!fullVectors || problem.LargerOrder <= CheaplyCounted)
-            return new(DearlyCounted, evaluations, confirms);
+            return new(MostCounted, evaluations, confirms);
         double work = CountInSearches * SamplesOfSearch(problem, count) - SamplesOfNodes;
         return new(CountBudget.Generous.LargestOrder, evaluations, confirms) { MostWork = work, MayWiden = false };
     }

@@ -11,7 +11,7 @@ internal static class HopfSolver
     // The orders up to which the dense method is the first choice, and the second.
     private const int DenseUpTo = 100, FallbackUpTo = 600;
 
-    // The orders up to which every solution is computed, unasked and on request. That takes time of order n⁶.
+    // The orders up to which every solution is computed, by default and on request. That takes time of order n⁶.
     private const int ConfirmUpTo = 32, ConfirmOnRequestUpTo = 80;
 
     public static HopfResult Solve(HopfPencil original, HopfOptions options, CancellationToken cancellation)

@@ -94,7 +94,7 @@ internal abstract class Composite : ScalarFunction
         !HoldsParameter ? Poles.Evident(this) : Array.Exists(Divisors, divisor => divisor.HoldsVariable) ? null : [];
 
     /// <summary>
-    /// With Bessel functions a circle is dear, so it pays to know the true poles beforehand, and the branch points of
+    /// With Bessel functions a circle is costly, so it pays to know the true poles beforehand, and the branch points of
     /// Y, K and H. Unlike that of sin(√z)/√z, those seldom cancel.
     /// </summary>
     private Complex[] FindBarriers()

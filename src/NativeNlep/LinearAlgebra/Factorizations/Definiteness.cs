@@ -73,8 +73,8 @@ internal sealed class Definiteness(Workspace workspace, InertiaCounter counter)
             return default;
         int sign = positive ? 1 : -1;
         MatrixStructure structure = new Combination<double>(terms, coefficients).Structure;
-        bool isDear = n >= IteratesFrom && structure != MatrixStructure.Tridiagonal;
-        if (dominance < 1 - Plainly || (isDear && GradientsConverge(terms, coefficients, sign)))
+        bool isCostly = n >= IteratesFrom && structure != MatrixStructure.Tridiagonal;
+        if (dominance < 1 - Plainly || (isCostly && GradientsConverge(terms, coefficients, sign)))
             return new(sign, !hasEmptyRows);
         if (!hasEmptyRows && CountNegative(terms, coefficients, sign, -Lift) == 0)
             return new(sign, true);

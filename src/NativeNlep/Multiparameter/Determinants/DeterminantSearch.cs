@@ -17,6 +17,9 @@ internal sealed class DeterminantSearch : ISearch, IEigenvalueCounter
     // No error of a dense decomposition crosses a gap of this share of the values beside it.
     private const double ClearGap = 1e-2;
 
+    // The measured seconds of a real problem for each cube and each square of its order, and a complex one's multiple.
+    private const double PerCube = 8e-10, PerSquare = 4e-7, ComplexFactor = 2.5;
+
     private readonly LinearSystem system;
     private readonly Workspace workspace;
     private readonly ConvergenceMonitor monitor;
@@ -42,7 +45,7 @@ internal sealed class DeterminantSearch : ISearch, IEigenvalueCounter
 
     /// <summary>About how many seconds one core takes.</summary>
     public static double Seconds(double order, bool isComplex) =>
-        (isComplex ? 2.5 : 1) * order * order * (8e-10 * order + 4e-7);
+        (isComplex ? ComplexFactor : 1) * order * order * (PerCube * order + PerSquare);
 
     public StopReason Offer(in Request request, EigenvalueSet set)
     {

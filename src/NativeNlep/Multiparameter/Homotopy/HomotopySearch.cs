@@ -17,6 +17,10 @@ internal sealed class HomotopySearch(LinearSystem system, ConvergenceMonitor mon
     // A further homotopy misses other values than the first, so few are worth trying.
     private const int MostHomotopies = 3;
 
+    // The measured seconds of a path for each equation, and for each cube of its order. Forming the equation costs as
+    // much as so many more rows for each parameter.
+    private const double PerEquation = 3e-5, PerCube = 1.7e-8, RealRows = 3, ComplexRows = 6;
+
     private SeededRandom random = new(monitor.Options.Seed);
     private int homotopies;
 
@@ -30,7 +34,7 @@ internal sealed class HomotopySearch(LinearSystem system, ConvergenceMonitor mon
 
     /// <summary>About how many seconds a core with wide registers takes, as measured for three equations.</summary>
     public static double Seconds(int[] orders, bool isComplex) => orders.Aggregate(1.0, (paths, n) => paths * n)
-        * orders.Sum(n => 3e-5 + 1.7e-8 * n * n * (n + (isComplex ? 6 : 3) * orders.Length));
+        * orders.Sum(n => PerEquation + PerCube * n * n * (n + (isComplex ? ComplexRows : RealRows) * orders.Length));
 
     public StopReason Offer(in Request request, EigenvalueSet set)
     {

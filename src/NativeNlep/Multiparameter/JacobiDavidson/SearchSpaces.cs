@@ -112,11 +112,8 @@ internal sealed class SearchSpaces<T>(LinearSystem system, Workspace workspace, 
     {
         using var scratch = Scratch.Open();
         MatrixSpan<T> components = scratch.Matrix<T>(basis.Columns, 1);
-        for (int pass = 0; pass < 2 && !basis.IsEmpty; pass++)
-        {
-            GramSchmidt.Measure<T>(basis, vector, components);
-            GramSchmidt.Subtract<T>(basis, vector, components);
-        }
+        components.Clear();
+        GramSchmidt.Project<T>(basis, vector, components);
     }
 
     private void RemoveBasis(int equation, Span<Complex> vector)

@@ -11,6 +11,9 @@ namespace NativeNlep.Multiparameter;
 /// </summary>
 internal static class SectionSurvey
 {
+    // The measured seconds of a point's step for each equation, and for each cube of its order.
+    private const double PerEquation = 2e-5, PerCube = 2e-10;
+
     // The vector of the equation that was left out starts at random, and needs so many steps of inverse iteration.
     private const int Solves = 6;
 
@@ -25,7 +28,7 @@ internal static class SectionSurvey
         int[] section = [1, .. orders.Order().SkipLast(1)];
         double points = section.Aggregate(1.0, (product, n) => product * n);
         double steps =
-            points * section.Append(Math.Min(orders.Max(), largestOmitted)).Sum(n => 2e-5 + 2e-10 * n * n * n);
+            points * section.Append(Math.Min(orders.Max(), largestOmitted)).Sum(n => PerEquation + PerCube * n * n * n);
         return points > MostPoints
             ? double.PositiveInfinity
             : steps + Math.Min(DeterminantSearch.Seconds(points, isComplex),

@@ -32,8 +32,8 @@ internal sealed class CompactRationalKrylov(SearchContext context) : ICellMethod
     // An operator of this norm has an eigenvalue at the shift, which then moves by an odd share of the radius.
     private const double Drowning = 2e3, Aside = 0.0213;
 
-    // The steps that take as long as a cheap factorization, and as a dear one.
-    private const int CheapShift = 40, DearShift = 120;
+    // The steps that take as long as a cheap factorization, and as a costly one.
+    private const int CheapShift = 40, CostlyShift = 120;
 
     // Ritz values are computed again after about as many steps as the slowest needs for its missing digits.
     private const double StepsPerDigit = 1.5;
@@ -155,7 +155,7 @@ internal sealed class CompactRationalKrylov(SearchContext context) : ICellMethod
         amplification.Append(pencil.H.Column(pencil.Size - 1), pencil.K.Column(pencil.Size - 1), enough);
     }
 
-    /// <summary>Where a factorization is dear, the one at the first shift is made while the functions are approximated.</summary>
+    /// <summary>Where a factorization is costly, the one at the first shift is made while the functions are approximated.</summary>
     private Linearization? Linearize(Sheet solved, Complex centre)
     {
         ShiftedInverse inverse = context.Inverses.Shared(solved.Function);
@@ -218,7 +218,7 @@ internal sealed class CompactRationalKrylov(SearchContext context) : ICellMethod
             return StopReason.Converged;
 
         // A move of the shift is worth about as many steps as its factorization costs.
-        int stepsPerShift = EigenvalueCount.IsCheap(sheet.Function) ? CheapShift : DearShift;
+        int stepsPerShift = EigenvalueCount.IsCheap(sheet.Function) ? CheapShift : CostlyShift;
         int limit = Math.Min(pencil.Capacity, pencil.Size + FirstRestart), nextLook = 0, nextMove = stepsPerShift, restarts = 0;
         for (int steps = 0; steps < MostStepsInRound;)
         {

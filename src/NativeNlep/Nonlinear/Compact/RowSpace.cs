@@ -23,7 +23,7 @@ internal sealed class RowSpace
 
     private ReadOnlyMatrixSpan<Complex> Basis => new(basis, columns.Length, Rank);
 
-    /// <summary>Null if the rank is above a limit, or would be too dear to find unless it must be <paramref name="exact"/>.</summary>
+    /// <summary>Null if the rank is above a limit, or would be too costly to find unless it must be <paramref name="exact"/>.</summary>
     public static RowSpace? Of(Matrix a, int[] columns, int mostRank, bool exact)
     {
         var random = new SeededRandom(1);

@@ -21,7 +21,7 @@ internal sealed class Monotonicity(HermitianTerms terms)
     private const double Finite = 1e140, FiniteSeries = 1e150;
 
     // The factorizations that a proof may take, if they are cheap and if not.
-    private const int CheapProofs = 200, DearProofs = 8;
+    private const int CheapProofs = 200, CostlyProofs = 8;
 
     // A piece is not cut below this share of the interval, nor below a few dozen roundings of its place.
     private const double ShortestShare = 1e-19, Roundings = 1e-14;
@@ -55,7 +55,7 @@ internal sealed class Monotonicity(HermitianTerms terms)
         double length = end - start;
         if (terms.Varying.Length == 0 || !double.IsFinite(length) || Array.Exists(branchPoints, point => Distance(point, start, end) <= PoleGap * length))
             return null;
-        (pieces, piecesLeft, factorizationsLeft, shortest) = ([], MostPieces, EigenvalueCount.IsCheap(terms.Function) ? CheapProofs : DearProofs, ShortestShare * length);
+        (pieces, piecesLeft, factorizationsLeft, shortest) = ([], MostPieces, EigenvalueCount.IsCheap(terms.Function) ? CheapProofs : CostlyProofs, ShortestShare * length);
         double from = start;
         foreach (Complex pole in poles.Where(pole => Distance(pole, start, end) <= Gap(pole, length)).OrderBy(pole => pole.Real))
         {

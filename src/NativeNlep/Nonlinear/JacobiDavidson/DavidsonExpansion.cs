@@ -34,7 +34,7 @@ internal sealed class DavidsonExpansion<T>(SearchContext context, CorrectionPrec
 
     public required DavidsonSpace<T> Davidson { get; set; }
 
-    /// <summary>Whether a correction takes an inner iteration, which gains from knowing the neighbouring Ritz pairs. A black box makes those dear.</summary>
+    /// <summary>Whether a correction takes an inner iteration, which gains from knowing the neighbouring Ritz pairs. A black box makes those costly.</summary>
     public bool Iterates(bool switched) => context.Function.Split is not null && (!preconditioner.IsFactorization || (switched && !options.RebuildPreconditioner && !FactorsCheaply()));
 
     /// <summary>Adds K⁻¹ T′ v for the newest v, or for a random one, which needs no Ritz value.</summary>

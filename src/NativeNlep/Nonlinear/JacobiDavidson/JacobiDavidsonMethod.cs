@@ -52,7 +52,7 @@ internal sealed class JacobiDavidsonMethod<T>(
 
     public Eigenpair? LastIterate { get; private set; }
 
-    public StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? hole = null)
+    public StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? shortage = null)
     {
         if (space is null)
             Begin(count);

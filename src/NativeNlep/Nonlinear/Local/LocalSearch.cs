@@ -16,8 +16,8 @@ internal interface ILocalMethod
     /// <param name="target">The target.</param>
     /// <param name="count">The length that the list is to reach.</param>
     /// <param name="found">Its pairs so far.</param>
-    /// <param name="hole">The region in which a count has shown eigenvalues that it has yet to find, and their number.</param>
-    StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? hole = null);
+    /// <param name="shortage">The region in which a count has shown eigenvalues that it has yet to find, and their number.</param>
+    StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? shortage = null);
 
     /// <summary>
     /// Where no count can be had: looks from fresh starts for all eigenvalues in the region, or without one for any that
@@ -56,7 +56,7 @@ internal class LocalSearch(SearchContext context, ILocalMethod method) : ISearch
             ? shortfall.Missing
             : (int)Math.Min(shortfall.Missing, Math.Max(request.Count, LeastBatch) * Math.Pow(2, returns++));
         Complex target = request.Target;
-        return Passing(set, () => method.Find(target, Found.Count + batch, Found, shortfall.Region is { } hole ? (hole, batch) : null));
+        return Passing(set, () => method.Find(target, Found.Count + batch, Found, shortfall.Region is { } shortage ? (shortage, batch) : null));
     }
 
     public virtual StopReason? LookAround(in Request request, EigenvalueSet set)

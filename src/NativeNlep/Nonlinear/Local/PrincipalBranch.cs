@@ -38,12 +38,12 @@ internal sealed class PrincipalBranch(SplitFunction function, ILocalMethod metho
                 + LeastJump * f.Size(beside);
     }
 
-    public StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? hole = null)
+    public StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? shortage = null)
     {
         while (true)
         {
             int before = fictitious;
-            StopReason status = Sifted(() => method.Find(target, count + fictitious, all, hole), found);
+            StopReason status = Sifted(() => method.Find(target, count + fictitious, all, shortage), found);
             if (status != StopReason.Converged || fictitious == before)
                 return status;
         }

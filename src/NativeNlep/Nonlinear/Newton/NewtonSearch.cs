@@ -79,9 +79,9 @@ internal abstract class NewtonSearch : ILocalMethod
 
     public static bool IsUsable(MatrixFunction function, Complex z) => z.Magnitude < Largest && !function.Overflows(z);
 
-    public StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? hole = null)
+    public StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? shortage = null)
     {
-        if (hole is not var (region, missing))
+        if (shortage is not var (region, missing))
         {
             Begin(target, count, found);
 

@@ -8,7 +8,7 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
     private const int MostComplexColumns = 128;
 
     // The multiplications, in all and for each row, from which real arithmetic saves more than a correction costs.
-    private const double DearFactorization = 5e7, DearPerRow = 2e3;
+    private const double CostlyFactorization = 5e7, CostlyPerRow = 2e3;
 
     private Factorization<double>? real;
     private Factorization<Complex>? complex;
@@ -148,7 +148,7 @@ internal sealed class SplitInverse(SplitFunction function, Workspace workspace, 
     private int[]? ComplexColumns(ReadOnlySpan<Complex> coefficients)
     {
         if (!function.HasRealMatrices || function.IsLive
-            || function.FactorizationCost < DearFactorization || function.FactorizationCost < DearPerRow * Order)
+            || function.FactorizationCost < CostlyFactorization || function.FactorizationCost < CostlyPerRow * Order)
             return null;
         var columns = new SortedSet<int>();
         for (int i = 0; i < coefficients.Length; i++)

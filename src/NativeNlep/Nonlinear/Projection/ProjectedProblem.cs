@@ -18,7 +18,7 @@ internal abstract class ProjectedProblem(SearchContext context)
     public SearchContext Context => context;
 
     /// <summary>The region in which a count has shown eigenvalues that are being sought, if it has.</summary>
-    public Region? Hole { get; set; }
+    public Region? Shortage { get; set; }
 
     /// <summary>A size for z near the target, which stands in for that of a value near 0.</summary>
     public double Unit { get; set; }

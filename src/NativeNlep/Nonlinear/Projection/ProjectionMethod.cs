@@ -77,13 +77,13 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
 
     private int LockedColumns => Space.Locked.Count + (Scalar.IsComplex<T>() ? 0 : Space.Locked.Count(pair => pair.Value.Imaginary != 0));
 
-    public StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? hole = null)
+    public StopReason Find(Complex target, int count, List<Eigenpair> found, (Region Region, int Missing)? shortage = null)
     {
         Found = found;
         Wanted = count;
         if (Space.Unit == 0)
             Space.Unit = Context.Unit(target);
-        Space.Hole = hole?.Region;
+        Space.Shortage = shortage?.Region;
         bool resumes = target == Target;
         if (resumes)
         {
@@ -99,9 +99,9 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
                 Space.Add(pair.Vector.Span);
             Begin(count - found.Count);
         }
-        StopReason status = hole is var (region, missing) ? Fill(region, missing, resumes) : FindNearest(count);
+        StopReason status = shortage is var (region, missing) ? Fill(region, missing, resumes) : FindNearest(count);
         adopted = found.Count;
-        return status == StopReason.TooFewEigenvalues && hole is null && Selector is SafeguardedSelector<T> { Limit: < double.PositiveInfinity and var limit }
+        return status == StopReason.TooFewEigenvalues && shortage is null && Selector is SafeguardedSelector<T> { Limit: < double.PositiveInfinity and var limit }
             ? throw new NotSupportedException(FormattableString.Invariant(
                 $"The eigenvalues can be numbered only within {limit:G3} of the target, where there are {found.Count}. The method nonlinear-arnoldi needs no numbering."))
             : status;
@@ -167,7 +167,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     {
         if (++emptyProbes > MostEmptyProbes || Space.Size == Function.Order)
             return false;
-        Probe(2 + 2 * emptyProbes, Space.Hole?.Radius ?? 0);
+        Probe(2 + 2 * emptyProbes, Space.Shortage?.Radius ?? 0);
         return true;
     }
 
@@ -253,18 +253,18 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
     }
 
     /// <summary>Goes on until as many have been found in a region as a count has shown to be missing there, or as many again outside it.</summary>
-    private StopReason Fill(Region hole, int missing, bool wasSearched)
+    private StopReason Fill(Region shortage, int missing, bool wasSearched)
     {
         // The copies that the judge has added since a pause are still in the way of whatever else is missing.
         missing = wasSearched ? Math.Max(missing, owed) : missing;
         owed = 0;
         int first = Found.Count;
-        bool IsInside(Eigenpair pair) => hole.Distance(pair.Value) <= Thresholds.PathMargin * hole.Radius;
+        bool IsInside(Eigenpair pair) => shortage.Distance(pair.Value) <= Thresholds.PathMargin * shortage.Radius;
         bool IsPlainlyNew(Eigenpair pair) => IsInside(pair)
-            && Found.Take(first).All(old => (old.Value - pair.Value).Magnitude > Shares.Rough * hole.Radius);
-        int Copies(Complex z) => Found.Count(pair => (pair.Value - z).Magnitude <= Shares.Tie * hole.Radius);
+            && Found.Take(first).All(old => (old.Value - pair.Value).Magnitude > Shares.Rough * shortage.Radius);
+        int Copies(Complex z) => Found.Count(pair => (pair.Value - z).Magnitude <= Shares.Tie * shortage.Radius);
         int Inside() => Found.Skip(first).Count(IsInside);
-        double radius = (hole.Centre - Target).Magnitude + (1 + Shares.Scatter) * hole.Radius;
+        double radius = (shortage.Centre - Target).Magnitude + (1 + Shares.Scatter) * shortage.Radius;
         for (int looks = 0; Inside() < missing && Found.Count - first < 2 * missing + 2;)
         {
             // Values from outside only serve to enrich the space, and a whole space has no need of them.
@@ -275,7 +275,7 @@ internal abstract class ProjectionMethod<T> : ILocalMethod where T : unmanaged, 
             // a slice, whose target is off the centre, until all slices are done.
             bool mayBeCopies = looks == 2 ? Found.Skip(first).Any(IsPlainlyNew)
                 : Found.Count > first && IsPlainlyNew(Found[^1]) && Copies(Found[^1].Value) >= ManyCopies;
-            if (mayBeCopies && hole.Centre == Target && pauses < MostPauses)
+            if (mayBeCopies && shortage.Centre == Target && pauses < MostPauses)
             {
                 pauses++;
                 owed = missing - Inside();

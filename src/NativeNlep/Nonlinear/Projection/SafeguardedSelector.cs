@@ -13,7 +13,7 @@ internal sealed class SafeguardedSelector<T>(SearchSpace<T> space, InertiaCount 
     private const int MostSteps = 100, MostRings = 60;
 
     // The first stretch of the axis: a little more than a region, or a share of the unit that no problem singles out.
-    private const double OverHole = 1.02, FirstWidth = 0.2719;
+    private const double OverShortage = 1.02, FirstWidth = 0.2719;
 
     // A root with a smaller relative imaginary part is real, and a smaller relative step may be rounding error.
     private const double NearlyReal = 1e-10, NoisyStep = 1e-9;
@@ -30,8 +30,8 @@ internal sealed class SafeguardedSelector<T>(SearchSpace<T> space, InertiaCount 
         if (target.Real != centre)
         {
             centre = target.Real;
-            double width = space.Hole is { } hole
-                ? OverHole * hole.Radius
+            double width = space.Shortage is { } shortage
+                ? OverShortage * shortage.Radius
                 : FirstWidth * Math.Max(Math.Abs(centre), space.Unit);
             sides = [new(inertia.Monotonicity, centre, -1, width), new(inertia.Monotonicity, centre, 1, width)];
         }
@@ -44,7 +44,7 @@ internal sealed class SafeguardedSelector<T>(SearchSpace<T> space, InertiaCount 
         {
             bool takesLeft = hasLeft && (!hasRight || left.Current.Distance <= right.Current.Distance);
             (double distance, RitzPair? pair) = (takesLeft ? left : right).Current;
-            if ((fresh.Count >= count && distance > Math.Abs(fresh[count - 1].Value.Real - centre) + 2 * Reach(fresh[count - 1].Value)) || (space.Hole is null && distance > Limit))
+            if ((fresh.Count >= count && distance > Math.Abs(fresh[count - 1].Value.Real - centre) + 2 * Reach(fresh[count - 1].Value)) || (space.Shortage is null && distance > Limit))
                 break;
             if (pair is not null)
             {

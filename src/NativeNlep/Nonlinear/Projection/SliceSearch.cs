@@ -58,24 +58,24 @@ internal sealed class SliceSearch(SearchContext context, ILocalMethod method, In
             if (index < 0)
                 return StopReason.Converged;
 
-            Slice hole = slices[index];
-            idleCuts = hole.Missing == lastMissing ? idleCuts + 1 : 0;
-            lastMissing = hole.Missing;
-            if (hole.Missing > MostInSlice && idleCuts < MostIdleCuts)
+            Slice lacking = slices[index];
+            idleCuts = lacking.Missing == lastMissing ? idleCuts + 1 : 0;
+            lastMissing = lacking.Missing;
+            if (lacking.Missing > MostInSlice && idleCuts < MostIdleCuts)
             {
-                inertia.Cut(hole);
+                inertia.Cut(lacking);
                 continue;
             }
 
             int before = Found.Count;
-            double target = hole.Start + Start * (hole.End - hole.Start);
-            StopReason status = Method.Find(target, before + hole.Missing, Found, (Region.Interval(hole.Start, hole.End), hole.Missing));
-            int gained = Found.Skip(before).Count(pair => pair.Value.Real > hole.Start && pair.Value.Real <= hole.End);
+            double target = lacking.Start + Start * (lacking.End - lacking.Start);
+            StopReason status = Method.Find(target, before + lacking.Missing, Found, (Region.Interval(lacking.Start, lacking.End), lacking.Missing));
+            int gained = Found.Skip(before).Count(pair => pair.Value.Real > lacking.Start && pair.Value.Real <= lacking.End);
             if (gained == 0 && status == StopReason.IterationLimit && failures >= 2)
                 return status;
             failures = gained > 0 ? 0 : failures + 1;
-            if (gained < hole.Missing)
-                inertia.Cut(hole, Cut - CutMoves * (failures % 4));
+            if (gained < lacking.Missing)
+                inertia.Cut(lacking, Cut - CutMoves * (failures % 4));
         }
         return StopReason.Cancelled;
     }

@@ -38,7 +38,7 @@ internal sealed record CellOutcome
     public MatrixFunction? Function { get; init; }
 }
 
-/// <summary>Solves one cell, or splits it: if it holds a branch point, if it is too much for the method, or if a count shows a hole.</summary>
+/// <summary>Solves one cell, or splits it: if it holds a branch point, if it is too much for the method, or if a count shows that some are missing.</summary>
 /// <param name="context">What the search works with.</param>
 /// <param name="method">Its method.</param>
 /// <param name="region">The region, if only the sheets that reach into it matter.</param>

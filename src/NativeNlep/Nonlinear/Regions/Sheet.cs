@@ -91,7 +91,7 @@ internal sealed record Sheet(MatrixFunction Function, Cell Cell, Complex[] Poles
 
     private static bool Agree(ScalarFunction first, ScalarFunction second, Complex z)
     {
-        // The size is at least that of the value, and dearer to find.
+        // The size is at least that of the value, and costlier to find.
         Complex value = second.Evaluate(z);
         double difference = (first.Evaluate(z) - value).Magnitude;
         return !(difference > SameValue * value.Magnitude && difference > SameValue * second.Size(z));

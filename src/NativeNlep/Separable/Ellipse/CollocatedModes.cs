@@ -14,6 +14,12 @@ internal static partial class CollocatedModes
     // is not these modes at all.
     private const double Rough = 1e-6, Wrong = 1e-2;
 
+    // Differentiation matrices magnify rounding, so that collocation reaches no smaller error than this.
+    private const double Attainable = 1e-11;
+
+    // A set that is not accurate is found again with so many times the points, until they have been doubled.
+    private const double MorePoints = 1.3;
+
     private const string MemoryAdvice = "Take fewer points, or the default method, which needs none.";
 
     public static void RequireEnough(int angular, int radial, int classes, int count)
@@ -56,10 +62,10 @@ internal static partial class CollocatedModes
             return Find(ellipse, classes, refined, given, Wrong, monitor);
 
         double omega = Math.Sqrt(refined[^1].ScaledOmegaSquared), order = refined.Max(mode => mode.M);
-        double accuracy = Math.Max(options.Tolerance, 1e-11);
+        double accuracy = Math.Max(options.Tolerance, Attainable);
         double angular = Math.PI / 4 * ellipse.AngularWavenumber(omega, order);
         double radial = ellipse.IsCircle ? omega * 0.6 : ellipse.RadialDegree(omega, order, 0) + ellipse.EdgeCoordinate;
-        for (double refinement = 1; ; refinement *= 1.3)
+        for (double refinement = 1; ; refinement *= MorePoints)
         {
             int Points(double degree) => (int)(refinement * (degree + 4 * Math.Cbrt(degree) + 10));
             SolveResult<EllipticMode> modes =

@@ -101,8 +101,8 @@ internal sealed class LowestModes
         if (solutions.Length < due.Count)
             solutions = new ModeSolution?[2 * due.Count];
         taken = 0;
-        bool isDear = front.Count == 0 || front.Peek().Solution.Size > LargeBasis;
-        int threads = Math.Clamp(isDear ? due.Count : due.Count / ModesPerThread, 1, solvers.Length);
+        bool isCostly = front.Count == 0 || front.Peek().Solution.Size > LargeBasis;
+        int threads = Math.Clamp(isCostly ? due.Count : due.Count / ModesPerThread, 1, solvers.Length);
         Cores.For(threads, this, static (self, thread) =>
         {
             for (int k; (k = Interlocked.Increment(ref self.taken) - 1) < self.due.Count;)
