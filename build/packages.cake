@@ -41,7 +41,7 @@ Task("PackageTest")
     .Does(() =>
     {
         Stage("mpich");
-        TestPackages("installed", "TestCategory!=Platforms");
+        TestPackages("installed", "TestCategory!=Platforms&TestCategory!=Checkout");
     });
 
 Task("Samples")
@@ -60,6 +60,15 @@ Task("Samples")
                 System.IO.Compression.ZipFileExtensions.ExtractToFile(entry, folder.CombineWithFilePath(entry.Name).FullPath, overwrite: true);
         }
         Run("dotnet", "test", folder.CombineWithFilePath("NativeNlep.Manual.Tests.dll").FullPath);
+    });
+
+Task("Commands")
+    .Description("Runs the manual's commands that build, test and measure, in a fresh clone of the last commit. That takes about 40 minutes, and needs what Speed needs.")
+    .Does(() =>
+    {
+        Run("dotnet", "build", PackageTests, "--configuration", "Release", "--verbosity", "quiet");
+        if (!TestsPass(PackageTests, "commands", new() { ["NLEP_CHECKOUT_COMMANDS"] = "true" }, "--filter", "TestCategory=Checkout"))
+            throw new CakeException("A command of the manual failed. Its log is in artifacts/commands.");
     });
 
 // All or none, since the bindings' package depends on each runtime package that is made with it.

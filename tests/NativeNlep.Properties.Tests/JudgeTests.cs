@@ -51,8 +51,8 @@ public class JudgeTests
     public void AShortStopAndTooMuchWorkAreShort()
     {
         Verdict stopped = Decide(new() { Status = StopReason.IterationLimit }, Value(0));
-        Verdict dear = Decide(Confirmed with { Factorizations = 100_000 }, Value(0), Value(1), Value(2));
-        Assert.That(new[] { stopped.Outcome, dear.Outcome }, Is.All.EqualTo(Outcome.Short));
+        Verdict costly = Decide(Confirmed with { Factorizations = 100_000 }, Value(0), Value(1), Value(2));
+        Assert.That(new[] { stopped.Outcome, costly.Outcome }, Is.All.EqualTo(Outcome.Short));
     }
 
     [Test]

@@ -6,7 +6,7 @@ namespace NativeNlep.Properties;
 /// <summary>Generated ellipsoids. NLEP_PROBLEMS and NLEP_SEED choose how many, and which.</summary>
 public class KnownEllipsoidTests
 {
-    /// <summary>A problem is dear beside the others, so it counts for so many.</summary>
+    /// <summary>A problem is costly beside the others, so it counts for so many.</summary>
     private const int Share = 100;
 
     private static int Problems => Math.Max(Variable("NLEP_PROBLEMS", 1000) / Share, 1);

@@ -9,7 +9,7 @@ namespace NativeNlep.Properties;
 /// </summary>
 public class KnownSeparableTests
 {
-    /// <summary>A problem is dear beside the others, so it counts for so many.</summary>
+    /// <summary>A problem is costly beside the others, so it counts for so many.</summary>
     private const int Share = 100;
 
     private const int KnownValues = 24;

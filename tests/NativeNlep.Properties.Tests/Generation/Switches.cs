@@ -48,7 +48,7 @@ internal static class Switches
     /// <summary>Those that take seconds, and so belong to a long run.</summary>
     public static string[] Slow { get; } =
     [
-        // Full matrices whose factorization is cheap, not cheap, and dear; and a dear sparse one.
+        // Full matrices whose factorization is cheap, not cheap, and costly; and a costly sparse one.
         "Exponential Separated Real Full 220 Disk 4 1 Auto None",
         "Exponential Separated Real Full 330 Disk 4 1 Auto None",
         "Linear Separated Real Full 560 Disk 4 1 Auto None",

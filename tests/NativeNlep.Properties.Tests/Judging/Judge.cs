@@ -196,9 +196,9 @@ internal sealed class Judge(KnownProblem problem, Request request)
         // Without a matrix the report counts products, of which an iterative solve may take as many as the order.
         if (problem.Recipe.Has(Twists.MatrixFree))
             allowance *= problem.Recipe.Order;
-        bool dear = report.Factorizations > allowance * (Factorizations + FactorizationsEach * request.Count)
+        bool costly = report.Factorizations > allowance * (Factorizations + FactorizationsEach * request.Count)
             || report.OperatorApplications > allowance * (Solves + SolvesEach * request.Count);
-        return problem.Recipe.IsAuto && dear
+        return problem.Recipe.IsAuto && costly
             ? $"over budget: {report.Factorizations} factorizations and {report.OperatorApplications} solves"
             : null;
     }

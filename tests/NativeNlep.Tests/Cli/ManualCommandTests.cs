@@ -1,32 +1,27 @@
 using System.CommandLine.Parsing;
 using System.Text.RegularExpressions;
+using NativeNlep.Tests.Mpi;
 
 namespace NativeNlep.Tests.Cli;
 
-/// <summary>Runs the shell blocks of the manual, each in an empty folder. docs/contributing.md tells how one is written.</summary>
+/// <summary>Runs the tool's commands in the manual, each block in an empty folder, and fails on one that no test runs.</summary>
 [NonParallelizable]
 public partial class ManualCommandTests
 {
-    private static IEnumerable<TestCaseData> Blocks =>
-        from page in Directory.GetFiles(DataPaths.InRepository("docs"), "*.md").Append(DataPaths.InRepository("README.md")).Order()
-        let text = File.ReadAllText(page).ReplaceLineEndings("\n")
-        from block in ShellBlock().Matches(text)
-        let line = 1 + text[..block.Index].Count(sign => sign == '\n')
-        select new TestCaseData(block.Groups["given"].Value, block.Groups["body"].Value)
-            .SetArgDisplayNames($"{Path.GetFileName(page)}:{line}");
+    private static IEnumerable<TestCaseData> Blocks => ManualBlock.All(DataPaths.InRepository(""))
+        .Select(block => new TestCaseData(block.Given, block.Commands).SetArgDisplayNames(block.Place));
 
     [TestCaseSource(nameof(Blocks))]
-    public void TheCommandsWork(string given, string block)
+    public void TheCommandsWork(string[] given, string[] commands)
     {
         using var folder = new TemporaryFolder();
-        foreach (string name in given.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+        foreach (string name in given)
             File.Copy(File.Exists(DataPaths.Own(name)) ? DataPaths.Own(name) : DataPaths.Nlevp(name), folder[Path.GetFileName(name)]);
         string before = Environment.CurrentDirectory;
         Environment.CurrentDirectory = folder.Path;
         try
         {
-            foreach (string line in block.Replace("\\\n", "", StringComparison.Ordinal).Split('\n'))
-                Check(line);
+            Array.ForEach(commands, Check);
         }
         finally
         {
@@ -36,31 +31,34 @@ public partial class ManualCommandTests
 
     [TestCase("nlep solve \"z - 1\" --count 2")]
     [TestCase("./build.sh --target=NoSuchTarget")]
-    public void AFaultyCommandIsNoticed(string line) => Assert.That(() => Check(line), Throws.TypeOf<AssertionException>());
+    [TestCase("make install")]
+    public void AFaultyCommandIsNoticed(string command) => Assert.That(() => Check(command), Throws.TypeOf<AssertionException>());
 
-    private static void Check(string line)
+    private static void Check(string command)
     {
-        string[] words = [.. CommandLineParser.SplitCommandLine(line).TakeWhile(word => word is not ("#" or ">"))];
-        int tool = Array.FindIndex(words, word => word is "nlep" or "artifacts/cli/nlep");
-        if (tool == 0)
+        string[] words = [.. CommandLineParser.SplitCommandLine(command).TakeWhile(word => word != ">")];
+        Needs needs = ManualBlock.NeedsOf(command);
+        Assert.That(needs, Is.Not.EqualTo(Needs.Unknown), $"No test runs this: {command}");
+        if (needs == Needs.Tool)
         {
             (int status, _, string error) = ToolTests.Run(words[1..]);
-            Assert.That(status, Is.Zero, $"{line}\n{error}");
+            Assert.That(status, Is.Zero, $"{command}\n{error}");
         }
-        else if (tool > 0 && words.Contains("--mpi"))
+        else if (needs == Needs.Ranks)
         {
-            // One process stands for the ranks, which RankToolTests starts.
-            Assert.That(ToolTests.Run([.. words[(tool + 1)..].Where(word => word != "--mpi")]).Status, Is.Zero, line);
+            // MPICH's launcher stands in for Slurm's, which needs a cluster.
+            int tool = Array.IndexOf(words, "nlep");
+            string[] placement = words[0] == "mpiexec" ? words[1..tool] : ["-n", "2"];
+            Launch run = Launch.Ranks([.. placement, .. Launch.Tool, .. words[(tool + 1)..]]);
+            Assert.That(run.Status, Is.Zero, $"{command}\n{run.Error}");
         }
-        else if (Target().Match(line) is { Success: true } target)
+        else if (Target().Match(command) is { Success: true } target)
         {
+            // CI has no time to run these, so it at least notices a target that is gone.
             string[] scripts = [DataPaths.InRepository("build.cake"), .. Directory.GetFiles(DataPaths.InRepository("build"), "*.cake")];
-            Assert.That(scripts.Any(script => File.ReadAllText(script).Contains($"Task(\"{target.Groups[1]}\")")), line);
+            Assert.That(scripts.Any(script => File.ReadAllText(script).Contains($"Task(\"{target.Groups[1]}\")")), command);
         }
     }
-
-    [GeneratedRegex(@"^(?:<!-- given: (?<given>[^\n]*) -->\n)?```sh\n(?<body>.*?)^```$", RegexOptions.Multiline | RegexOptions.Singleline)]
-    private static partial Regex ShellBlock();
 
     [GeneratedRegex(@"--target=(\w+)")]
     private static partial Regex Target();

@@ -112,7 +112,7 @@ public class EllipseWindowTests
     [Test]
     public void TheWindowForManyModesNearZeroDoesNotOvershoot([Values] MembraneEdge edge)
     {
-        // The density at the target would make it a hundred times too wide, and counting at its end is dear.
+        // The density at the target would make it a hundred times too wide, and counting at its end is costly.
         SolveResult<EllipticMode> modes = EllipticMembrane.ModesNear(2, 1, 3000, 0.5, new() { Edge = edge });
         Assert.That((modes.Count, modes.Report.Iterations), Is.EqualTo((3000, 0)));
     }
