@@ -18,6 +18,9 @@ internal static class RayleighFunctional
     public static Complex? Find<T>(MatrixFunction function, ReadOnlySpan<T> y, ReadOnlySpan<T> x, Complex start) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Scratch.Open();
+
+        // A root at 0 has no size of its own, beside which the noise in its steps would be small.
+        double least = function is DeflatedFunction deflated ? Shares.Tie * deflated.Length : 0;
         if ((function is DeflatedFunction { Count: 0 } whole ? whole.Original : function).Split is { } split)
         {
             Span<T> image = scratch.Vector<T>(x.Length);
@@ -27,12 +30,12 @@ internal static class RayleighFunctional
                 split.Matrices[i].Multiply<T>(x, image);
                 weights[i] = Scalar.ToComplex(Vectors.Dot<T>(y, image));
             }
-            return Root(split, weights, start);
+            return Iterate(new Form(split, weights, default), start, least);
         }
         Span<Complex> left = scratch.Vector<Complex>(x.Length), right = scratch.Vector<Complex>(x.Length);
         Vectors.Convert(y, left);
         Vectors.Convert(x, right);
-        return Iterate(new Form(function, left, right), start);
+        return Iterate(new Form(function, left, right), start, least);
     }
 
     /// <summary>The root of xᵀ T(ρ) x. For T = Tᵀ its error is of second order in that of x.</summary>
@@ -47,7 +50,7 @@ internal static class RayleighFunctional
     /// <summary>The same for Σ fᵢ(ρ) wᵢ, where the wᵢ = yᴴ Aᵢ x are at hand.</summary>
     public static Complex? Root(SplitFunction function, ReadOnlySpan<Complex> weights, Complex start) => Iterate(new Form(function, weights, default), start);
 
-    private static Complex? Iterate(Form form, Complex z)
+    private static Complex? Iterate(Form form, Complex z, double least = 0)
     {
         (Complex value, Complex slope) = form.At(z);
         Complex bend = 0;
@@ -59,7 +62,7 @@ internal static class RayleighFunctional
             Complex newton = -value / slope, step = 2 * newton / (1 + Complex.Sqrt(1 + 2 * bend * newton));
             if (!Complex.IsFinite(step))
                 return null;
-            first = steps == 0 ? step.Magnitude : first;
+            first = steps == 0 ? Math.Max(step.Magnitude, least) : first;
             bool small = step.Magnitude <= Shares.Settled * Math.Max(z.Magnitude, first);
             if (step.Magnitude <= LastStep * Math.Max(z.Magnitude, first))
                 return z + step;
