@@ -25,7 +25,7 @@ internal sealed class WindingNumber
 
     // Steps, as shares of the perimeter. The first has no prediction, so n zeros at a distance d need one below d/n.
     // A wide path may start right beside a whole spectrum, and a root have some hundred copies that are not known.
-    private const double FirstStep = 1e-8, FirstStepAroundRoot = 1e-3, LeastBesideBranchPoint = 1e-5, LongestStep = 1.0 / 12;
+    private const double FirstStep = 1e-8, FirstStepAroundRoot = 1e-3, LongestStep = 1.0 / 12;
 
     // The change in the logarithm that a first step aims at, and the share of the perimeter that it takes at most.
     private const double FirstChange = 0.05, LongestFirstStep = 3e-4;
@@ -74,7 +74,7 @@ internal sealed class WindingNumber
     /// <param name="logDeterminants">One for each thread, which follows its own stretch of the path.</param>
     /// <param name="path">The path, counterclockwise.</param>
     /// <param name="known">Zeros, and poles with negative orders, inside or outside.</param>
-    /// <param name="branchPoints">Points near the path at which the determinant is not smooth.</param>
+    /// <param name="singularities">Where else the determinant is not smooth.</param>
     /// <param name="cancellation">Ends the count.</param>
     /// <param name="mostEvaluations">The most values of the determinant that a thread may compute.</param>
     /// <param name="isUpperHalf">
@@ -85,7 +85,7 @@ internal sealed class WindingNumber
         Func<Complex, Complex>[] logDeterminants,
         Arc[] path,
         (Complex Point, int Order)[] known,
-        Complex[] branchPoints,
+        Singularities singularities,
         CancellationToken cancellation,
         long mostEvaluations = MostEvaluations,
         bool isUpperHalf = false,
@@ -93,7 +93,7 @@ internal sealed class WindingNumber
     {
         double length = path.Sum(arc => arc.Length);
         double copies = isUpperHalf ? 2 : 1;
-        var course = new Course(copies * length, known, branchPoints, FirstStep, 0, mostEvaluations, cancellation, turnLength);
+        var course = new Course(copies * length, known, singularities, FirstStep, 0, mostEvaluations, cancellation, turnLength);
         int parts = logDeterminants.Length;
         double[] angles = new double[parts];
         Cores.For(parts, 0, (_, k) =>
@@ -108,7 +108,7 @@ internal sealed class WindingNumber
     public static double TurnOfStretch(Func<Complex, Complex> logDeterminant, Arc path, int stretch, int stretches,
         bool isUpperHalf, long mostEvaluations, CancellationToken cancellation)
     {
-        var course = new Course((isUpperHalf ? 2 : 1) * path.Length, default, [], FirstStep, 0, mostEvaluations,
+        var course = new Course((isUpperHalf ? 2 : 1) * path.Length, default, default, FirstStep, 0, mostEvaluations,
             cancellation);
         Arc[] part = Arc.Stretch([path], path.Length * stretch / stretches, path.Length * (stretch + 1) / stretches);
         return new WindingNumber(logDeterminant).Turn(course, part);
@@ -132,7 +132,7 @@ internal sealed class WindingNumber
     {
         var circle = new Arc(t => centre + Complex.FromPolarCoordinates(radius, Math.Tau * t), Math.Tau * radius);
         var course = new Course(
-            circle.Length, known, [], FirstStepAroundRoot, NoiseAroundRoot, mostEvaluations, cancellation);
+            circle.Length, known, default, FirstStepAroundRoot, NoiseAroundRoot, mostEvaluations, cancellation);
         return AsInteger(new WindingNumber(logDeterminant).Turn(course, [circle]) / Math.Tau);
     }
 
@@ -149,12 +149,12 @@ internal sealed class WindingNumber
         return AsInteger((near - far).Real / Math.Log(2));
     }
 
-    /// <summary>As <see cref="Count"/>, on one thread and far from branch points. It allocates nothing.</summary>
-    public int? Along(Arc path, ReadOnlyMemory<(Complex Point, int Order)> known, bool isUpperHalf, CancellationToken cancellation,
-        double turnLength = double.PositiveInfinity)
+    /// <summary>As <see cref="Count"/>, on one thread. It allocates nothing.</summary>
+    public int? Along(Arc path, ReadOnlyMemory<(Complex Point, int Order)> known, Singularities singularities,
+        bool isUpperHalf, CancellationToken cancellation, double turnLength = double.PositiveInfinity)
     {
         double copies = isUpperHalf ? 2 : 1;
-        var whole = new Course(copies * path.Length, known, [], FirstStep, 0, MostEvaluations, cancellation, turnLength);
+        var whole = new Course(copies * path.Length, known, singularities, FirstStep, 0, MostEvaluations, cancellation, turnLength);
         return AsInteger(copies * Turn(whole, [path]) / Math.Tau);
     }
 
@@ -183,7 +183,7 @@ internal sealed class WindingNumber
         double rounding = RoundingsInStep * Scalar.Epsilon * start.Magnitude;
         double shortest = Math.Max(ShortestStep * course.Perimeter, rounding);
         double step = Math.Max(course.FirstStep * course.Perimeter, Retreat * shortest);
-        long attempts = 0;
+        long attempts = 0, enforced = 0;
         Complex first = Log(start);
         nodes.Add((start, first));
         if (course.Noise == 0 && step < stretch[0].Length)
@@ -194,9 +194,11 @@ internal sealed class WindingNumber
             {
                 if (step < shortest || ++attempts > course.MostEvaluations)
                     return double.NaN;
-                if (course.Cancellation.IsCancellationRequested || attempts > IdleSteps + StepsPerChange * travelled)
+                if (course.Cancellation.IsCancellationRequested || attempts - enforced > IdleSteps + StepsPerChange * travelled)
                     return double.NaN;
-                step = Math.Min(step, StepBesideBranchPoints());
+                double longest = course.Singularities.LongestStep(nodes[^1].Z, course.Perimeter);
+                enforced += longest < step ? 1 : 0;
+                step = Math.Min(step, longest);
                 double left = (1 - done) * arc.Length;
                 double taken = left <= step ? left : Math.Min(step, left / 2);
                 double next = taken == left ? 1 : done + taken / arc.Length;
@@ -227,15 +229,6 @@ internal sealed class WindingNumber
         Complex change = Log(arc.Point(tiny / arc.Length)) - nodes[0].Log;
         double size = double.Hypot(change.Real, Math.IEEERemainder(change.Imaginary, Math.Tau));
         return Math.Max(tiny, double.MinNumber(tiny * FirstChange / size, LongestFirstStep * course.Perimeter));
-    }
-
-    /// <summary>No polynomial predicts beyond a branch point, and its steep flank can cancel a zero's turn.</summary>
-    private double StepBesideBranchPoints()
-    {
-        double step = double.PositiveInfinity;
-        foreach (Complex point in course.BranchPoints)
-            step = Math.Min(step, (point - nodes[^1].Z).Magnitude / 2);
-        return Math.Max(step, LeastBesideBranchPoint * course.Perimeter);
     }
 
     /// <summary>Adds a node and returns by how much it missed its prediction, or null if that is too much.</summary>
@@ -318,7 +311,7 @@ internal sealed class WindingNumber
     private readonly record struct Course(
         double Perimeter,
         ReadOnlyMemory<(Complex Point, int Order)> Known,
-        Complex[] BranchPoints,
+        Singularities Singularities,
         double FirstStep,
         double Noise,
         long MostEvaluations,

@@ -24,16 +24,16 @@ public class WindingNumberTests
             int inside = zeros.Count(zero => zero.Magnitude < unit);
             Func<Complex, Complex>[] logs = [.. Enumerable.Repeat(LogProduct(zeros), threads)];
 
-            Assert.That(WindingNumber.Count(logs, [Circle(unit, Math.Tau)], [], [], default), Is.EqualTo(inside));
+            Assert.That(WindingNumber.Count(logs, [Circle(unit, Math.Tau)], [], default, default), Is.EqualTo(inside));
             Assert.That(
-                WindingNumber.Count(logs, [Circle(unit, Math.PI)], [], [], default, isUpperHalf: true),
+                WindingNumber.Count(logs, [Circle(unit, Math.PI)], [], default, default, isUpperHalf: true),
                 Is.EqualTo(inside));
         }
     }
 
     [Test]
     public void AZeroOnThePathGivesNoCount() =>
-        Assert.That(WindingNumber.Count([LogProduct([Complex.ImaginaryOne])], [Circle(1, Math.Tau)], [], [], default), Is.Null);
+        Assert.That(WindingNumber.Count([LogProduct([Complex.ImaginaryOne])], [Circle(1, Math.Tau)], [], default, default), Is.Null);
 
     [Test]
     public void CopiesOfARootAreCountedThroughNoise([Values(2.2e-14, 1e-8)] double radius, [Values(0, 1, 4)] int more)

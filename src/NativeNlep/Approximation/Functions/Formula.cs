@@ -63,6 +63,11 @@ internal static class Formula
         }
     }
 
+    /// <summary>Functions at whose zeros lie the poles and branch points that no rational part shows.</summary>
+    public static IEnumerable<ScalarFunction> SingularFactors(this ScalarFunction function) => function.Nodes()
+        .Where(HasCut).SelectMany(node => ((Unary)node).BranchValues.Select(value => value == 0 ? node.Operands[0] : node.Operands[0] - value))
+        .Concat(function.Denominators()).SelectMany(Zeros.OtherFactors);
+
     public static bool CallsUser(this ScalarFunction function) => function.Nodes().Any(node => node is UserFunction);
 
     public static bool HasCuts(this ScalarFunction function) => function.HoldsCut;

@@ -67,16 +67,18 @@ internal static class EigenvalueCount
     private static int? Inside(SearchContext context, Sheet sheet, Arc[] path, IEnumerable<Complex> known, long mostEvaluations)
     {
         Complex[] poles = Array.FindAll(sheet.Poles, pole => sheet.Cell.Distance(pole) <= NearPole * sheet.Cell.Radius);
-        return Inside(context, sheet.Function, poles, sheet.Resolution, path, known, mostEvaluations);
+        return Inside(context, sheet.Function, poles, sheet.Resolution, path, known, mostEvaluations, [.. sheet.Poles.Except(poles)]);
     }
 
     private static int? Inside(SearchContext context, MatrixFunction function, Complex[] poles, double resolution, Arc[] path,
-        IEnumerable<Complex> known, long mostEvaluations)
+        IEnumerable<Complex> known, long mostEvaluations, params Complex[] outerPoles)
     {
         Func<Complex, Complex>[] logs = Array.ConvertAll(
             context.Inverses.SideBySide(function), inverse => new Func<Complex, Complex>(inverse.LogDeterminantAt));
         (Complex, int)[] zeros = [.. known.Select(zero => (zero, 1))];
         List<(Complex, int)> divisors = [.. zeros];
+        ScalarFunction[] factors = [.. (function.Split?.Functions ?? []).SelectMany(Formula.SingularFactors).Distinct()];
+        var singularities = new Singularities((Complex[])[.. context.Function.BranchPoints, .. outerPoles], factors);
         try
         {
             foreach (Complex pole in poles)
@@ -85,7 +87,7 @@ internal static class EigenvalueCount
                     return null;
                 divisors.Add((pole, -order));
             }
-            return WindingNumber.Count(logs, path, [.. divisors], context.Function.BranchPoints, context.Monitor.Cancellation,
+            return WindingNumber.Count(logs, path, [.. divisors], singularities, context.Monitor.Cancellation,
                 mostEvaluations, turnLength: ScalarFunction.TurnLength(function.Split?.Functions, path[0].Point(0.5)));
         }
         catch (Interrupted)

@@ -1,5 +1,6 @@
 using NativeNlep.Approximation;
 using NativeNlep.LinearAlgebra;
+using NativeNlep.Spectral;
 
 namespace NativeNlep.Nonlinear;
 
@@ -21,6 +22,7 @@ internal sealed class LiveSingularities
     // Each is analytic in a disk if those before it pass. It must have no zero there, or no value on the negative axis.
     private readonly List<(ScalarFunction Function, bool HasCut)> conditions = [];
     private readonly Complex[] poles;
+    private readonly ScalarFunction[] otherDivisors;
     private bool isOpaque;
     private int poleCount;
 
@@ -29,12 +31,16 @@ internal sealed class LiveSingularities
         foreach (ScalarFunction function in functions)
             Read(function, mayHavePoles: true);
         poles = new Complex[polynomials.Sum(polynomial => polynomial.Degree)];
+        otherDivisors = [.. conditions.Select(condition => condition.Function).Distinct()];
     }
 
     /// <summary>
     /// The roots of the polynomial divisors, as of the last <see cref="Refresh"/>. Some may be removable.
     /// </summary>
     public ReadOnlyMemory<Complex> Poles => poles.AsMemory(0, poleCount);
+
+    /// <summary>What lies beside the edge of a disk that has passed <see cref="AreOnlyPolesIn"/>.</summary>
+    public Singularities ForCount => new(Poles, otherDivisors);
 
     public void Refresh()
     {

@@ -94,7 +94,7 @@ internal sealed class RightmostRoots(SplitFunction function, NonlinearOptions op
             : WindingNumber.Count(
                 Array.ConvertAll(context.Inverses.SideBySide(Function), inverse => new Func<Complex, Complex>(inverse.LogDeterminantAt)),
                 [.. corners.Zip(corners.Skip(1), (from, to) => Arc.Through(from, to))],
-                Array.ConvertAll(divisors, z => (z, 1)), [], Cancellation, patience, isUpperHalf: true,
+                Array.ConvertAll(divisors, z => (z, 1)), new(Function.Poles), Cancellation, patience, isUpperHalf: true,
                 ScalarFunction.TurnLength(Function.Functions, line)));
         Interrupted.ThrowIf(Cancellation);
         return others + divisors.Count(rectangle.Contains);

@@ -100,9 +100,8 @@ internal sealed class DiskCounter : IEigenvalueCounter
         CancellationToken cancellation = problem.Context.Monitor.Cancellation;
         double turn = ScalarFunction.TurnLength(problem.Function.Functions, centre + radius);
         var edge = new Arc(onPath, angle * radius);
-        return winding.Along(edge, divisors.AsMemory(0, divisorCount), isMirrored, cancellation, turn) is int missing
-            ? new(missing, Certificate.Winding)
-            : null;
+        int? missing = winding.Along(edge, divisors.AsMemory(0, divisorCount), problem.Singularities.ForCount, isMirrored, cancellation, turn);
+        return missing is null ? null : new(missing.Value, Certificate.Winding);
     }
 
     /// <summary>

@@ -146,7 +146,7 @@ internal sealed class EigenvalueCounter(EquationPair problem, Workspace workspac
         var determinant = PencilDeterminant.Near(problem, low / 2 + high / 2, high / 2 - low / 2, cancellation);
         Func<Complex, Complex>[] logs = [.. Enumerable.Repeat(determinant.Log, Cores.Available)];
         return WindingNumber.Count(logs, problem.IsComplex ? [.. upper, .. lower] : upper,
-            [], [], cancellation, CountBudget.Generous.MostEvaluations, isUpperHalf: !problem.IsComplex);
+            [], default, cancellation, CountBudget.Generous.MostEvaluations, isUpperHalf: !problem.IsComplex);
     }
 
     /// <summary>

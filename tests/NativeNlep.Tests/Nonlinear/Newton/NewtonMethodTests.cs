@@ -124,6 +124,8 @@ public class NewtonMethodTests(NonlinearMethod method, ValueUpdate update, Confi
     [TestCase(RandomKind.Delay, 28)]
     [TestCase(RandomKind.Clustered, 70)]
     [TestCase(RandomKind.Clustered, 89)]
+    [TestCase(RandomKind.Clustered, 64)]
+    [TestCase(RandomKind.Rational, 759)]
     public void WithACountNoRootIsSkippedInSilence(RandomKind kind, int seed)
     {
         try
