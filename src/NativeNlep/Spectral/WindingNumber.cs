@@ -42,6 +42,9 @@ internal sealed class WindingNumber
     // The share of a double zero's bend that is taken as a sign of one, and the share of the step that is tried then.
     private const double SuspectBend = 0.7, Caution = 0.8;
 
+    // No step follows the last one, so it is checked at this share of its length, near where a double zero can hide.
+    private const double LastCheck = 0.7;
+
     // Steps that are short for the sake of a zero move the logarithm. More that do not are following rounding errors.
     private const double IdleSteps = 500, StepsPerChange = 25;
 
@@ -59,6 +62,7 @@ internal sealed class WindingNumber
     // The last few, with the latest at the end.
     private readonly List<(Complex Z, Complex Log)> nodes = new(MostPredictors + 1);
     private Course course;
+    private CrowdAtZero crowd;
     private int predictors;
 
     // The length of the logarithm's own path so far.
@@ -66,6 +70,8 @@ internal sealed class WindingNumber
 
     /// <summary>For one count after another, along paths that <see cref="Along"/> takes.</summary>
     public WindingNumber(Func<Complex, Complex> logDeterminant) => this.logDeterminant = logDeterminant;
+
+    private double LastStep => (nodes[^1].Z - nodes[^2].Z).Magnitude;
 
     /// <summary>
     /// The zeros inside a closed path, less the poles, other than the known ones. Null if one lies on the path, or
@@ -178,6 +184,7 @@ internal sealed class WindingNumber
         course = followed;
         predictors = course.Noise > 0 ? FewestPredictors : MostPredictors;
         travelled = 0;
+        crowd = default;
         nodes.Clear();
         Complex start = stretch[0].Point(0);
         double rounding = RoundingsInStep * Scalar.Epsilon * start.Magnitude;
@@ -188,39 +195,65 @@ internal sealed class WindingNumber
         nodes.Add((start, first));
         if (course.Noise == 0 && step < stretch[0].Length)
             step = StepForSlope(stretch[0], step);
-        foreach (Arc arc in stretch)
+
+        // The place of the last node, and that of the one before it while the last may still be taken back.
+        Place here = default;
+        Place? before = null;
+        while (true)
         {
-            for (double done = 0; done < 1;)
+            if (step < shortest || ++attempts > course.MostEvaluations)
+                return double.NaN;
+            if (course.Cancellation.IsCancellationRequested || attempts - enforced > IdleSteps + StepsPerChange * travelled)
+                return double.NaN;
+            if (here.Arc == stretch.Length)
             {
-                if (step < shortest || ++attempts > course.MostEvaluations)
-                    return double.NaN;
-                if (course.Cancellation.IsCancellationRequested || attempts - enforced > IdleSteps + StepsPerChange * travelled)
-                    return double.NaN;
-                double longest = course.Singularities.LongestStep(nodes[^1].Z, course.Perimeter);
-                enforced += longest < step ? 1 : 0;
-                step = Math.Min(step, longest);
-                double left = (1 - done) * arc.Length;
-                double taken = left <= step ? left : Math.Min(step, left / 2);
-                double next = taken == left ? 1 : done + taken / arc.Length;
-                Complex z = arc.Point(next);
-                if (taken == left && (z - nodes[^1].Z).Magnitude < Sliver * step)
-                    break;
-                if (MayPassDoubleZero(z))
-                {
-                    step = Caution * taken;
-                }
-                else if (Advance(z) is double miss)
-                {
-                    done = next;
-                    step = NextStep(step, taken, miss);
-                }
-                else
-                {
-                    step = taken / Retreat;
-                }
+                if (before is null || Sample(before.Value.Towards(stretch, LastCheck * LastStep)).Miss.Magnitude <= LargestMiss)
+                    return (Predict(stretch[^1].Point(1)) - first).Imaginary;
+                TakeBack();
+                continue;
+            }
+            double longest = course.Singularities.LongestStep(nodes[^1].Z, course.Perimeter);
+            enforced += longest < step ? 1 : 0;
+            step = Math.Min(step, Math.Min(longest, crowd.LongestStep(nodes[^1].Z)));
+            Arc arc = stretch[here.Arc];
+            double left = (1 - here.Done) * arc.Length, taken = left <= step ? left : Math.Min(step, left / 2);
+            Place next = taken == left ? new(here.Arc + 1, 0) : here with { Done = here.Done + taken / arc.Length };
+            Complex z = arc.Point(taken == left ? 1 : next.Done);
+            if (taken == left && (z - nodes[^1].Z).Magnitude < Sliver * step)
+            {
+                here = next;
+            }
+            else if (MayPassDoubleZero(z))
+            {
+                LookForCrowd();
+                step = Caution * taken;
+            }
+            else if (Sample(z) is var (log, miss) && miss.Magnitude <= LargestMiss)
+            {
+                Add(z, log);
+                before = course.Noise == 0 ? here : null;
+                here = next;
+                step = NextStep(step, taken, miss.Magnitude);
+            }
+            else
+            {
+                step = taken / Retreat;
+                if (miss.Real > Math.Abs(miss.Imaginary))
+                    TakeBack();
             }
         }
-        return (Predict(stretch[^1].Point(1)) - first).Imaginary;
+
+        // Other bends may mask that of a double zero, and a step over it then meets its prediction. But the next step
+        // leaves the zero behind, so that its modulus rises far above the prediction.
+        void TakeBack()
+        {
+            if (before is null)
+                return;
+            step = LastStep / 2;
+            nodes.RemoveAt(nodes.Count - 1);
+            here = before.Value;
+            before = null;
+        }
     }
 
     /// <summary>One tiny step shows how long the first can be, which spares the many that would grow from it.</summary>
@@ -231,21 +264,22 @@ internal sealed class WindingNumber
         return Math.Max(tiny, double.MinNumber(tiny * FirstChange / size, LongestFirstStep * course.Perimeter));
     }
 
-    /// <summary>Adds a node and returns by how much it missed its prediction, or null if that is too much.</summary>
-    private double? Advance(Complex z)
+    private void Add(Complex z, Complex log)
+    {
+        travelled += (log - nodes[^1].Log).Magnitude;
+        if (nodes.Count > MostPredictors)
+            nodes.RemoveAt(0);
+        nodes.Add((z, log));
+    }
+
+    /// <summary>The logarithm on the branch that is nearest its prediction, and its weighted miss.</summary>
+    private (Complex Log, Complex Miss) Sample(Complex z)
     {
         Complex predicted = Predict(z);
         Complex miss = Log(z) - predicted;
         miss = new(miss.Real, Math.IEEERemainder(miss.Imaginary, Math.Tau));
         double radians = (z - nodes[^1].Z).Magnitude / course.TurnLength;
-        double weighted = miss.Magnitude * Math.Clamp(radians / RadiansInStep, 1, Wariness);
-        if (!(weighted <= LargestMiss))
-            return null;
-        travelled += (predicted + miss - nodes[^1].Log).Magnitude;
-        if (nodes.Count > MostPredictors)
-            nodes.RemoveAt(0);
-        nodes.Add((z, predicted + miss));
-        return weighted;
+        return (predicted + miss, miss * Math.Clamp(radians / RadiansInStep, 1, Wariness));
     }
 
     private double NextStep(double planned, double taken, double miss)
@@ -271,7 +305,7 @@ internal sealed class WindingNumber
         Span<Complex> feared = stackalloc Complex[count];
         for (int i = 0; i < count; i++)
         {
-            seen[i] = nodes[^(i + 1)].Log;
+            seen[i] = WithoutCrowd(i);
             feared[i] = 2 * Complex.Log((nodes[^(i + 1)].Z - z) / (nodes[^1].Z - z));
         }
         return count > 1
@@ -283,12 +317,29 @@ internal sealed class WindingNumber
     {
         Span<Complex> values = stackalloc Complex[Math.Min(nodes.Count, predictors)];
         for (int i = 0; i < values.Length; i++)
-            values[i] = nodes[^(i + 1)].Log;
+            values[i] = WithoutCrowd(i);
         DividedDifferences(values);
         Complex sum = 0;
         for (int order = values.Length - 1; order >= 0; order--)
             sum = values[order] + (z - nodes[^(order + 1)].Z) / course.Perimeter * sum;
-        return sum;
+        return sum + crowd.Term(z, nodes[^1].Z);
+    }
+
+    private Complex WithoutCrowd(int age) => nodes[^(age + 1)].Log - crowd.Term(nodes[^(age + 1)].Z, nodes[^1].Z);
+
+    /// <summary>Something bends the logarithm enough to hold the steps back. It may be a crowd of zeros at the origin.</summary>
+    private void LookForCrowd()
+    {
+        if (course.Noise > 0 || nodes.Count < MostPredictors)
+            return;
+        Span<Complex> seen = stackalloc Complex[MostPredictors];
+        Span<Complex> ofOne = stackalloc Complex[MostPredictors];
+        for (int i = 0; i < MostPredictors; i++)
+        {
+            seen[i] = nodes[^(i + 1)].Log;
+            ofOne[i] = Complex.Log(nodes[^(i + 1)].Z / nodes[^1].Z);
+        }
+        crowd.Observe(nodes[^1].Z, DividedDifferences(seen)[^1] / DividedDifferences(ofOne)[^1]);
     }
 
     /// <summary>
@@ -305,6 +356,14 @@ internal sealed class WindingNumber
             }
         }
         return values;
+    }
+
+    /// <summary>A point of a stretch, by its arc and the share of that which lies behind it.</summary>
+    private readonly record struct Place(int Arc, double Done)
+    {
+        /// <summary>The point that lies a distance further along the same arc.</summary>
+        public Complex Towards(ReadOnlySpan<Arc> stretch, double distance) =>
+            stretch[Arc].Point(Math.Min(Done + distance / stretch[Arc].Length, 1));
     }
 
     /// <summary>What the stretches of one count share.</summary>

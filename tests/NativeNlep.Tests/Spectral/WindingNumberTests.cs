@@ -35,6 +35,40 @@ public class WindingNumberTests
     public void AZeroOnThePathGivesNoCount() =>
         Assert.That(WindingNumber.Count([LogProduct([Complex.ImaginaryOne])], [Circle(1, Math.Tau)], [], default, default), Is.Null);
 
+    /// <summary>The circle passes beside the crowd, through it or around it, and close to simple and double zeros.</summary>
+    [Test]
+    public void ACrowdAtTheOriginHidesNoZero([Values(0, 1e-3, 0.1)] double spread, [Values(0.5, 1.0, 1.2, 3.0)] double centre)
+    {
+        for (int seed = 0; seed < 40; seed++)
+        {
+            var random = new Random(seed);
+            Complex Around(double radius) => Complex.FromPolarCoordinates(radius, Math.Tau * random.NextDouble());
+            Complex[] beside = [.. Enumerable.Range(0, 4).Select(_ => centre + Around(1 + 0.02 * (random.NextDouble() - 0.5)))];
+            Complex[] zeros = [.. Enumerable.Range(0, 300).Select(_ => -0.01 + Around(spread * random.NextDouble())), .. beside, beside[0]];
+            var circle = new Arc(t => centre + Complex.FromPolarCoordinates(1, Math.Tau * t), Math.Tau);
+            Assert.That(WindingNumber.Count([LogProduct(zeros)], [circle], [], default, default),
+                Is.EqualTo(zeros.Count(z => (z - centre).Magnitude < 1)), $"seed {seed}");
+        }
+    }
+
+    [Test]
+    public void ACrowdAtTheOriginTakesFewMoreEvaluationsThanOneZero()
+    {
+        static int Evaluations(int order)
+        {
+            int evaluations = 0;
+            Complex Log(Complex z)
+            {
+                evaluations++;
+                return order * Complex.Log(z);
+            }
+            var circle = new Arc(t => 1.25 + Complex.FromPolarCoordinates(1, Math.Tau * t), Math.Tau);
+            Assert.That(WindingNumber.Count([Log], [circle], [], default, default), Is.Zero);
+            return evaluations;
+        }
+        Assert.That(Evaluations(5000), Is.LessThan(2 * Evaluations(1)));
+    }
+
     [Test]
     public void CopiesOfARootAreCountedThroughNoise([Values(2.2e-14, 1e-8)] double radius, [Values(0, 1, 4)] int more)
     {
