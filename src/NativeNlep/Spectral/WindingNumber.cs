@@ -199,6 +199,7 @@ internal sealed class WindingNumber
         // The place of the last node, and that of the one before it while the last may still be taken back.
         Place here = default;
         Place? before = null;
+        int failures = 0;
         while (true)
         {
             if (step < shortest || ++attempts > course.MostEvaluations)
@@ -231,6 +232,7 @@ internal sealed class WindingNumber
             else if (Sample(z) is var (log, miss) && miss.Magnitude <= LargestMiss)
             {
                 Add(z, log);
+                failures = 0;
                 before = course.Noise == 0 ? here : null;
                 here = next;
                 step = NextStep(step, taken, miss.Magnitude);
@@ -238,13 +240,13 @@ internal sealed class WindingNumber
             else
             {
                 step = taken / Retreat;
-                if (miss.Real > Math.Abs(miss.Imaginary))
+                if (miss.Real > Math.Abs(miss.Imaginary) || ++failures > 1)
                     TakeBack();
             }
         }
 
         // Other bends may mask that of a double zero, and a step over it then meets its prediction. But the next step
-        // leaves the zero behind, so that its modulus rises far above the prediction.
+        // leaves the zero behind, so that its modulus rises far above the prediction, or a shorter one fails too.
         void TakeBack()
         {
             if (before is null)
