@@ -28,8 +28,8 @@ Task("Build")
     });
 
 Task("Lint")
-    .Description("Checks the formatting; 'dotnet format' mends it. The rules of style and the analyzers run in the build, and would take over a minute again here.")
-    .Does(() => Run("dotnet", "format", "whitespace", "--verify-no-changes", "--folder", "--exclude", "artifacts", "tools"));
+    .Description("Checks the formatting and the order of the usings; 'dotnet format' mends them. The rules of style and the analyzers run in the build, and would take over a minute again here.")
+    .Does(() => Run("dotnet", "format", Solution, "--verify-no-changes", "--diagnostics", "IDE0055"));
 
 Task("Test")
     .Description("Runs the tests on OpenBLAS, and the interop tests again on reference LAPACK. --long adds the slowest; --filter=Name keeps to those whose name holds that.")
