@@ -57,17 +57,19 @@ internal sealed partial class Identifier
             return;
         offered = Math.Max(offered, listed);
 
-        // A neighbour a few offsets away looks like a chain to the probe, but lies outside the count.
-        if (k > 1 && copies == 1 && set.Uncertainty(seed)[^1] <= offset / Thresholds.Slack)
+        // A neighbour a few offsets away looks like a chain to the probe, but lies outside the count. Where there is
+        // no count, a probe that has only just missed the value has seen no chain either.
+        bool isSingle = copies is null ? probe.Chain == 1 && offered == 1 : copies == 1;
+        if (k > 1 && isSingle && set.Uncertainty(seed)[^1] <= offset / Thresholds.Slack)
             set[seed].Standing = Standing.Accepted;
         else
             copies = AddDefectiveCopies(set, seed, copies, offered, offsets, family);
-        if (copies >= offered || k == 1 || System.IsIterative || System.LeavesSomeOut)
+        if ((copies ?? 1) >= offered || k == 1 || System.IsIterative || System.LeavesSomeOut)
             return;
         for (int j = 0; j < k; j++)
             Estimate.Point[j] = probe.Centre[j] + probe.Offset[j];
         NullVectors.Factor(Estimate);
-        OfferWiderSpace(set, seed, copies.Value, offered);
+        OfferWiderSpace(set, seed, copies ?? 1, offered);
     }
 
     /// <summary>Adds the copies that were counted, or without a count those of the offered that are backed. Returns their number.</summary>

@@ -269,7 +269,7 @@ internal sealed class Refiner(Workspace workspace, int thread)
             }
             if (atFloor && (gains || set[index].Standing == Standing.Rejected) && !IsAtPole())
             {
-                bool plain = converged && smallest[^1] == 0 && !suspect && !isLinear && !Estimate.IsNonlinear && HasDigits();
+                bool plain = (converged || IsFarBelowBlur()) && smallest[^1] == 0 && !suspect && !isLinear && !Estimate.IsNonlinear && HasDigits();
                 Store<T>(set, index, x, y, plain ? Standing.Accepted : Standing.Doubtful);
                 for (int j = 0; j < k && Estimate.IsNonlinear; j++)
                     set.Blur(index)[j] = Math.Max(set.Blur(index)[j], Estimate.Step[j].Magnitude);
@@ -347,6 +347,10 @@ internal sealed class Refiner(Workspace workspace, int thread)
         }
         return true;
     }
+
+    /// <summary>On a fine mesh double-double may stall short of full accuracy, yet within the tolerance and far beyond any probe.</summary>
+    private bool IsFarBelowBlur() =>
+        Estimate.Truncation[^1] <= Math.Min(Tolerance * Estimate.Point[^1].Magnitude, Thresholds.FewDigits * Estimate.Blur[^1]);
 
     private bool HasDigits() => Estimate.Blur[^1] <= Thresholds.FewDigits * Estimate.Point[^1].Magnitude;
 

@@ -31,6 +31,7 @@ public class SeparableProblemTests
         // ‖A‖ is 3e11, so any μ near these has a tiny backward error, and adding λ to the diagonal rounds it by 1e-5.
         SolveResult<TwoParameterEigenpair> pairs = SpecialEquations.Lame(Math.PI / 2).Differences(400_000, 400_000).Matrices.Solve(3);
         Assert.That(pairs.Select(pair => pair.Mu.Real), Is.EqualTo(LameValues).Within(1e-6));
+        Assert.That(pairs.Select(pair => pair.MuUncertainty), Is.All.LessThan(1e-8));
     }
 
     /// <summary>A unit square with u(0) = 0 = u(1) + u′(1) in x, so that tan k = −k, and v′(0) − v(0) = 0 = v(1) in y, its mirror image.</summary>
