@@ -60,7 +60,9 @@ internal sealed class AllEigenvalues(SearchContext context, bool judgesAll = tru
         own.Inverses.IsRegular = true;
         var search = new AllEigenvalues(own);
         search.Solve();
-        return [.. search.all.Where(pair => !search.IsNearPole(pair.Value, AroundPole)).Select(pair => pair.Value.Magnitude).Order()];
+        IEnumerable<Complex> clear = search.all.Select(pair => pair.Value).Where(z => !search.IsNearPole(z, AroundPole));
+        IEnumerable<Complex> crowded = context.Function.Poles.SelectMany(pole => Enumerable.Repeat(pole, search.MissingAround(pole, [])));
+        return [.. clear.Concat(crowded).Select(Complex.Abs).Order()];
     }
 
     /// <summary>
@@ -131,21 +133,24 @@ internal sealed class AllEigenvalues(SearchContext context, bool judgesAll = tru
     public Tally? Missing(Region region, EigenvalueSet known, bool exact) =>
         MissingAnywhere(known) is { Missing: 0 } none ? none : null;
 
-    /// <summary>Around a pole, where the pencil's values may be fictitious, the number comes from a winding.</summary>
     public Tally? MissingAnywhere(EigenvalueSet known)
     {
         List<Complex> values = KnownValue.In(known).ConvertAll(value => value.Value);
         int missing = all.Count(pair => !IsNearPole(pair.Value, AroundPole)) - known.Infinite - values.Count(z =>
             !IsNearPole(z, AroundPole));
-        foreach (Complex pole in context.Function.Poles)
-        {
-            Region zone = Region.Disk(pole, AroundPole * Size(pole));
-            if (all.Count(pair => zone.Contains(pair.Value)) > values.Count(zone.Contains))
-                missing += Math.Max(EigenvalueCount.InRegion(context, zone, values) ?? 0, 0);
-        }
+        missing += context.Function.Poles.Sum(pole => MissingAround(pole, values));
         if (missing <= 0 && TakenForInfinite(context, known) is > 0 and int skipped)
             return new(skipped, Certificate.Winding);
         return new(missing > 0 && FewerByWinding(values) is int fewer ? fewer : missing, Certificate.Degree);
+    }
+
+    /// <summary>Around a pole, where the pencil's values may be fictitious, the number comes from a winding.</summary>
+    private int MissingAround(Complex pole, List<Complex> known)
+    {
+        Region zone = Region.Disk(pole, AroundPole * Size(pole));
+        return all.Count(pair => zone.Contains(pair.Value)) > known.Count(zone.Contains)
+            ? Math.Max(EigenvalueCount.InRegion(context, zone, known) ?? 0, 0)
+            : 0;
     }
 
     /// <summary>

@@ -120,6 +120,16 @@ public class NewtonMethodTests(NonlinearMethod method, ValueUpdate update, Confi
         Assert.That(result.Max(pair => pair.Residual), Is.LessThanOrEqualTo(options.Tolerance));
     }
 
+    [Test]
+    public void ARootBesideAPoleIsNotDenied()
+    {
+        Complex pole = new(0.95, 0.44);
+        SplitProblem problem = (1e5 - 1 / (Z - pole)) * Matrix.Identity<double>(1);
+        SolveResult<Eigenpair> result = problem.Solve(1, 0, options with { AllowPartial = true });
+        Assert.That(result.Report.Status, Is.Not.EqualTo(StopReason.TooFewEigenvalues));
+        result.ShouldBe(result.Report.Status == StopReason.Converged ? [pole + 1e-5] : [], 1e-12);
+    }
+
     // On these, some of the iterations have passed over a root that only a count shows.
     [TestCase(RandomKind.Delay, 28)]
     [TestCase(RandomKind.Clustered, 70)]
