@@ -20,7 +20,7 @@ public class ProcessTests
         Task<string> output = tool.Process.StandardOutput.ReadToEndAsync();
 
         // BLAS is loaded once the solve has begun, and the three matrices of QZ have been touched once that has.
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed < Patience && !(dense ? tool.Process.WorkingSet64 > 300 << 20 : tool.Maps.Contains("blas")); tool.Process.Refresh())
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed < Patience && !(dense ? tool.Process.WorkingSet64 > 300 << 20 : tool.HasLoadedBlas); tool.Process.Refresh())
             Thread.Sleep(50);
         using (Process signal = Process.Start("sh", ["-c", $"kill -INT {tool.Process.Id}"]))
             signal.WaitForExit();
@@ -70,6 +70,8 @@ public class ProcessTests
         { RedirectStandardOutput = true, RedirectStandardError = true })!;
 
         public string Maps => File.ReadAllText($"/proc/{Process.Id}/maps");
+
+        public bool HasLoadedBlas => Maps is var maps && (maps.Contains("blas") || maps.Contains("libmkl"));
 
         public void Dispose()
         {
