@@ -20,9 +20,6 @@ internal sealed class WindingNumber
     // the waves while they are small.
     private const double RadiansInStep = 2, Wariness = 5;
 
-    // Extrapolation from p nodes multiplies their noise by 2^p − 1, so more of them would gain nothing.
-    private const int MostPredictors = 5, FewestPredictors = 2;
-
     // Steps, as shares of the perimeter. The first has no prediction, so n zeros at a distance d need one below d/n.
     // A wide path may start right beside a whole spectrum, and a root have some hundred copies that are not known.
     private const double FirstStep = 1e-8, FirstStepAroundRoot = 1e-3, LongestStep = 1.0 / 12;
@@ -39,8 +36,8 @@ internal sealed class WindingNumber
     // The rest of an arc that is this share of a step is left to the next arc, since close nodes spoil a predictor.
     private const double Sliver = 1e-3;
 
-    // The share of a double zero's bend that is taken as a sign of one, and the share of the step that is tried then.
-    private const double SuspectBend = 0.7, Caution = 0.8;
+    // The share of a step that is tried if it might pass a double zero.
+    private const double Caution = 0.8;
 
     // No step follows the last one, so it is checked at this share of its length, near where a double zero can hide.
     private const double LastCheck = 0.7;
@@ -58,20 +55,14 @@ internal sealed class WindingNumber
     public const double NoiseAroundRoot = 0.05;
 
     private readonly Func<Complex, Complex> logDeterminant;
-
-    // The last few, with the latest at the end.
-    private readonly List<(Complex Z, Complex Log)> nodes = new(MostPredictors + 1);
+    private readonly LogPredictor nodes = new();
     private Course course;
-    private CrowdAtZero crowd;
-    private int predictors;
 
     // The length of the logarithm's own path so far.
     private double travelled;
 
     /// <summary>For one count after another, along paths that <see cref="Along"/> takes.</summary>
     public WindingNumber(Func<Complex, Complex> logDeterminant) => this.logDeterminant = logDeterminant;
-
-    private double LastStep => (nodes[^1].Z - nodes[^2].Z).Magnitude;
 
     /// <summary>
     /// The zeros inside a closed path, less the poles, other than the known ones. Null if one lies on the path, or
@@ -182,19 +173,17 @@ internal sealed class WindingNumber
     private double Turn(in Course followed, ReadOnlySpan<Arc> stretch)
     {
         course = followed;
-        predictors = course.Noise > 0 ? FewestPredictors : MostPredictors;
         travelled = 0;
-        crowd = default;
-        nodes.Clear();
         Complex start = stretch[0].Point(0);
         double rounding = RoundingsInStep * Scalar.Epsilon * start.Magnitude;
         double shortest = Math.Max(ShortestStep * course.Perimeter, rounding);
         double step = Math.Max(course.FirstStep * course.Perimeter, Retreat * shortest);
         long attempts = 0, enforced = 0;
         Complex first = Log(start);
-        nodes.Add((start, first));
+        nodes.Start(start, first, course.Perimeter, isNoisy: course.Noise > 0);
+        Complex slope = double.NaN;
         if (course.Noise == 0 && step < stretch[0].Length)
-            step = StepForSlope(stretch[0], step);
+            step = StepForSlope(stretch[0], step, out slope);
 
         // The place of the last node, and that of the one before it while the last may still be taken back.
         Place here = default;
@@ -208,34 +197,40 @@ internal sealed class WindingNumber
                 return double.NaN;
             if (here.Arc == stretch.Length)
             {
-                if (before is null || Sample(before.Value.Towards(stretch, LastCheck * LastStep)).Miss.Magnitude <= LargestMiss)
-                    return (Predict(stretch[^1].Point(1)) - first).Imaginary;
+                bool stands = before is null || ClosesSmoothly(start, slope)
+                    || Sample(before.Value.Towards(stretch, LastCheck * nodes.LastStep)).Miss.Magnitude <= LargestMiss;
+                if (stands)
+                    return (nodes.Predict(stretch[^1].Point(1)) - first).Imaginary;
                 TakeBack();
                 continue;
             }
-            double longest = course.Singularities.LongestStep(nodes[^1].Z, course.Perimeter);
+            double longest = course.Singularities.LongestStep(nodes.Last.Z, course.Perimeter);
             enforced += longest < step ? 1 : 0;
-            step = Math.Min(step, Math.Min(longest, crowd.LongestStep(nodes[^1].Z)));
+            step = Math.Min(step, Math.Min(longest, nodes.LongestStep));
             Arc arc = stretch[here.Arc];
             double left = (1 - here.Done) * arc.Length, taken = left <= step ? left : Math.Min(step, left / 2);
             Place next = taken == left ? new(here.Arc + 1, 0) : here with { Done = here.Done + taken / arc.Length };
             Complex z = arc.Point(taken == left ? 1 : next.Done);
-            if (taken == left && (z - nodes[^1].Z).Magnitude < Sliver * step)
+            if (taken == left && (z - nodes.Last.Z).Magnitude < Sliver * step)
             {
                 here = next;
             }
-            else if (MayPassDoubleZero(z))
+            else if (nodes.MayPassDoubleZero(z))
             {
-                LookForCrowd();
+                nodes.LookForCrowd();
                 step = Caution * taken;
             }
             else if (Sample(z) is var (log, miss) && miss.Magnitude <= LargestMiss)
             {
-                Add(z, log);
+                travelled += (log - nodes.Last.Log).Magnitude;
+                nodes.Add(z, log);
                 failures = 0;
                 before = course.Noise == 0 ? here : null;
                 here = next;
-                step = NextStep(step, taken, miss.Magnitude);
+
+                // The first step has no prediction, but the slope shows how much of its miss is no surprise.
+                double surprise = nodes.Count == 2 ? (miss - slope * (z - start)).Magnitude : double.NaN;
+                step = NextStep(step, taken, double.MinNumber(surprise, miss.Magnitude));
             }
             else
             {
@@ -251,113 +246,52 @@ internal sealed class WindingNumber
         {
             if (before is null)
                 return;
-            step = LastStep / 2;
-            nodes.RemoveAt(nodes.Count - 1);
+            step = nodes.LastStep / 2;
+            nodes.RemoveLast();
             here = before.Value;
             before = null;
         }
     }
 
     /// <summary>One tiny step shows how long the first can be, which spares the many that would grow from it.</summary>
-    private double StepForSlope(Arc arc, double tiny)
+    private double StepForSlope(Arc arc, double tiny, out Complex slope)
     {
-        Complex change = Log(arc.Point(tiny / arc.Length)) - nodes[0].Log;
-        double size = double.Hypot(change.Real, Math.IEEERemainder(change.Imaginary, Math.Tau));
-        return Math.Max(tiny, double.MinNumber(tiny * FirstChange / size, LongestFirstStep * course.Perimeter));
+        Complex z = arc.Point(tiny / arc.Length), change = Log(z) - nodes.Last.Log;
+        change = new(change.Real, Math.IEEERemainder(change.Imaginary, Math.Tau));
+        slope = change / (z - nodes.Last.Z);
+        return Math.Max(tiny, double.MinNumber(tiny * FirstChange / change.Magnitude, LongestFirstStep * course.Perimeter));
     }
 
-    private void Add(Complex z, Complex log)
+    /// <summary>
+    /// Whether the path is back at its start with the slope that it had there, which spares the check of the last step.
+    /// A double zero in that step would add some ten to the slope times the step.
+    /// </summary>
+    private bool ClosesSmoothly(Complex start, Complex slope)
     {
-        travelled += (log - nodes[^1].Log).Magnitude;
-        if (nodes.Count > MostPredictors)
-            nodes.RemoveAt(0);
-        nodes.Add((z, log));
+        double near = Sliver * nodes.LastStep;
+        Complex predicted = (nodes.Predict(start + near) - nodes.Predict(start)) / near;
+        return (nodes.Last.Z - start).Magnitude <= near && (predicted - slope).Magnitude * nodes.LastStep <= LargestMiss;
     }
 
     /// <summary>The logarithm on the branch that is nearest its prediction, and its weighted miss.</summary>
     private (Complex Log, Complex Miss) Sample(Complex z)
     {
-        Complex predicted = Predict(z);
+        Complex predicted = nodes.Predict(z);
         Complex miss = Log(z) - predicted;
         miss = new(miss.Real, Math.IEEERemainder(miss.Imaginary, Math.Tau));
-        double radians = (z - nodes[^1].Z).Magnitude / course.TurnLength;
+        double radians = (z - nodes.Last.Z).Magnitude / course.TurnLength;
         return (predicted + miss, miss * Math.Clamp(radians / RadiansInStep, 1, Wariness));
     }
 
     private double NextStep(double planned, double taken, double miss)
     {
         // A shorter step does nothing against the part of the miss that is noise.
-        double smooth = Math.Max(miss - ((1 << predictors) - 1) * course.Noise, 0);
+        double smooth = Math.Max(miss - ((1 << nodes.Used) - 1) * course.Noise, 0);
         double most = smooth < NegligibleMiss && course.Noise == 0 ? FastGrowth : Growth;
-        double order = Math.Min(nodes.Count - 1, predictors);
+        double order = Math.Min(nodes.Count - 1, nodes.Used);
         double growth = Math.Clamp(Math.Pow(AimedMiss / smooth, 1 / order), LeastGrowth, most);
         double step = taken < planned && growth >= 1 ? Math.Min(planned, FastGrowth * taken) : taken * growth;
         return Math.Min(step, LongestStep * course.Perimeter);
-    }
-
-    /// <summary>
-    /// A step over a double zero turns the argument by 2π and may leave the modulus as predicted. But such a zero bends
-    /// the logarithm before it is reached, so the step is safe only if the last nodes bend less than one at its end
-    /// would make them.
-    /// </summary>
-    private bool MayPassDoubleZero(Complex z)
-    {
-        int count = Math.Min(nodes.Count, predictors);
-        Span<Complex> seen = stackalloc Complex[count];
-        Span<Complex> feared = stackalloc Complex[count];
-        for (int i = 0; i < count; i++)
-        {
-            seen[i] = WithoutCrowd(i);
-            feared[i] = 2 * Complex.Log((nodes[^(i + 1)].Z - z) / (nodes[^1].Z - z));
-        }
-        return count > 1
-            && DividedDifferences(seen)[^1].Magnitude > SuspectBend * DividedDifferences(feared)[^1].Magnitude;
-    }
-
-    /// <summary>Newton's form of the polynomial in z through the last nodes.</summary>
-    private Complex Predict(Complex z)
-    {
-        Span<Complex> values = stackalloc Complex[Math.Min(nodes.Count, predictors)];
-        for (int i = 0; i < values.Length; i++)
-            values[i] = WithoutCrowd(i);
-        DividedDifferences(values);
-        Complex sum = 0;
-        for (int order = values.Length - 1; order >= 0; order--)
-            sum = values[order] + (z - nodes[^(order + 1)].Z) / course.Perimeter * sum;
-        return sum + crowd.Term(z, nodes[^1].Z);
-    }
-
-    private Complex WithoutCrowd(int age) => nodes[^(age + 1)].Log - crowd.Term(nodes[^(age + 1)].Z, nodes[^1].Z);
-
-    /// <summary>Something bends the logarithm enough to hold the steps back. It may be a crowd of zeros at the origin.</summary>
-    private void LookForCrowd()
-    {
-        if (course.Noise > 0 || nodes.Count < MostPredictors)
-            return;
-        Span<Complex> seen = stackalloc Complex[MostPredictors];
-        Span<Complex> ofOne = stackalloc Complex[MostPredictors];
-        for (int i = 0; i < MostPredictors; i++)
-        {
-            seen[i] = nodes[^(i + 1)].Log;
-            ofOne[i] = Complex.Log(nodes[^(i + 1)].Z / nodes[^1].Z);
-        }
-        crowd.Observe(nodes[^1].Z, DividedDifferences(seen)[^1] / DividedDifferences(ofOne)[^1]);
-    }
-
-    /// <summary>
-    /// Overwrites values at the last nodes, the latest first. Lengths are in perimeters, so that no power overflows.
-    /// </summary>
-    private Span<Complex> DividedDifferences(Span<Complex> values)
-    {
-        for (int order = 1; order < values.Length; order++)
-        {
-            for (int i = values.Length - 1; i >= order; i--)
-            {
-                Complex width = (nodes[^(i + 1)].Z - nodes[^(i + 1 - order)].Z) / course.Perimeter;
-                values[i] = (values[i] - values[i - 1]) / width;
-            }
-        }
-        return values;
     }
 
     /// <summary>A point of a stretch, by its arc and the share of that which lies behind it.</summary>
