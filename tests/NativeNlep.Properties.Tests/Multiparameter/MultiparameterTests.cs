@@ -16,6 +16,7 @@ public class MultiparameterTests
 
     [TestCase("TwoParameter Multiple Symmetric Banded 6x6x3 All 9 1622145076 Auto None")]
     [TestCase("TwoParameter Contrast Symmetric Sparse 2x6x6 All 10 734369155 MultiIndex StoredComplex")]
+    [TestCase("TwoParameter Jordan Real Full 17x14x12 Nearest 8 1432300649 Auto None", Category = "Long")]
     public void AnEarlierFaultStaysMended(string recipe) => Assert.That(Program.Run(recipe, TextWriter.Null), Is.Empty);
 
     [Test(Description = "Beside penalties, values with an uncertainty of 1e16 once passed as the nearest.")]

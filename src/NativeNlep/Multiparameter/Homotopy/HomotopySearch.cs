@@ -59,11 +59,12 @@ internal sealed class HomotopySearch(LinearSystem system, ConvergenceMonitor mon
     public StopReason? OfferMore(in Request request, Shortfall shortfall, EigenvalueSet set)
     {
         IsRegular();
-        return MayGain((long)system.Order - set.Count) ? Offer(request, set) : null;
+        bool leavesIt = HasSuccessor && IsMostlyDefective(set);
+        return MayGain((long)system.Order - set.Count) && !leavesIt ? Offer(request, set) : null;
     }
 
     public Tally? Missing(Region region, EigenvalueSet known, bool exact) =>
-        MissingAnywhere(known) is { } tally && (tally.Missing == 0 || !HasSuccessor || MayGain(tally.Missing))
+        MissingAnywhere(known) is { } tally && (tally.Missing == 0 || !HasSuccessor || (MayGain(tally.Missing) && !IsMostlyDefective(known)))
             ? tally
             : null;
 
@@ -82,6 +83,10 @@ internal sealed class HomotopySearch(LinearSystem system, ConvergenceMonitor mon
     /// <summary>Where many are missing, the paths do not lead to them: they are infinite, or too far out.</summary>
     private bool MayGain(long missing) =>
         homotopies < Math.Min(MostHomotopies, monitor.Options.MaxIterations) && missing <= Math.Sqrt(system.Order);
+
+    /// <summary>What is missing then is mostly copies that could not be counted, to which further paths add nothing.</summary>
+    private static bool IsMostlyDefective(EigenvalueSet set) =>
+        2 * Enumerable.Range(0, set.Count).Count(i => set[i].IsDefective) > set.Count;
 
     /// <summary>The paths that were lost, or that end near infinity or where another does.</summary>
     private static int[] Suspects(EigenvalueSet set, int first)
