@@ -63,7 +63,7 @@ Task("Samples")
     });
 
 Task("Commands")
-    .Description("Runs the manual's commands that build, test and measure, in a fresh clone of the last commit. That takes about 40 minutes, and needs what Speed needs.")
+    .Description("Runs the manual's commands that build, test and measure, in a fresh clone of the last commit. That takes about 35 minutes, and needs what Speed needs.")
     .Does(() =>
     {
         Run("dotnet", "build", PackageTests, "--configuration", "Release", "--verbosity", "quiet");

@@ -69,10 +69,12 @@ def nlep(*arguments):
     """The JSON result, with the peak memory of the process in MB."""
     with tempfile.TemporaryFile() as output:
         process = subprocess.Popen([sys.argv[1], *map(str, arguments), "--format", "json"], stdout=output)
-        peak = 0
+        peak, start = 0, time.perf_counter()
         while process.poll() is None:
             peak = max(peak, high_water(process.pid))
-            time.sleep(0.02)
+
+            # A short run may be over before a second look at the usual pace.
+            time.sleep(0.001 if time.perf_counter() - start < 0.05 else 0.02)
         if process.returncode != 0:
             sys.exit(f"nlep {' '.join(map(str, arguments))} ended with status {process.returncode}")
         output.seek(0)
