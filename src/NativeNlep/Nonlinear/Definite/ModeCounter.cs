@@ -26,18 +26,7 @@ internal sealed class ModeCounter<T>(Workspace workspace, DefinitePencil<T> penc
     /// The window that must hold no other eigenvalue. Whatever ties with the last of the nearest is outside, and whatever
     /// reaches a region inside.
     /// </summary>
-    public Window Goal
-    {
-        get
-        {
-            Window window = request.WindowFor(judge.Modes);
-            if (window.IsEmpty)
-                return window;
-            int outwards = request.Count > 0 ? -1 : 1;
-            double margin = request.Count > 0 ? 0 : Noise * pencil.Scale;
-            return new(End(window.Low, -outwards, margin), End(window.High, outwards, margin));
-        }
-    }
+    public Window Goal => GoalUpTo(Thresholds.Tie / 4);
 
     /// <summary>Starts a solve.</summary>
     public void Reset(in ModeRequest wanted)
@@ -49,12 +38,22 @@ internal sealed class ModeCounter<T>(Workspace workspace, DefinitePencil<T> penc
 
     public Region Disk(Complex centre, double radius, bool exact) => (exact ? inner : outer).Place(centre, radius);
 
-    /// <summary>The nearest are first counted in the gaps beyond them, where the factors are far from singular.</summary>
+    /// <summary>
+    /// The nearest are first counted in the gaps beyond them, where the factors are far from singular. If that leaves
+    /// some missing, the edge passes within the last of them: as closely as rounding allows, or else within its ties.
+    /// </summary>
     public Tally? Missing(Region region, EigenvalueSet known, bool exact)
     {
-        Window goal = Goal;
-        bool usesGaps = !exact && request.Count > 0 && !goal.IsEmpty;
-        int missing = usesGaps && Missing(new(Beyond(goal, -1), Beyond(goal, 1))) is >= 0 and int wider ? wider : Missing(goal);
+        if (request.Count == 0)
+            return new(Missing(Goal), Certificate.Inertia);
+        Window closest = GoalUpTo(0), window = exact || closest.IsEmpty ? closest : new(Beyond(closest, -1), Beyond(closest, 1));
+        int missing = Missing(window);
+        if (missing != 0)
+            missing = Missing(window = closest);
+        if (missing != 0)
+            missing = Missing(window = Goal);
+        if (missing == 0)
+            CoverTies(window, known);
         return new(missing, Certificate.Inertia);
     }
 
@@ -86,6 +85,31 @@ internal sealed class ModeCounter<T>(Workspace workspace, DefinitePencil<T> penc
             : Window.Empty;
     }
 
+    /// <summary>The goal, where values that differ by this share tie.</summary>
+    private Window GoalUpTo(double tie)
+    {
+        Window window = request.WindowFor(judge.Modes);
+        if (window.IsEmpty)
+            return window;
+        int outwards = request.Count > 0 ? -1 : 1;
+        double margin = request.Count > 0 ? 0 : Noise * pencil.Scale;
+        return new(End(window.Low, -outwards, margin, tie), End(window.High, outwards, margin, tie));
+    }
+
+    /// <summary><see cref="Certifier.CoverTies"/> for a window: a value that was not found may lie between it and a mode.</summary>
+    private void CoverTies(Window counted, EigenvalueSet known)
+    {
+        for (int i = 0; i < known.Count; i++)
+        {
+            double value = judge.Modes[known[i].Column].Value;
+            double band = counted.IsEmpty ? Math.Abs(value - request.Centre) : Math.Max(counted.Low - value, value - counted.High);
+            if (!(band > 0))
+                continue;
+            double inZ = request.Power == 1 ? band : band / Math.Max(known.Value(i).Magnitude, Math.Sqrt(band));
+            known.Uncertainty(i)[0] += inZ / Thresholds.Slack;
+        }
+    }
+
     /// <summary>The middle of the gap on one side of the nearest, or the end of the goal if none has been seen there.</summary>
     private double Beyond(Window goal, int side)
     {
@@ -93,17 +117,17 @@ internal sealed class ModeCounter<T>(Workspace workspace, DefinitePencil<T> penc
         double end = wanted.End(side), room = Math.Min(side * (Searched.End(side) - end), wanted.High - wanted.Low);
         foreach (Mode mode in judge.Modes)
             room = side * (mode.Value - end) > mode.Reach ? Math.Min(room, side * (mode.Value - end)) : room;
-        double point = End(end + side * Math.Max(room, 0) / 2, side, 0);
+        double point = End(end + side * Math.Max(room, 0) / 2, side, 0, Thresholds.Tie / 4);
         return Searched.Contains(point) ? point : goal.End(side);
     }
 
     /// <summary>Moves a point in one direction by a margin, and on until it neither reaches a mode nor ties with one.</summary>
-    private double End(double point, int direction, double margin)
+    private double End(double point, int direction, double margin, double tie)
     {
         if (!double.IsFinite(point))
             return point;
-        double least =
-            Thresholds.Tie / 4 * Math.Abs(point) + Thresholds.ProbeDistance * Scalar.Epsilon * Math.Abs(request.Centre);
+        double rounding = Thresholds.ProbeDistance * Scalar.Epsilon;
+        double least = Math.Max(tie, rounding) * Math.Abs(point) + rounding * Math.Abs(request.Centre);
         point += direction * (least + margin);
         for (bool moved = double.IsFinite(point); moved;)
         {
