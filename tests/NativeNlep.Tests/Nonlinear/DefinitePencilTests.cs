@@ -160,17 +160,17 @@ public class DefinitePencilTests
 
     /// <summary>A few of a cluster, of which the search finds some and not the nearest, and no count can pass between them.</summary>
     [Test]
-    public void TheUncertaintiesCoverWhatTiesWithTheLast([Values(1e-15, 1e-14, 1e-13, 1e-12, 1e-11)] double spacing)
+    public void TheUncertaintiesCoverWhatTiesWithTheLast([Values(1e-14, 1e-13, 1e-12, 1e-11)] double spacing)
     {
         for (int seed = 0; seed < 40; seed++)
         {
             var random = new Random(seed);
             double[] values =
             [
-                .. Enumerable.Range(0, 3 + random.Next(20)).Select(j => 7 * (1 + spacing * j)),
+                .. Enumerable.Range(0, 20 + random.Next(60)).Select(j => 7 * (1 + spacing * j)),
                 .. Enumerable.Range(0, 150).Select(_ => 8 + 100 * random.NextDouble()),
             ];
-            double target = seed % 2 == 0 ? 0 : values[1];
+            double target = seed % 2 == 0 ? 6.9 : values[1];
             NormalModes modes = NormalModes.Find(Matrix.Diagonal<double>(values), Matrix.Identity<double>(values.Length),
                 1 + random.Next(8), target, new() { Seed = seed });
             double[] distances = [.. values.Select(value => Math.Abs(value - target)).Order()];

@@ -97,6 +97,7 @@ internal sealed class BlockLanczos<T>(
             }
             (previous, start, width) = (start, size, next);
         }
+        converged = converged > 0 ? converged : WithinCluster();
         return Lock(Math.Min(converged, wanted + block), block, isDrowned);
     }
 
@@ -180,6 +181,24 @@ internal sealed class BlockLanczos<T>(
         while (count < size && pairs[count].Residual <= Aim * Math.Abs(pairs[count].Theta)
             && Bound(count) * Spread > Bound(0))
         {
+            count++;
+        }
+        return count;
+    }
+
+    /// <summary>
+    /// A shift that ties with a cluster sees its members far apart, and a run may part none of them. Returns how many Ritz
+    /// values in a row tie with the shift and yet have an error in λ, the residual over θ², within the tolerance.
+    /// </summary>
+    private int WithinCluster()
+    {
+        double size = Math.Abs(pencil.Shift);
+        int count = 0;
+        foreach ((_, _, double theta, double residual) in ritz.Span)
+        {
+            double distance = unit / Math.Abs(theta);
+            if (!(distance <= Thresholds.Tie * size && distance * residual / Math.Abs(theta) <= Tolerance * size))
+                break;
             count++;
         }
         return count;
